@@ -1,0 +1,143 @@
+//! The results of `meanest estimate`.
+
+use meanest::Estimate;
+use serde::Serialize;
+use serde_json::json;
+
+use super::grid::{Grid, fields};
+use super::number::{self, Style};
+use super::{Message, Notice, Printable, SCHEMA, codes, ends, text};
+use crate::input::Group;
+
+#[derive(Serialize)]
+pub struct Document {
+    schema: u32,
+    pub column: String,
+    pub level: f64,
+    pub results: Vec<Row>,
+}
+
+#[derive(Default, Serialize)]
+pub struct Row {
+    pub group: Option<String>,
+    pub method: String,
+    pub n: u64,
+    pub mean: Option<f64>,
+    pub std_error: Option<f64>,
+    pub interval: Option<[f64; 2]>,
+    pub threshold: Option<f64>,
+    pub exceedances: Option<u64>,
+    pub kappa: Option<f64>,
+    pub eta: Option<f64>,
+    pub tail_index: Option<f64>,
+    pub sample_mean: f64,
+    pub quantiles: Vec<()>,
+    pub binned: bool,
+    pub warnings: Vec<Notice>,
+    pub error: Option<String>,
+}
+
+impl Row {
+    pub fn new(group: &Group, estimate: &Estimate, level: f64) -> Result<Self, meanest::Error> {
+        Ok(Self {
+            group: group.label.clone(),
+            method: estimate.method().into(),
+            n: estimate.count(),
+            mean: Some(estimate.mean()),
+            std_error: Some(estimate.std_error()),
+            interval: Some(ends(estimate.interval(level)?)),
+            threshold: estimate.threshold(),
+            exceedances: estimate.exceedances(),
+            kappa: estimate.kappa(),
+            eta: estimate.eta().and_then(|eta| eta.first().copied()),
+            tail_index: estimate.tail_index(),
+            sample_mean: estimate.sample_mean(),
+            binned: estimate.is_binned(),
+            warnings: estimate.warnings().iter().map(Notice::from).collect(),
+            ..Self::default()
+        })
+    }
+
+    pub fn failed(group: &Group, method: String, error: &meanest::Error) -> Self {
+        let (n, sample_mean) = (group.sample.count(), group.sample.moments().mean());
+        Self {
+            group: group.label.clone(),
+            method,
+            n,
+            sample_mean,
+            error: Some(error.to_string()),
+            ..Self::default()
+        }
+    }
+
+    pub fn label(&self) -> String {
+        self.group.as_deref().map_or("all".into(), text::label)
+    }
+}
+
+impl Document {
+    pub fn new(column: String, level: f64, results: Vec<Row>) -> Self {
+        Self { schema: SCHEMA, column, level, results }
+    }
+
+    pub fn style(&self) -> Style {
+        Style::of(self.results.iter().filter_map(|row| row.interval))
+    }
+
+    pub fn means(&self) -> Grid {
+        let (style, interval) = (self.style(), format!("{} interval", number::level(self.level)));
+        let mut header = vec!["group", "rows", "estimate", &interval, "plain mean"];
+        let thresholds = self.results.iter().any(|row| row.threshold.is_some());
+        header
+            .extend(thresholds.then_some(["tail starts at", "rows in tail"]).into_iter().flatten());
+        let mut grid = Grid::new(header);
+        for row in &self.results {
+            let cells = [
+                row.label(),
+                number::count(row.n),
+                row.mean.map_or("failed".into(), |mean| style.number(mean)),
+                row.interval.map_or("-".into(), |interval| style.range(interval)),
+                style.number(row.sample_mean),
+            ];
+            let tail = row.threshold.map(|threshold| style.number(threshold));
+            grid.push(cells.into_iter().chain(tail).chain(row.exceedances.map(number::count)));
+        }
+        grid
+    }
+}
+
+impl Printable for Document {
+    fn text(&self) -> String {
+        let method = self.results.first().map_or("", |row| &row.method);
+        let mut text = format!(
+            "Mean of {} (method: {method})\n\n{}",
+            text::label(&self.column),
+            self.means().text()
+        );
+        if self.results.iter().any(|row| row.binned) {
+            text += super::BINNED;
+        }
+        text
+    }
+
+    fn csv(&self) -> Grid {
+        let mut columns = fields(
+            "/row",
+            "group method n mean std_error interval threshold exceedances kappa eta tail_index sample_mean",
+        );
+        columns.extend(fields("", "warnings").into_iter().chain(fields("/row", "error")));
+        Grid::of_fields(
+            self.results.iter().map(|row| json!({"row": row, "warnings": codes(&row.warnings)})),
+            &columns,
+        )
+    }
+
+    fn messages(&self) -> Vec<Message> {
+        let of_row = |row: &Row| {
+            let error = row.error.clone().map(|message| Notice { code: "error", message });
+            let notices = row.warnings.iter().cloned().chain(error);
+            notices.map(|notice| Message { group: row.group.clone(), notice }).collect::<Vec<_>>()
+        };
+        self.results.iter().flat_map(of_row).collect()
+    }
+}

@@ -1,0 +1,49 @@
+//! Keeps text from users' files from acting as anything but text.
+
+use std::fmt::Write;
+
+use anyhow::Result;
+
+/// The longest label shown to people, in characters. JSON and CSV give labels whole.
+const MAX_LABEL: usize = 60;
+
+/// Control characters, and those that reorder the text around them.
+fn is_active(c: char) -> bool {
+    c.is_control() || matches!(c, '\u{2028}'..='\u{202e}' | '\u{2066}'..='\u{2069}')
+}
+
+/// `text` with its control characters spelled out.
+pub fn inert(text: &str) -> String {
+    text.chars()
+        .map(|c| if is_active(c) { c.escape_default().to_string() } else { c.to_string() })
+        .collect()
+}
+
+/// A label for people: inert, short, and visible even if empty.
+pub fn label(text: &str) -> String {
+    match text.char_indices().nth(MAX_LABEL) {
+        Some((end, _)) => inert(&text[..end]) + "…",
+        None if text.is_empty() => "(blank)".into(),
+        None => inert(text),
+    }
+}
+
+/// A CSV cell that a spreadsheet will not run as a formula.
+pub fn cell(text: &str) -> String {
+    let formula = text.trim_start().starts_with(['=', '+', '-', '@'])
+        && !text.parse().is_ok_and(f64::is_finite);
+    if formula { format!("'{}", inert(text)) } else { inert(text) }
+}
+
+/// Indented JSON. Control characters that JSON allows in strings are escaped as well.
+pub fn json(value: &impl serde::Serialize) -> Result<String> {
+    let mut json = String::new();
+    for c in serde_json::to_string_pretty(value)?.chars().chain(['\n']) {
+        if c != '\n' && is_active(c) {
+            write!(json, "\\u{:04x}", u32::from(c))?;
+        } else {
+            json.push(c);
+        }
+    }
+    Ok(json)
+}

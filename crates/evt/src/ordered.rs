@@ -1,0 +1,117 @@
+use rayon::slice::ParallelSliceMut;
+
+use crate::Sample;
+
+/// Below this many values, threads cost a sort more than they save.
+const PARALLEL_SORT: usize = 1 << 16;
+
+/// A sample's distinct values from the largest down, with their counts. See [`Sample::ordered`].
+#[derive(Clone, Debug, PartialEq)]
+pub struct Ordered {
+    values: Vec<f64>,
+    /// `above[i]` observations exceed `values[i]`; one more entry holds the total.
+    above: Vec<u64>,
+}
+
+impl Ordered {
+    pub(crate) fn new(sample: &Sample<'_>, parallel: bool) -> Self {
+        match sample.slices() {
+            (values, None) => {
+                let mut keys: Vec<i64> = values.iter().map(|&value| key(value)).collect();
+                if !parallel || keys.len() < PARALLEL_SORT {
+                    keys.sort_unstable();
+                } else {
+                    keys.par_sort_unstable();
+                }
+                Self::from_descending(keys.into_iter().rev().map(|key| (value_of(key), 1)))
+            }
+            _ => Self::from_pairs(sample.iter().collect(), parallel),
+        }
+    }
+
+    pub(crate) fn from_pairs(mut pairs: Vec<(f64, u64)>, parallel: bool) -> Self {
+        if !parallel || pairs.len() < PARALLEL_SORT {
+            pairs.sort_unstable_by_key(|pair| key(pair.0));
+        } else {
+            pairs.par_sort_unstable_by_key(|pair| key(pair.0));
+        }
+        Self::from_descending(pairs.into_iter().rev())
+    }
+
+    fn from_descending(pairs: impl ExactSizeIterator<Item = (f64, u64)>) -> Self {
+        let mut values = Vec::with_capacity(pairs.len());
+        let mut above = Vec::with_capacity(pairs.len() + 1);
+        let (mut total, mut previous) = (0, f64::NAN);
+        for (value, count) in pairs {
+            if value != previous {
+                values.push(value + 0.0);
+                above.push(total);
+            }
+            total += count;
+            previous = value;
+        }
+        above.push(total);
+        Self { values, above }
+    }
+
+    /// The distinct values, largest first.
+    pub fn values(&self) -> &[f64] {
+        &self.values
+    }
+
+    /// Each distinct value with its count, largest first.
+    pub fn iter(
+        &self,
+    ) -> impl DoubleEndedIterator<Item = (f64, u64)> + ExactSizeIterator + Clone + '_ {
+        self.range(0..self.values.len())
+    }
+
+    /// The number of observations strictly above `threshold`.
+    pub fn count_above(&self, threshold: f64) -> u64 {
+        self.above[self.distinct_above(threshold)]
+    }
+
+    /// The `rank`-th largest observation, from 1. Ranks past either end give the value at that end.
+    pub fn largest(&self, rank: u64) -> f64 {
+        let last = self.values.len() - 1;
+        let rank = rank.max(1);
+        // Ties only move a value forward, so without them the search is not needed.
+        let bound = usize::try_from(rank - 1).map_or(last, |index| index.min(last));
+        if self.above[bound] < rank {
+            return self.values[bound];
+        }
+        self.values[self.above[..bound].partition_point(|&above| above < rank) - 1]
+    }
+
+    pub(crate) fn distinct_above(&self, threshold: f64) -> usize {
+        self.values.partition_point(|&value| value > threshold)
+    }
+
+    /// The number of observations before the `index`-th distinct value.
+    pub(crate) fn count_before(&self, index: usize) -> u64 {
+        self.above[index]
+    }
+
+    pub(crate) fn range(
+        &self,
+        range: std::ops::Range<usize>,
+    ) -> impl DoubleEndedIterator<Item = (f64, u64)> + ExactSizeIterator + Clone + '_ {
+        let counts = self.above[range.start..=range.end].windows(2).map(|pair| pair[1] - pair[0]);
+        self.values[range].iter().copied().zip(counts)
+    }
+}
+
+/// An integer that sorts as the value does, and faster.
+#[inline(always)]
+pub(crate) fn key(value: f64) -> i64 {
+    flip(value.to_bits() as i64)
+}
+
+pub(crate) fn value_of(key: i64) -> f64 {
+    f64::from_bits(flip(key) as u64)
+}
+
+#[inline(always)]
+fn flip(bits: i64) -> i64 {
+    bits ^ (((bits >> 63) as u64) >> 1) as i64
+}

@@ -1,0 +1,164 @@
+//! The baselines behind the [`Estimator`] trait.
+
+use meanest_baselines::{self as baselines, Baseline};
+use meanest_evt::{Background, Sample};
+use meanest_threshold::ThresholdRule;
+
+use crate::estimate::require_two;
+use crate::{Error, Estimate, Estimator, Warning};
+
+fn with_t_interval(
+    method: &'static str,
+    sample: &Sample<'_>,
+    fit: Baseline,
+) -> Result<Estimate, Error> {
+    let estimate = Estimate::new(method, sample, fit.mean(), fit.std_error())?;
+    Ok(estimate.with_degrees_of_freedom(sample.count() as f64 - 1.0))
+}
+
+fn with_tail_model(
+    method: &'static str,
+    (sample, background): (&Sample<'_>, Option<&Background<'_>>),
+    rule: &dyn ThresholdRule,
+    fit: impl Fn(f64) -> Result<Baseline, baselines::Error>,
+) -> Result<Estimate, Error> {
+    require_two(sample)?;
+    let threshold = rule.threshold(sample, background)?;
+    let fit = fit(threshold)?;
+    Ok(with_t_interval(method, sample, fit)?
+        .with_threshold(threshold, fit.exceedances())
+        .with_tail_index(fit.tail_index())
+        .with_warnings(
+            fit.tail_index()
+                .filter(|&shape| shape <= -0.5)
+                .map(|shape| Warning::ShortTail { shape }),
+        )
+        .with_warnings(Warning::few_exceedances(fit.exceedances()))
+        .with_binning(fit.is_binned()))
+}
+
+/// The plain mean, with the t interval.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct SampleMean;
+
+impl Estimator for SampleMean {
+    fn estimate(&self, sample: &Sample<'_>, _: Option<&Background<'_>>) -> Result<Estimate, Error> {
+        with_t_interval("mean", sample, baselines::sample_mean(sample)?)
+    }
+}
+
+/// The mean of the values capped at a rule's threshold.
+///
+/// ```
+/// use meanest::{Estimator, Sample, Winsorized, threshold::TopK};
+///
+/// // Rivest's rule caps at the second largest value.
+/// let estimate = Winsorized::new(TopK(1)).estimate(&Sample::new(&[0, 10, 25, 970])?, None)?;
+/// assert_eq!(estimate.mean(), 15.0);
+/// # Ok::<(), meanest::Error>(())
+/// ```
+#[derive(Clone, Copy, Debug)]
+pub struct Winsorized<R> {
+    rule: R,
+}
+
+impl<R: ThresholdRule> Winsorized<R> {
+    /// Caps where `rule` says.
+    pub fn new(rule: R) -> Self {
+        Self { rule }
+    }
+}
+
+impl<R: ThresholdRule> Estimator for Winsorized<R> {
+    fn estimate(
+        &self,
+        sample: &Sample<'_>,
+        background: Option<&Background<'_>>,
+    ) -> Result<Estimate, Error> {
+        require_two(sample)?;
+        let cap = self.rule.threshold(sample, background)?;
+        let fit = baselines::winsorized(sample, cap)?;
+        let count = fit.exceedances();
+        let estimate = with_t_interval("winsorized", sample, fit)?.with_threshold(cap, count);
+        Ok(estimate.with_warnings((count > 0).then_some(Warning::Capped { cap, count })))
+    }
+}
+
+/// Johansson's estimator: see [`baselines::pareto_tail`].
+#[derive(Clone, Copy, Debug)]
+pub struct ParetoTail<R> {
+    rule: R,
+}
+
+impl<R: ThresholdRule> ParetoTail<R> {
+    /// Fits the tail above the threshold that `rule` chooses.
+    pub fn new(rule: R) -> Self {
+        Self { rule }
+    }
+}
+
+impl<R: ThresholdRule> Estimator for ParetoTail<R> {
+    fn estimate(
+        &self,
+        sample: &Sample<'_>,
+        background: Option<&Background<'_>>,
+    ) -> Result<Estimate, Error> {
+        with_tail_model("pareto", (sample, background), &self.rule, |t| {
+            baselines::pareto_tail(sample, t)
+        })
+    }
+}
+
+/// Peng's estimator: see [`baselines::peng`].
+#[derive(Clone, Copy, Debug)]
+pub struct Peng<R> {
+    rule: R,
+}
+
+impl<R: ThresholdRule> Peng<R> {
+    /// Fits the tail above the threshold that `rule` chooses.
+    pub fn new(rule: R) -> Self {
+        Self { rule }
+    }
+}
+
+impl<R: ThresholdRule> Estimator for Peng<R> {
+    fn estimate(
+        &self,
+        sample: &Sample<'_>,
+        background: Option<&Background<'_>>,
+    ) -> Result<Estimate, Error> {
+        with_tail_model("peng", (sample, background), &self.rule, |t| baselines::peng(sample, t))
+    }
+}
+
+/// Taddy, Lopes and Gardner's estimator: see [`baselines::bayes_pareto_tail`].
+#[derive(Clone, Copy, Debug)]
+pub struct BayesPareto<R> {
+    rule: R,
+    prior: (f64, f64),
+}
+
+impl<R: ThresholdRule> BayesPareto<R> {
+    /// Fits the tail above the threshold that `rule` chooses. The prior is γ ~ Beta(5, 5): 95% from 0.21 to 0.79.
+    pub fn new(rule: R) -> Self {
+        Self { rule, prior: (5.0, 5.0) }
+    }
+
+    /// Uses the prior γ ~ Beta(`a`, `b`). Both must exceed 1.
+    #[must_use]
+    pub fn with_prior(self, a: f64, b: f64) -> Self {
+        Self { prior: (a, b), ..self }
+    }
+}
+
+impl<R: ThresholdRule> Estimator for BayesPareto<R> {
+    fn estimate(
+        &self,
+        sample: &Sample<'_>,
+        background: Option<&Background<'_>>,
+    ) -> Result<Estimate, Error> {
+        let fit = |t| baselines::bayes_pareto_tail(sample, t, self.prior.0, self.prior.1);
+        with_tail_model("bayes-pareto", (sample, background), &self.rule, fit)
+    }
+}

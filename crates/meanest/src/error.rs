@@ -1,0 +1,39 @@
+/// Why there is no result.
+#[derive(Clone, Debug, PartialEq, thiserror::Error)]
+#[non_exhaustive]
+pub enum Error {
+    /// The sample or a setting is unsuitable.
+    #[error(transparent)]
+    Input(#[from] meanest_evt::Error),
+    /// The background is unsuitable.
+    #[error("in the background, {0}")]
+    Background(meanest_evt::Error),
+    /// The threshold rule failed.
+    #[error("no threshold could be chosen: {0}")]
+    Threshold(meanest_threshold::Error),
+    /// The tilt could not be fitted.
+    #[error(transparent)]
+    Tilt(#[from] meanest_tilt::Error),
+    /// A baseline estimator failed.
+    #[error(transparent)]
+    Baseline(#[from] meanest_baselines::Error),
+    /// The estimator needs a background and was given none.
+    #[error(
+        "the tilt borrows the tail of a background, and there is none; give one, or choose another method"
+    )]
+    NoBackground,
+    /// The estimator gives a mean and nothing more.
+    #[error(
+        "this method estimates only the mean; use the auto or tilt method for the whole distribution"
+    )]
+    NoDistribution,
+    /// An estimator defined outside this crate failed, for the reason given.
+    #[error("{0}")]
+    Custom(String),
+}
+
+impl From<meanest_threshold::Error> for Error {
+    fn from(error: meanest_threshold::Error) -> Self {
+        Self::Threshold(error)
+    }
+}

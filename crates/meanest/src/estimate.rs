@@ -1,0 +1,174 @@
+use std::borrow::Cow;
+
+use meanest_evt::{Error as InputError, Moments, Sample};
+
+use crate::interval::critical_value;
+use crate::{Error, Interval, Warning};
+
+/// An estimate of a mean, with its uncertainty, the fitted model's parameters and any warnings.
+///
+/// An [`Estimator`](crate::Estimator) builds one with [`Estimate::new`] and the `with_` methods.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Estimate {
+    method: Cow<'static, str>,
+    plain: Moments,
+    mean: f64,
+    std_error: f64,
+    freedom: f64,
+    threshold: Option<(f64, u64)>,
+    tilt: Option<(f64, Vec<f64>)>,
+    tail_index: Option<f64>,
+    warnings: Vec<Warning>,
+    binned: bool,
+}
+
+impl Estimate {
+    /// An estimate for `sample`, with a normal interval. `method` names the estimator in output.
+    ///
+    /// # Errors
+    /// If the sample has only one value, or `mean` or `std_error` is not finite, or `std_error` is negative.
+    pub fn new(
+        method: impl Into<Cow<'static, str>>,
+        sample: &Sample<'_>,
+        mean: f64,
+        std_error: f64,
+    ) -> Result<Self, Error> {
+        require_two(sample)?;
+        if !(mean.is_finite() && std_error.is_finite()) {
+            return Err(InputError::OutOfRange { what: "the estimate" }.into());
+        }
+        InputError::check("the standard error", std_error, std_error >= 0.0, "0 or more")?;
+        let constant =
+            (sample.min() == sample.max()).then_some(Warning::Constant { value: sample.max() });
+        Ok(Self {
+            method: method.into(),
+            plain: sample.moments(),
+            mean,
+            std_error,
+            freedom: f64::INFINITY,
+            threshold: None,
+            tilt: None,
+            tail_index: None,
+            warnings: constant.into_iter().collect(),
+            binned: sample.is_binned(),
+        })
+    }
+
+    /// Bases the interval on Student's t with this many degrees of freedom, and at least 1.
+    #[must_use]
+    pub fn with_degrees_of_freedom(self, freedom: f64) -> Self {
+        Self { freedom: freedom.max(1.0), ..self }
+    }
+
+    /// Records the threshold and the number of sample values above it.
+    #[must_use]
+    pub fn with_threshold(self, threshold: f64, exceedances: u64) -> Self {
+        Self { threshold: Some((threshold, exceedances)), ..self }
+    }
+
+    /// Records the bandwidth κ and the tilt η.
+    #[must_use]
+    pub fn with_tilt(self, kappa: f64, eta: &[f64]) -> Self {
+        Self { tilt: Some((kappa, eta.to_vec())), ..self }
+    }
+
+    /// Records the tail index that the method used, if any.
+    #[must_use]
+    pub fn with_tail_index(self, tail_index: Option<f64>) -> Self {
+        Self { tail_index, ..self }
+    }
+
+    /// Records that values were binned on the way to the estimate, if `binned` is true.
+    #[must_use]
+    pub fn with_binning(self, binned: bool) -> Self {
+        Self { binned: self.binned || binned, ..self }
+    }
+
+    /// Adds the warnings that it does not already have.
+    #[must_use]
+    pub fn with_warnings(mut self, warnings: impl IntoIterator<Item = Warning>) -> Self {
+        for warning in warnings {
+            if !self.warnings.contains(&warning) {
+                self.warnings.push(warning);
+            }
+        }
+        self
+    }
+
+    /// The estimator's name.
+    pub fn method(&self) -> &str {
+        &self.method
+    }
+
+    /// The sample's size, n.
+    pub fn count(&self) -> u64 {
+        self.plain.count() as u64
+    }
+
+    /// The estimate.
+    pub fn mean(&self) -> f64 {
+        self.mean
+    }
+
+    /// Its standard error.
+    pub fn std_error(&self) -> f64 {
+        self.std_error
+    }
+
+    /// The two-sided confidence interval at `level`, such as 0.95.
+    ///
+    /// # Errors
+    /// Unless `level` is strictly between 0 and 1, or if an end overflows.
+    pub fn interval(&self, level: f64) -> Result<Interval, Error> {
+        let reach = critical_value(level, self.freedom)? * self.std_error;
+        Interval::new(self.mean - reach, self.mean + reach)
+    }
+
+    /// The plain mean of the sample, for comparison.
+    pub fn sample_mean(&self) -> f64 {
+        self.plain.mean()
+    }
+
+    /// The threshold t, if the method has one.
+    pub fn threshold(&self) -> Option<f64> {
+        self.threshold.map(|(threshold, _)| threshold)
+    }
+
+    /// The number of sample values above the threshold.
+    pub fn exceedances(&self) -> Option<u64> {
+        self.threshold.map(|(_, exceedances)| exceedances)
+    }
+
+    /// The bandwidth κ, if a tilt was fitted.
+    pub fn kappa(&self) -> Option<f64> {
+        self.tilt.as_ref().map(|(kappa, _)| *kappa)
+    }
+
+    /// The tilt η, one element per component of the statistic, if one was fitted.
+    pub fn eta(&self) -> Option<&[f64]> {
+        self.tilt.as_ref().map(|(_, eta)| eta.as_slice())
+    }
+
+    /// The tail index γ that the method used, if any.
+    pub fn tail_index(&self) -> Option<f64> {
+        self.tail_index
+    }
+
+    /// Whether values were grouped in narrow bins, which moves the estimate by under 0.02 standard errors.
+    pub fn is_binned(&self) -> bool {
+        self.binned
+    }
+
+    /// What to know before relying on the estimate.
+    pub fn warnings(&self) -> &[Warning] {
+        &self.warnings
+    }
+}
+
+/// No estimator can state its uncertainty from one value.
+pub(crate) fn require_two(sample: &Sample<'_>) -> Result<(), Error> {
+    match sample.count() {
+        1 => Err(meanest_baselines::Error::OneValue { value: sample.max() }.into()),
+        _ => Ok(()),
+    }
+}

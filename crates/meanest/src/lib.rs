@@ -1,0 +1,51 @@
+//! Estimates the mean and tail of heavy-tailed data from a small sample, by borrowing the tail of a large related one.
+//!
+//! ```
+//! // Quantiles of two Pareto laws with the same tail index. The sample's law has mean 2.
+//! let pareto = |n: u32, scale: f64| -> Vec<f64> {
+//!     (0..n).map(|i| scale * ((f64::from(i) + 0.5) / f64::from(n)).powf(-0.4)).collect()
+//! };
+//! let estimate = meanest::estimate(&pareto(500, 1.2), &pareto(100_000, 1.0))?;
+//!
+//! assert!(estimate.interval(0.95)?.contains(2.0));
+//! # Ok::<(), meanest::Error>(())
+//! ```
+//!
+//! For more control, build a [`Sample`] and a [`Background`] and give them to an [`Estimator`]. The three extension
+//! points are [`Estimator`], [`threshold::ThresholdRule`] and [`tilt::SufficientStatistic`].
+
+mod baseline_estimators;
+mod distribution;
+mod error;
+mod estimate;
+mod estimator;
+mod interval;
+mod tilt_estimator;
+mod warning;
+
+pub use baseline_estimators::{BayesPareto, ParetoTail, Peng, SampleMean, Winsorized};
+pub use distribution::FittedDistribution;
+pub use error::Error;
+pub use estimate::Estimate;
+pub use estimator::Estimator;
+pub use interval::Interval;
+pub use meanest_baselines as baselines;
+pub use meanest_evt as evt;
+pub use meanest_evt::{Background, Observation, Sample};
+pub use meanest_threshold as threshold;
+pub use meanest_tilt as tilt;
+pub use tilt_estimator::{Kappa, Tilt};
+pub use warning::Warning;
+
+/// Estimates the mean of `sample` with the default estimator, borrowing the tail of `background`.
+///
+/// # Errors
+/// If either slice is empty or holds NaN or infinity, or as [`Estimator::estimate`].
+pub fn estimate<X: Observation, Y: Observation>(
+    sample: &[X],
+    background: &[Y],
+) -> Result<Estimate, Error> {
+    let sample = Sample::new(sample)?;
+    let background = Background::new(Sample::new(background).map_err(Error::Background)?);
+    Tilt::default().estimate(&sample, Some(&background))
+}

@@ -1,0 +1,174 @@
+use std::fmt;
+use std::sync::Arc;
+
+use meanest_evt::{Background, GpdFit, Hill, Moments, Sample, Tail};
+use meanest_threshold::{GuillouHall, ThresholdRule};
+use meanest_tilt::{Bounded, Fit, SufficientStatistic, TiltedTail};
+
+use crate::estimate::require_two;
+use crate::{Error, Estimate, Estimator, FittedDistribution, Warning};
+
+/// How the bandwidth κ of the statistic z/(κ + z) is set.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[non_exhaustive]
+pub enum Kappa {
+    /// σ̂/γ̂ on the background: Hill's γ̂, and the generalized Pareto scale that goes with it.
+    #[default]
+    Fitted,
+    /// The threshold.
+    Threshold,
+    /// A positive number in the data's units.
+    Given(f64),
+}
+
+/// Fithian and Wager's estimator: the sample below a threshold, and the background's tail, tilted, above it.
+///
+/// The standard error is their Theorem 1, which ignores bias, the background's noise and the choice of threshold.
+///
+/// | Setting | Default |
+/// |---|---|
+/// | threshold | [`GuillouHall`] |
+/// | κ | [`Kappa::Fitted`] |
+/// | fit | [`Fit::Logistic`] |
+/// | statistic | [`Bounded`] |
+///
+/// ```
+/// use meanest::{Background, Estimator, Kappa, Sample, Tilt, threshold::Quantile};
+///
+/// let sample = Sample::new(&[0, 1, 2, 3, 5, 8, 21, 40])?;
+/// let background = Background::new(sample.clone());
+/// let tilt = Tilt::new(Quantile(0.5)).with_kappa(Kappa::Threshold);
+///
+/// // A sample needs no tilt to resemble itself.
+/// assert!((tilt.estimate(&sample, Some(&background))?.mean() - 10.0).abs() < 1e-9);
+/// # Ok::<(), meanest::Error>(())
+/// ```
+#[derive(Clone)]
+pub struct Tilt {
+    rule: Arc<dyn ThresholdRule>,
+    statistic: Arc<dyn SufficientStatistic>,
+    kappa: Kappa,
+    fit: Fit,
+}
+
+impl Default for Tilt {
+    fn default() -> Self {
+        Self::new(GuillouHall)
+    }
+}
+
+impl fmt::Debug for Tilt {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Tilt")
+            .field("kappa", &self.kappa)
+            .field("fit", &self.fit)
+            .finish_non_exhaustive()
+    }
+}
+
+/// The steps that the estimate and the distribution share.
+struct Fitted {
+    tail: Tail,
+    tilted: TiltedTail,
+    tail_index: Option<f64>,
+}
+
+impl Tilt {
+    /// Tilts above the threshold that `rule` chooses.
+    pub fn new(rule: impl ThresholdRule + 'static) -> Self {
+        Self {
+            rule: Arc::new(rule),
+            statistic: Arc::new(Bounded),
+            kappa: Kappa::default(),
+            fit: Fit::default(),
+        }
+    }
+
+    /// Sets the bandwidth κ.
+    #[must_use]
+    pub fn with_kappa(self, kappa: Kappa) -> Self {
+        Self { kappa, ..self }
+    }
+
+    /// Sets how η is fitted.
+    #[must_use]
+    pub fn with_fit(self, fit: Fit) -> Self {
+        Self { fit, ..self }
+    }
+
+    /// Tilts along another statistic, scalar or vector.
+    #[must_use]
+    pub fn with_statistic(self, statistic: impl SufficientStatistic + 'static) -> Self {
+        Self { statistic: Arc::new(statistic), ..self }
+    }
+
+    fn fit(
+        &self,
+        sample: &Sample<'_>,
+        background: Option<&Background<'_>>,
+        exact: bool,
+    ) -> Result<Fitted, Error> {
+        require_two(sample)?;
+        let background = background.ok_or(Error::NoBackground)?;
+        let threshold = self.rule.threshold(sample, Some(background))?;
+        let (tail, carrier) = if exact || !self.statistic.is_smooth() {
+            (sample.exact_tail(threshold)?, background.exact_tail(threshold))
+        } else {
+            (sample.tail(threshold)?, background.tail(threshold))
+        };
+        let carrier = carrier.map_err(Error::Background)?;
+
+        let tail_index = Hill::new(&carrier).map(|hill| hill.tail_index());
+        let kappa = match self.kappa {
+            Kappa::Fitted => {
+                let shape = tail_index.clone()?;
+                GpdFit::with_shape(&carrier, shape)
+                    .map_err(Error::Background)?
+                    .distribution()
+                    .scale()
+                    / shape
+            }
+            Kappa::Threshold => threshold,
+            Kappa::Given(kappa) => kappa,
+        };
+        let tilted = TiltedTail::fit(&tail, carrier, &*self.statistic, kappa, self.fit)?;
+        Ok(Fitted { tail, tilted, tail_index: tail_index.ok() })
+    }
+}
+
+impl Estimator for Tilt {
+    fn estimate(
+        &self,
+        sample: &Sample<'_>,
+        background: Option<&Background<'_>>,
+    ) -> Result<Estimate, Error> {
+        let Fitted { tail, tilted, tail_index } = self.fit(sample, background, false)?;
+        // Theorem 1 is the variance of F̂, with each tail value replaced by its regression on T.
+        let regression = tilted.regress(|value| value)?;
+        let modelled =
+            Moments::new(tail.count() as f64, regression.mean(), regression.explained_std_dev());
+        let moments = sample.bulk(tail.threshold()).merge(modelled);
+        let binned = tail.is_binned()
+            || tilted.carrier().is_binned()
+            || background.is_some_and(Background::is_binned);
+        Ok(Estimate::new(
+            "tilt",
+            sample,
+            moments.mean(),
+            moments.std_dev() / moments.count().sqrt(),
+        )?
+        .with_threshold(tail.threshold(), tail.count())
+        .with_tilt(tilted.kappa(), tilted.eta())
+        .with_tail_index(tail_index)
+        .with_warnings(Warning::few_exceedances(tail.count()))
+        .with_binning(binned))
+    }
+
+    fn distribution(
+        &self,
+        sample: &Sample<'_>,
+        background: Option<&Background<'_>>,
+    ) -> Result<FittedDistribution, Error> {
+        Ok(FittedDistribution::new(sample, &self.fit(sample, background, true)?.tilted))
+    }
+}

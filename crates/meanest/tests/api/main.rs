@@ -1,0 +1,7 @@
+//! The library through its public interface.
+
+mod awkward_inputs;
+mod exact_cases;
+mod invariance;
+mod reference;
+mod support;

@@ -1,0 +1,37 @@
+//! Benchmarks and chores: `cargo xtask --help`.
+
+mod examples;
+
+use std::path::Path;
+
+use clap::Parser;
+
+#[derive(Parser)]
+#[command(bin_name = "cargo xtask", about = "Benchmarks and chores")]
+enum Task {
+    /// Write the synthetic files in examples/
+    Examples {
+        /// Fail if the files differ, and write nothing
+        #[arg(long)]
+        check: bool,
+    },
+}
+
+/// The repository's top folder.
+fn root() -> &'static Path {
+    Path::new(concat!(env!("CARGO_MANIFEST_DIR"), "/.."))
+}
+
+/// Writes a file whole or not at all.
+fn write(path: &Path, contents: &str) -> anyhow::Result<()> {
+    let mut partial = path.as_os_str().to_owned();
+    partial.push(".partial");
+    std::fs::write(&partial, contents)?;
+    Ok(std::fs::rename(partial, path)?)
+}
+
+fn main() -> anyhow::Result<()> {
+    match Task::parse() {
+        Task::Examples { check } => examples::run(check),
+    }
+}
