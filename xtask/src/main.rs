@@ -1,5 +1,6 @@
 //! Benchmarks and chores: `cargo xtask --help`.
 
+mod bench;
 mod examples;
 
 use std::path::Path;
@@ -9,6 +10,8 @@ use clap::Parser;
 #[derive(Parser)]
 #[command(bin_name = "cargo xtask", about = "Benchmarks and chores")]
 enum Task {
+    /// Run benchmark suites, and write their results as Markdown, JSON and SVG
+    Bench(bench::Options),
     /// Write the synthetic files in examples/
     Examples {
         /// Fail if the files differ, and write nothing
@@ -32,6 +35,7 @@ fn write(path: &Path, contents: &str) -> anyhow::Result<()> {
 
 fn main() -> anyhow::Result<()> {
     match Task::parse() {
+        Task::Bench(options) => bench::run(&options),
         Task::Examples { check } => examples::run(check),
     }
 }

@@ -2,8 +2,10 @@
 
 mod args;
 mod commands;
+mod history;
 mod input;
 mod output;
+mod progress;
 
 use std::process::ExitCode;
 
@@ -14,6 +16,7 @@ use crate::args::{Cli, Command, Usage};
 fn main() -> ExitCode {
     let result = match Cli::parse().command {
         Command::Estimate(args) => commands::estimate::run(&args),
+        Command::Backtest(args) => commands::backtest::run(&args),
     };
     match result {
         Ok(()) => ExitCode::SUCCESS,

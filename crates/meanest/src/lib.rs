@@ -14,12 +14,14 @@
 //! For more control, build a [`Sample`] and a [`Background`] and give them to an [`Estimator`]. The three extension
 //! points are [`Estimator`], [`threshold::ThresholdRule`] and [`tilt::SufficientStatistic`].
 
+pub mod backtest;
 mod baseline_estimators;
 mod distribution;
 mod error;
 mod estimate;
 mod estimator;
 mod interval;
+mod random;
 mod tilt_estimator;
 mod warning;
 

@@ -6,6 +6,7 @@
 //! | [`Quantile`] | a quantile of the sample's positive values |
 //! | [`TopK`] | the value that leaves k above it |
 //! | [`GuillouHall`] | where the sample stops looking like a Pareto tail |
+//! | [`History`] | the quantile that did best in past experiments |
 //!
 //! ```
 //! use meanest_evt::Sample;
@@ -18,7 +19,9 @@
 //! ```
 
 mod error;
+mod history;
 mod rule;
 
 pub use error::Error;
+pub use history::History;
 pub use rule::{Fixed, GuillouHall, Quantile, ThresholdRule, TopK};

@@ -1,6 +1,9 @@
 //! From `--method` and its settings to an estimator.
 
-use anyhow::{Result, bail};
+use std::path::PathBuf;
+use std::sync::Arc;
+
+use anyhow::{Context, Result, bail};
 use clap::{Args, ValueEnum};
 use meanest::threshold::{Fixed, GuillouHall, Quantile, ThresholdRule, TopK};
 use meanest::{
@@ -8,15 +11,16 @@ use meanest::{
 };
 
 use super::{Usage, number};
+use crate::history::HistoryFile;
 
-#[derive(Args)]
+#[derive(Args, Default)]
 #[command(next_help_heading = "Method")]
 pub struct MethodArgs {
     /// The estimator [default: tilt]
     #[arg(long, value_enum)]
     method: Option<Method>,
-    /// Where the tail starts: a number, qP (a quantile of the positive values), kK (leave K values above) or
-    /// guillou-hall [default: guillou-hall; k1 for winsorized]
+    /// Where the tail starts: a number, qP (a quantile of the positive values), kK (leave K values above),
+    /// guillou-hall or history:FILE (from `meanest backtest`) [default: guillou-hall; k1 for winsorized]
     #[arg(long, value_name = "RULE", value_parser = threshold, allow_negative_numbers = true)]
     threshold: Option<Threshold>,
     /// The tilt's bandwidth: fit, threshold or a positive number [default: fit]
@@ -59,27 +63,34 @@ enum Fit {
     Moment,
 }
 
-#[derive(Clone, Copy)]
-enum Threshold {
-    Fixed(f64),
-    Quantile(f64),
-    TopK(u64),
-    GuillouHall,
+/// A rule, with the text that named it.
+#[derive(Clone)]
+struct Threshold {
+    name: String,
+    rule: Rule,
+}
+
+#[derive(Clone)]
+enum Rule {
+    Ready(Arc<dyn ThresholdRule>),
+    History(PathBuf),
 }
 
 fn threshold(text: &str) -> Result<Threshold, String> {
+    fn ready(rule: impl ThresholdRule + 'static) -> Rule {
+        Rule::Ready(Arc::new(rule))
+    }
     let rule = match text.split_at_checked(1) {
-        _ if text == "guillou-hall" => Some(Threshold::GuillouHall),
+        _ if text == "guillou-hall" => Some(ready(GuillouHall)),
+        Some(("h", _)) => text.strip_prefix("history:").map(|path| Rule::History(path.into())),
         Some(("q", level)) => {
-            number(level).filter(|p| (0.0..=1.0).contains(p)).map(Threshold::Quantile)
+            number(level).filter(|p| (0.0..=1.0).contains(p)).map(Quantile).map(ready)
         }
-        Some(("k", count)) => count.parse().ok().map(Threshold::TopK),
-        _ => number(text).map(Threshold::Fixed),
+        Some(("k", count)) => count.parse().ok().map(TopK).map(ready),
+        _ => number(text).map(Fixed).map(ready),
     };
-    rule.ok_or(
-        "give a number (250), a quantile from q0 to q1 (q0.9), a count (k1), or guillou-hall"
-            .into(),
-    )
+    let help = "give a number (250), a quantile from q0 to q1 (q0.9), a count (k1), guillou-hall or history:FILE";
+    Ok(Threshold { name: text.into(), rule: rule.ok_or(help)? })
 }
 
 fn kappa(text: &str) -> Result<Kappa, String> {
@@ -94,6 +105,35 @@ fn kappa(text: &str) -> Result<Kappa, String> {
 }
 
 impl MethodArgs {
+    /// A method with its default settings.
+    pub fn of(method: Method) -> Self {
+        Self { method: Some(method), ..Self::default() }
+    }
+
+    /// The cap that A/B platforms commonly apply.
+    pub fn percentile_cap() -> Self {
+        Self { threshold: threshold("q0.999").ok(), ..Self::of(Method::Winsorized) }
+    }
+
+    fn threshold(&self) -> Option<Threshold> {
+        match self.method() {
+            Method::Mean => None,
+            Method::Winsorized => self.threshold.clone().or(threshold("k1").ok()),
+            _ => self.threshold.clone().or(threshold("guillou-hall").ok()),
+        }
+    }
+
+    pub fn threshold_name(&self) -> Option<String> {
+        self.threshold().map(|threshold| threshold.name)
+    }
+
+    fn rule(&self) -> Result<Arc<dyn ThresholdRule>> {
+        Ok(match self.threshold().context("this method has no threshold")?.rule {
+            Rule::Ready(rule) => rule,
+            Rule::History(path) => Arc::new(HistoryFile::read(&path)?.rule()?),
+        })
+    }
+
     pub fn method(&self) -> Method {
         self.method.unwrap_or(Method::Tilt)
     }
@@ -112,26 +152,18 @@ impl MethodArgs {
                 method.name()
             )));
         }
-        let default =
-            if method == Method::Winsorized { Threshold::TopK(1) } else { Threshold::GuillouHall };
-        let rule: Box<dyn ThresholdRule> = match self.threshold.unwrap_or(default) {
-            Threshold::Fixed(value) => Box::new(Fixed(value)),
-            Threshold::Quantile(level) => Box::new(Quantile(level)),
-            Threshold::TopK(count) => Box::new(TopK(count)),
-            Threshold::GuillouHall => Box::new(GuillouHall),
-        };
         let fit = match self.fit {
             Some(Fit::Moment) => tilt::Fit::Moment,
             Some(Fit::Logistic) | None => tilt::Fit::Logistic,
         };
         Ok(match method {
-            Method::Tilt => {
-                Box::new(Tilt::new(rule).with_kappa(self.kappa.unwrap_or_default()).with_fit(fit))
-            }
-            Method::Winsorized => Box::new(Winsorized::new(rule)),
-            Method::Pareto => Box::new(ParetoTail::new(rule)),
-            Method::Peng => Box::new(Peng::new(rule)),
-            Method::BayesPareto => Box::new(BayesPareto::new(rule)),
+            Method::Tilt => Box::new(
+                Tilt::new(self.rule()?).with_kappa(self.kappa.unwrap_or_default()).with_fit(fit),
+            ),
+            Method::Winsorized => Box::new(Winsorized::new(self.rule()?)),
+            Method::Pareto => Box::new(ParetoTail::new(self.rule()?)),
+            Method::Peng => Box::new(Peng::new(self.rule()?)),
+            Method::BayesPareto => Box::new(BayesPareto::new(self.rule()?)),
             Method::Mean => Box::new(SampleMean),
         })
     }

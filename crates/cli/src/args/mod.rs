@@ -1,10 +1,12 @@
 //! The command line's flags.
 
+mod backtest;
 mod method;
 mod source;
 
 use clap::{Args, Parser, Subcommand, ValueEnum};
 
+pub use self::backtest::BacktestArgs;
 pub use self::method::{Method, MethodArgs};
 pub use self::source::SourceArgs;
 
@@ -37,6 +39,12 @@ Examples:
   meanest estimate claims.csv --column amount --by region
   meanest estimate segment.csv --background everyone.csv --method tilt --threshold q0.9 --format json")]
     Estimate(EstimateArgs),
+    /// Measure each method's error on samples drawn from your own data, and find the best threshold
+    #[command(after_help = "\
+Examples:
+  meanest backtest segment.csv --background everyone.csv --sample-size 500
+  meanest backtest past.csv --column spend --by experiment --sample-size 2000 --history history.json")]
+    Backtest(BacktestArgs),
 }
 
 #[derive(Args)]

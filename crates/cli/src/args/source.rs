@@ -1,4 +1,4 @@
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use clap::Args;
 
@@ -13,4 +13,10 @@ pub struct SourceArgs {
     /// The background's column, if it is not named as --column says
     #[arg(long, value_name = "NAME", requires = "background")]
     pub background_column: Option<String>,
+}
+
+impl SourceArgs {
+    pub fn paths(&self) -> impl Iterator<Item = &Path> {
+        [self.file.as_path()].into_iter().chain(self.background.as_deref())
+    }
 }

@@ -14,7 +14,7 @@ pub fn run(args: &EstimateArgs) -> Result<()> {
     }
     let metric = input::read(&args.source.file, args.column.as_deref(), args.by.as_deref())?;
     let backgrounds = if method.borrows() {
-        Backgrounds::new(&args.source, args.column.as_deref(), &metric.groups)?
+        Backgrounds::new(&args.source, args.column.as_deref(), &metric.groups, false)?
     } else {
         if args.source.background.is_some() {
             notify("note", &format!("--method {} makes no use of --background.", method.name()));

@@ -1,5 +1,6 @@
 //! One module per subcommand: read, call the library, hand the results to `output`.
 
+pub mod backtest;
 pub mod estimate;
 
 use anyhow::Result;
@@ -17,9 +18,17 @@ enum Backgrounds {
 }
 
 impl Backgrounds {
-    fn new(source: &SourceArgs, column: Option<&str>, groups: &[Group]) -> Result<Self> {
+    /// `reused` says that even a single group will be estimated many times.
+    fn new(
+        source: &SourceArgs,
+        column: Option<&str>,
+        groups: &[Group],
+        reused: bool,
+    ) -> Result<Self> {
         Ok(match read_background(source, column)? {
-            Some(sample) if groups.len() > 1 => Self::Shared(Background::prepared(sample)),
+            Some(sample) if reused || groups.len() > 1 => {
+                Self::Shared(Background::prepared(sample))
+            }
             Some(sample) => Self::Shared(Background::new(sample)),
             None if groups.len() > 1 => Self::Others(Background::prepared(Sample::pooled(
                 groups.iter().map(|group| &group.sample),

@@ -18,6 +18,20 @@ pub struct Metric {
     pub groups: Vec<Group>,
 }
 
+impl Metric {
+    pub fn group(&self, label: &str) -> Result<&Group> {
+        let labels = || {
+            self.groups
+                .iter()
+                .filter_map(|group| group.label.as_deref())
+                .collect::<Vec<_>>()
+                .join(", ")
+        };
+        let found = self.groups.iter().find(|group| group.label.as_deref() == Some(label));
+        found.with_context(|| format!("there is no group {label:?}; the groups are {}", labels()))
+    }
+}
+
 pub fn read(path: &Path, column: Option<&str>, by: Option<&str>) -> Result<Metric> {
     read_csv(path, column, by).with_context(|| path.display().to_string())
 }

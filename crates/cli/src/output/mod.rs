@@ -1,6 +1,8 @@
 //! Results as tables, JSON and CSV on standard output, and messages on standard error.
 
+pub mod backtest;
 pub mod estimate;
+pub mod file;
 pub mod grid;
 pub mod number;
 pub mod text;
@@ -14,7 +16,7 @@ use self::grid::Grid;
 use crate::args::Format;
 
 /// The version of the JSON layout. Fields may be added without changing it.
-const SCHEMA: u32 = 1;
+pub const SCHEMA: u32 = 1;
 /// The most messages of one kind on standard error. JSON and CSV hold them all.
 const MAX_ALIKE: usize = 5;
 const BINNED: &str =
@@ -50,6 +52,13 @@ pub struct Message {
 }
 
 impl Message {
+    fn all<'a>(
+        group: &'a Option<String>,
+        notices: &'a [Notice],
+    ) -> impl Iterator<Item = Self> + 'a {
+        notices.iter().map(|notice| Self { group: group.clone(), notice: notice.clone() })
+    }
+
     pub fn text(&self) -> String {
         match &self.group {
             Some(group) => format!("{}: {}", text::label(group), self.notice.message),

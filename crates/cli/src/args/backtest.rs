@@ -1,0 +1,34 @@
+use std::path::PathBuf;
+
+use clap::{Args, value_parser};
+
+use super::{OutputArgs, SourceArgs};
+
+#[derive(Args)]
+pub struct BacktestArgs {
+    #[command(flatten)]
+    pub source: SourceArgs,
+    /// The column of values; optional if only one is numeric
+    #[arg(long, value_name = "NAME")]
+    pub column: Option<String>,
+    /// Treat each value of this column as a past experiment. Without --background, each borrows from the others
+    #[arg(long, value_name = "NAME")]
+    pub by: Option<String>,
+    /// Test only this group; may be repeated
+    #[arg(long, value_name = "LABEL", requires = "by")]
+    pub group: Vec<String>,
+    /// The number of rows in each sample drawn, zeros included
+    #[arg(long, value_name = "N", value_parser = value_parser!(u32).range(2..=100_000_000))]
+    pub sample_size: u32,
+    /// The number of samples drawn
+    #[arg(long, value_name = "N", default_value_t = 1000, value_parser = value_parser!(u32).range(2..=1_000_000))]
+    pub replicates: u32,
+    /// The seed of the random draws
+    #[arg(long, default_value_t = 0)]
+    pub seed: u64,
+    /// Add the results to this file, for `meanest estimate --threshold history:FILE`
+    #[arg(long, value_name = "FILE")]
+    pub history: Option<PathBuf>,
+    #[command(flatten)]
+    pub output: OutputArgs,
+}

@@ -1,0 +1,78 @@
+//! The file in which backtests are kept, for `--threshold history:FILE`. docs/backtest.md gives its format.
+
+use std::path::Path;
+
+use anyhow::{Context, Result, ensure};
+use meanest::threshold::History;
+use serde::{Deserialize, Serialize};
+
+use crate::output::{file, text};
+
+const FORMAT: &str = "meanest-history";
+const VERSION: u64 = 1;
+
+#[derive(Deserialize, Serialize)]
+pub struct HistoryFile {
+    format: String,
+    version: u64,
+    pub experiments: Vec<Experiment>,
+}
+
+#[derive(Deserialize, PartialEq, Serialize)]
+pub struct Experiment {
+    pub name: String,
+    pub sample_size: u32,
+    pub replicates: u32,
+    /// Pairs of a quantile and the tilt's root mean squared error there.
+    pub errors: Vec<(f64, f64)>,
+}
+
+impl HistoryFile {
+    pub fn empty() -> Self {
+        Self { format: FORMAT.into(), version: VERSION, experiments: Vec::new() }
+    }
+
+    pub fn read(path: &Path) -> Result<Self> {
+        let read = || -> Result<Self> {
+            let json: serde_json::Value = serde_json::from_slice(&std::fs::read(path)?)?;
+            ensure!(
+                json["format"] == FORMAT,
+                "it is not a file that `meanest backtest --history` wrote"
+            );
+            let version = &json["version"];
+            ensure!(
+                *version == VERSION,
+                "it has format version {version}, and this release reads {VERSION}; upgrade meanest"
+            );
+            Ok(serde_json::from_value(json)?)
+        };
+        read().with_context(|| format!("cannot read the history {}", path.display()))
+    }
+
+    pub fn read_or_empty(path: &Path) -> Result<Self> {
+        if path.exists() { Self::read(path) } else { Ok(Self::empty()) }
+    }
+
+    /// Adds experiments. One that is already here, figure for figure, is a rerun and counts once.
+    pub fn extend(&mut self, experiments: impl IntoIterator<Item = Experiment>) {
+        for experiment in experiments {
+            if !self.experiments.contains(&experiment) {
+                self.experiments.push(experiment);
+            }
+        }
+    }
+
+    pub fn write(&self, path: &Path) -> Result<()> {
+        file::write(path, text::json(self)?.as_bytes())
+    }
+
+    pub fn rule(&self) -> Result<History> {
+        let mut history = History::default();
+        for experiment in &self.experiments {
+            history
+                .record(&experiment.errors)
+                .with_context(|| format!("in the history of {}", experiment.name))?;
+        }
+        Ok(history)
+    }
+}

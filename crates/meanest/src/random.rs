@@ -1,0 +1,8 @@
+use rand::SeedableRng;
+use rand_pcg::Pcg64;
+
+/// The generator for one replicate. Each has its own, so results do not depend on which thread runs it.
+pub(crate) fn stream(seed: u64, replicate: usize) -> Pcg64 {
+    // The odd multiplier keeps nearby seeds from sharing replicates.
+    Pcg64::seed_from_u64(seed.wrapping_mul(0x9e37_79b9_7f4a_7c15).wrapping_add(replicate as u64))
+}

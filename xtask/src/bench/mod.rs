@@ -1,0 +1,92 @@
+//! `cargo xtask bench`: seeded simulations, written as Markdown, JSON and SVG.
+
+#[path = "../../../crates/cli/src/report/chart.rs"]
+#[allow(dead_code, reason = "the report uses marks that the benchmarks do not")]
+mod chart;
+mod law;
+mod paper;
+mod real;
+mod report;
+mod simulate;
+mod theory;
+
+use std::path::PathBuf;
+
+use anyhow::{Result, ensure};
+use clap::Args;
+use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
+
+use self::report::Report;
+
+type Suite = fn(&Options) -> Result<Report>;
+
+const SUITES: &[(&str, Suite)] =
+    &[("paper", paper::run), ("theory", theory::run), ("real", real::run)];
+
+#[derive(Args)]
+pub struct Options {
+    /// The suites to run [default: all that need nothing more]
+    #[arg(value_parser = clap::builder::PossibleValuesParser::new(SUITES.iter().map(|suite| suite.0)))]
+    suites: Vec<String>,
+    /// Run at the size of the documented figures
+    #[arg(long)]
+    full: bool,
+    /// A folder of `group,value` CSV files, for the cases on real data
+    #[arg(long, value_name = "DIR")]
+    data: Option<PathBuf>,
+    /// Where to write the results [default: target/bench]
+    #[arg(long, value_name = "DIR")]
+    output: Option<PathBuf>,
+    /// Also rewrite the suites' tables and charts in docs/
+    #[arg(long, requires = "full")]
+    docs: bool,
+    /// The seed of every simulation
+    #[arg(long, default_value_t = 0)]
+    seed: u64,
+}
+
+impl Options {
+    fn size<T>(&self, quick: T, full: T) -> T {
+        if self.full { full } else { quick }
+    }
+
+    /// A seed that depends on the case's name alone, so that adding a case changes no other. The hash is FNV-1a.
+    fn seed(&self, name: &str) -> u64 {
+        name.bytes().fold(0xcbf2_9ce4_8422_2325 ^ self.seed, |hash, byte| {
+            (hash ^ u64::from(byte)).wrapping_mul(0x100_0000_01b3)
+        })
+    }
+}
+
+fn progress(name: &str, length: usize) -> ProgressBar {
+    let style = ProgressStyle::with_template("{msg:50!} {wide_bar} {pos}/{len}")
+        .expect("the template is valid");
+    ProgressBar::new(length as u64)
+        .with_style(style)
+        .with_message(name.to_owned())
+        .with_finish(ProgressFinish::AndClear)
+}
+
+pub fn run(options: &Options) -> Result<()> {
+    let named = |name: &str| options.suites.iter().any(|suite| suite == name);
+    ensure!(options.data.is_some() || !named("real"), "the real suite needs --data DIR");
+    let folder = options.output.clone().unwrap_or_else(|| crate::root().join("target/bench"));
+    std::fs::create_dir_all(&folder)?;
+    for &(name, suite) in SUITES {
+        if named(name) || options.suites.is_empty() && (name != "real" || options.data.is_some()) {
+            let start = std::time::Instant::now();
+            let report = suite(options)?;
+            println!("{}", report.markdown(name));
+            report.write(name, &folder)?;
+            if options.docs {
+                report.update_docs(name)?;
+            }
+            eprintln!(
+                "{name}: {:.0} s; written to {}",
+                start.elapsed().as_secs_f64(),
+                folder.display()
+            );
+        }
+    }
+    Ok(())
+}

@@ -1,0 +1,161 @@
+//! A suite's tables and charts, and the files they go to.
+
+use std::path::Path;
+
+use anyhow::{Context, Result};
+use meanest::backtest::Figure;
+use serde_json::{Map, Value, json};
+
+use super::chart::Chart;
+
+/// A cell's text for Markdown, and its full precision for JSON.
+pub struct Cell(String, Value);
+
+impl Cell {
+    pub fn number(value: f64, decimals: usize) -> Self {
+        Self(digits(value, decimals), json!(value))
+    }
+
+    /// A value and, in brackets, its Monte Carlo error.
+    pub fn estimate(value: f64, std_error: f64, decimals: usize) -> Self {
+        let text = format!("{} ({})", digits(value, decimals), digits(std_error, decimals));
+        Self(text, json!({"value": value, "std_error": std_error}))
+    }
+
+    pub fn figure(figure: Option<Figure>, scale: f64, decimals: usize) -> Self {
+        figure.map_or(Self::none(), |it| {
+            Self::estimate(scale * it.value, scale * it.std_error, decimals)
+        })
+    }
+
+    pub fn ratio(figure: Option<Figure>) -> Self {
+        Self::figure(figure, 1.0, 2)
+    }
+
+    pub fn percent(figure: Option<Figure>) -> Self {
+        Self::figure(figure, 100.0, 1)
+    }
+
+    pub fn none() -> Self {
+        Self("-".into(), Value::Null)
+    }
+}
+
+fn digits(value: f64, decimals: usize) -> String {
+    if value.abs() < 1e5 { format!("{value:.decimals$}") } else { format!("{value:.1e}") }
+}
+
+impl From<&str> for Cell {
+    fn from(text: &str) -> Self {
+        Self(
+            text.replace('|', "\\|").replace('<', "&lt;").replace(char::is_control, " "),
+            text.into(),
+        )
+    }
+}
+
+impl From<String> for Cell {
+    fn from(text: String) -> Self {
+        text.as_str().into()
+    }
+}
+
+impl From<usize> for Cell {
+    fn from(count: usize) -> Self {
+        Self(count.to_string(), count.into())
+    }
+}
+
+pub struct Table {
+    name: String,
+    header: Vec<String>,
+    rows: Vec<Vec<Cell>>,
+}
+
+impl Table {
+    /// `header` has its columns separated by ` | `.
+    pub fn new(name: &str, header: &str) -> Self {
+        Self {
+            name: name.into(),
+            header: header.split(" | ").map(Into::into).collect(),
+            rows: Vec::new(),
+        }
+    }
+
+    pub fn push(&mut self, row: impl IntoIterator<Item = Cell>) {
+        let row: Vec<_> = row.into_iter().collect();
+        assert_eq!(row.len(), self.header.len(), "a row of {} has the wrong length", self.name);
+        self.rows.push(row);
+    }
+
+    fn markdown(&self) -> String {
+        let line = |cells: Vec<&str>| format!("| {} |\n", cells.join(" | "));
+        let rows: String =
+            self.rows.iter().map(|row| line(row.iter().map(|cell| &*cell.0).collect())).collect();
+        format!(
+            "{}{}|\n{rows}",
+            line(self.header.iter().map(String::as_str).collect()),
+            "|---".repeat(self.header.len())
+        )
+    }
+
+    fn json(&self) -> Value {
+        let record = |row: &Vec<Cell>| {
+            self.header.iter().cloned().zip(row.iter().map(|cell| cell.1.clone())).collect()
+        };
+        self.rows.iter().map(record).map(Value::Object).collect()
+    }
+}
+
+#[derive(Default)]
+pub struct Report {
+    pub tables: Vec<Table>,
+    pub charts: Vec<(String, Chart)>,
+}
+
+impl Report {
+    pub fn markdown(&self, suite: &str) -> String {
+        let tables =
+            self.tables.iter().map(|table| format!("\n## {}\n\n{}", table.name, table.markdown()));
+        let charts =
+            self.charts.iter().map(|(name, _)| format!("\n![{name}]({suite}-{name}.svg)\n"));
+        format!(
+            "# {suite}\n\nBrackets hold Monte Carlo standard errors.\n{}",
+            tables.chain(charts).collect::<String>()
+        )
+    }
+
+    pub fn write(&self, suite: &str, folder: &Path) -> Result<()> {
+        let json: Map<_, _> =
+            self.tables.iter().map(|table| (table.name.clone(), table.json())).collect();
+        crate::write(&folder.join(format!("{suite}.json")), &serde_json::to_string_pretty(&json)?)?;
+        crate::write(&folder.join(format!("{suite}.md")), &self.markdown(suite))?;
+        for (name, chart) in &self.charts {
+            crate::write(&folder.join(format!("{suite}-{name}.svg")), &chart.svg()?)?;
+        }
+        Ok(())
+    }
+
+    /// Replaces each `<!-- suite: table -->` block in the docs, and redraws the charts that they show.
+    pub fn update_docs(&self, suite: &str) -> Result<()> {
+        let docs = crate::root().join("docs");
+        let path = docs.join(if suite == "speed" { "speed.md" } else { "accuracy.md" });
+        let mut page = std::fs::read_to_string(&path)?;
+        for table in &self.tables {
+            let marker = format!("<!-- {suite}: {} -->\n", table.name);
+            if let Some(start) = page.find(&marker).map(|at| at + marker.len()) {
+                let length = page[start..]
+                    .find("<!-- end -->")
+                    .with_context(|| format!("{marker} has no end"))?;
+                page.replace_range(start..start + length, &table.markdown());
+            }
+        }
+        for (name, chart) in &self.charts {
+            let image = format!("images/{suite}-{name}.svg");
+            if page.contains(&image) {
+                crate::write(&docs.join(image), &chart.svg()?)?;
+            }
+        }
+        crate::write(&path, &page)
+    }
+}
