@@ -1,6 +1,5 @@
 use std::sync::{Arc, OnceLock};
 
-use crate::index::Index;
 use crate::{Error, Sample, Tail};
 
 /// The most distinct exceedances that a prepared background reads one by one. Past it the index answers.
@@ -9,7 +8,6 @@ const SCAN_LIMIT: usize = 1 << 16;
 #[derive(Debug)]
 struct Shared<'a> {
     sample: Sample<'a>,
-    index: OnceLock<Index>,
     /// The negative values, mirrored. Every background derived from this one shares it.
     mirror: OnceLock<Background<'static>>,
 }
@@ -38,15 +36,14 @@ pub struct Background<'a> {
 impl<'a> Background<'a> {
     /// A background for one estimate or a few.
     pub fn new(sample: Sample<'a>) -> Self {
-        let shared = Arc::new(Shared { sample, index: OnceLock::new(), mirror: OnceLock::new() });
+        let shared = Arc::new(Shared { sample, mirror: OnceLock::new() });
         Self { shared, removed: None, prepared: false }
     }
 
     /// A background for many estimates.
     pub fn prepared(sample: Sample<'a>) -> Self {
-        let background = Self { prepared: true, ..Self::new(sample) };
-        background.index();
-        background
+        sample.index();
+        Self { prepared: true, ..Self::new(sample) }
     }
 
     /// This background less `part`, such as all groups but one. Its cost grows with `part` alone.
@@ -94,11 +91,6 @@ impl<'a> Background<'a> {
             Some(removed) => whole.without(&mirror(removed)?),
             None => Ok(whole),
         }
-    }
-
-    fn index(&self) -> &Index {
-        let ordered = self.shared.sample.ordered();
-        self.shared.index.get_or_init(|| Index::new(ordered))
     }
 
     fn removed(&self) -> impl Iterator<Item = (f64, u64)> + '_ {
@@ -152,7 +144,7 @@ impl<'a> Background<'a> {
             return self.shared.sample.tail(threshold);
         }
         if self.shared.sample.ordered().distinct_above(threshold) > SCAN_LIMIT {
-            return self.coarse_tail(threshold);
+            return self.coarse_tail(threshold, &[]);
         }
         Tail::check(threshold, self.max())?;
         let (values, counts): (Vec<_>, Vec<_>) =
@@ -172,21 +164,19 @@ impl<'a> Background<'a> {
         Ok(Tail::exact(threshold, self.iter().take_while(|pair| pair.0 > threshold)))
     }
 
-    /// The values strictly above `threshold` as about a hundred points, for fits at many thresholds.
-    /// Means of smooth functions keep about five digits. Only positive values are binned, so a negative threshold
-    /// gives the exact tail. This sorts an unprepared background.
+    /// As [`Sample::coarse_tail`]. This sorts an unprepared background.
     ///
     /// # Errors
     /// As [`Background::tail`].
-    pub fn coarse_tail(&self, threshold: f64) -> Result<Tail, Error> {
+    pub fn coarse_tail(&self, threshold: f64, cuts: &[f64]) -> Result<Tail, Error> {
         if threshold < 0.0 {
             return self.exact_tail(threshold);
         }
         Tail::check(threshold, self.max())?;
-        let ordered = self.shared.sample.ordered();
+        let whole = &self.shared.sample;
         Ok(Tail::binned(
             threshold,
-            self.index().points(ordered, ordered.distinct_above(threshold), self.removed()),
+            whole.index().points(whole.ordered(), threshold, cuts, self.removed()),
         ))
     }
 }

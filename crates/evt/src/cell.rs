@@ -22,6 +22,10 @@ impl Cell {
         }
     }
 
+    pub fn less(&self, other: &Self) -> Self {
+        Self(std::array::from_fn(|power| self.0[power] - other.0[power]))
+    }
+
     pub fn count(&self) -> f64 {
         self.0[0]
     }

@@ -13,22 +13,22 @@ const COUNT_SHARE: f64 = 0.4;
 /// Distinct values between checkpoints.
 const STRIDE: usize = 32;
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 struct Span {
     range: Range<usize>,
     top: f64,
-    width: f64,
+    bottom: f64,
     cell: Cell,
 }
 
 impl Span {
     /// Measured down from the top, so that the part of a cell above a threshold keeps its precision.
     fn position(&self, value: f64) -> f64 {
-        if self.width > 0.0 { (self.top - value) / self.width } else { 0.0 }
+        if self.top > self.bottom { (self.top - value) / (self.top - self.bottom) } else { 0.0 }
     }
 }
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub(crate) struct Index {
     spans: Vec<Span>,
     /// Entry i is the cell that holds distinct value `i × STRIDE`, as it was just before that value.
@@ -46,12 +46,8 @@ impl Index {
             let last_rank = ordered.count_before(start + 1) as f64 * (1.0 + COUNT_SHARE);
             let floor = (top / VALUE_RATIO).max(ordered.largest(last_rank as u64));
             let end = start + values[start..].partition_point(|&value| value >= floor);
-            let mut span = Span {
-                range: start..end,
-                top,
-                width: top - values[end - 1],
-                cell: Cell::default(),
-            };
+            let mut span =
+                Span { range: start..end, top, bottom: values[end - 1], cell: Cell::default() };
             for (i, (value, count)) in (start..).zip(ordered.range(start..end)) {
                 if i % STRIDE == 0 {
                     checkpoints.push(span.cell);
@@ -64,27 +60,44 @@ impl Index {
         Self { spans, checkpoints }
     }
 
-    /// The points for the first `distinct` values of `ordered`, less the observations in `removed`.
-    /// Both run from the largest down.
+    /// The points for the values above `threshold`, less the observations in `removed`. Both run from the largest down.
+    /// No point mixes values from the two sides of one of `cuts`.
     pub fn points(
         &self,
         ordered: &Ordered,
-        distinct: usize,
+        threshold: f64,
+        cuts: &[f64],
         removed: impl Iterator<Item = (f64, u64)>,
     ) -> Vec<(f64, f64)> {
-        let spans = &self.spans[..self.spans.partition_point(|span| span.range.start < distinct)];
+        let values = ordered.values();
+        let mut cuts: Vec<f64> =
+            cuts.iter().copied().filter(|&cut| cut > threshold).chain([threshold]).collect();
+        cuts.sort_by(f64::total_cmp);
         let mut removed = removed.peekable();
-        let mut points = Vec::with_capacity(2 * spans.len());
-        for span in spans {
-            let end = span.range.end.min(distinct);
-            let mut cell =
-                if end == span.range.end { span.cell } else { self.part(span, ordered, end) };
-            while let Some((value, count)) =
-                removed.next_if(|pair| pair.0 >= ordered.values()[end - 1])
-            {
-                cell.add(span.position(value), -(count as f64));
+        let mut points = Vec::with_capacity(2 * (self.spans.len() + cuts.len()));
+        for span in self.spans.iter().take_while(|span| span.top > threshold) {
+            let (mut start, mut before) = (span.range.start, Cell::default());
+            while start < span.range.end && values[start] > threshold {
+                while cuts.pop_if(|cut| *cut >= values[start]).is_some() {}
+                let (end, through) = match cuts.last() {
+                    Some(&cut) if cut >= span.bottom => {
+                        let end = start
+                            + values[start..span.range.end].partition_point(|&value| value > cut);
+                        (end, self.part(span, ordered, end))
+                    }
+                    _ => (span.range.end, span.cell),
+                };
+                let mut cell = through.less(&before);
+                let (high, low) = (values[start], values[end - 1]);
+                while let Some((value, count)) = removed.next_if(|pair| pair.0 >= low) {
+                    cell.add(span.position(value), -(count as f64));
+                }
+                let point = |(at, count): (f64, f64)| {
+                    ((span.top - at * (span.top - span.bottom)).clamp(low, high), count)
+                };
+                points.extend(cell.points().map(point));
+                (start, before) = (end, through);
             }
-            points.extend(cell.points().map(|(at, count)| (span.top - at * span.width, count)));
         }
         points
     }

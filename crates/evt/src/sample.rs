@@ -4,6 +4,7 @@ use std::sync::OnceLock;
 use ndarray::ArrayView1;
 use num_traits::AsPrimitive;
 
+use crate::index::Index;
 use crate::kernels::{self, Extent};
 use crate::{Error, Moments, Ordered, Tail};
 
@@ -57,6 +58,7 @@ pub struct Sample<'a> {
     extent: Extent,
     binned: bool,
     ordered: OnceLock<Ordered>,
+    index: OnceLock<Index>,
 }
 
 impl<'a> Sample<'a> {
@@ -140,7 +142,15 @@ impl<'a> Sample<'a> {
         if count == 0 {
             return Err(Error::Empty);
         }
-        Ok(Self { values, counts, count, extent, binned: false, ordered: OnceLock::new() })
+        Ok(Self {
+            values,
+            counts,
+            count,
+            extent,
+            binned: false,
+            ordered: OnceLock::new(),
+            index: OnceLock::new(),
+        })
     }
 
     pub(crate) fn binned(self, binned: bool) -> Self {
@@ -202,6 +212,11 @@ impl<'a> Sample<'a> {
         self.ordered.get_or_init(|| Ordered::new(self, false))
     }
 
+    pub(crate) fn index(&self) -> &Index {
+        let ordered = self.ordered();
+        self.index.get_or_init(|| Index::new(ordered))
+    }
+
     /// The mean and standard deviation.
     pub fn moments(&self) -> Moments {
         self.bulk(self.max())
@@ -248,6 +263,24 @@ impl<'a> Sample<'a> {
         Tail::check(threshold, self.max())?;
         let (values, counts) = self.slices();
         Ok(Tail::scan(values, counts, threshold, self.max()))
+    }
+
+    /// The values strictly above `threshold` as about a hundred points, for fits at many thresholds. This sorts.
+    ///
+    /// Means of smooth functions keep about five digits. No point mixes values from the two sides of one of `cuts`,
+    /// so functions may jump there. Only positive values are binned: a negative threshold gives the exact tail.
+    ///
+    /// # Errors
+    /// As [`Sample::tail`].
+    pub fn coarse_tail(&self, threshold: f64, cuts: &[f64]) -> Result<Tail, Error> {
+        if threshold < 0.0 {
+            return self.exact_tail(threshold);
+        }
+        Tail::check(threshold, self.max())?;
+        Ok(Tail::binned(
+            threshold,
+            self.index().points(self.ordered(), threshold, cuts, std::iter::empty()),
+        ))
     }
 
     /// The values strictly above `threshold`, never binned.

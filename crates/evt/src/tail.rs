@@ -61,6 +61,27 @@ impl Tail {
         Self { threshold, values, counts, count, binned }
     }
 
+    /// The points above a higher threshold.
+    ///
+    /// # Errors
+    /// If `threshold` is below this tail's, or no point exceeds it.
+    pub fn above(&self, threshold: f64) -> Result<Self, Error> {
+        Error::check(
+            "the threshold",
+            threshold,
+            threshold >= self.threshold,
+            "at or above the tail's own",
+        )?;
+        Self::check(threshold, self.max())?;
+        let end = self.values.partition_point(|&value| value > threshold);
+        Ok(Self::new(
+            threshold,
+            self.values[..end].to_vec(),
+            self.counts[..end].to_vec(),
+            self.binned,
+        ))
+    }
+
     /// The threshold, t.
     pub fn threshold(&self) -> f64 {
         self.threshold

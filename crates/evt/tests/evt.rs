@@ -161,9 +161,10 @@ fn binned_tails_keep_the_means_of_smooth_functions() {
         let mean = |f: &dyn Fn(f64) -> f64| {
             above.iter().map(|&value| f(value)).sum::<f64>() / above.len() as f64
         };
-        for (tail, tolerance) in
-            [(sample.tail(threshold), 1e-7), (background.coarse_tail(threshold), 1e-5)]
-        {
+        for (tail, tolerance) in [
+            (sample.tail(threshold), 1e-7),
+            (background.coarse_tail(threshold, &[2.0, 2.001, 50.0]), 1e-5),
+        ] {
             let tail = tail.unwrap();
             assert_eq!(tail.count(), above.len() as u64);
             assert_close(tail.moments().mean(), mean(&|value| value), 1e-11);

@@ -4,16 +4,26 @@ use meanest_baselines::{self as baselines, Baseline};
 use meanest_evt::{Background, Sample};
 use meanest_threshold::ThresholdRule;
 
+use crate::diagnostics::{tail_share, top};
 use crate::estimate::require_two;
-use crate::{Error, Estimate, Estimator, Warning};
+use crate::{Diagnostics, Error, Estimate, Estimator, Warning};
 
-fn with_t_interval(
+pub(crate) fn with_t_interval(
     method: &'static str,
     sample: &Sample<'_>,
+    threshold: Option<f64>,
     fit: Baseline,
 ) -> Result<Estimate, Error> {
-    let estimate = Estimate::new(method, sample, fit.mean(), fit.std_error())?;
-    Ok(estimate.with_degrees_of_freedom(sample.count() as f64 - 1.0))
+    let top = top(sample);
+    let diagnostics = Diagnostics {
+        tail_share: threshold
+            .and_then(|threshold| tail_share(sample.bulk(threshold), sample, fit.mean())),
+        ..Diagnostics::of_tails(top.as_ref(), None)
+    };
+    Ok(Estimate::new(method, sample, fit.mean(), fit.std_error())?
+        .with_degrees_of_freedom(sample.count() as f64 - 1.0)
+        .with_diagnostics(diagnostics)
+        .with_data_checks(sample, top.as_ref(), None))
 }
 
 fn with_tail_model(
@@ -25,7 +35,7 @@ fn with_tail_model(
     require_two(sample)?;
     let threshold = rule.threshold(sample, background)?;
     let fit = fit(threshold)?;
-    Ok(with_t_interval(method, sample, fit)?
+    Ok(with_t_interval(method, sample, Some(threshold), fit)?
         .with_threshold(threshold, fit.exceedances())
         .with_tail_index(fit.tail_index())
         .with_warnings(
@@ -43,7 +53,7 @@ pub struct SampleMean;
 
 impl Estimator for SampleMean {
     fn estimate(&self, sample: &Sample<'_>, _: Option<&Background<'_>>) -> Result<Estimate, Error> {
-        with_t_interval("mean", sample, baselines::sample_mean(sample)?)
+        with_t_interval("mean", sample, None, baselines::sample_mean(sample)?)
     }
 }
 
@@ -79,7 +89,8 @@ impl<R: ThresholdRule> Estimator for Winsorized<R> {
         let cap = self.rule.threshold(sample, background)?;
         let fit = baselines::winsorized(sample, cap)?;
         let count = fit.exceedances();
-        let estimate = with_t_interval("winsorized", sample, fit)?.with_threshold(cap, count);
+        let estimate =
+            with_t_interval("winsorized", sample, Some(cap), fit)?.with_threshold(cap, count);
         Ok(estimate.with_warnings((count > 0).then_some(Warning::Capped { cap, count })))
     }
 }

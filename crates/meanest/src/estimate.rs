@@ -1,9 +1,10 @@
 use std::borrow::Cow;
 
-use meanest_evt::{Error as InputError, Moments, Sample};
+use meanest_evt::{Error as InputError, Moments, Sample, Tail};
 
+use crate::diagnostics::{extreme_warnings, heaviness_warning, left_tail_warning};
 use crate::interval::critical_value;
-use crate::{Error, Interval, Warning};
+use crate::{Diagnostics, Error, Interval, Source, Warning};
 
 /// An estimate of a mean, with its uncertainty, the fitted model's parameters and any warnings.
 ///
@@ -13,7 +14,11 @@ pub struct Estimate {
     method: Cow<'static, str>,
     plain: Moments,
     mean: f64,
-    std_error: f64,
+    /// The standard errors that set the interval's lower and upper ends.
+    spread: [f64; 2],
+    /// A bound that the mean cannot pass: 0 when no value is on the other side of it.
+    limits: [f64; 2],
+    diagnostics: Diagnostics,
     freedom: f64,
     threshold: Option<(f64, u64)>,
     tilt: Option<(f64, Vec<f64>)>,
@@ -34,17 +39,19 @@ impl Estimate {
         std_error: f64,
     ) -> Result<Self, Error> {
         require_two(sample)?;
-        if !(mean.is_finite() && std_error.is_finite()) {
+        if !mean.is_finite() {
             return Err(InputError::OutOfRange { what: "the estimate" }.into());
         }
-        InputError::check("the standard error", std_error, std_error >= 0.0, "0 or more")?;
+        let std_error = checked_std_error(std_error)?;
         let constant =
             (sample.min() == sample.max()).then_some(Warning::Constant { value: sample.max() });
         Ok(Self {
             method: method.into(),
             plain: sample.moments(),
             mean,
-            std_error,
+            spread: [std_error; 2],
+            limits: [f64::NEG_INFINITY, f64::INFINITY],
+            diagnostics: Diagnostics::default(),
             freedom: f64::INFINITY,
             threshold: None,
             tilt: None,
@@ -58,6 +65,26 @@ impl Estimate {
     #[must_use]
     pub fn with_degrees_of_freedom(self, freedom: f64) -> Self {
         Self { freedom: freedom.max(1.0), ..self }
+    }
+
+    /// Makes the interval asymmetric: its ends are set by these standard errors, whose mean replaces the one given.
+    ///
+    /// # Errors
+    /// If either is negative or not finite.
+    pub fn with_spread(self, below: f64, above: f64) -> Result<Self, Error> {
+        Ok(Self { spread: [checked_std_error(below)?, checked_std_error(above)?], ..self })
+    }
+
+    /// Keeps the interval between `low` and `high`, such as 0 and infinity for a mean that cannot be negative.
+    #[must_use]
+    pub fn with_limits(self, low: f64, high: f64) -> Self {
+        Self { limits: [low.min(self.mean), high.max(self.mean)], ..self }
+    }
+
+    /// Records how well the data suit the method.
+    #[must_use]
+    pub fn with_diagnostics(self, diagnostics: Diagnostics) -> Self {
+        Self { diagnostics, ..self }
     }
 
     /// Records the threshold and the number of sample values above it.
@@ -110,9 +137,9 @@ impl Estimate {
         self.mean
     }
 
-    /// Its standard error.
+    /// Its standard error. For an asymmetric interval it is the mean of the two sides'.
     pub fn std_error(&self) -> f64 {
-        self.std_error
+        self.spread[0].midpoint(self.spread[1])
     }
 
     /// The two-sided confidence interval at `level`, such as 0.95.
@@ -120,8 +147,39 @@ impl Estimate {
     /// # Errors
     /// Unless `level` is strictly between 0 and 1, or if an end overflows.
     pub fn interval(&self, level: f64) -> Result<Interval, Error> {
-        let reach = critical_value(level, self.freedom)? * self.std_error;
-        Interval::new(self.mean - reach, self.mean + reach)
+        let [below, above] = self.spread;
+        let critical = critical_value(level, self.freedom)?;
+        Interval::new(
+            (self.mean - critical * below).max(self.limits[0]),
+            (self.mean + critical * above).min(self.limits[1]),
+        )
+    }
+
+    /// The plain mean's variance over this estimate's: how many times more data the plain mean would need.
+    /// It is noisy, as the plain mean's standard error is. `None` if the estimate's standard error is 0.
+    pub fn precision_gain(&self) -> Option<f64> {
+        Some((self.plain.std_error()? / self.std_error()).powi(2)).filter(|gain| gain.is_finite())
+    }
+
+    /// How well the data suit the method.
+    pub fn diagnostics(&self) -> &Diagnostics {
+        &self.diagnostics
+    }
+
+    /// Adds the warnings that the data alone give, from the top of the sample and of any borrowed background.
+    pub(crate) fn with_data_checks(
+        self,
+        sample: &Sample<'_>,
+        top: Option<&Tail>,
+        borrowed: Option<&Tail>,
+    ) -> Self {
+        let left = left_tail_warning(sample.min(), self.plain);
+        self.with_warnings(top.into_iter().flat_map(|tail| extreme_warnings(tail, Source::Sample)))
+            .with_warnings(
+                borrowed.into_iter().flat_map(|tail| extreme_warnings(tail, Source::Background)),
+            )
+            .with_warnings(heaviness_warning(top, borrowed))
+            .with_warnings(left)
     }
 
     /// The plain mean of the sample, for comparison.
@@ -163,6 +221,13 @@ impl Estimate {
     pub fn warnings(&self) -> &[Warning] {
         &self.warnings
     }
+}
+
+fn checked_std_error(std_error: f64) -> Result<f64, InputError> {
+    if !std_error.is_finite() {
+        return Err(InputError::OutOfRange { what: "the standard error" });
+    }
+    InputError::check("the standard error", std_error, std_error >= 0.0, "0 or more")
 }
 
 /// No estimator can state its uncertainty from one value.

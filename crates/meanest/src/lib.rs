@@ -14,18 +14,23 @@
 //! For more control, build a [`Sample`] and a [`Background`] and give them to an [`Estimator`]. The three extension
 //! points are [`Estimator`], [`threshold::ThresholdRule`] and [`tilt::SufficientStatistic`].
 
+mod auto;
 pub mod backtest;
 mod baseline_estimators;
+mod diagnostics;
 mod distribution;
 mod error;
 mod estimate;
 mod estimator;
 mod interval;
 mod random;
+mod spread;
 mod tilt_estimator;
 mod warning;
 
+pub use auto::Auto;
 pub use baseline_estimators::{BayesPareto, ParetoTail, Peng, SampleMean, Winsorized};
+pub use diagnostics::{Diagnostics, TailIndex};
 pub use distribution::FittedDistribution;
 pub use error::Error;
 pub use estimate::Estimate;
@@ -37,9 +42,9 @@ pub use meanest_evt::{Background, Observation, Sample};
 pub use meanest_threshold as threshold;
 pub use meanest_tilt as tilt;
 pub use tilt_estimator::{Kappa, Tilt};
-pub use warning::Warning;
+pub use warning::{Source, Warning};
 
-/// Estimates the mean of `sample` with the default estimator, borrowing the tail of `background`.
+/// Estimates the mean of `sample` with the default estimator, [`Auto`], borrowing the tail of `background`.
 ///
 /// # Errors
 /// If either slice is empty or holds NaN or infinity, or as [`Estimator::estimate`].
@@ -49,5 +54,5 @@ pub fn estimate<X: Observation, Y: Observation>(
 ) -> Result<Estimate, Error> {
     let sample = Sample::new(sample)?;
     let background = Background::new(Sample::new(background).map_err(Error::Background)?);
-    Tilt::default().estimate(&sample, Some(&background))
+    Auto.estimate(&sample, Some(&background))
 }

@@ -5,8 +5,9 @@ use meanest_evt::{Background, GpdFit, Hill, Moments, Sample, Tail};
 use meanest_threshold::{GuillouHall, ThresholdRule};
 use meanest_tilt::{Bounded, Fit, SufficientStatistic, TiltedTail};
 
+use crate::diagnostics::tail_share;
 use crate::estimate::require_two;
-use crate::{Error, Estimate, Estimator, FittedDistribution, Warning};
+use crate::{Diagnostics, Error, Estimate, Estimator, FittedDistribution, Warning};
 
 /// How the bandwidth κ of the statistic z/(κ + z) is set.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -147,7 +148,16 @@ impl Estimator for Tilt {
         let regression = tilted.regress(|value| value)?;
         let modelled =
             Moments::new(tail.count() as f64, regression.mean(), regression.explained_std_dev());
-        let moments = sample.bulk(tail.threshold()).merge(modelled);
+        let bulk = sample.bulk(tail.threshold());
+        let moments = bulk.merge(modelled);
+        let index_statistic = |value: f64| ((value - tail.threshold()) / tilted.kappa()).ln_1p();
+        let diagnostics = Diagnostics {
+            fit_score: tilted.score(&tail, index_statistic).ok(),
+            effective_size: Some(tilted.effective_size()),
+            background_weight: Some(1.0),
+            tail_share: tail_share(bulk, sample, moments.mean()),
+            ..Diagnostics::of_tails(Some(&tail), Some(tilted.carrier()))
+        };
         let binned = tail.is_binned()
             || tilted.carrier().is_binned()
             || background.is_some_and(Background::is_binned);
@@ -161,6 +171,9 @@ impl Estimator for Tilt {
         .with_tilt(tilted.kappa(), tilted.eta())
         .with_tail_index(tail_index)
         .with_warnings(Warning::few_exceedances(tail.count()))
+        .with_warnings(diagnostics.borrowing_warnings(Some(tail.count())))
+        .with_diagnostics(diagnostics)
+        .with_data_checks(sample, Some(&tail), Some(tilted.carrier()))
         .with_binning(binned))
     }
 

@@ -1,5 +1,20 @@
 use std::fmt;
 
+/// Which of the two samples something was seen in.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Source {
+    /// The sample, X.
+    Sample,
+    /// The background, Y.
+    Background,
+}
+
+impl fmt::Display for Source {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(if *self == Self::Sample { "sample" } else { "background" })
+    }
+}
+
 /// Something to know before relying on a result. `Display` gives it in plain words.
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
@@ -30,6 +45,74 @@ pub enum Warning {
         /// The shape.
         shape: f64,
     },
+    /// There is too little tail to model, so the estimate is the plain mean.
+    #[non_exhaustive]
+    PlainMean {
+        /// The number of values in the tail's direction from zero.
+        count: u64,
+    },
+    /// No background was given, so the estimate rests on the sample alone.
+    NoBackground,
+    /// The background does not suit the sample, and most of the estimate ignores it.
+    #[non_exhaustive]
+    BackgroundIgnored {
+        /// The weight that it kept, under 0.15.
+        weight: f64,
+    },
+    /// The two tails differ by more than a tilt can mend.
+    #[non_exhaustive]
+    DifferentTails {
+        /// Whether the sample's is the heavier.
+        sample_heavier: bool,
+        /// The fit test's p-value.
+        p_value: f64,
+    },
+    /// The background's tail holds little more information than the sample's.
+    #[non_exhaustive]
+    SmallBackground {
+        /// The effective number of background values in the tail.
+        effective_size: f64,
+        /// The number of sample values there.
+        exceedances: u64,
+    },
+    /// One value is over ten times the next.
+    #[non_exhaustive]
+    DominantValue {
+        /// Where it is.
+        source: Source,
+        /// The value.
+        value: f64,
+        /// The next largest.
+        next: f64,
+    },
+    /// Values pile up at the extreme, as if cut off there.
+    #[non_exhaustive]
+    TopCoded {
+        /// Where they are.
+        source: Source,
+        /// The extreme.
+        value: f64,
+        /// How many values equal it.
+        count: u64,
+    },
+    /// The tail index is so near 1 that no interval keeps its level.
+    #[non_exhaustive]
+    VeryHeavyTail {
+        /// Its estimate from the far tail.
+        tail_index: f64,
+    },
+    /// The tail index looks to be 1 or more, where there is no mean.
+    #[non_exhaustive]
+    InfiniteMean {
+        /// Its estimate from the far tail.
+        tail_index: f64,
+    },
+    /// The tail that was not modelled, usually the left, is heavy.
+    #[non_exhaustive]
+    HeavyOtherTail {
+        /// Its extreme value.
+        value: f64,
+    },
     /// A warning from an estimator defined outside this crate.
     Custom {
         /// A stable name in snake case.
@@ -47,6 +130,17 @@ impl Warning {
             Self::FewExceedances { .. } => "few_exceedances",
             Self::Capped { .. } => "capped",
             Self::ShortTail { .. } => "short_tail",
+            Self::PlainMean { .. } => "plain_mean",
+            Self::NoBackground => "no_background",
+            Self::BackgroundIgnored { .. } => "background_ignored",
+            Self::DifferentTails { .. } => "different_tails",
+            Self::SmallBackground { .. } => "small_background",
+            Self::DominantValue { .. } => "dominant_value",
+            Self::TopCoded { .. } => "top_coded",
+            Self::VeryHeavyTail { .. } => "very_heavy_tail",
+            Self::InfiniteMean { .. } => "infinite_mean",
+            Self::HeavyOtherTail { value } if *value < 0.0 => "heavy_left_tail",
+            Self::HeavyOtherTail { .. } => "heavy_right_tail",
             Self::Custom { code, .. } => code,
         }
     }
@@ -80,6 +174,63 @@ impl fmt::Display for Warning {
                 f,
                 "The tail ends abruptly (shape {shape:.2}), so it is not heavy and the plain mean is as good. \
                  The standard error comes from the tail's own spread."
+            ),
+            Self::PlainMean { count } => write!(
+                f,
+                "Only {count} of the values are on the modelled side of zero, too few for a tail. \
+                 This is the plain mean, and its interval may be too short."
+            ),
+            Self::NoBackground => f.write_str(
+                "There is no background to borrow from, so this is the mean with the most extreme value capped at \
+                 the next. A larger related sample would make it more precise.",
+            ),
+            Self::BackgroundIgnored { weight } => write!(
+                f,
+                "The sample is too small or too unlike the background to borrow safely, so that got only {:.0}% of the weight. \
+                 The rest is the sample's mean with its most extreme value capped at the next.",
+                100.0 * weight
+            ),
+            Self::DifferentTails { sample_heavier, p_value } => write!(
+                f,
+                "The sample's tail is {} than the background's ({}), so borrowing it is biased. \
+                 A more closely related background would help.",
+                if *sample_heavier { "heavier" } else { "lighter" },
+                if *p_value < 0.001 { "p < 0.001".into() } else { format!("p = {p_value:.3}") }
+            ),
+            Self::SmallBackground { effective_size, exceedances } => write!(
+                f,
+                "The background's tail is worth {effective_size:.0} values against the sample's {exceedances}, \
+                 so it adds little. A larger background would help."
+            ),
+            Self::DominantValue { source, value, next } => write!(
+                f,
+                "One value in the {source}, {}, is over ten times the next ({}). Check that it is real: \
+                 it can sway any mean.",
+                Short(*value),
+                Short(*next)
+            ),
+            Self::TopCoded { source, value, count } => write!(
+                f,
+                "{count} values in the {source} sit at its extreme, {}, as if cut off there. \
+                 If so, the estimate is of the cut values.",
+                Short(*value)
+            ),
+            Self::VeryHeavyTail { tail_index } => write!(
+                f,
+                "The tail is very heavy (index {tail_index:.2}). Much of the mean comes from values too rare to \
+                 have been seen, so it may lie beyond the interval. Quantiles are safer."
+            ),
+            Self::InfiniteMean { tail_index } => write!(
+                f,
+                "The tail index is about {tail_index:.2}, and from 1 the mean is infinite. Unless the values have \
+                 a limit, no estimate of it will settle. Quantiles are safer."
+            ),
+            Self::HeavyOtherTail { value } => write!(
+                f,
+                "The {} tail is heavy (it reaches {}) and was left as it is, so the interval may be too short. \
+                 Model both tails.",
+                if *value < 0.0 { "left" } else { "right" },
+                Short(*value)
             ),
             Self::Custom { message, .. } => f.write_str(message),
         }

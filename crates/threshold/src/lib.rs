@@ -7,6 +7,7 @@
 //! | [`TopK`] | the value that leaves k above it |
 //! | [`GuillouHall`] | where the sample stops looking like a Pareto tail |
 //! | [`History`] | the quantile that did best in past experiments |
+//! | [`Adaptive`] | where the background starts to fit the sample, from a [`Ladder`] of tilts |
 //!
 //! ```
 //! use meanest_evt::Sample;
@@ -20,8 +21,10 @@
 
 mod error;
 mod history;
+mod ladder;
 mod rule;
 
 pub use error::Error;
 pub use history::History;
+pub use ladder::{Adaptive, Ladder, Rung};
 pub use rule::{Fixed, GuillouHall, Quantile, ThresholdRule, TopK};

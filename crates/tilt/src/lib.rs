@@ -22,9 +22,11 @@ mod error;
 mod linalg;
 mod newton;
 mod objective;
+mod pooled;
 mod statistic;
 mod tilted;
 
 pub use error::Error;
+pub use pooled::PooledTilt;
 pub use statistic::{Bounded, Identity, Logarithmic, SufficientStatistic};
 pub use tilted::{Fit, Regression, TiltedTail};

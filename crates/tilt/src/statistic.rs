@@ -61,7 +61,13 @@ macro_rules! scalar_statistic {
 scalar_statistic! {
     /// T(z) = z/(κ + z), Fithian and Wager's statistic. It changes a generalized Pareto tail's scale and keeps its
     /// index, and no single value can dominate it.
-    Bounded, |z, kappa| 0.5 * z / (0.5 * kappa + 0.5 * z)
+    Bounded, |z, kappa| bounded(z, kappa)
+}
+
+/// Halving both terms keeps their sum finite.
+#[inline]
+pub(crate) fn bounded(excess: f64, kappa: f64) -> f64 {
+    0.5 * excess / (0.5 * kappa + 0.5 * excess)
 }
 
 scalar_statistic! {

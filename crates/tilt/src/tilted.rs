@@ -121,6 +121,25 @@ impl TiltedTail {
             .recip()
     }
 
+    /// The score test for adding f(value) to the statistic, given the `sample` that was fitted. It is standard normal
+    /// if the tilt fits, and positive if the sample has more of f than the fit allows.
+    ///
+    /// # Errors
+    /// As [`TiltedTail::regress`].
+    pub fn score(&self, sample: &Tail, f: impl Fn(f64) -> f64) -> Result<f64, Error> {
+        let regression = self.regress(&f)?;
+        let expected = regression.intercept + dot(&regression.slopes, &self.standardizer.centre);
+        let unexplained = 1.0 - (regression.explained / regression.std_dev()).powi(2);
+        // If T already accounts for f, what is left is rounding.
+        if regression.std_dev() == 0.0 || unexplained < 1e-12 {
+            return Ok(0.0);
+        }
+        let std_error = regression.std_dev() * (unexplained / sample.count() as f64).sqrt();
+        let observed = Moments::of(sample.iter().map(|(value, count)| (f(value), count))).mean();
+        let score = (observed - expected) / std_error.hypot(regression.carrier_std_error);
+        Ok(InputError::check("the score", score, true, "finite")?)
+    }
+
     /// The least-squares regression of f(y) on T under the tilted law, where y is a value above the threshold.
     /// Its fitted values are the influence of one sample value on the tilted mean of f.
     ///

@@ -1,5 +1,7 @@
 //! `cargo xtask bench`: seeded simulations, written as Markdown, JSON and SVG.
 
+mod adaptive;
+mod cases;
 #[path = "../../../crates/cli/src/report/chart.rs"]
 #[allow(dead_code, reason = "the report uses marks that the benchmarks do not")]
 mod chart;
@@ -20,8 +22,12 @@ use self::report::Report;
 
 type Suite = fn(&Options) -> Result<Report>;
 
-const SUITES: &[(&str, Suite)] =
-    &[("paper", paper::run), ("theory", theory::run), ("real", real::run)];
+const SUITES: &[(&str, Suite)] = &[
+    ("paper", paper::run),
+    ("theory", theory::run),
+    ("real", real::run),
+    ("adaptive", adaptive::run),
+];
 
 #[derive(Args)]
 pub struct Options {

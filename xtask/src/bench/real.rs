@@ -39,6 +39,8 @@ pub fn data_sets(folder: &Path) -> Result<Vec<DataSet>> {
 /// One group as the population, and the rest of its file as the background.
 pub struct Population {
     pub name: String,
+    /// The file's place in the folder, by name.
+    pub file: usize,
     pub values: Sample<'static>,
     pub background: Background<'static>,
 }
@@ -62,18 +64,24 @@ impl Population {
 /// The four largest groups of each file. A file with one group is split in half at random.
 pub fn populations(folder: &Path) -> Result<Vec<Population>> {
     let mut populations = Vec::new();
-    for DataSet { name, groups } in data_sets(folder)? {
+    for (file, DataSet { name, groups }) in data_sets(folder)?.into_iter().enumerate() {
         let all = Sample::from_vec(groups.iter().flat_map(|group| group.1.clone()).collect())
             .context(name.clone())?;
         if groups.len() == 1 {
             let (values, background) = Backtest::new(2).halves(&all)?;
-            populations.push(Population { name: format!("{name}: half"), values, background });
+            populations.push(Population {
+                file,
+                name: format!("{name}: half"),
+                values,
+                background,
+            });
             continue;
         }
         let all = Background::prepared(all);
         for (label, values) in groups.into_iter().take(4) {
             let values = Sample::from_vec(values)?;
             populations.push(Population {
+                file,
                 name: format!("{name}: {label}"),
                 background: all.without(&values)?,
                 values,
