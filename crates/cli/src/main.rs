@@ -6,16 +6,25 @@ mod history;
 mod input;
 mod output;
 mod progress;
+mod summary_format;
 
 use std::process::ExitCode;
 
-use clap::Parser;
+use clap::{CommandFactory, Parser};
 
 use crate::args::{Cli, Command, Usage};
 
 fn main() -> ExitCode {
     let result = match Cli::parse().command {
         Command::Estimate(args) => commands::estimate::run(&args),
+        Command::Compare(args) => commands::compare::run(&args),
+        Command::Summarize(args) => commands::summary::summarize(&args),
+        Command::Sql(args) => commands::summary::sql(&args),
+        Command::Completions { shell } => {
+            let mut script = Vec::new();
+            clap_complete::generate(shell, &mut Cli::command(), "meanest", &mut script);
+            output::write_stdout(&String::from_utf8_lossy(&script))
+        }
         Command::Backtest(args) => commands::backtest::run(&args),
     };
     match result {

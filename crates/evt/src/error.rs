@@ -74,6 +74,20 @@ pub enum Error {
         /// A value that the background lacks.
         value: f64,
     },
+    /// A summary's bin contradicts itself.
+    #[error(
+        "bin {index} cannot hold {count} values from {min:?} to {max:?} with the sums given; make the summary again"
+    )]
+    InvalidBin {
+        /// The bin's number.
+        index: i32,
+        /// Its count.
+        count: u64,
+        /// Its least value.
+        min: f64,
+        /// Its greatest value.
+        max: f64,
+    },
     /// A result is beyond what `f64` can hold.
     #[error(
         "{what} cannot be computed in floating point at these magnitudes; rescale the data or check its extremes"

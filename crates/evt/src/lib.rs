@@ -1,6 +1,7 @@
 //! Validated samples and the extreme-value tools that work on them.
 //!
 //! - [`Sample`] holds finite values with optional counts; [`Background`] is a large sample that many estimates share.
+//! - [`Summary`] reduces any number of values to a small sample that stands for them.
 //! - [`Tail`] is the part of either above a threshold.
 //! - [`Gpd`] is the generalized Pareto distribution, and [`GpdFit`] fits it to a tail.
 //! - [`Hill`] estimates the tail index, and [`guillou_hall`] chooses how many values to give it.
@@ -30,6 +31,7 @@ mod moments;
 mod ordered;
 mod root;
 mod sample;
+mod summary;
 mod tail;
 
 pub use background::Background;
@@ -41,4 +43,5 @@ pub use hill::Hill;
 pub use moments::Moments;
 pub use ordered::Ordered;
 pub use sample::{Observation, Sample};
+pub use summary::{Bin, Summary};
 pub use tail::Tail;

@@ -108,7 +108,7 @@ impl<'a> Sample<'a> {
         } else {
             Self::from_pairs(parts.iter().flat_map(|part| part.iter()))
         };
-        Ok(pooled?.binned(parts.iter().any(|part| part.binned)))
+        Ok(pooled?.with_binning(parts.iter().any(|part| part.binned)))
     }
 
     fn checked(
@@ -153,7 +153,9 @@ impl<'a> Sample<'a> {
         })
     }
 
-    pub(crate) fn binned(self, binned: bool) -> Self {
+    /// Declares whether the values stand for the bins of a [`Summary`](crate::Summary), as those derived from one do.
+    #[must_use]
+    pub fn with_binning(self, binned: bool) -> Self {
         Self { binned, ..self }
     }
 
@@ -164,7 +166,7 @@ impl<'a> Sample<'a> {
     pub fn map(&self, f: impl Fn(f64) -> f64) -> Result<Sample<'static>, Error> {
         let values = self.values.iter().map(|&value| f(value)).collect();
         let counts = self.counts.as_deref().map(|counts| counts.to_vec().into());
-        Ok(Sample::checked(values, counts)?.binned(self.binned))
+        Ok(Sample::checked(values, counts)?.with_binning(self.binned))
     }
 
     /// The number of observations, n.

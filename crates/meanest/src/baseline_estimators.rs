@@ -1,7 +1,7 @@
 //! The baselines behind the [`Estimator`] trait.
 
 use meanest_baselines::{self as baselines, Baseline};
-use meanest_evt::{Background, Sample};
+use meanest_evt::{Background, Sample, Summary};
 use meanest_threshold::ThresholdRule;
 
 use crate::diagnostics::{tail_share, top};
@@ -33,7 +33,7 @@ fn with_tail_model(
     fit: impl Fn(f64) -> Result<Baseline, baselines::Error>,
 ) -> Result<Estimate, Error> {
     require_two(sample)?;
-    let threshold = rule.threshold(sample, background)?;
+    let threshold = Summary::align(rule.threshold(sample, background)?, sample, None);
     let fit = fit(threshold)?;
     Ok(with_t_interval(method, sample, Some(threshold), fit)?
         .with_threshold(threshold, fit.exceedances())

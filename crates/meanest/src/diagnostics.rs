@@ -81,7 +81,10 @@ impl Diagnostics {
             sample_heavier: score > 0.0,
             p_value,
         });
-        let ignored = self.background_weight.filter(|&weight| weight < IGNORED);
+        // A small sample gives any background little weight. That is only worth a warning when it is next to none.
+        let bar =
+            if self.fit_p_value().is_none_or(|p_value| p_value < 0.1) { IGNORED } else { 0.02 };
+        let ignored = self.background_weight.filter(|&weight| weight < bar);
         // At twice the sample's count, the background's noise still undoes a third of the gain.
         let small =
             self.effective_size.zip(exceedances).filter(|&(size, count)| size < 2.0 * count as f64);

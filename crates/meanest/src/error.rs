@@ -27,6 +27,24 @@ pub enum Error {
         "this method estimates only the mean; use the auto or tilt method for the whole distribution"
     )]
     NoDistribution,
+    /// One arm of an experiment is unsuitable.
+    #[error("in arm {}, {source}", arm + 1)]
+    InArm {
+        /// Its index, from 0. The message counts from 1.
+        arm: usize,
+        /// The cause.
+        source: Box<Self>,
+    },
+    /// A covariate does not line up with the values.
+    #[error(
+        "there are {values} values but {covariates} covariate values; give one for each, in the same order"
+    )]
+    CovariateMismatch {
+        /// The number of values.
+        values: u64,
+        /// The number of covariate values.
+        covariates: u64,
+    },
     /// An estimator defined outside this crate failed, for the reason given.
     #[error("{0}")]
     Custom(String),

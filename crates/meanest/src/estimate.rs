@@ -166,6 +166,13 @@ impl Estimate {
         &self.diagnostics
     }
 
+    /// Moves the estimate, and scales its standard errors by `ratio`.
+    pub(crate) fn shifted(self, shift: f64, ratio: f64) -> Self {
+        let [low, high] = self.limits;
+        Self { mean: self.mean + shift, spread: self.spread.map(|side| side * ratio), ..self }
+            .with_limits(low, high)
+    }
+
     /// Adds the warnings that the data alone give, from the top of the sample and of any borrowed background.
     pub(crate) fn with_data_checks(
         self,

@@ -69,6 +69,16 @@ pub(crate) fn critical_value(level: f64, freedom: f64) -> Result<f64, Error> {
     Ok(z * (1.0 + terms.iter().rev().fold(0.0, |sum, term| (sum + term) / freedom)))
 }
 
+/// The two-sided p-value of `value` against 0. With no error at all, only 0 itself is compatible.
+pub(crate) fn two_sided_p_value(value: f64, std_error: f64, freedom: f64) -> f64 {
+    let statistic = if value == 0.0 { 0.0 } else { value.abs() / std_error };
+    // Past a million degrees of freedom the beta function's series is less accurate than the normal limit.
+    match StudentsT::new(0.0, 1.0, freedom) {
+        Ok(law) if freedom < 1e6 && statistic < 1e100 => 2.0 * law.sf(statistic),
+        _ => 2.0 * Normal::standard().sf(statistic),
+    }
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;

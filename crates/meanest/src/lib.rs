@@ -17,6 +17,8 @@
 mod auto;
 pub mod backtest;
 mod baseline_estimators;
+mod blend;
+pub mod compare;
 mod diagnostics;
 mod distribution;
 mod error;

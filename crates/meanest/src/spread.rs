@@ -31,14 +31,14 @@ impl Evidence {
         let skew = ratio(6.0 * self.top_spacing, self.std_error).min(1.0);
         // A Pareto tail's mean excess over a cap is γ/(1 − γ) times the cap.
         let index = self.tail_index.min(0.7);
-        let unseen = self.beyond + self.capped * index / (1.0 - index);
+        let unseen = self.beyond + 0.55 * self.capped * index / (1.0 - index);
         // The further the mean rests beyond the sample's reach, the less the sample can check that part of it.
-        let unchecked = unseen * ratio(3.5 * unseen, self.steady_std_error).min(5.5);
+        let unchecked = unseen * (2.5 * ratio(unseen, self.steady_std_error).powi(3)).min(5.0);
 
         let below =
-            ((1.0 - 0.12 * skew) * self.std_error).hypot(0.7 * (self.mean - self.own).max(0.0));
+            ((1.0 - 0.12 * skew) * self.std_error).hypot(0.75 * (self.mean - self.own).max(0.0));
         let above =
-            ((1.0 + 0.38 * skew) * self.std_error).hypot(1.7 * (self.high - self.mean).max(0.0));
+            ((1.0 + 0.42 * skew) * self.std_error).hypot(1.2 * (self.high - self.mean).max(0.0));
         [below, above.hypot(unchecked)]
     }
 }

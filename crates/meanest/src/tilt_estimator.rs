@@ -1,7 +1,7 @@
 use std::fmt;
 use std::sync::Arc;
 
-use meanest_evt::{Background, GpdFit, Hill, Moments, Sample, Tail};
+use meanest_evt::{Background, GpdFit, Hill, Moments, Sample, Summary, Tail};
 use meanest_threshold::{GuillouHall, ThresholdRule};
 use meanest_tilt::{Bounded, Fit, SufficientStatistic, TiltedTail};
 
@@ -111,7 +111,11 @@ impl Tilt {
     ) -> Result<Fitted, Error> {
         require_two(sample)?;
         let background = background.ok_or(Error::NoBackground)?;
-        let threshold = self.rule.threshold(sample, Some(background))?;
+        let threshold = Summary::align(
+            self.rule.threshold(sample, Some(background))?,
+            sample,
+            Some(background),
+        );
         let (tail, carrier) = if exact || !self.statistic.is_smooth() {
             (sample.exact_tail(threshold)?, background.exact_tail(threshold))
         } else {

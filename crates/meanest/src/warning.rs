@@ -113,6 +113,24 @@ pub enum Warning {
         /// Its extreme value.
         value: f64,
     },
+    /// The arms' sizes do not match the expected split, which points to a fault in assignment or logging.
+    #[non_exhaustive]
+    SampleRatio {
+        /// The χ² test's p-value.
+        p_value: f64,
+    },
+    /// An arm has so few values other than zero that its comparison was made conservative.
+    #[non_exhaustive]
+    FewBuyers {
+        /// The fewest in any arm.
+        count: u64,
+    },
+    /// The arms' values differ in shape, not only in scale, so less of the tail was pooled.
+    DifferentShapes,
+    /// The background does not suit the arms of an experiment, and was left out.
+    HistoryIgnored,
+    /// The control's mean cannot be told from zero, so no lift is given.
+    UndefinedLift,
     /// A warning from an estimator defined outside this crate.
     Custom {
         /// A stable name in snake case.
@@ -132,7 +150,7 @@ impl Warning {
             Self::ShortTail { .. } => "short_tail",
             Self::PlainMean { .. } => "plain_mean",
             Self::NoBackground => "no_background",
-            Self::BackgroundIgnored { .. } => "background_ignored",
+            Self::BackgroundIgnored { .. } | Self::HistoryIgnored => "background_ignored",
             Self::DifferentTails { .. } => "different_tails",
             Self::SmallBackground { .. } => "small_background",
             Self::DominantValue { .. } => "dominant_value",
@@ -141,6 +159,10 @@ impl Warning {
             Self::InfiniteMean { .. } => "infinite_mean",
             Self::HeavyOtherTail { value } if *value < 0.0 => "heavy_left_tail",
             Self::HeavyOtherTail { .. } => "heavy_right_tail",
+            Self::SampleRatio { .. } => "sample_ratio_mismatch",
+            Self::FewBuyers { .. } => "few_buyers",
+            Self::DifferentShapes => "different_shapes",
+            Self::UndefinedLift => "undefined_lift",
             Self::Custom { code, .. } => code,
         }
     }
@@ -231,6 +253,26 @@ impl fmt::Display for Warning {
                  Model both tails.",
                 if *value < 0.0 { "left" } else { "right" },
                 Short(*value)
+            ),
+            Self::SampleRatio { p_value } => write!(
+                f,
+                "The arms' sizes do not match the expected split (p = {p_value:.1e}). Assignment or logging is \
+                 probably at fault; find the cause before trusting any comparison."
+            ),
+            Self::FewBuyers { count } => write!(
+                f,
+                "An arm has only {count} non-zero values, so its comparison is deliberately cautious. \
+                 Run the experiment for longer."
+            ),
+            Self::DifferentShapes => f.write_str(
+                "The arms' values differ in shape and not only in scale, so less of their tail was pooled and the \
+                 intervals are wider.",
+            ),
+            Self::HistoryIgnored => {
+                f.write_str("The background is too unlike the arms to borrow from safely, so it was left out.")
+            }
+            Self::UndefinedLift => f.write_str(
+                "The control's mean cannot be told from zero, so the relative lift is undefined. Use the difference.",
             ),
             Self::Custom { message, .. } => f.write_str(message),
         }

@@ -1,10 +1,10 @@
 //! Tilts at many thresholds, each weighted by the evidence that the background suits the sample there.
 //! docs/auto.md gives the formulas, and how the constants were chosen.
 
-use meanest_evt::{Background, Moments, Sample, Tail};
+use meanest_evt::{Background, Moments, Sample, Summary, Tail};
 use meanest_tilt::PooledTilt;
 
-use crate::{Error, ThresholdRule};
+use crate::evidence::Evidence;
 
 /// The share of the sample's positive values above the lowest rung.
 const FIRST_SHARE: f64 = 0.9;
@@ -41,41 +41,6 @@ impl Rung {
     }
 }
 
-/// What a rung's fit says about the background.
-#[derive(Clone, Copy, Debug)]
-struct Evidence {
-    /// The score for ln(1 + z/κ): a different tail index.
-    index: f64,
-    /// The score for T²: a different shape nearer the threshold.
-    bend: f64,
-    /// The tilt η.
-    eta: f64,
-    /// The log of the fitted standard error over that of the sample with its four largest values capped.
-    spread: f64,
-    /// The log of the number of exceedances.
-    size: f64,
-    /// The log of that number over the lowest rung's.
-    height: f64,
-}
-
-impl Evidence {
-    /// The share that this rung takes of the weight that the lower ones left.
-    fn share(&self) -> f64 {
-        let logistic = |x: f64| 1.0 / (1.0 + (-x).exp());
-        // Too heavy a background inflates the estimate without limit, while too light a one only deflates it, as
-        // capping does. So the two directions are judged apart.
-        let not_too_heavy = -1.3
-            + 1.05 * self.index
-            + 1.5 * (4.5 * self.eta).tanh()
-            + 1.1 * self.spread
-            + 0.4 * self.size;
-        let not_too_light =
-            7.2 - 2.9 * self.bend + 3.1 * self.height.max(-2.0) - 0.6 * self.eta.asinh();
-        let gains = 0.8 - 1.7 * self.eta.abs().asinh() - 2.4 * self.spread;
-        logistic(not_too_heavy) * logistic(not_too_light) * logistic(gains)
-    }
-}
-
 /// Tilts at thresholds from low to high, with weights that favour the lowest that fit.
 ///
 /// A low threshold borrows most, and is biased if the tails differ. Weight that no rung earns goes to the sample alone.
@@ -104,10 +69,10 @@ impl Ladder {
     /// Fits and weighs the rungs. Where the two tails do not overlap there is no rung, so there may be none at all.
     pub fn new(sample: &Sample<'_>, background: &Background<'_>) -> Self {
         let cap = pooled_cap(sample, background);
-        let mut cuts = Self::thresholds(sample);
+        let mut cuts = Self::thresholds(sample, Some(background));
         let thresholds = cuts.len();
         // Ties at the cap get a point of their own, which shows top-coding.
-        cuts.extend([cap, cap.next_down()]);
+        cuts.extend([cap, cap.next_down(), sample.max()]);
         let tails = sample
             .coarse_tail(cuts[0], &cuts)
             .ok()
@@ -143,14 +108,15 @@ impl Ladder {
             let [[sum, squares], [_, noise]] = tilt.influence_sums(in_units);
             let variance =
                 (bulk[1] + squares - (bulk[0] + sum).powi(2) / positives + noise) / positives;
-            let (kappa, size) = (tilt.kappa(), (tilt.exceedances() as f64).ln());
+            let ([index, bend], size) = (tilt.shape_scores(cap), (tilt.exceedances() as f64).ln());
             let evidence = Evidence {
-                index: Self::index_score(&tilt, cap),
-                bend: tilt.score(|value| (1.0 + kappa / (value - threshold)).powi(-2)),
+                index,
+                bend,
                 eta: tilt.eta(),
                 spread: 0.5 * variance.max(f64::MIN_POSITIVE).ln() + cap.ln()
                     - capped.std_dev().ln(),
                 size,
+                overshoot: tilt.total(|value| f64::from(value.min(cap) > sample.max())),
                 height: size - rungs.first().map_or(size, |first| first.evidence.size),
             };
             let weight =
@@ -162,15 +128,19 @@ impl Ladder {
         Self { rungs, cap, tails }
     }
 
-    /// The distinct thresholds, lowest first.
-    fn thresholds(sample: &Sample<'_>) -> Vec<f64> {
+    /// The thresholds for a sample, lowest first. They leave 90% of its positive values above the first, 0.6 times as
+    /// many above each next, and at least five above the last. They are [aligned](Summary::align) with any summary's bins.
+    pub fn thresholds(sample: &Sample<'_>, background: Option<&Background<'_>>) -> Vec<f64> {
         let counts =
             std::iter::successors(Some(FIRST_SHARE * sample.positive_count() as f64), |count| {
                 Some(count * STEP)
             });
         let counts = counts.take_while(|&count| count >= FEWEST);
-        let mut thresholds: Vec<_> =
-            counts.map(|count| sample.ordered().largest(count as u64 + 1)).collect();
+        let mut thresholds: Vec<_> = counts
+            .map(|count| {
+                Summary::align(sample.ordered().largest(count as u64 + 1), sample, background)
+            })
+            .collect();
         thresholds.dedup();
         thresholds
     }
@@ -180,10 +150,6 @@ impl Ladder {
         let scale =
             median_excess(sample, threshold)?.sqrt() * median_excess(background, threshold)?.sqrt();
         PooledTilt::fit(sample, background, threshold, threshold.max(3.0 * scale)).ok()
-    }
-
-    fn index_score(tilt: &PooledTilt, cap: f64) -> f64 {
-        tilt.score(|value| (1.0 + (value.min(cap) - tilt.threshold()) / tilt.kappa()).ln())
     }
 
     /// The rungs, lowest first.
@@ -196,16 +162,8 @@ impl Ladder {
         self.rungs.iter().map(Rung::weight).sum()
     }
 
-    /// The rung at which the cumulative weight reaches half of the rungs' total.
-    pub fn middle(&self) -> Option<&Rung> {
-        let mut left = self.background_weight() / 2.0;
-        self.rungs.iter().find(|rung| {
-            left -= rung.weight;
-            left <= 0.0
-        })
-    }
-
-    /// The fourth largest value of the two samples together. Larger values count as this one.
+    /// The fourth largest value of the two samples together, or the sample's largest if it is top-coded.
+    /// Larger values count as this one.
     pub fn cap(&self) -> f64 {
         self.cap
     }
@@ -217,6 +175,13 @@ impl Ladder {
 }
 
 fn pooled_cap(sample: &Sample<'_>, background: &Background<'_>) -> f64 {
+    // A sample that piles up at its maximum was cut off there, so the background must be as well.
+    if let [Some((max, piled)), Some((_, next))] =
+        [0, 1].map(|rank| sample.ordered().iter().nth(rank))
+        && piled >= CAP_RANK as u64 * next
+    {
+        return max;
+    }
     let rows = |(value, count): (f64, u64)| {
         std::iter::repeat_n(value, count.min(CAP_RANK as u64) as usize)
     };
@@ -239,24 +204,4 @@ fn median_excess(tail: &Tail, threshold: f64) -> Option<f64> {
         (passed, last) = (passed + count, (value, rank));
     }
     Some(last.0 - threshold)
-}
-
-/// A single threshold chosen from both samples: that of the [middle](Ladder::middle) rung of their [`Ladder`], or of
-/// its top rung if the background earns under half of the weight.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub struct Adaptive;
-
-impl ThresholdRule for Adaptive {
-    fn threshold(
-        &self,
-        sample: &Sample<'_>,
-        background: Option<&Background<'_>>,
-    ) -> Result<f64, Error> {
-        let background = background.ok_or(Error::NoBackground)?;
-        let ladder = Ladder::new(sample, background);
-        let rung =
-            if ladder.background_weight() < 0.5 { ladder.rungs.last() } else { ladder.middle() };
-        let (positives, background_max) = (sample.positive_count(), background.max());
-        rung.map(|rung| rung.tilt.threshold()).ok_or(Error::NoOverlap { positives, background_max })
-    }
 }

@@ -19,12 +19,15 @@
 //! # Ok::<(), meanest_threshold::Error>(())
 //! ```
 
+mod adaptive;
 mod error;
+mod evidence;
 mod history;
 mod ladder;
 mod rule;
 
+pub use adaptive::Adaptive;
 pub use error::Error;
 pub use history::History;
-pub use ladder::{Adaptive, Ladder, Rung};
+pub use ladder::{Ladder, Rung};
 pub use rule::{Fixed, GuillouHall, Quantile, ThresholdRule, TopK};

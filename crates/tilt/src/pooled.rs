@@ -238,10 +238,24 @@ impl PooledTilt {
         self.information.solve(sums)
     }
 
-    /// The score test for adding f(v) to the tilt. It is standard normal if the tilt fits, and positive if the sample
-    /// has more of f than the fit allows.
-    pub fn score(&self, f: impl Fn(f64) -> f64) -> f64 {
-        let response: Vec<f64> = self.points.iter().map(|point| f(point.value)).collect();
+    /// Two score tests of the fit, each standard normal if the tilt fits and positive if the sample's tail is heavier.
+    /// The first adds ln(1 + z/κ), with values capped at `cap`, and detects a different tail index. The second adds T²,
+    /// and detects a different shape nearer the threshold.
+    pub fn shape_scores(&self, cap: f64) -> [f64; 2] {
+        let Curve { threshold, kappa, centre, .. } = self.curve;
+        [
+            self.score(|point| {
+                (1.0 + (point.value.min(cap) - threshold).max(0.0) / kappa)
+                    .ln()
+                    .min(f64::MAX_EXP.into())
+            }),
+            self.score(|point| (point.statistic + centre).powi(2)),
+        ]
+    }
+
+    /// The score test for adding f to the regression.
+    fn score(&self, f: impl Fn(&Point) -> f64) -> f64 {
+        let response: Vec<f64> = self.points.iter().map(f).collect();
         let [intercept, slope] = self.line(response.iter().copied());
         let (mut score, mut variance, mut size) = (0.0, 0.0, 0.0);
         for (i, (&Point { count, statistic, share, .. }, y)) in

@@ -66,6 +66,8 @@ pub fn all() -> Vec<Case> {
         case(Tuning, Flawed, "GPD 0.6, top-coded", top_coded(0.6, 1.2, 30.0), 1000, top_coded(0.6, 1.0, 30.0), 100_000),
         case(Tuning, Wrong, "GPD 0.35 against 0.5", gpd(0.35, 1.0), 1000, gpd(0.5, 1.0), 100_000),
         case(Tuning, Wrong, "exponential against GPD 0.5", weibull(1.0), 200, gpd(0.5, 1.0), 100_000),
+        case(Tuning, Wrong, "GPD 0.5, only the sample top-coded", top_coded(0.5, 1.0, 20.0), 2000, gpd(0.5, 1.0), 200_000),
+        case(Tuning, Wrong, "lognormal 1.2 against Burr 0.6", lognormal(0.0, 1.2), 1000, burr(1.3, 1.28), 100_000),
 
         case(HeldOut, Matched, "lognormal 1.8, small sample", lognormal(0.2, 1.8), 150, lognormal(0.0, 1.8), 150_000),
         case(HeldOut, Matched, "Burr 0.55, large sample", burr(1.5, 1.2).times(1.05), 200_000, burr(1.5, 1.2), 2_000_000),
@@ -78,9 +80,10 @@ pub fn all() -> Vec<Case> {
         case(HeldOut, Matched, "GPD 0.5, with refunds", refunds(gpd(0.5, 1.2)), 1500, refunds(gpd(0.5, 1.0)), 150_000),
         case(HeldOut, Flawed, "lognormal 1.6, N = 3n", lognormal(0.1, 1.6), 1000, lognormal(0.0, 1.6), 3000),
         freak(20.0, case(HeldOut, Flawed, "lognormal 1.4, freak in the background", lognormal(0.1, 1.4), 2000, lognormal(0.0, 1.4), 20_000)),
-        case(HeldOut, Wrong, "GPD 0.5, only the sample top-coded", top_coded(0.5, 1.0, 20.0), 2000, gpd(0.5, 1.0), 200_000),
-        case(HeldOut, Wrong, "lognormal 1.2 against Burr 0.6", lognormal(0.0, 1.2), 1000, burr(1.3, 1.28), 100_000),
         case(HeldOut, Wrong, "Pareto 0.5 against Weibull 0.7", pareto(0.5), 500, weibull(0.7).times(2.0), 50_000),
+        case(HeldOut, Wrong, "GPD 0.6, only the sample top-coded", top_coded(0.6, 1.1, 60.0), 5000, gpd(0.6, 1.0), 100_000),
+        case(HeldOut, Wrong, "Weibull 0.6 against lognormal 1.6", weibull(0.6).times(1.8), 800, lognormal(0.0, 1.6), 80_000),
+        case(HeldOut, Wrong, "lognormal 0.9 against Fréchet 0.55", lognormal(0.2, 0.9), 3000, frechet(0.55), 150_000),
         case(HeldOut, Extreme, "GPD 0.85", gpd(0.85, 1.2), 2000, gpd(0.85, 1.0), 200_000),
     ]
 }

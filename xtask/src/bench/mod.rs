@@ -5,6 +5,7 @@ mod cases;
 #[path = "../../../crates/cli/src/report/chart.rs"]
 #[allow(dead_code, reason = "the report uses marks that the benchmarks do not")]
 mod chart;
+mod experiments;
 mod law;
 mod paper;
 mod real;
@@ -27,6 +28,7 @@ const SUITES: &[(&str, Suite)] = &[
     ("theory", theory::run),
     ("real", real::run),
     ("adaptive", adaptive::run),
+    ("experiments", experiments::run),
 ];
 
 #[derive(Args)]

@@ -6,8 +6,6 @@ use super::{OutputArgs, SourceArgs};
 
 #[derive(Args)]
 pub struct BacktestArgs {
-    #[command(flatten)]
-    pub source: SourceArgs,
     /// The column of values; optional if only one is numeric
     #[arg(long, value_name = "NAME")]
     pub column: Option<String>,
@@ -29,6 +27,8 @@ pub struct BacktestArgs {
     /// Add the results to this file, for `meanest estimate --threshold history:FILE`
     #[arg(long, value_name = "FILE")]
     pub history: Option<PathBuf>,
+    #[command(flatten)]
+    pub source: SourceArgs,
     #[command(flatten)]
     pub output: OutputArgs,
 }

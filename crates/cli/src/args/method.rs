@@ -5,9 +5,9 @@ use std::sync::Arc;
 
 use anyhow::{Context, Result, bail};
 use clap::{Args, ValueEnum};
-use meanest::threshold::{Fixed, GuillouHall, Quantile, ThresholdRule, TopK};
+use meanest::threshold::{Adaptive, Fixed, GuillouHall, Quantile, ThresholdRule, TopK};
 use meanest::{
-    BayesPareto, Estimator, Kappa, ParetoTail, Peng, SampleMean, Tilt, Winsorized, tilt,
+    Auto, BayesPareto, Estimator, Kappa, ParetoTail, Peng, SampleMean, Tilt, Winsorized, tilt,
 };
 
 use super::{Usage, number};
@@ -16,11 +16,11 @@ use crate::history::HistoryFile;
 #[derive(Args, Default)]
 #[command(next_help_heading = "Method")]
 pub struct MethodArgs {
-    /// The estimator [default: tilt]
+    /// The estimator [default: auto; tilt if --threshold, --kappa or --fit is given]
     #[arg(long, value_enum)]
     method: Option<Method>,
     /// Where the tail starts: a number, qP (a quantile of the positive values), kK (leave K values above),
-    /// guillou-hall or history:FILE (from `meanest backtest`) [default: guillou-hall; k1 for winsorized]
+    /// guillou-hall, adaptive (from both samples) or history:FILE (from `meanest backtest`) [default: guillou-hall; k1 for winsorized]
     #[arg(long, value_name = "RULE", value_parser = threshold, allow_negative_numbers = true)]
     threshold: Option<Threshold>,
     /// The tilt's bandwidth: fit, threshold or a positive number [default: fit]
@@ -33,6 +33,8 @@ pub struct MethodArgs {
 
 #[derive(Clone, Copy, PartialEq, ValueEnum)]
 pub enum Method {
+    /// A blend of tilts over many thresholds, which falls back on the sample if the background does not suit it
+    Auto,
     /// Fithian and Wager's tilt of the background's tail, at one threshold
     Tilt,
     /// The mean after capping at the threshold
@@ -50,10 +52,6 @@ pub enum Method {
 impl Method {
     pub fn name(self) -> String {
         self.to_possible_value().map(|value| value.get_name().to_owned()).unwrap_or_default()
-    }
-
-    pub fn borrows(self) -> bool {
-        self == Self::Tilt
     }
 }
 
@@ -82,6 +80,7 @@ fn threshold(text: &str) -> Result<Threshold, String> {
     }
     let rule = match text.split_at_checked(1) {
         _ if text == "guillou-hall" => Some(ready(GuillouHall)),
+        _ if text == "adaptive" => Some(ready(Adaptive)),
         Some(("h", _)) => text.strip_prefix("history:").map(|path| Rule::History(path.into())),
         Some(("q", level)) => {
             number(level).filter(|p| (0.0..=1.0).contains(p)).map(Quantile).map(ready)
@@ -89,7 +88,7 @@ fn threshold(text: &str) -> Result<Threshold, String> {
         Some(("k", count)) => count.parse().ok().map(TopK).map(ready),
         _ => number(text).map(Fixed).map(ready),
     };
-    let help = "give a number (250), a quantile from q0 to q1 (q0.9), a count (k1), guillou-hall or history:FILE";
+    let help = "give a number (250), a quantile from q0 to q1 (q0.9), a count (k1), guillou-hall, adaptive or history:FILE";
     Ok(Threshold { name: text.into(), rule: rule.ok_or(help)? })
 }
 
@@ -117,10 +116,16 @@ impl MethodArgs {
 
     fn threshold(&self) -> Option<Threshold> {
         match self.method() {
-            Method::Mean => None,
+            Method::Auto | Method::Mean => None,
             Method::Winsorized => self.threshold.clone().or(threshold("k1").ok()),
             _ => self.threshold.clone().or(threshold("guillou-hall").ok()),
         }
+    }
+
+    /// Whether the estimator or its threshold rule reads a background.
+    pub fn borrows(&self) -> bool {
+        matches!(self.method(), Method::Auto | Method::Tilt)
+            || self.threshold_name().as_deref() == Some("adaptive")
     }
 
     pub fn threshold_name(&self) -> Option<String> {
@@ -135,7 +140,8 @@ impl MethodArgs {
     }
 
     pub fn method(&self) -> Method {
-        self.method.unwrap_or(Method::Tilt)
+        let tuned = self.threshold.is_some() || self.kappa.is_some() || self.fit.is_some();
+        self.method.unwrap_or(if tuned { Method::Tilt } else { Method::Auto })
     }
 
     pub fn estimator(&self) -> Result<Box<dyn Estimator>> {
@@ -146,7 +152,7 @@ impl MethodArgs {
                 method.name()
             )));
         }
-        if method == Method::Mean && self.threshold.is_some() {
+        if matches!(method, Method::Auto | Method::Mean) && self.threshold.is_some() {
             bail!(Usage(format!(
                 "--method {} takes no --threshold; drop it, or use --method tilt",
                 method.name()
@@ -157,6 +163,7 @@ impl MethodArgs {
             Some(Fit::Logistic) | None => tilt::Fit::Logistic,
         };
         Ok(match method {
+            Method::Auto => Box::new(Auto),
             Method::Tilt => Box::new(
                 Tilt::new(self.rule()?).with_kappa(self.kappa.unwrap_or_default()).with_fit(fit),
             ),

@@ -1,14 +1,20 @@
 //! The command line's flags.
 
 mod backtest;
+mod compare;
 mod method;
+mod reading;
 mod source;
+mod summary;
 
 use clap::{Args, Parser, Subcommand, ValueEnum};
 
 pub use self::backtest::BacktestArgs;
+pub use self::compare::{Adjust, CompareArgs, Split};
 pub use self::method::{Method, MethodArgs};
+pub use self::reading::{Decimal, Missing, ReadingArgs, Separator, Totals};
 pub use self::source::SourceArgs;
+pub use self::summary::{SqlArgs, SummarizeArgs};
 
 /// Flags that parse but do not fit together. The exit status is 2, as for clap's own errors.
 #[derive(Debug)]
@@ -39,24 +45,50 @@ Examples:
   meanest estimate claims.csv --column amount --by region
   meanest estimate segment.csv --background everyone.csv --method tilt --threshold q0.9 --format json")]
     Estimate(EstimateArgs),
+    /// Compare the arms of an experiment with a control
+    #[command(after_help = "\
+Examples:
+  meanest compare users.csv --column spend --by arm --control control
+  meanest compare orders.csv --column amount --by arm --control A --unit user --expected-split 50,50
+  meanest compare users.parquet --column spend --column visits --by arm --control A --covariate spend_before")]
+    Compare(CompareArgs),
     /// Measure each method's error on samples drawn from your own data, and find the best threshold
     #[command(after_help = "\
 Examples:
   meanest backtest segment.csv --background everyone.csv --sample-size 500
   meanest backtest past.csv --column spend --by experiment --sample-size 2000 --history history.json")]
     Backtest(BacktestArgs),
+    /// Reduce files of any size to a small summary that every command accepts in their place
+    #[command(after_help = "\
+Examples:
+  meanest summarize january.csv.gz february.csv.gz --column spend --output winter.parquet
+  meanest summarize winter.parquet march.csv --column spend --output quarter.parquet")]
+    Summarize(SummarizeArgs),
+    /// Print a query that computes the same summary inside a database
+    #[command(after_help = "\
+Example:
+  meanest sql --dialect postgres --table sales.users --column spend --by arm | psql --csv > summary.csv")]
+    Sql(SqlArgs),
+    /// Print a script that completes meanest's flags in a shell
+    #[command(after_help = "\
+Example:
+  meanest completions bash > ~/.local/share/bash-completion/completions/meanest")]
+    Completions {
+        /// The shell
+        shell: clap_complete::Shell,
+    },
 }
 
 #[derive(Args)]
 pub struct EstimateArgs {
-    #[command(flatten)]
-    pub source: SourceArgs,
     /// The column of values; optional if only one is numeric
     #[arg(long, value_name = "NAME")]
     pub column: Option<String>,
     /// Give a result per value of this column. Without --background, each group borrows from the others
     #[arg(long, value_name = "NAME")]
     pub by: Option<String>,
+    #[command(flatten)]
+    pub source: SourceArgs,
     #[command(flatten)]
     pub method: MethodArgs,
     #[command(flatten)]

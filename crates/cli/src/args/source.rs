@@ -5,7 +5,7 @@ use clap::Args;
 /// Where the sample and the background come from.
 #[derive(Args)]
 pub struct SourceArgs {
-    /// The data
+    /// The data: CSV, TSV, Parquet, xlsx, JSON Lines, a summary or a folder of parts; - is standard input
     pub file: PathBuf,
     /// A larger related sample whose tail is borrowed
     #[arg(long, value_name = "FILE")]
@@ -13,6 +13,8 @@ pub struct SourceArgs {
     /// The background's column, if it is not named as --column says
     #[arg(long, value_name = "NAME", requires = "background")]
     pub background_column: Option<String>,
+    #[command(flatten)]
+    pub reading: super::ReadingArgs,
 }
 
 impl SourceArgs {

@@ -3,12 +3,12 @@ use clap::ValueEnum;
 use meanest::backtest::Backtest;
 use meanest::{Background, Estimator, Sample};
 
-use super::Backgrounds;
+use super::{Backgrounds, Use};
 use crate::args::{BacktestArgs, Method, MethodArgs};
 use crate::history::{Experiment, HistoryFile};
 use crate::output::backtest::{Document, Population, Row};
 use crate::output::{self, Notice, SCHEMA, file};
-use crate::{input, progress};
+use crate::progress;
 
 pub fn run(args: &BacktestArgs) -> Result<()> {
     file::check_distinct(args.history.as_deref(), args.source.paths())?;
@@ -16,23 +16,29 @@ pub fn run(args: &BacktestArgs) -> Result<()> {
         || args.history.as_deref().map_or(Ok(HistoryFile::empty()), HistoryFile::read_or_empty);
     // A history that cannot be extended is refused before the long part.
     read_history()?;
-    let metric = input::read(&args.source.file, args.column.as_deref(), args.by.as_deref())?;
-    let backgrounds = Backgrounds::new(&args.source, args.column.as_deref(), &metric.groups, true)?;
-    let mut groups =
-        args.group.iter().map(|label| metric.group(label)).collect::<Result<Vec<_>>>()?;
+    let (metric, backgrounds) =
+        Backgrounds::read(&args.source, &args.column, &args.by, Use::Often)?;
+    let mut groups = args
+        .group
+        .iter()
+        .map(|label| Ok(&metric.groups[metric.position(label)?]))
+        .collect::<Result<Vec<_>>>()?;
     if groups.is_empty() {
         groups.extend(&metric.groups);
     }
 
-    let bar =
-        progress::bar("Backtesting".into(), 2 * groups.len() as u64 * u64::from(args.replicates));
+    let bar = progress::bar(
+        "Backtesting".into(),
+        Some(2 * groups.len() as u64 * u64::from(args.replicates)),
+    );
     let ticks = bar.clone();
     let backtest = Backtest::new(args.sample_size as usize)
         .with_replicates(args.replicates as usize)
         .with_level(args.output.level)
         .with_seed(args.seed)
         .with_progress(move || ticks.inc(1));
-    let (mut results, mut experiments, mut warnings) = (Vec::new(), Vec::new(), Vec::new());
+    let (mut results, mut experiments, mut warnings) =
+        (Vec::new(), Vec::new(), metric.notices.clone());
     for group in groups {
         let (population, errors) = match backgrounds.of(group)? {
             Some(background) => score(args, &backtest, &group.sample, &background)?,

@@ -1,9 +1,9 @@
 use anyhow::{Result, bail};
 use rayon::prelude::*;
 
-use super::Backgrounds;
+use super::{Backgrounds, Use};
 use crate::args::{EstimateArgs, Method, Usage};
-use crate::input::{self, Group};
+use crate::input::Group;
 use crate::output::estimate::{Document, Row};
 use crate::output::{self, notify};
 
@@ -12,15 +12,11 @@ pub fn run(args: &EstimateArgs) -> Result<()> {
     if method == Method::Tilt && args.source.background.is_none() && args.by.is_none() {
         bail!(Usage("the tilt borrows a tail: give --background FILE, or --by NAME to borrow from other groups".into()));
     }
-    let metric = input::read(&args.source.file, args.column.as_deref(), args.by.as_deref())?;
-    let backgrounds = if method.borrows() {
-        Backgrounds::new(&args.source, args.column.as_deref(), &metric.groups, false)?
-    } else {
-        if args.source.background.is_some() {
-            notify("note", &format!("--method {} makes no use of --background.", method.name()));
-        }
-        Backgrounds::None
-    };
+    let usage = if args.method.borrows() { Use::Once } else { Use::None };
+    if usage == Use::None && args.source.background.is_some() {
+        notify("note", &format!("--method {} makes no use of --background.", method.name()));
+    }
+    let (metric, backgrounds) = Backgrounds::read(&args.source, &args.column, &args.by, usage)?;
 
     let estimate = |group: &Group| -> Result<Row, meanest::Error> {
         let background = backgrounds.of(group)?;
@@ -35,7 +31,7 @@ pub fn run(args: &EstimateArgs) -> Result<()> {
             })
             .collect(),
     };
-    let document = Document::new(metric.name, args.output.level, results);
+    let document = Document::new(metric.name, args.output.level, results, metric.notices);
     output::print(&document, args.output.format)?;
     match document.results.iter().filter(|row| row.error.is_some()).count() {
         0 => Ok(()),

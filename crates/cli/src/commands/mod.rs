@@ -1,13 +1,62 @@
 //! One module per subcommand: read, call the library, hand the results to `output`.
 
 pub mod backtest;
+pub mod compare;
 pub mod estimate;
+pub mod summary;
 
-use anyhow::Result;
+use anyhow::{Context, Result, bail};
 use meanest::{Background, Sample};
 
-use crate::args::SourceArgs;
-use crate::input::{self, Group};
+use crate::args::{SourceArgs, Usage};
+use crate::input::{self, Group, Metric, Request};
+use crate::output::Notice;
+
+/// Reads FILE, and the background of each of its metrics if one is given and `borrowing` says that it will be used.
+fn read(
+    source: &SourceArgs,
+    request: Request,
+    borrowing: bool,
+) -> Result<Vec<(Metric, Option<Sample<'static>>)>> {
+    let Some(path) = source.background.as_deref().filter(|_| borrowing) else {
+        return Ok(input::read(&source.file, &request)?
+            .into_iter()
+            .map(|metric| (metric, None))
+            .collect());
+    };
+    if source.paths().all(|path| path.as_os_str() == "-") {
+        bail!(Usage(
+            "standard input can be read only once; give a file for the sample or the background"
+                .into()
+        ));
+    }
+    if source.background_column.is_some() && request.columns.len() > 1 {
+        bail!(Usage("--background-column names one column, so it needs a single --column".into()));
+    }
+    let request = Request { lenient: true, ..request };
+    let metrics = input::read(&source.file, &request)?;
+    let columns =
+        source.background_column.clone().map_or(request.columns.clone(), |column| vec![column]);
+    let backgrounds =
+        input::read(path, &Request { columns, by: None, covariate: None, ..request })?;
+    if let Some(name) = source
+        .reading
+        .count_column
+        .as_ref()
+        .filter(|_| !metrics[0].counted && !backgrounds[0].counted)
+    {
+        bail!("neither file has the count column {name:?}");
+    }
+    let join = |(mut metric, background): (Metric, Metric)| {
+        let of_background = |notice: Notice| Notice {
+            message: format!("In the background: {}", notice.message),
+            ..notice
+        };
+        metric.notices.extend(background.notices.into_iter().map(of_background));
+        (metric, background.groups.into_iter().next().map(|group| group.sample))
+    };
+    Ok(metrics.into_iter().zip(backgrounds).map(join).collect())
+}
 
 /// What each group borrows from.
 enum Backgrounds {
@@ -17,24 +66,41 @@ enum Backgrounds {
     Others(Background<'static>),
 }
 
+/// How much use a command has for a background.
+#[derive(Clone, Copy, PartialEq)]
+enum Use {
+    None,
+    Once,
+    Often,
+}
+
 impl Backgrounds {
-    /// `reused` says that even a single group will be estimated many times.
-    fn new(
+    /// Reads one column of FILE by group, and what the groups borrow from.
+    fn read(
         source: &SourceArgs,
-        column: Option<&str>,
-        groups: &[Group],
-        reused: bool,
-    ) -> Result<Self> {
-        Ok(match read_background(source, column)? {
-            Some(sample) if reused || groups.len() > 1 => {
+        column: &Option<String>,
+        by: &Option<String>,
+        usage: Use,
+    ) -> Result<(Metric, Self)> {
+        let request = Request {
+            columns: Vec::from_iter(column.clone()),
+            by: by.clone(),
+            ..Request::new(&source.reading)
+        };
+        let (metric, background) =
+            read(source, request, usage != Use::None)?.pop().context("no column was read")?;
+        let several = metric.groups.len() > 1;
+        let backgrounds = match background {
+            Some(sample) if several || usage == Use::Often => {
                 Self::Shared(Background::prepared(sample))
             }
             Some(sample) => Self::Shared(Background::new(sample)),
-            None if groups.len() > 1 => Self::Others(Background::prepared(Sample::pooled(
-                groups.iter().map(|group| &group.sample),
-            )?)),
+            None if several && usage != Use::None => Self::Others(Background::prepared(
+                Sample::pooled(metric.groups.iter().map(|group| &group.sample))?,
+            )),
             None => Self::None,
-        })
+        };
+        Ok((metric, backgrounds))
     }
 
     fn of(&self, group: &Group) -> Result<Option<Background<'static>>, meanest::Error> {
@@ -44,10 +110,4 @@ impl Backgrounds {
             Self::Others(all) => Some(all.without(&group.sample)?),
         })
     }
-}
-
-fn read_background(source: &SourceArgs, column: Option<&str>) -> Result<Option<Sample<'static>>> {
-    let Some(path) = &source.background else { return Ok(None) };
-    let metric = input::read(path, source.background_column.as_deref().or(column), None)?;
-    Ok(metric.groups.into_iter().next().map(|group| group.sample))
 }

@@ -1,76 +1,120 @@
-//! Reading files into checked samples.
+//! Reading files into checked samples. docs/input.md gives the rules.
+//!
+//! `source` opens a file and tells its format. The format's module finds its columns (`header`), agrees a `Plan` with
+//! the `Collector`, and feeds it rows of cells in batches.
 
-use std::collections::BTreeMap;
+mod batch;
+mod blocks;
+mod cell;
+mod collector;
+mod delimited;
+mod header;
+mod json_lines;
+mod number;
+mod parquet;
+mod plan;
+mod records;
+mod source;
+mod store;
+mod units;
+mod workbook;
+
 use std::path::Path;
 
-use anyhow::{Context, Result, bail};
+use anyhow::{Context, Result};
 use meanest::Sample;
+use meanest::evt::Summary;
+
+use self::collector::Collector;
+use crate::args::ReadingArgs;
+use crate::output::{Notice, text};
+
+/// The longest line, with any line breaks inside quotes.
+const MAX_LINE: usize = 8 << 20;
+const MAX_LABEL: usize = 4096;
+const MAX_GROUPS: usize = 100_000;
+
+/// What to read from a file.
+#[derive(Clone)]
+pub struct Request {
+    /// If empty, the only numeric column.
+    pub columns: Vec<String>,
+    pub by: Option<String>,
+    pub unit: Option<String>,
+    pub covariate: Option<String>,
+    /// Whether the file may lack the unit and count columns, because another file has them.
+    pub lenient: bool,
+    pub options: ReadingArgs,
+}
+
+impl Request {
+    pub fn new(options: &ReadingArgs) -> Self {
+        Self {
+            columns: Vec::new(),
+            by: None,
+            unit: None,
+            covariate: None,
+            lenient: false,
+            options: options.clone(),
+        }
+    }
+}
 
 /// One group's values.
 pub struct Group {
     pub label: Option<String>,
     pub sample: Sample<'static>,
+    pub covariate: Option<Sample<'static>>,
+    /// The values that `--missing` turned to zero or dropped.
+    pub missing: u64,
+}
+
+impl Group {
+    pub fn name(&self) -> &str {
+        self.label.as_deref().unwrap_or("all")
+    }
 }
 
 /// One column of a file, split into groups in the order of their labels.
 pub struct Metric {
     pub name: String,
     pub groups: Vec<Group>,
+    /// Whether the file had the count column.
+    pub counted: bool,
+    pub notices: Vec<Notice>,
 }
 
 impl Metric {
-    pub fn group(&self, label: &str) -> Result<&Group> {
-        let labels = || {
-            self.groups
-                .iter()
-                .filter_map(|group| group.label.as_deref())
-                .collect::<Vec<_>>()
-                .join(", ")
-        };
-        let found = self.groups.iter().find(|group| group.label.as_deref() == Some(label));
-        found.with_context(|| format!("there is no group {label:?}; the groups are {}", labels()))
+    pub fn labels(&self) -> String {
+        text::list(self.groups.iter().map(Group::name))
     }
-}
 
-pub fn read(path: &Path, column: Option<&str>, by: Option<&str>) -> Result<Metric> {
-    read_csv(path, column, by).with_context(|| path.display().to_string())
-}
-
-fn read_csv(path: &Path, column: Option<&str>, by: Option<&str>) -> Result<Metric> {
-    let mut reader = csv::Reader::from_path(path)?;
-    let names: Vec<String> = reader.headers()?.iter().map(str::to_owned).collect();
-    let rows = reader.records().collect::<Result<Vec<_>, _>>()?;
-    let first = rows.first().context("there are no rows of data")?;
-    let find = |name: &str| {
-        let found = names.iter().position(|candidate| candidate == name);
+    pub fn position(&self, label: &str) -> Result<usize> {
+        let found = plan::find_name(self.groups.iter().map(Group::name), label)?;
         found.with_context(|| {
-            format!("there is no column {name:?}; the columns are {}", names.join(", "))
+            format!("there is no group {label:?}; the groups are {}", self.labels())
         })
-    };
-    let by = by.map(find).transpose()?;
-    let numeric: Vec<_> =
-        (0..names.len()).filter(|&i| Some(i) != by && first[i].parse::<f64>().is_ok()).collect();
-    let column = match (column, numeric.as_slice()) {
-        (Some(name), _) => find(name)?,
-        (None, &[only]) => only,
-        (None, _) => bail!("choose the values with --column; the columns are {}", names.join(", ")),
-    };
-    let mut groups: BTreeMap<_, Vec<f64>> = BTreeMap::new();
-    for row in &rows {
-        let Some(value) = row[column].trim().parse().ok().filter(|value: &f64| value.is_finite())
-        else {
-            let line = row.position().map_or(0, csv::Position::line);
-            bail!(
-                "line {line}, column {:?}: {:?} is not a finite number",
-                names[column],
-                &row[column]
-            );
-        };
-        groups.entry(by.map(|by| row[by].to_owned())).or_default().push(value);
     }
-    let group = |(label, values)| Ok(Group { label, sample: Sample::from_vec(values)? });
-    Ok(Metric {
-        name: names[column].clone(),
-        groups: groups.into_iter().map(group).collect::<Result<_>>()?,
-    })
+}
+
+/// One metric per requested column.
+pub fn read(path: &Path, request: &Request) -> Result<Vec<Metric>> {
+    let mut collector = Collector::new(request, false);
+    source::read(path, &mut collector)?;
+    collector.into_metrics().with_context(|| source::name(path))
+}
+
+/// Whether `path` is a file that `meanest summarize` wrote.
+pub fn is_summary(path: &Path) -> bool {
+    path.is_file() && std::fs::File::open(path).is_ok_and(parquet::is_summary)
+}
+
+/// Each group's label and summary, in bounded memory.
+pub fn summarize(
+    paths: &[std::path::PathBuf],
+    request: &Request,
+) -> Result<Vec<(Option<String>, Summary)>> {
+    let mut collector = Collector::new(request, true);
+    paths.iter().try_for_each(|path| source::read(path, &mut collector))?;
+    collector.into_summaries()
 }

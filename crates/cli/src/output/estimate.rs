@@ -4,6 +4,7 @@ use meanest::Estimate;
 use serde::Serialize;
 use serde_json::json;
 
+use super::diagnostics::Diagnostics;
 use super::grid::{Grid, fields};
 use super::number::{self, Style};
 use super::{Message, Notice, Printable, SCHEMA, codes, ends, text};
@@ -15,6 +16,8 @@ pub struct Document {
     pub column: String,
     pub level: f64,
     pub results: Vec<Row>,
+    /// About the files, not any one group.
+    warnings: Vec<Notice>,
 }
 
 #[derive(Default, Serialize)]
@@ -32,6 +35,8 @@ pub struct Row {
     pub tail_index: Option<f64>,
     pub sample_mean: f64,
     pub quantiles: Vec<()>,
+    pub diagnostics: Option<Diagnostics>,
+    pub missing: u64,
     pub binned: bool,
     pub warnings: Vec<Notice>,
     pub error: Option<String>,
@@ -52,6 +57,8 @@ impl Row {
             eta: estimate.eta().and_then(|eta| eta.first().copied()),
             tail_index: estimate.tail_index(),
             sample_mean: estimate.sample_mean(),
+            diagnostics: Some(Diagnostics::new(estimate, level)?),
+            missing: group.missing,
             binned: estimate.is_binned(),
             warnings: estimate.warnings().iter().map(Notice::from).collect(),
             ..Self::default()
@@ -65,6 +72,7 @@ impl Row {
             method,
             n,
             sample_mean,
+            missing: group.missing,
             error: Some(error.to_string()),
             ..Self::default()
         }
@@ -76,8 +84,8 @@ impl Row {
 }
 
 impl Document {
-    pub fn new(column: String, level: f64, results: Vec<Row>) -> Self {
-        Self { schema: SCHEMA, column, level, results }
+    pub fn new(column: String, level: f64, results: Vec<Row>, warnings: Vec<Notice>) -> Self {
+        Self { schema: SCHEMA, column, level, results, warnings }
     }
 
     pub fn style(&self) -> Style {
@@ -87,9 +95,12 @@ impl Document {
     pub fn means(&self) -> Grid {
         let (style, interval) = (self.style(), format!("{} interval", number::level(self.level)));
         let mut header = vec!["group", "rows", "estimate", &interval, "plain mean"];
-        let thresholds = self.results.iter().any(|row| row.threshold.is_some());
-        header
-            .extend(thresholds.then_some(["tail starts at", "rows in tail"]).into_iter().flatten());
+        let blended = self.results.iter().any(|row| row.method == "auto");
+        if blended {
+            header.push("borrowed");
+        } else if self.results.iter().any(|row| row.threshold.is_some()) {
+            header.extend(["tail starts at", "rows in tail"]);
+        }
         let mut grid = Grid::new(header);
         for row in &self.results {
             let cells = [
@@ -99,8 +110,17 @@ impl Document {
                 row.interval.map_or("-".into(), |interval| style.range(interval)),
                 style.number(row.sample_mean),
             ];
-            let tail = row.threshold.map(|threshold| style.number(threshold));
-            grid.push(cells.into_iter().chain(tail).chain(row.exceedances.map(number::count)));
+            let weight = row
+                .diagnostics
+                .as_ref()
+                .and_then(|it| it.background_weight)
+                .filter(|_| blended)
+                .map(number::share);
+            let tail = row
+                .threshold
+                .zip(row.exceedances)
+                .map(|(start, rows)| [style.number(start), number::count(rows)]);
+            grid.push(cells.into_iter().chain(weight).chain(tail.into_iter().flatten()));
         }
         grid
     }
@@ -138,6 +158,6 @@ impl Printable for Document {
             let notices = row.warnings.iter().cloned().chain(error);
             notices.map(|notice| Message { group: row.group.clone(), notice }).collect::<Vec<_>>()
         };
-        self.results.iter().flat_map(of_row).collect()
+        Message::all(&None, &self.warnings).chain(self.results.iter().flat_map(of_row)).collect()
     }
 }

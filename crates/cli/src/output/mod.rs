@@ -1,6 +1,8 @@
 //! Results as tables, JSON and CSV on standard output, and messages on standard error.
 
 pub mod backtest;
+pub mod compare;
+pub mod diagnostics;
 pub mod estimate;
 pub mod file;
 pub mod grid;
@@ -98,9 +100,21 @@ pub fn print(document: &impl Printable, format: Format) -> Result<()> {
             "missing_values" => "note",
             _ => "warning",
         };
-        notify(kind, &message.text());
+        notify(kind, &(message.text() + hint(message.notice.code)));
     }
     Ok(())
+}
+
+/// The flag to try after a warning.
+fn hint(code: &str) -> &'static str {
+    match code {
+        "no_background" => " (--background FILE, or --by NAME)",
+        "heavy_left_tail" | "heavy_right_tail" => " (estimate --tail both)",
+        "very_heavy_tail" | "infinite_mean" => " (estimate --quantiles 0.99)",
+        "plain_mean" => " (--tail left models negative values)",
+        "capped" => " (--method auto)",
+        _ => "",
+    }
 }
 
 /// Writes to standard output. If the reader has gone, as `head` does, the program ends quietly.
@@ -121,6 +135,6 @@ fn ends(interval: meanest::Interval) -> [f64; 2] {
     [interval.low(), interval.high()]
 }
 
-fn codes(notices: &[Notice]) -> String {
-    notices.iter().map(|notice| notice.code).collect::<Vec<_>>().join(" ")
+fn codes<'n>(notices: impl IntoIterator<Item = &'n Notice>) -> String {
+    notices.into_iter().map(|notice| notice.code).collect::<Vec<_>>().join(" ")
 }

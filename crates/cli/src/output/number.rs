@@ -51,6 +51,23 @@ pub fn plain(value: f64) -> String {
     Style::of([[value, value]]).number(value)
 }
 
+pub fn share(share: f64) -> String {
+    format!("{:.0}%", 100.0 * share)
+}
+
+/// A relative change such as 0.123 as `+12.3%`.
+pub fn change(change: f64) -> String {
+    if change.abs() < 1e4 {
+        format!("{:+.1}%", 100.0 * change)
+    } else {
+        format!("{:+.1e}%", 100.0 * change)
+    }
+}
+
+pub fn p_value(p_value: f64) -> String {
+    if p_value < 0.001 { "<0.001".into() } else { format!("{p_value:.3}") }
+}
+
 /// A level such as 0.999 as `99.9%`.
 pub fn level(level: f64) -> String {
     format!("{}%", (level * 1e12).round() / 1e10)

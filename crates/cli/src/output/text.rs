@@ -47,3 +47,17 @@ pub fn json(value: &impl serde::Serialize) -> Result<String> {
     }
     Ok(json)
 }
+
+/// A cell's text for a message: in quotes, and short.
+pub fn quoted(text: &str) -> String {
+    if text.is_empty() { "blank".into() } else { format!("\"{}\"", label(text)) }
+}
+
+/// Names for a message, cut off after fifty.
+pub fn list<'n>(mut names: impl Iterator<Item = &'n str>) -> String {
+    let shown = names.by_ref().take(50).map(label).collect::<Vec<_>>().join(", ");
+    match names.count() {
+        0 => shown,
+        more => format!("{shown} and {more} more"),
+    }
+}

@@ -1,0 +1,64 @@
+use clap::{Args, ValueEnum};
+
+use super::{OutputArgs, SourceArgs, number};
+
+#[derive(Args)]
+pub struct CompareArgs {
+    /// The metric; may be repeated. Optional if only one column is numeric
+    #[arg(long, value_name = "NAME")]
+    pub column: Vec<String>,
+    /// The column that names each row's arm
+    #[arg(long, value_name = "NAME")]
+    pub by: String,
+    /// The arm that the others are compared with
+    #[arg(long, value_name = "LABEL", allow_negative_numbers = true)]
+    pub control: String,
+    /// Sum the rows of each value of this column first, such as each user's orders
+    #[arg(long, value_name = "COLUMN", conflicts_with = "count_column")]
+    pub unit: Option<String>,
+    /// Adjust for this value from before the experiment (CUPED). With --unit, a unit's rows must agree on it
+    #[arg(long, value_name = "COLUMN")]
+    pub covariate: Option<String>,
+    /// Check the arms' sizes: LABEL=SHARE pairs, or shares alone with the control first and the rest by label
+    #[arg(long, value_name = "SHARES", value_parser = split)]
+    pub expected_split: Option<Split>,
+    /// How p-values are adjusted over all arms and metrics
+    #[arg(long, value_enum, default_value_t)]
+    pub adjust: Adjust,
+    #[command(flatten)]
+    pub source: SourceArgs,
+    #[command(flatten)]
+    pub output: OutputArgs,
+}
+
+#[derive(Clone, Copy, Default, ValueEnum)]
+pub enum Adjust {
+    /// Bound the chance of any false alarm
+    #[default]
+    Holm,
+    /// Benjamini–Hochberg: bound the share of false alarms among the findings
+    #[value(alias = "benjamini-hochberg")]
+    Bh,
+}
+
+/// Each share, with its label if one was given.
+#[derive(Clone)]
+pub struct Split(pub Vec<(Option<String>, f64)>);
+
+fn split(text: &str) -> Result<Split, String> {
+    let part = |part: &str| {
+        let (label, share) = part
+            .rsplit_once('=')
+            .map_or((None, part), |(label, share)| (Some(label.trim().into()), share));
+        Some((label, number(share.trim_end_matches('%')).filter(|&share| share > 0.0)?))
+    };
+    let separators: &[char] = if text.contains('=') { &[','] } else { &[',', '/', ':'] };
+    let parts: Option<Vec<_>> = text.split(separators).map(part).collect();
+    let alike = |parts: &Vec<(Option<String>, f64)>| {
+        parts.iter().all(|part| part.0.is_some() == text.contains('='))
+    };
+    parts
+        .filter(alike)
+        .map(Split)
+        .ok_or("give positive shares, such as 50,50 or control=0.9,treatment=0.1".into())
+}

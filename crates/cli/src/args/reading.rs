@@ -1,0 +1,88 @@
+use clap::{Args, ValueEnum};
+use encoding_rs::Encoding;
+
+/// How files are read. Each flag applies to every file of the command.
+#[derive(Args, Clone)]
+#[command(next_help_heading = "Reading files")]
+pub struct ReadingArgs {
+    /// What a blank or NA value means
+    #[arg(long, value_enum, default_value_t)]
+    pub missing: Missing,
+    /// The column that says how often each value occurs, in whichever files have it
+    #[arg(long, value_name = "NAME")]
+    pub count_column: Option<String>,
+    /// The decimal mark, where the values do not show it
+    #[arg(long, value_enum)]
+    pub decimal: Option<Decimal>,
+    /// What to do with a row that looks like a total
+    #[arg(long, value_enum, default_value_t)]
+    pub totals: Totals,
+    /// The field separator: one character, tab, space or none [default: detected]
+    #[arg(long, value_parser = separator)]
+    pub separator: Option<Separator>,
+    /// The line that holds the column names, or 0 if none does [default: detected]
+    #[arg(long, value_name = "LINE")]
+    pub header_line: Option<u64>,
+    /// The text encoding, such as shift_jis [default: UTF-8, UTF-16 or Windows-1252, detected]
+    #[arg(long, value_parser = encoding)]
+    pub encoding: Option<&'static Encoding>,
+    /// The worksheet to read, if a workbook has several with numbers
+    #[arg(long, value_name = "NAME")]
+    pub sheet: Option<String>,
+}
+
+#[derive(Clone, Copy, Default, PartialEq, ValueEnum)]
+pub enum Missing {
+    /// Stop, and say how many there are
+    #[default]
+    Stop,
+    /// Count it as zero
+    Zero,
+    /// Leave the row out
+    Drop,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, ValueEnum)]
+pub enum Decimal {
+    /// 1,234.5
+    #[value(alias = ".", alias = "dot")]
+    Point,
+    /// 1.234,5
+    #[value(alias = ",")]
+    Comma,
+}
+
+#[derive(Clone, Copy, Default, PartialEq, ValueEnum)]
+pub enum Totals {
+    /// Stop, and name the row
+    #[default]
+    Stop,
+    /// Leave it out
+    Drop,
+    /// Read it as data
+    Keep,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Separator {
+    Byte(u8),
+    /// A run of at least this many spaces.
+    Spaces(usize),
+    /// Each line is one field.
+    None,
+}
+
+fn separator(text: &str) -> Result<Separator, String> {
+    match text.as_bytes() {
+        b"tab" | b"\\t" => Ok(Separator::Byte(b'\t')),
+        b"space" | b" " => Ok(Separator::Spaces(1)),
+        b"none" => Ok(Separator::None),
+        &[byte] if !b"\"\r\n".contains(&byte) => Ok(Separator::Byte(byte)),
+        _ => Err("give one character such as ';', or tab, space or none".into()),
+    }
+}
+
+fn encoding(text: &str) -> Result<&'static Encoding, String> {
+    Encoding::for_label_no_replacement(text.as_bytes())
+        .ok_or("give a name such as utf-8, utf-16le, windows-1250 or shift_jis".into())
+}

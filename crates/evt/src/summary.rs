@@ -1,0 +1,228 @@
+use std::collections::BTreeMap;
+
+use foldhash::HashMap;
+
+use crate::sample::MAX_COUNT;
+use crate::{Background, Error, Sample};
+
+/// A small, mergeable stand-in for any number of values: their counts in logarithmic bins, each 0.1% wide.
+///
+/// A value v ≠ 0 has the position [`RESOLUTION`](Self::RESOLUTION) × ln|v|. Its bin is the nearest whole number, and
+/// its offset is what is left. Bins keep their extremes, so the largest values and most ties stay exact.
+///
+/// ```
+/// use meanest_evt::Summary;
+///
+/// let (mut monday, mut tuesday) = (Summary::default(), Summary::default());
+/// monday.add(0.0, 98)?;
+/// tuesday.add(25.0, 2)?;
+/// monday.merge(&tuesday)?;
+/// assert_eq!(monday.to_sample()?.moments().mean(), 0.5);
+/// # Ok::<(), meanest_evt::Error>(())
+/// ```
+#[derive(Clone, Debug, Default)]
+pub struct Summary {
+    bins: HashMap<i32, Bin>,
+    zeros: u64,
+    count: u64,
+}
+
+/// The values of one sign in one bin of a [`Summary`], or its zeros.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Bin {
+    count: u64,
+    extremes: [f64; 2],
+    offsets: [f64; 2],
+}
+
+/// The bin and the offset of a value other than zero.
+#[inline]
+fn place(value: f64) -> (i32, f64) {
+    let position = value.abs().ln() * Summary::RESOLUTION;
+    // Positions are within ±750,000, and truncating a positive number is much cheaper than a call to floor.
+    let index = (position + 1_000_000.5) as i32 - 1_000_000;
+    (index, position - f64::from(index))
+}
+
+impl Bin {
+    /// A bin computed elsewhere: its number, its count, its least and greatest values, and the sums of its values'
+    /// offsets and of their squares.
+    ///
+    /// # Errors
+    /// If the figures cannot all be true of one bin.
+    pub fn new(
+        index: i32,
+        count: u64,
+        [min, max]: [f64; 2],
+        offsets: [f64; 2],
+    ) -> Result<Self, Error> {
+        // Another machine's logarithm may round a value on the very edge the other way.
+        let inside = |value: f64| {
+            (value.abs().ln() * Summary::RESOLUTION - f64::from(index)).abs() < 0.500_001
+        };
+        let zeros = min == 0.0 && max == 0.0;
+        let bound = 0.500_001 * count as f64;
+        let sums = offsets[0].abs() <= bound && (0.0..=bound / 2.0).contains(&offsets[1]);
+        let extremes = min <= max
+            && min.signum() == max.signum()
+            && inside(min)
+            && inside(max)
+            && (count > 1 || min == max);
+        if count == 0 || !(zeros || sums && extremes) {
+            return Err(Error::InvalidBin { index, count, min, max });
+        }
+        let mut bin = Self { count, extremes: [min, max], offsets };
+        // Such a bin is filed where this machine puts it.
+        let shift = if zeros { 0.0 } else { f64::from(index - bin.index()) };
+        let n = count as f64;
+        bin.offsets =
+            [offsets[0] + n * shift, offsets[1] + 2.0 * shift * offsets[0] + n * shift * shift];
+        Ok(bin)
+    }
+
+    /// The bin's number; 0 for the zeros.
+    pub fn index(&self) -> i32 {
+        let middle = self.extremes[0].midpoint(self.extremes[1]);
+        if middle == 0.0 { 0 } else { place(middle).0 }
+    }
+
+    /// The number of values.
+    pub fn count(&self) -> u64 {
+        self.count
+    }
+
+    /// The least and the greatest value.
+    pub fn extremes(&self) -> [f64; 2] {
+        self.extremes
+    }
+
+    /// The sums of the offsets and of their squares.
+    pub fn offsets(&self) -> [f64; 2] {
+        self.offsets
+    }
+
+    /// The extremes and one value between them, counted so as to keep the mean and, up to rounding, the variance.
+    fn points(&self) -> [(f64, u64); 3] {
+        let ([min, max], n, index) = (self.extremes, self.count as f64, f64::from(self.index()));
+        let [low, high] = [min, max].map(|value| value.abs().ln() * Summary::RESOLUTION - index);
+        if min == max || low == high {
+            return [(min, self.count - 1), (min, 0), (max, 1)];
+        }
+        // In these units the least value is 0 and the greatest 1.
+        let mean = ((self.offsets[0] / n - low) / (high - low)).clamp(1.0 / n, 1.0 - 1.0 / n);
+        let variance = (self.offsets[1] / n - (self.offsets[0] / n).powi(2)) / (high - low).powi(2);
+        let at_max =
+            ((n * variance / (1.0 - mean)).min(n * mean).round() as u64).clamp(1, self.count - 1);
+        let at_min =
+            ((n * variance / mean).min(n - n * mean).round() as u64).clamp(1, self.count - at_max);
+        let between = self.count - at_min - at_max;
+        let position = ((n * mean - at_max as f64) / between.max(1) as f64).clamp(0.0, 1.0);
+        [
+            (min, at_min),
+            ((min * (max / min).powf(position)).clamp(min, max), between),
+            (max, at_max),
+        ]
+    }
+}
+
+impl Summary {
+    /// Bins per unit of ln|value|. Stored summaries depend on it, so it will never change.
+    pub const RESOLUTION: f64 = 1000.0;
+
+    /// Adds `count` observations of `value`.
+    ///
+    /// # Errors
+    /// If the value is not finite, or the total count would pass 2⁵³.
+    #[inline]
+    pub fn add(&mut self, value: f64, count: u64) -> Result<(), Error> {
+        if !value.is_finite() {
+            return Err(Error::NotFinite { index: self.count as usize, value });
+        }
+        let (index, offset) = if value == 0.0 { (0, 0.0) } else { place(value) };
+        let sum = count as f64 * offset;
+        self.file(index, Bin { count, extremes: [value; 2], offsets: [sum, sum * offset] })
+    }
+
+    /// Adds a whole bin.
+    ///
+    /// # Errors
+    /// If the total count would pass 2⁵³.
+    pub fn insert(&mut self, bin: Bin) -> Result<(), Error> {
+        self.file(bin.index(), bin)
+    }
+
+    #[inline]
+    fn file(&mut self, index: i32, bin: Bin) -> Result<(), Error> {
+        self.count = self
+            .count
+            .checked_add(bin.count)
+            .filter(|&count| count <= MAX_COUNT)
+            .ok_or(Error::TooManyObservations)?;
+        let ([min, max], key) = (bin.extremes, 2 * index + i32::from(bin.extremes[0] < 0.0));
+        if min == 0.0 {
+            self.zeros += bin.count;
+        } else if bin.count > 0 {
+            let merge = |it: &mut Bin| {
+                it.count += bin.count;
+                it.extremes = [it.extremes[0].min(min), it.extremes[1].max(max)];
+                it.offsets = [it.offsets[0] + bin.offsets[0], it.offsets[1] + bin.offsets[1]];
+            };
+            self.bins.entry(key).and_modify(merge).or_insert(bin);
+        }
+        Ok(())
+    }
+
+    /// Adds all of another summary.
+    ///
+    /// # Errors
+    /// If the total count would pass 2⁵³.
+    pub fn merge(&mut self, other: &Self) -> Result<(), Error> {
+        other.bins().try_for_each(|bin| self.insert(bin))
+    }
+
+    /// The number of observations.
+    pub fn count(&self) -> u64 {
+        self.count
+    }
+
+    /// The zeros, if any, and then the bins from the smallest magnitude up.
+    pub fn bins(&self) -> impl Iterator<Item = Bin> + '_ {
+        let zeros = (self.zeros > 0).then_some(Bin {
+            count: self.zeros,
+            extremes: [0.0; 2],
+            offsets: [0.0; 2],
+        });
+        zeros.into_iter().chain(self.bins.iter().collect::<BTreeMap<_, _>>().into_values().copied())
+    }
+
+    /// A sample that stands for the values, for use wherever they could be used.
+    ///
+    /// # Errors
+    /// If the summary is empty.
+    pub fn to_sample(&self) -> Result<Sample<'static>, Error> {
+        Ok(Sample::from_pairs(self.bins().flat_map(|bin| bin.points()))?.with_binning(true))
+    }
+
+    /// Moves a positive threshold to the top of its bin if it would split that bin in a summarised sample or
+    /// background, so that both are cut alike. Any other threshold is returned as it is.
+    pub fn align(threshold: f64, sample: &Sample<'_>, background: Option<&Background<'_>>) -> f64 {
+        let background = background.filter(|background| background.is_binned());
+        if !(threshold > 0.0
+            && threshold.is_finite()
+            && (sample.is_binned() || background.is_some()))
+        {
+            return threshold;
+        }
+        let edges = [-0.5, 0.5]
+            .map(|side| ((f64::from(place(threshold).0) + side) / Self::RESOLUTION).exp());
+        let splits = |above: &dyn Fn(f64) -> u64| {
+            above(edges[0]) > above(threshold) && above(threshold) > above(edges[1])
+        };
+        let ours = sample.is_binned() && splits(&|value| sample.ordered().count_above(value));
+        if ours || background.is_some_and(|it| splits(&|value| it.count_above(value))) {
+            edges[1]
+        } else {
+            threshold
+        }
+    }
+}

@@ -1,0 +1,228 @@
+//! A weighted mixture of pooled tilts and the sample's own capped values: the model behind `Auto` and `Compare`.
+
+use meanest_evt::{Moments, Sample, Tail};
+use meanest_tilt::PooledTilt;
+
+use crate::diagnostics::{IGNORED, index_count, tail_share};
+use crate::spread::{Evidence, HIGH_RUNG};
+use crate::{Diagnostics, Error, Estimate, Warning};
+
+/// With fewer positive values, an interval is rougher than its level says.
+pub(crate) const FEW_POSITIVES: u64 = 30;
+
+/// One tilt of a blend.
+pub(crate) struct Step {
+    pub tilt: PooledTilt,
+    pub weight: f64,
+    /// The score test for a different tail index.
+    pub misfit: f64,
+}
+
+pub(crate) struct Blend<'s> {
+    pub sample: &'s Sample<'s>,
+    /// The sample up to the lowest threshold, and its points above.
+    bulk: Moments,
+    ours: Option<Tail>,
+    theirs: Option<Tail>,
+    pub steps: Vec<Step>,
+    /// The tilts count larger values as this one.
+    pub cap: f64,
+    /// The same for the part that ignores the background, which has the weight that the steps leave.
+    pub own_cap: f64,
+    pub own_weight: f64,
+}
+
+impl<'s> Blend<'s> {
+    /// `tails` are the points of the sample and the background on which the steps were fitted, lowest step first.
+    pub fn new(
+        sample: &'s Sample<'s>,
+        own_cap: f64,
+        tails: (Tail, Tail),
+        steps: Vec<Step>,
+        cap: f64,
+    ) -> Self {
+        let own_weight = (1.0 - steps.iter().map(|step| step.weight).sum::<f64>()).max(0.0);
+        Self {
+            theirs: Some(tails.1),
+            steps,
+            cap,
+            own_weight,
+            ..Self::above(sample, own_cap, Some(tails.0))
+        }
+    }
+
+    /// The sample alone, capped.
+    pub fn alone(sample: &'s Sample<'s>, own_cap: f64) -> Self {
+        let cuts = [sample.ordered().largest(index_count(sample) + 1), own_cap];
+        Self::above(sample, own_cap, sample.coarse_tail(0.0, &cuts).ok())
+    }
+
+    fn above(sample: &'s Sample<'s>, own_cap: f64, ours: Option<Tail>) -> Self {
+        let threshold = ours.as_ref().map_or(sample.max(), Tail::threshold);
+        let below = sample.ordered().iter().rev().take_while(|pair| pair.0 <= threshold);
+        let bulk = Moments::of(below.map(|(value, count)| (value, count as f64)));
+        let cap = if own_cap > 0.0 { own_cap } else { 1.0 };
+        Self { sample, bulk, ours, theirs: None, steps: Vec::new(), cap, own_cap, own_weight: 1.0 }
+    }
+
+    /// The sample's points above the lowest threshold, largest first.
+    pub fn points(&self) -> impl DoubleEndedIterator<Item = (f64, f64)> + Clone + '_ {
+        self.ours.iter().flat_map(Tail::iter)
+    }
+
+    /// The moments of the sample with each value above the lowest threshold replaced by `f(value)`.
+    pub fn moments(&self, f: impl Fn(f64) -> f64) -> Moments {
+        let replaced: Vec<_> = self.points().map(|(value, count)| (f(value), count)).collect();
+        self.bulk.merge(Moments::of(replaced.iter().copied()))
+    }
+
+    /// The moments of the part that ignores the background.
+    pub fn own(&self) -> Moments {
+        self.moments(|value| value.min(self.own_cap))
+    }
+
+    /// One step's estimate of the mean of min(x, `cap`). It works in units of the cap, so that sums stay finite.
+    fn step_mean(&self, step: &Step, cap: f64) -> f64 {
+        let n = self.sample.count() as f64;
+        let kept = self.points().rev().take_while(|point| point.0 <= step.tilt.threshold());
+        let kept: f64 = kept.map(|(value, count)| count * (value / cap)).sum();
+        self.bulk.count() / n * self.bulk.mean()
+            + (kept + step.tilt.total(|value| value.min(cap) / cap)) / n * cap
+    }
+
+    /// What one value adds to n times the estimate, to first order, in two parts.
+    /// The first counts only if the value is the sample's; the second counts whichever sample it is from.
+    pub fn influence(&self) -> impl Fn(f64) -> [f64; 2] + '_ {
+        let cap = self.cap;
+        let influences: Vec<_> = self
+            .steps
+            .iter()
+            .map(|step| step.tilt.influence(move |value: f64| value.min(cap) / cap))
+            .collect();
+        move |value| {
+            let mut parts = [self.own_weight * value.min(self.own_cap), 0.0];
+            for (step, influence) in self.steps.iter().zip(&influences) {
+                let [own, shared] = if value > step.tilt.threshold() {
+                    influence(value).map(|part| part * cap)
+                } else {
+                    [value, 0.0]
+                };
+                parts = [parts[0] + step.weight * own, parts[1] + step.weight * shared];
+            }
+            parts
+        }
+    }
+
+    /// The sampling error from both samples, with the weights taken as fixed.
+    pub fn std_error(&self) -> f64 {
+        let influence = self.influence();
+        let ours = self.moments(|value| influence(value).iter().sum()).std_error().unwrap_or(0.0);
+        let theirs = root_sum_of_squares(self.theirs.iter().flat_map(Tail::iter), |value| {
+            influence(value)[1]
+        });
+        ours.hypot(theirs / self.sample.count() as f64)
+    }
+
+    /// The estimate, with the diagnostics and the warnings that do not concern borrowing.
+    pub fn estimate(&self, method: &'static str) -> Result<Estimate, Error> {
+        let sample = self.sample;
+        let positives = sample.positive_count();
+        let near_top = self.step_near(index_count(sample)).map(|step| step.tilt.threshold());
+        let near_top =
+            near_top.unwrap_or_else(|| sample.ordered().largest(index_count(sample) + 1));
+        let [top, their_top] =
+            [&self.ours, &self.theirs].map(|tail| tail.as_ref()?.above(near_top).ok());
+        let mut diagnostics = Diagnostics::of_tails(top.as_ref(), their_top.as_ref());
+
+        let evidence =
+            self.evidence(diagnostics.sample_tail_index.map_or(0.0, |index| index.value()));
+        let [below, above] = evidence.spread();
+        let mut estimate = Estimate::new(method, sample, evidence.mean, evidence.std_error)?
+            .with_spread(below, above)?
+            .with_limits(if sample.min() >= 0.0 { 0.0 } else { f64::NEG_INFINITY }, f64::INFINITY)
+            .with_degrees_of_freedom(
+                if sample.min() == 0.0 { positives } else { sample.count() } as f64 - 1.0,
+            );
+
+        let mut half = (1.0 - self.own_weight) / 2.0;
+        let middle = self.steps.iter().find(|step| {
+            half -= step.weight;
+            half <= 0.0
+        });
+        if let Some(Step { tilt, .. }) = middle {
+            estimate = estimate
+                .with_threshold(tilt.threshold(), tilt.exceedances())
+                .with_tilt(tilt.kappa(), &[tilt.eta()]);
+            let kept = Moments::of(self.points().filter(|point| point.0 <= tilt.threshold()));
+            diagnostics.tail_share = tail_share(self.bulk.merge(kept), sample, evidence.mean);
+            diagnostics.effective_size = Some(tilt.effective_size());
+        }
+        // Low steps differ in ways that do not matter, and high ones have no power.
+        diagnostics.fit_score =
+            self.step_near((8 * positives.isqrt()).min(positives / 3)).map(|step| step.misfit);
+        diagnostics.background_weight = Some(1.0 - self.own_weight);
+        let borrowed = their_top.as_ref().filter(|_| 1.0 - self.own_weight >= IGNORED);
+        Ok(estimate
+            .with_tail_index(
+                diagnostics
+                    .background_tail_index
+                    .or(diagnostics.sample_tail_index)
+                    .map(|index| index.value()),
+            )
+            .with_warnings(
+                (positives < FEW_POSITIVES).then_some(Warning::FewExceedances { count: positives }),
+            )
+            .with_diagnostics(diagnostics)
+            .with_data_checks(sample, top.as_ref().or(self.ours.as_ref()), borrowed))
+    }
+
+    fn evidence(&self, tail_index: f64) -> Evidence {
+        let (n, ordered, own) =
+            (self.sample.count() as f64, self.sample.ordered(), self.own().mean());
+        let (second, fifth) = (ordered.largest(2), ordered.largest(5));
+        let high_steps =
+            self.steps.iter().filter(|step| step.tilt.exceedances() <= HIGH_RUNG).count() as f64;
+        let mut evidence = Evidence {
+            mean: own,
+            std_error: self.std_error(),
+            own,
+            high: own,
+            beyond: 0.0,
+            capped: self.own_weight * (ordered.count_above(self.own_cap) as f64 / n) * self.own_cap,
+            tail_index,
+            steady_std_error: self.moments(|value| value.min(fifth)).std_error().unwrap_or(0.0),
+            top_spacing: (second.max(0.0) - ordered.largest(10).max(0.0)) / n,
+        };
+        for step in &self.steps {
+            let mean = self.step_mean(step, self.cap);
+            evidence.mean += step.weight * (mean - own);
+            evidence.capped +=
+                step.weight * (step.tilt.total(|value| f64::from(value > self.cap)) / n) * self.cap;
+            if step.tilt.exceedances() <= HIGH_RUNG {
+                evidence.high += (mean - own) / high_steps;
+                evidence.beyond += (mean
+                    - self.step_mean(step, second.clamp(step.tilt.threshold(), self.cap)))
+                    / high_steps;
+            }
+        }
+        evidence
+    }
+
+    /// The step whose number of exceedances is nearest to `count`, as a ratio.
+    fn step_near(&self, count: u64) -> Option<&Step> {
+        let distance = |step: &Step| {
+            step.tilt.exceedances().max(count) as f64 / step.tilt.exceedances().min(count) as f64
+        };
+        self.steps.iter().min_by(|a, b| distance(a).total_cmp(&distance(b)))
+    }
+}
+
+/// √Σ count × f(value)², without overflow.
+pub(crate) fn root_sum_of_squares(
+    points: impl Iterator<Item = (f64, f64)>,
+    f: impl Fn(f64) -> f64,
+) -> f64 {
+    let terms: Vec<_> = points.map(|(value, count)| (f(value), count)).collect();
+    let moments = Moments::of(terms.iter().copied());
+    moments.mean().hypot(moments.std_dev()) * moments.count().sqrt()
+}

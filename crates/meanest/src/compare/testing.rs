@@ -1,0 +1,77 @@
+//! Multiple comparisons, and the check of the arms' sizes.
+
+use meanest_evt::Error as InputError;
+use statrs::distribution::{ChiSquared, ContinuousCDF};
+
+use crate::Error;
+
+/// How p-values are adjusted when several are read together.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Adjustment {
+    /// Holm's method, which bounds the chance of any false alarm.
+    #[default]
+    Holm,
+    /// Benjamini and Hochberg's, which bounds the expected share of false alarms among the findings.
+    BenjaminiHochberg,
+}
+
+impl Adjustment {
+    /// The adjusted p-values, in the order given. Use it to adjust across several metrics.
+    ///
+    /// # Errors
+    /// If a p-value is outside 0 to 1.
+    ///
+    /// ```
+    /// use meanest::compare::Adjustment;
+    ///
+    /// assert_eq!(Adjustment::Holm.apply(&[0.5, 0.125])?, [0.5, 0.25]);
+    /// # Ok::<(), meanest::Error>(())
+    /// ```
+    pub fn apply(self, p_values: &[f64]) -> Result<Vec<f64>, Error> {
+        for &p in p_values {
+            InputError::check("a p-value", p, (0.0..=1.0).contains(&p), "from 0 to 1")?;
+        }
+        let mut order: Vec<usize> = (0..p_values.len()).collect();
+        order.sort_by(|&a, &b| p_values[a].total_cmp(&p_values[b]));
+        let (count, mut adjusted) = (p_values.len() as f64, p_values.to_vec());
+        match self {
+            Self::Holm => order.iter().enumerate().fold(0.0, |bound: f64, (rank, &i)| {
+                adjusted[i] = (p_values[i] * (count - rank as f64)).clamp(bound, 1.0);
+                adjusted[i]
+            }),
+            Self::BenjaminiHochberg => {
+                order.iter().enumerate().rfold(1.0, |bound: f64, (rank, &i)| {
+                    adjusted[i] = (p_values[i] * count / (rank as f64 + 1.0)).min(bound);
+                    adjusted[i]
+                })
+            }
+        };
+        Ok(adjusted)
+    }
+}
+
+/// The p-value of Pearson's χ² test of two or more `sizes` against `shares`.
+pub(super) fn sample_ratio(sizes: &[u64], shares: &[f64]) -> Result<f64, Error> {
+    InputError::check(
+        "the number of expected shares",
+        shares.len() as f64,
+        shares.len() == sizes.len(),
+        "one per arm",
+    )?;
+    for &share in shares {
+        InputError::check("an expected share", share, share > 0.0, "positive")?;
+    }
+    let (total, whole) =
+        (sizes.iter().map(|&size| size as f64).sum::<f64>(), shares.iter().sum::<f64>());
+    let expected = shares.iter().map(|share| total * (share / whole));
+    let statistic: f64 = sizes
+        .iter()
+        .zip(expected)
+        .map(|(&size, expected)| (size as f64 - expected).powi(2) / expected)
+        .sum();
+    Ok(ChiSquared::new(sizes.len() as f64 - 1.0)
+        .ok()
+        .filter(|_| statistic.is_finite())
+        .map_or(0.0, |law| law.sf(statistic)))
+}
