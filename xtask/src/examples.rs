@@ -25,8 +25,29 @@ fn claims() -> Result<String> {
     Ok(csv)
 }
 
+/// An A/B test in which the treatment raises what buyers spend by 20%. A user's taste persists from before the test.
+fn experiment() -> Result<String> {
+    let mut rng = Pcg64::seed_from_u64(2);
+    let mut csv = String::from("user,arm,spend,spend_before\n");
+    for user in 1..=12_000 {
+        let (arm, factor) =
+            if rng.random_bool(0.5) { ("control", 1.0) } else { ("treatment", 1.2) };
+        let (taste, chance) = (
+            10.0 + rng.sample(Gpd::new(0.55, 20.0)?),
+            if rng.random_bool(0.3) { 0.75 } else { 0.04 },
+        );
+        let [spend, before] = [factor, 1.0].map(|factor| {
+            let amount =
+                f64::from(rng.random_bool(chance)) * factor * taste * rng.random_range(0.5..1.5);
+            (100.0 * amount).round() / 100.0
+        });
+        writeln!(csv, "{user},{arm},{spend},{before}")?;
+    }
+    Ok(csv)
+}
+
 pub fn run(check: bool) -> Result<()> {
-    for (name, contents) in [("claims.csv", claims()?)] {
+    for (name, contents) in [("claims.csv", claims()?), ("experiment.csv", experiment()?)] {
         let path = crate::root().join("examples").join(name);
         if check {
             ensure!(

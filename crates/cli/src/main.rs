@@ -6,6 +6,7 @@ mod history;
 mod input;
 mod output;
 mod progress;
+mod report;
 mod summary_format;
 
 use std::process::ExitCode;

@@ -8,7 +8,7 @@ const SCAN_LIMIT: usize = 1 << 16;
 #[derive(Debug)]
 struct Shared<'a> {
     sample: Sample<'a>,
-    /// The negative values, mirrored. Every background derived from this one shares it.
+    /// The values negated. Every background derived from this one shares it.
     mirror: OnceLock<Background<'static>>,
 }
 
@@ -72,12 +72,12 @@ impl<'a> Background<'a> {
         })
     }
 
-    /// The left tail as a right one: the background of max(−y, 0). It is built once and shared.
+    /// The left tail as a right one: the background of −y. It is built once and shared.
     ///
     /// # Errors
     /// None that a valid background can meet; the checks of [`Background::without`] run again.
     pub fn mirrored(&self) -> Result<Background<'static>, Error> {
-        let mirror = |sample: &Sample<'_>| sample.map(|value| (-value).max(0.0));
+        let mirror = |sample: &Sample<'_>| sample.map(|value| -value);
         let whole = match self.shared.mirror.get() {
             Some(whole) => whole,
             None => {

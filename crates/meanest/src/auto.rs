@@ -6,7 +6,8 @@ use meanest_threshold::Ladder;
 
 use crate::baseline_estimators::with_t_interval;
 use crate::blend::{Blend, Step};
-use crate::{Error, Estimate, Estimator, Warning};
+use crate::distribution::{Borrowing, Model};
+use crate::{Error, Estimate, Estimator, FittedDistribution, Warning};
 
 /// With fewer positive values there is no tail to speak of.
 const FEWEST_POSITIVES: u64 = 10;
@@ -49,15 +50,52 @@ impl Estimator for Auto {
         sample: &Sample<'_>,
         background: Option<&Background<'_>>,
     ) -> Result<Estimate, Error> {
-        let Some(blend) = Self::blend(sample, background) else {
-            let plain = with_t_interval("auto", sample, None, sample_mean(sample)?)?;
-            return Ok(plain.with_warnings([Warning::PlainMean { count: sample.positive_count() }]));
-        };
-        let estimate = blend.estimate("auto")?;
-        let Some(background) = background else {
-            return Ok(estimate.with_warnings([Warning::NoBackground]));
-        };
-        let warnings = estimate.diagnostics().borrowing_warnings(estimate.exceedances());
-        Ok(estimate.with_warnings(warnings).with_binning(background.is_binned()))
+        estimate(Self::blend(sample, background).as_ref(), sample, background)
     }
+
+    fn distribution(
+        &self,
+        sample: &Sample<'_>,
+        background: Option<&Background<'_>>,
+    ) -> Result<FittedDistribution, Error> {
+        let blend = Self::blend(sample, background);
+        let estimate = estimate(blend.as_ref(), sample, background)?;
+        let Some(blend) = blend else {
+            return FittedDistribution::new(
+                estimate,
+                sample.iter().map(|(value, count)| (value, count as f64)),
+            );
+        };
+        let carrier = background
+            .filter(|_| !blend.steps.is_empty())
+            .map(|background| background.exact_tail(blend.threshold()));
+        let carrier = carrier.transpose().map_err(Error::Background)?;
+        let borrowing =
+            Borrowing::Blend { steps: blend.steps.clone(), cap: blend.cap, own_cap: blend.own_cap };
+        let far_bias = blend.evidence(estimate.diagnostics()).far_bias();
+        let model = Model { far_bias, ..Model::new(sample, carrier.as_ref(), borrowing)? };
+        FittedDistribution::modelled(
+            estimate,
+            model,
+            blend.threshold(),
+            blend.atoms(carrier.as_ref()),
+        )
+    }
+}
+
+fn estimate(
+    blend: Option<&Blend<'_>>,
+    sample: &Sample<'_>,
+    background: Option<&Background<'_>>,
+) -> Result<Estimate, Error> {
+    let Some(blend) = blend else {
+        let plain = with_t_interval("auto", sample, None, sample_mean(sample)?)?;
+        return Ok(plain.with_warnings([Warning::PlainMean { count: sample.positive_count() }]));
+    };
+    let estimate = blend.estimate("auto")?;
+    let Some(background) = background else {
+        return Ok(estimate.with_warnings([Warning::NoBackground]));
+    };
+    let warnings = estimate.diagnostics().borrowing_warnings(estimate.exceedances());
+    Ok(estimate.with_warnings(warnings).with_binning(background.is_binned()))
 }

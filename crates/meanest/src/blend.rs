@@ -11,6 +11,7 @@ use crate::{Diagnostics, Error, Estimate, Warning};
 pub(crate) const FEW_POSITIVES: u64 = 30;
 
 /// One tilt of a blend.
+#[derive(Clone, Debug)]
 pub(crate) struct Step {
     pub tilt: PooledTilt,
     pub weight: f64,
@@ -59,8 +60,7 @@ impl<'s> Blend<'s> {
 
     fn above(sample: &'s Sample<'s>, own_cap: f64, ours: Option<Tail>) -> Self {
         let threshold = ours.as_ref().map_or(sample.max(), Tail::threshold);
-        let below = sample.ordered().iter().rev().take_while(|pair| pair.0 <= threshold);
-        let bulk = Moments::of(below.map(|(value, count)| (value, count as f64)));
+        let bulk = Moments::of(below(sample, threshold));
         let cap = if own_cap > 0.0 { own_cap } else { 1.0 };
         Self { sample, bulk, ours, theirs: None, steps: Vec::new(), cap, own_cap, own_weight: 1.0 }
     }
@@ -72,8 +72,7 @@ impl<'s> Blend<'s> {
 
     /// The moments of the sample with each value above the lowest threshold replaced by `f(value)`.
     pub fn moments(&self, f: impl Fn(f64) -> f64) -> Moments {
-        let replaced: Vec<_> = self.points().map(|(value, count)| (f(value), count)).collect();
-        self.bulk.merge(Moments::of(replaced.iter().copied()))
+        self.bulk.merge(moments_of(self.points(), f))
     }
 
     /// The moments of the part that ignores the background.
@@ -93,19 +92,27 @@ impl<'s> Blend<'s> {
     /// What one value adds to n times the estimate, to first order, in two parts.
     /// The first counts only if the value is the sample's; the second counts whichever sample it is from.
     pub fn influence(&self) -> impl Fn(f64) -> [f64; 2] + '_ {
-        let cap = self.cap;
+        self.influence_on(|value| value, self.cap)
+    }
+
+    /// The same for the fitted mean of `f`, whose values are at most about `unit`.
+    fn influence_on<'f>(
+        &'f self,
+        f: impl Fn(f64) -> f64 + Copy + 'f,
+        unit: f64,
+    ) -> impl Fn(f64) -> [f64; 2] + 'f {
         let influences: Vec<_> = self
             .steps
             .iter()
-            .map(|step| step.tilt.influence(move |value: f64| value.min(cap) / cap))
+            .map(|step| step.tilt.influence(move |value: f64| f(value.min(self.cap)) / unit))
             .collect();
         move |value| {
-            let mut parts = [self.own_weight * value.min(self.own_cap), 0.0];
+            let mut parts = [self.own_weight * f(value.min(self.own_cap)), 0.0];
             for (step, influence) in self.steps.iter().zip(&influences) {
                 let [own, shared] = if value > step.tilt.threshold() {
-                    influence(value).map(|part| part * cap)
+                    influence(value).map(|part| part * unit)
                 } else {
-                    [value, 0.0]
+                    [f(value), 0.0]
                 };
                 parts = [parts[0] + step.weight * own, parts[1] + step.weight * shared];
             }
@@ -115,12 +122,67 @@ impl<'s> Blend<'s> {
 
     /// The sampling error from both samples, with the weights taken as fixed.
     pub fn std_error(&self) -> f64 {
-        let influence = self.influence();
-        let ours = self.moments(|value| influence(value).iter().sum()).std_error().unwrap_or(0.0);
+        self.error_from(self.bulk, self.influence())
+    }
+
+    /// The same for the fitted mean of `f`, whose values are at most about `unit`.
+    pub fn std_error_of(&self, f: &dyn Fn(f64) -> f64, unit: f64) -> f64 {
+        self.error_from(
+            Moments::of(
+                below(self.sample, self.threshold()).map(|(value, count)| (f(value), count)),
+            ),
+            self.influence_on(f, unit),
+        )
+    }
+
+    fn error_from(&self, bulk: Moments, influence: impl Fn(f64) -> [f64; 2]) -> f64 {
+        let ours = bulk
+            .merge(moments_of(self.points(), |value| influence(value).iter().sum()))
+            .std_error()
+            .unwrap_or(0.0);
         let theirs = root_sum_of_squares(self.theirs.iter().flat_map(Tail::iter), |value| {
             influence(value)[1]
         });
         ours.hypot(theirs / self.sample.count() as f64)
+    }
+
+    /// The lowest threshold.
+    pub fn threshold(&self) -> f64 {
+        self.ours.as_ref().map_or(self.sample.max(), Tail::threshold)
+    }
+
+    /// The fitted values above the lowest threshold with their expected counts, given the background's exact tail.
+    pub fn atoms(&self, carrier: Option<&Tail>) -> Vec<(f64, f64)> {
+        let ours = self
+            .sample
+            .ordered()
+            .iter()
+            .take_while(|pair| pair.0 > self.threshold())
+            .map(|(value, count)| (value, count as f64));
+        let mut pooled: Vec<_> =
+            ours.clone().chain(carrier.into_iter().flat_map(Tail::iter)).collect();
+        pooled.sort_by(|a, b| b.0.total_cmp(&a.0));
+        let mut atoms: Vec<_> = pooled.iter().map(|point| (point.0.min(self.cap), 0.0)).collect();
+        for Step { tilt, weight, .. } in &self.steps {
+            let above = pooled.iter().take_while(|point| point.0 > tilt.threshold());
+            let masses: Vec<f64> = above.map(|&(value, count)| count * tilt.share(value)).collect();
+            // The tilt was fitted on bins, so its total on the exact values is off by a trace.
+            let scale = weight * tilt.exceedances() as f64 / masses.iter().sum::<f64>();
+            atoms.iter_mut().zip(masses).for_each(|(atom, mass)| atom.1 += scale * mass);
+        }
+        for (value, count) in ours {
+            let kept: f64 = self
+                .steps
+                .iter()
+                .filter(|step| value <= step.tilt.threshold())
+                .map(|step| step.weight)
+                .sum();
+            atoms.extend([
+                (value, kept * count),
+                (value.min(self.own_cap), self.own_weight * count),
+            ]);
+        }
+        atoms
     }
 
     /// The estimate, with the diagnostics and the warnings that do not concern borrowing.
@@ -134,8 +196,7 @@ impl<'s> Blend<'s> {
             [&self.ours, &self.theirs].map(|tail| tail.as_ref()?.above(near_top).ok());
         let mut diagnostics = Diagnostics::of_tails(top.as_ref(), their_top.as_ref());
 
-        let evidence =
-            self.evidence(diagnostics.sample_tail_index.map_or(0.0, |index| index.value()));
+        let evidence = self.evidence(&diagnostics);
         let [below, above] = evidence.spread();
         let mut estimate = Estimate::new(method, sample, evidence.mean, evidence.std_error)?
             .with_spread(below, above)?
@@ -161,7 +222,9 @@ impl<'s> Blend<'s> {
         diagnostics.fit_score =
             self.step_near((8 * positives.isqrt()).min(positives / 3)).map(|step| step.misfit);
         diagnostics.background_weight = Some(1.0 - self.own_weight);
-        let borrowed = their_top.as_ref().filter(|_| 1.0 - self.own_weight >= IGNORED);
+        // Even with little weight the background says how heavy the tail may be, unless it is plainly the heavier.
+        let plausible = diagnostics.fit_score.is_some_and(|score| score > -2.0);
+        let borrowed = their_top.as_ref().filter(|_| plausible || 1.0 - self.own_weight >= IGNORED);
         Ok(estimate
             .with_tail_index(
                 diagnostics
@@ -176,7 +239,7 @@ impl<'s> Blend<'s> {
             .with_data_checks(sample, top.as_ref().or(self.ours.as_ref()), borrowed))
     }
 
-    fn evidence(&self, tail_index: f64) -> Evidence {
+    pub fn evidence(&self, diagnostics: &Diagnostics) -> Evidence {
         let (n, ordered, own) =
             (self.sample.count() as f64, self.sample.ordered(), self.own().mean());
         let (second, fifth) = (ordered.largest(2), ordered.largest(5));
@@ -189,15 +252,20 @@ impl<'s> Blend<'s> {
             high: own,
             beyond: 0.0,
             capped: self.own_weight * (ordered.count_above(self.own_cap) as f64 / n) * self.own_cap,
-            tail_index,
+            tail_index: diagnostics.sample_tail_index.map_or(0.0, |index| index.value()),
+            positives: self.sample.positive_count() as f64,
             steady_std_error: self.moments(|value| value.min(fifth)).std_error().unwrap_or(0.0),
             top_spacing: (second.max(0.0) - ordered.largest(10).max(0.0)) / n,
         };
+        // The mean of a top-coded sample is that of its cut values, so a cap there loses nothing.
+        let cuts = f64::from(self.cap != self.sample.max() || second != self.cap);
         for step in &self.steps {
             let mean = self.step_mean(step, self.cap);
             evidence.mean += step.weight * (mean - own);
-            evidence.capped +=
-                step.weight * (step.tilt.total(|value| f64::from(value > self.cap)) / n) * self.cap;
+            evidence.capped += cuts
+                * step.weight
+                * (step.tilt.total(|value| f64::from(value > self.cap)) / n)
+                * self.cap;
             if step.tilt.exceedances() <= HIGH_RUNG {
                 evidence.high += (mean - own) / high_steps;
                 evidence.beyond += (mean
@@ -222,7 +290,24 @@ pub(crate) fn root_sum_of_squares(
     points: impl Iterator<Item = (f64, f64)>,
     f: impl Fn(f64) -> f64,
 ) -> f64 {
-    let terms: Vec<_> = points.map(|(value, count)| (f(value), count)).collect();
-    let moments = Moments::of(terms.iter().copied());
+    let moments = moments_of(points, f);
     moments.mean().hypot(moments.std_dev()) * moments.count().sqrt()
+}
+
+/// The moments of `f` over the points, calling it once for each.
+fn moments_of(points: impl Iterator<Item = (f64, f64)>, f: impl Fn(f64) -> f64) -> Moments {
+    Moments::of(points.map(|(value, count)| (f(value), count)).collect::<Vec<_>>().iter().copied())
+}
+
+/// The sample's values up to `threshold`, with their counts.
+fn below<'s>(
+    sample: &'s Sample<'_>,
+    threshold: f64,
+) -> impl Iterator<Item = (f64, f64)> + Clone + 's {
+    sample
+        .ordered()
+        .iter()
+        .rev()
+        .take_while(move |pair| pair.0 <= threshold)
+        .map(|(value, count)| (value, count as f64))
 }

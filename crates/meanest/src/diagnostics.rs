@@ -83,7 +83,7 @@ impl Diagnostics {
         });
         // A small sample gives any background little weight. That is only worth a warning when it is next to none.
         let bar =
-            if self.fit_p_value().is_none_or(|p_value| p_value < 0.1) { IGNORED } else { 0.02 };
+            if self.fit_p_value().is_none_or(|p_value| p_value < 0.1) { IGNORED } else { 0.01 };
         let ignored = self.background_weight.filter(|&weight| weight < bar);
         // At twice the sample's count, the background's noise still undoes a third of the gain.
         let small =
@@ -151,7 +151,7 @@ pub(crate) fn heaviness_warning(sample: Option<&Tail>, borrowed: Option<&Tail>) 
 }
 
 /// Hill's estimate from the top of a tail, where it is least biased, and the count behind it.
-fn far_index(tail: &Tail) -> Option<(f64, f64)> {
+pub(crate) fn far_index(tail: &Tail) -> Option<(f64, f64)> {
     let (wanted, mut above) = ((4.0 * (tail.count() as f64).sqrt()).max(100.0), 0.0);
     // A point stands for values on both sides of it, so half of its count is above it.
     let base = tail.iter().find_map(|(value, count)| {

@@ -35,6 +35,9 @@ pub enum Error {
         /// The cause.
         source: Box<Self>,
     },
+    /// The left tail could not be fitted. The cause speaks of the mirrored values.
+    #[error("in the left tail, with the signs reversed: {0}")]
+    InLeftTail(Box<Self>),
     /// A covariate does not line up with the values.
     #[error(
         "there are {values} values but {covariates} covariate values; give one for each, in the same order"

@@ -166,6 +166,42 @@ impl Estimate {
         &self.diagnostics
     }
 
+    /// The estimate for −x.
+    pub(crate) fn mirrored(self) -> Self {
+        Self {
+            plain: Moments::new(self.plain.count(), 0.0 - self.plain.mean(), self.plain.std_dev()),
+            mean: 0.0 - self.mean,
+            spread: [self.spread[1], self.spread[0]],
+            limits: [0.0 - self.limits[1], 0.0 - self.limits[0]],
+            threshold: self
+                .threshold
+                .map(|(threshold, exceedances)| (0.0 - threshold, exceedances)),
+            warnings: self.warnings.into_iter().map(Warning::mirrored).collect(),
+            ..self
+        }
+    }
+
+    /// The estimate for `sample`, from this one for its gains and another for its `losses`.
+    pub(crate) fn less(self, losses: Self, sample: &Sample<'_>) -> Result<Self, Error> {
+        // No value is both a gain and a loss, so their covariance is minus the product of their means, over n.
+        let shared =
+            (2.0 / sample.count() as f64 * self.mean.abs()).sqrt() * losses.mean.abs().sqrt();
+        let losses = losses.mirrored();
+        let [below, above] =
+            [0, 1].map(|side| self.spread[side].hypot(losses.spread[side]).hypot(shared));
+        let limits = [f64::NEG_INFINITY, f64::INFINITY];
+        let (mean, freedom) = (self.mean + losses.mean, self.freedom.min(losses.freedom));
+        let diagnostics = Diagnostics { tail_share: None, ..self.diagnostics };
+        let both = Self { plain: sample.moments(), mean, limits, freedom, diagnostics, ..self };
+        both.with_warnings(losses.warnings).with_binning(losses.binned).with_spread(below, above)
+    }
+
+    /// Drops the warnings about the background's extremes.
+    pub(crate) fn without_background_checks(mut self) -> Self {
+        self.warnings.retain(|it| !matches!(it, Warning::DominantValue { source, .. } | Warning::TopCoded { source, .. } if *source == Source::Background));
+        self
+    }
+
     /// Moves the estimate, and scales its standard errors by `ratio`.
     pub(crate) fn shifted(self, shift: f64, ratio: f64) -> Self {
         let [low, high] = self.limits;

@@ -6,6 +6,7 @@ use meanest_threshold::{GuillouHall, ThresholdRule};
 use meanest_tilt::{Bounded, Fit, SufficientStatistic, TiltedTail};
 
 use crate::diagnostics::tail_share;
+use crate::distribution::{Borrowing, Model};
 use crate::estimate::require_two;
 use crate::{Diagnostics, Error, Estimate, Estimator, FittedDistribution, Warning};
 
@@ -107,7 +108,6 @@ impl Tilt {
         &self,
         sample: &Sample<'_>,
         background: Option<&Background<'_>>,
-        exact: bool,
     ) -> Result<Fitted, Error> {
         require_two(sample)?;
         let background = background.ok_or(Error::NoBackground)?;
@@ -116,13 +116,30 @@ impl Tilt {
             sample,
             Some(background),
         );
-        let (tail, carrier) = if exact || !self.statistic.is_smooth() {
+        let (tail, carrier) = if !self.statistic.is_smooth() {
             (sample.exact_tail(threshold)?, background.exact_tail(threshold))
         } else {
             (sample.tail(threshold)?, background.tail(threshold))
         };
-        let carrier = carrier.map_err(Error::Background)?;
+        self.fit_tails(tail, carrier.map_err(Error::Background)?)
+    }
 
+    /// The fit again, on points that are not mixed across `cuts`.
+    pub(crate) fn refit(
+        &self,
+        sample: &Sample<'_>,
+        carrier: &Sample<'_>,
+        threshold: f64,
+        cuts: &[f64],
+    ) -> Result<TiltedTail, Error> {
+        let smooth = self.statistic.is_smooth();
+        let tail = |it: &Sample<'_>| {
+            if smooth { it.coarse_tail(threshold, cuts) } else { it.exact_tail(threshold) }
+        };
+        Ok(self.fit_tails(tail(sample)?, tail(carrier)?)?.tilted)
+    }
+
+    fn fit_tails(&self, tail: Tail, carrier: Tail) -> Result<Fitted, Error> {
         let tail_index = Hill::new(&carrier).map(|hill| hill.tail_index());
         let kappa = match self.kappa {
             Kappa::Fitted => {
@@ -133,7 +150,7 @@ impl Tilt {
                     .scale()
                     / shape
             }
-            Kappa::Threshold => threshold,
+            Kappa::Threshold => tail.threshold(),
             Kappa::Given(kappa) => kappa,
         };
         let tilted = TiltedTail::fit(&tail, carrier, &*self.statistic, kappa, self.fit)?;
@@ -141,13 +158,13 @@ impl Tilt {
     }
 }
 
-impl Estimator for Tilt {
+impl Fitted {
     fn estimate(
         &self,
         sample: &Sample<'_>,
         background: Option<&Background<'_>>,
     ) -> Result<Estimate, Error> {
-        let Fitted { tail, tilted, tail_index } = self.fit(sample, background, false)?;
+        let Self { tail, tilted, tail_index } = self;
         // Theorem 1 is the variance of F̂, with each tail value replaced by its regression on T.
         let regression = tilted.regress(|value| value)?;
         let modelled =
@@ -156,11 +173,11 @@ impl Estimator for Tilt {
         let moments = bulk.merge(modelled);
         let index_statistic = |value: f64| ((value - tail.threshold()) / tilted.kappa()).ln_1p();
         let diagnostics = Diagnostics {
-            fit_score: tilted.score(&tail, index_statistic).ok(),
+            fit_score: tilted.score(tail, index_statistic).ok(),
             effective_size: Some(tilted.effective_size()),
             background_weight: Some(1.0),
             tail_share: tail_share(bulk, sample, moments.mean()),
-            ..Diagnostics::of_tails(Some(&tail), Some(tilted.carrier()))
+            ..Diagnostics::of_tails(Some(tail), Some(tilted.carrier()))
         };
         let binned = tail.is_binned()
             || tilted.carrier().is_binned()
@@ -173,12 +190,22 @@ impl Estimator for Tilt {
         )?
         .with_threshold(tail.threshold(), tail.count())
         .with_tilt(tilted.kappa(), tilted.eta())
-        .with_tail_index(tail_index)
+        .with_tail_index(*tail_index)
         .with_warnings(Warning::few_exceedances(tail.count()))
         .with_warnings(diagnostics.borrowing_warnings(Some(tail.count())))
         .with_diagnostics(diagnostics)
-        .with_data_checks(sample, Some(&tail), Some(tilted.carrier()))
+        .with_data_checks(sample, Some(tail), Some(tilted.carrier()))
         .with_binning(binned))
+    }
+}
+
+impl Estimator for Tilt {
+    fn estimate(
+        &self,
+        sample: &Sample<'_>,
+        background: Option<&Background<'_>>,
+    ) -> Result<Estimate, Error> {
+        self.fit(sample, background)?.estimate(sample, background)
     }
 
     fn distribution(
@@ -186,6 +213,21 @@ impl Estimator for Tilt {
         sample: &Sample<'_>,
         background: Option<&Background<'_>>,
     ) -> Result<FittedDistribution, Error> {
-        Ok(FittedDistribution::new(sample, &self.fit(sample, background, true)?.tilted))
+        let fitted = self.fit(sample, background)?;
+        let (threshold, exceedances) = (fitted.tail.threshold(), fitted.tail.count() as f64);
+        let carrier = background
+            .ok_or(Error::NoBackground)?
+            .exact_tail(threshold)
+            .map_err(Error::Background)?;
+        let weights = fitted.tilted.weights_of(&carrier, &*self.statistic)?;
+        let atoms = carrier
+            .values()
+            .iter()
+            .zip(weights)
+            .map(|(&value, weight)| (value, exceedances * weight))
+            .collect();
+        let model =
+            Model::new(sample, Some(&carrier), Borrowing::Tilt { tilt: self.clone(), threshold })?;
+        FittedDistribution::modelled(fitted.estimate(sample, background)?, model, threshold, atoms)
     }
 }

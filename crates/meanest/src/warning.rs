@@ -131,6 +131,22 @@ pub enum Warning {
     HistoryIgnored,
     /// The control's mean cannot be told from zero, so no lift is given.
     UndefinedLift,
+    /// A figure lies where there are almost no observations.
+    #[non_exhaustive]
+    BeyondSupport {
+        /// Where.
+        value: f64,
+        /// The observations beyond it that the fit rests on.
+        count: u64,
+    },
+    /// A moment is likely infinite, so its fitted value reflects only how far the data reach.
+    #[non_exhaustive]
+    InfiniteMoment {
+        /// Its order.
+        order: u32,
+        /// The index of the far tail.
+        tail_index: f64,
+    },
     /// A warning from an estimator defined outside this crate.
     Custom {
         /// A stable name in snake case.
@@ -163,8 +179,23 @@ impl Warning {
             Self::FewBuyers { .. } => "few_buyers",
             Self::DifferentShapes => "different_shapes",
             Self::UndefinedLift => "undefined_lift",
+            Self::BeyondSupport { .. } => "beyond_support",
+            Self::InfiniteMoment { .. } => "infinite_moment",
             Self::Custom { code, .. } => code,
         }
+    }
+
+    /// The same warning about −x.
+    pub(crate) fn mirrored(mut self) -> Self {
+        match &mut self {
+            Self::DominantValue { value, next, .. } => (*value, *next) = (-*value, -*next),
+            Self::Constant { value }
+            | Self::Capped { cap: value, .. }
+            | Self::TopCoded { value, .. }
+            | Self::HeavyOtherTail { value } => *value = 0.0 - *value,
+            _ => {}
+        }
+        self
     }
 
     /// Fewer than ten values fix a tail's scale only to within about half of itself.
@@ -273,6 +304,17 @@ impl fmt::Display for Warning {
             }
             Self::UndefinedLift => f.write_str(
                 "The control's mean cannot be told from zero, so the relative lift is undefined. Use the difference.",
+            ),
+            Self::BeyondSupport { value, count } => write!(
+                f,
+                "The data barely reach {} (observations beyond it: {count}), so figures there are unreliable and \
+                 likely too small. A larger matching background would reach further.",
+                Short(*value)
+            ),
+            Self::InfiniteMoment { order, tail_index } => write!(
+                f,
+                "With a tail index of {tail_index:.2}, the moment of order {order} is infinite or nearly so. \
+                 The figure shows only how far the data reach; a layer with a limit is safer."
             ),
             Self::Custom { message, .. } => f.write_str(message),
         }

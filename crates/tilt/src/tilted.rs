@@ -111,6 +111,27 @@ impl TiltedTail {
         &self.weights
     }
 
+    /// The probabilities that this tilt gives to another tail's points, such as the unbinned carrier's.
+    /// `statistic` must be the one that was fitted.
+    ///
+    /// # Errors
+    /// If the statistic has another dimension, or is not finite there.
+    pub fn weights_of(
+        &self,
+        tail: &Tail,
+        statistic: &dyn SufficientStatistic,
+    ) -> Result<Vec<f64>, Error> {
+        let dimension = statistic.dimension();
+        InputError::check(
+            "the statistic's dimension",
+            dimension as f64,
+            dimension == self.eta.len(),
+            "that of the fit",
+        )?;
+        let rows = evaluate(statistic, tail.values(), self.carrier.threshold(), self.kappa)?;
+        Ok(objective::weights(Rows { statistic: &rows, counts: tail.counts() }, &self.eta).0)
+    }
+
     /// Kish's effective number of background values, 1/Σw² over single observations.
     pub fn effective_size(&self) -> f64 {
         self.weights

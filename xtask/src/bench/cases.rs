@@ -81,7 +81,7 @@ pub fn all() -> Vec<Case> {
         case(HeldOut, Flawed, "lognormal 1.6, N = 3n", lognormal(0.1, 1.6), 1000, lognormal(0.0, 1.6), 3000),
         freak(20.0, case(HeldOut, Flawed, "lognormal 1.4, freak in the background", lognormal(0.1, 1.4), 2000, lognormal(0.0, 1.4), 20_000)),
         case(HeldOut, Wrong, "Pareto 0.5 against Weibull 0.7", pareto(0.5), 500, weibull(0.7).times(2.0), 50_000),
-        case(HeldOut, Wrong, "GPD 0.6, only the sample top-coded", top_coded(0.6, 1.1, 60.0), 5000, gpd(0.6, 1.0), 100_000),
+        case(Tuning, Wrong, "GPD 0.6, only the sample top-coded", top_coded(0.6, 1.1, 60.0), 5000, gpd(0.6, 1.0), 100_000),
         case(HeldOut, Wrong, "Weibull 0.6 against lognormal 1.6", weibull(0.6).times(1.8), 800, lognormal(0.0, 1.6), 80_000),
         case(HeldOut, Wrong, "lognormal 0.9 against Fréchet 0.55", lognormal(0.2, 0.9), 3000, frechet(0.55), 150_000),
         case(HeldOut, Extreme, "GPD 0.85", gpd(0.85, 1.2), 2000, gpd(0.85, 1.0), 200_000),

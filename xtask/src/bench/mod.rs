@@ -8,6 +8,7 @@ mod chart;
 mod experiments;
 mod law;
 mod paper;
+mod quantiles;
 mod real;
 mod report;
 mod simulate;
@@ -29,6 +30,7 @@ const SUITES: &[(&str, Suite)] = &[
     ("real", real::run),
     ("adaptive", adaptive::run),
     ("experiments", experiments::run),
+    ("quantiles", quantiles::run),
 ];
 
 #[derive(Args)]

@@ -7,7 +7,8 @@ use anyhow::{Context, Result, bail};
 use clap::{Args, ValueEnum};
 use meanest::threshold::{Adaptive, Fixed, GuillouHall, Quantile, ThresholdRule, TopK};
 use meanest::{
-    Auto, BayesPareto, Estimator, Kappa, ParetoTail, Peng, SampleMean, Tilt, Winsorized, tilt,
+    Auto, BayesPareto, BothTails, Estimator, Kappa, LeftTail, ParetoTail, Peng, SampleMean, Tilt,
+    Winsorized, tilt,
 };
 
 use super::{Usage, number};
@@ -29,6 +30,17 @@ pub struct MethodArgs {
     /// How the tilt is fitted [default: logistic]
     #[arg(long, value_enum)]
     fit: Option<Fit>,
+    /// Which tail is heavy. A numeric --threshold is then a distance from zero
+    #[arg(long, value_enum, default_value_t)]
+    pub tail: Tail,
+}
+
+#[derive(Clone, Copy, Default, PartialEq, ValueEnum)]
+pub enum Tail {
+    #[default]
+    Right,
+    Left,
+    Both,
 }
 
 #[derive(Clone, Copy, PartialEq, ValueEnum)]
@@ -50,6 +62,10 @@ pub enum Method {
 }
 
 impl Method {
+    pub fn all() -> impl Iterator<Item = Self> {
+        Self::value_variants().iter().copied()
+    }
+
     pub fn name(self) -> String {
         self.to_possible_value().map(|value| value.get_name().to_owned()).unwrap_or_default()
     }
@@ -71,6 +87,7 @@ struct Threshold {
 #[derive(Clone)]
 enum Rule {
     Ready(Arc<dyn ThresholdRule>),
+    Value(f64),
     History(PathBuf),
 }
 
@@ -86,7 +103,7 @@ fn threshold(text: &str) -> Result<Threshold, String> {
             number(level).filter(|p| (0.0..=1.0).contains(p)).map(Quantile).map(ready)
         }
         Some(("k", count)) => count.parse().ok().map(TopK).map(ready),
-        _ => number(text).map(Fixed).map(ready),
+        _ => number(text).map(Rule::Value),
     };
     let help = "give a number (250), a quantile from q0 to q1 (q0.9), a count (k1), guillou-hall, adaptive or history:FILE";
     Ok(Threshold { name: text.into(), rule: rule.ok_or(help)? })
@@ -107,6 +124,11 @@ impl MethodArgs {
     /// A method with its default settings.
     pub fn of(method: Method) -> Self {
         Self { method: Some(method), ..Self::default() }
+    }
+
+    /// Another method with its default settings, on the same tail.
+    pub fn with_method(&self, method: Method) -> Self {
+        Self { tail: self.tail, ..Self::of(method) }
     }
 
     /// The cap that A/B platforms commonly apply.
@@ -135,6 +157,9 @@ impl MethodArgs {
     fn rule(&self) -> Result<Arc<dyn ThresholdRule>> {
         Ok(match self.threshold().context("this method has no threshold")?.rule {
             Rule::Ready(rule) => rule,
+            Rule::Value(value) => {
+                Arc::new(Fixed(if self.tail == Tail::Right { value } else { value.abs() }))
+            }
             Rule::History(path) => Arc::new(HistoryFile::read(&path)?.rule()?),
         })
     }
@@ -162,7 +187,7 @@ impl MethodArgs {
             Some(Fit::Moment) => tilt::Fit::Moment,
             Some(Fit::Logistic) | None => tilt::Fit::Logistic,
         };
-        Ok(match method {
+        let estimator: Box<dyn Estimator> = match method {
             Method::Auto => Box::new(Auto),
             Method::Tilt => Box::new(
                 Tilt::new(self.rule()?).with_kappa(self.kappa.unwrap_or_default()).with_fit(fit),
@@ -172,6 +197,13 @@ impl MethodArgs {
             Method::Peng => Box::new(Peng::new(self.rule()?)),
             Method::BayesPareto => Box::new(BayesPareto::new(self.rule()?)),
             Method::Mean => Box::new(SampleMean),
+        };
+        Ok(match self.tail {
+            // The plain mean treats neither tail.
+            _ if method == Method::Mean => estimator,
+            Tail::Right => estimator,
+            Tail::Left => Box::new(LeftTail(estimator)),
+            Tail::Both => Box::new(BothTails(estimator)),
         })
     }
 }

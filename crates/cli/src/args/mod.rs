@@ -2,6 +2,7 @@
 
 mod backtest;
 mod compare;
+mod distribution;
 mod method;
 mod reading;
 mod source;
@@ -11,7 +12,8 @@ use clap::{Args, Parser, Subcommand, ValueEnum};
 
 pub use self::backtest::BacktestArgs;
 pub use self::compare::{Adjust, CompareArgs, Split};
-pub use self::method::{Method, MethodArgs};
+pub use self::distribution::DistributionArgs;
+pub use self::method::{Method, MethodArgs, Tail};
 pub use self::reading::{Decimal, Missing, ReadingArgs, Separator, Totals};
 pub use self::source::SourceArgs;
 pub use self::summary::{SqlArgs, SummarizeArgs};
@@ -42,7 +44,8 @@ pub enum Command {
     #[command(after_help = "\
 Examples:
   meanest estimate segment.csv --background everyone.csv
-  meanest estimate claims.csv --column amount --by region
+  meanest estimate claims.csv --column amount --by region --report claims.html
+  meanest estimate claims.csv --column amount --by region --quantiles 0.99,0.999 --layer 10000:40000
   meanest estimate segment.csv --background everyone.csv --method tilt --threshold q0.9 --format json")]
     Estimate(EstimateArgs),
     /// Compare the arms of an experiment with a control
@@ -92,6 +95,8 @@ pub struct EstimateArgs {
     #[command(flatten)]
     pub method: MethodArgs,
     #[command(flatten)]
+    pub distribution: DistributionArgs,
+    #[command(flatten)]
     pub output: OutputArgs,
 }
 
@@ -104,6 +109,9 @@ pub struct OutputArgs {
     /// How to print the results
     #[arg(long, value_enum, default_value_t)]
     pub format: Format,
+    /// Also write a self-contained page with plots
+    #[arg(long, value_name = "FILE.html")]
+    pub report: Option<std::path::PathBuf>,
 }
 
 #[derive(Clone, Copy, Default, PartialEq, ValueEnum)]

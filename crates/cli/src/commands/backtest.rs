@@ -1,5 +1,4 @@
 use anyhow::Result;
-use clap::ValueEnum;
 use meanest::backtest::Backtest;
 use meanest::{Background, Estimator, Sample};
 
@@ -7,11 +6,15 @@ use super::{Backgrounds, Use};
 use crate::args::{BacktestArgs, Method, MethodArgs};
 use crate::history::{Experiment, HistoryFile};
 use crate::output::backtest::{Document, Population, Row};
-use crate::output::{self, Notice, SCHEMA, file};
+use crate::output::{self, Notice, SCHEMA, file, text};
 use crate::progress;
+use crate::report::{self, DETAILED, Detail};
 
 pub fn run(args: &BacktestArgs) -> Result<()> {
-    file::check_distinct(args.history.as_deref(), args.source.paths())?;
+    file::check_distinct(
+        [&args.history, &args.output.report].into_iter().filter_map(Option::as_deref),
+        args.source.paths(),
+    )?;
     let read_history =
         || args.history.as_deref().map_or(Ok(HistoryFile::empty()), HistoryFile::read_or_empty);
     // A history that cannot be extended is refused before the long part.
@@ -39,17 +42,26 @@ pub fn run(args: &BacktestArgs) -> Result<()> {
         .with_progress(move || ticks.inc(1));
     let (mut results, mut experiments, mut warnings) =
         (Vec::new(), Vec::new(), metric.notices.clone());
-    for group in groups {
-        let (population, errors) = match backgrounds.of(group)? {
-            Some(background) => score(args, &backtest, &group.sample, &background)?,
+    let (detailed, mut details) = (
+        report::largest(groups.iter().map(|group| group.sample.count()), DETAILED / 2),
+        Vec::new(),
+    );
+    for (index, group) in groups.into_iter().enumerate() {
+        let (sample, background) = match backgrounds.of(group)? {
+            Some(background) => (group.sample.clone(), background),
             None => {
                 let message = "With no background, a random half of the rows served as one. That is the best case \
                                for borrowing; give --background or --by for a fair test.";
                 warnings.push(Notice { code: "split_in_half", message: message.into() });
-                let (half, background) = backtest.halves(&group.sample)?;
-                score(args, &backtest, &half, &background)?
+                backtest.halves(&group.sample)?
             }
         };
+        let (population, errors) = score(args, &backtest, &sample, &background)?;
+        if detailed.contains(&index) {
+            let title =
+                format!("The tail of {}, over the whole population", text::label(group.name()));
+            details.push(Detail { title, column: metric.name.clone(), sample, background });
+        }
         let file = args.source.file.file_name().unwrap_or_default().to_string_lossy();
         let name = [&*file, &metric.name]
             .into_iter()
@@ -85,6 +97,9 @@ pub fn run(args: &BacktestArgs) -> Result<()> {
         experiments: history.experiments.len(),
         warnings,
     };
+    if let Some(path) = &args.output.report {
+        file::write(path, report::backtest(&document, &details)?.as_bytes())?;
+    }
     output::print(&document, args.output.format)
 }
 
@@ -95,8 +110,7 @@ fn score(
     population: &Sample,
     background: &Background,
 ) -> Result<(Population, Vec<(f64, f64)>)> {
-    let mut methods: Vec<_> =
-        Method::value_variants().iter().map(|&method| MethodArgs::of(method)).collect();
+    let mut methods: Vec<_> = Method::all().map(MethodArgs::of).collect();
     methods.push(MethodArgs::percentile_cap());
     let estimators = methods.iter().map(MethodArgs::estimator).collect::<Result<Vec<_>>>()?;
     let estimators: Vec<&dyn Estimator> = estimators.iter().map(Box::as_ref).collect();

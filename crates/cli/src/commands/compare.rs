@@ -4,10 +4,12 @@ use meanest::compare::{Adjustment, Arm, Compare};
 
 use crate::args::{Adjust, CompareArgs, Split};
 use crate::input::{Metric, Request};
-use crate::output;
 use crate::output::compare::Document;
+use crate::output::{self, file, text};
+use crate::report::{self, DETAILED, Detail};
 
 pub fn run(args: &CompareArgs) -> Result<()> {
+    file::check_distinct(args.output.report.as_deref(), args.source.paths())?;
     let request = Request {
         columns: args.column.clone(),
         by: Some(args.by.clone()),
@@ -19,7 +21,7 @@ pub fn run(args: &CompareArgs) -> Result<()> {
         Adjust::Holm => Adjustment::Holm,
         Adjust::Bh => Adjustment::BenjaminiHochberg,
     };
-    let mut document = Document::new(args, adjustment);
+    let (mut document, mut details) = (Document::new(args, adjustment), Vec::new());
     for (mut metric, background) in super::read(&args.source, request, true)? {
         let control = metric.position(&args.control)?;
         metric.groups[..=control].rotate_right(1);
@@ -38,6 +40,22 @@ pub fn run(args: &CompareArgs) -> Result<()> {
         }
         let background = background.map(Background::new);
 
+        for group in metric.groups[1..]
+            .iter()
+            .take(DETAILED - details.len())
+            .filter(|_| args.output.report.is_some())
+        {
+            let [arm, column] = [group.name(), &metric.name].map(text::label);
+            let title =
+                format!("The tail of {column} in {arm}, with the control as its background");
+            let background = Background::new(metric.groups[0].sample.clone());
+            details.push(Detail {
+                title,
+                column: metric.name.clone(),
+                sample: group.sample.clone(),
+                background,
+            });
+        }
         let (mut labels, mut arms) = (Vec::new(), Vec::new());
         for group in metric.groups {
             labels.push((group.name().to_owned(), group.missing));
@@ -53,6 +71,9 @@ pub fn run(args: &CompareArgs) -> Result<()> {
         document.add(&metric.name, &labels, &experiment, metric.notices)?;
     }
     document.adjust(adjustment)?;
+    if let Some(path) = &args.output.report {
+        file::write(path, report::compare(&document, &details)?.as_bytes())?;
+    }
     output::print(&document, args.output.format)
 }
 

@@ -63,7 +63,7 @@ pub struct Difference {
     pub difference: f64,
     std_error: f64,
     pub difference_interval: [f64; 2],
-    p_value: f64,
+    pub p_value: f64,
 }
 
 impl From<Contrast> for Difference {

@@ -5,6 +5,7 @@ use serde::Serialize;
 use serde_json::json;
 
 use super::diagnostics::Diagnostics;
+use super::figures::Figures;
 use super::grid::{Grid, fields};
 use super::number::{self, Style};
 use super::{Message, Notice, Printable, SCHEMA, codes, ends, text};
@@ -34,7 +35,8 @@ pub struct Row {
     pub eta: Option<f64>,
     pub tail_index: Option<f64>,
     pub sample_mean: f64,
-    pub quantiles: Vec<()>,
+    #[serde(flatten)]
+    pub figures: Figures,
     pub diagnostics: Option<Diagnostics>,
     pub missing: u64,
     pub binned: bool,
@@ -92,7 +94,33 @@ impl Document {
         Style::of(self.results.iter().filter_map(|row| row.interval))
     }
 
-    pub fn means(&self) -> Grid {
+    /// The means, and then any figures from the distribution.
+    pub fn grids(&self) -> Vec<Grid> {
+        let mut figures =
+            Grid::new(["figure", "estimate", &format!("{} interval", number::level(self.level))]);
+        for row in &self.results {
+            let bootstrap = row.figures.bootstrap.as_ref().zip(row.mean);
+            let bootstrap = bootstrap.map(|(it, mean)| {
+                [
+                    "mean, by bootstrap".into(),
+                    self.style().number(mean),
+                    self.style().range(it.interval),
+                ]
+            });
+            for [name, value, interval] in
+                row.figures.iter().map(|figure| figure.cells()).chain(bootstrap)
+            {
+                figures.push([
+                    if row.group.is_some() { format!("{}: {name}", row.label()) } else { name },
+                    value,
+                    interval,
+                ]);
+            }
+        }
+        [self.means(), figures].into_iter().filter(|grid| grid.rows.len() > 1).collect()
+    }
+
+    fn means(&self) -> Grid {
         let (style, interval) = (self.style(), format!("{} interval", number::level(self.level)));
         let mut header = vec!["group", "rows", "estimate", &interval, "plain mean"];
         let blended = self.results.iter().any(|row| row.method == "auto");
@@ -132,8 +160,11 @@ impl Printable for Document {
         let mut text = format!(
             "Mean of {} (method: {method})\n\n{}",
             text::label(&self.column),
-            self.means().text()
+            self.grids().iter().map(Grid::text).collect::<Vec<_>>().join("\n")
         );
+        if method == "auto" {
+            text += "\nBorrowed is the weight given to the background's tail; the rest is on the group's own values.\n";
+        }
         if self.results.iter().any(|row| row.binned) {
             text += super::BINNED;
         }
@@ -145,11 +176,28 @@ impl Printable for Document {
             "/row",
             "group method n mean std_error interval threshold exceedances kappa eta tail_index sample_mean",
         );
-        columns.extend(fields("", "warnings").into_iter().chain(fields("/row", "error")));
-        Grid::of_fields(
-            self.results.iter().map(|row| json!({"row": row, "warnings": codes(&row.warnings)})),
-            &columns,
-        )
+        let figures = self
+            .results
+            .iter()
+            .map(|row| &row.figures)
+            .max_by_key(|figures| figures.iter().count());
+        for (index, figure) in figures.iter().flat_map(|figures| figures.iter()).enumerate() {
+            let parts = [("value", ""), ("interval/0", "_low"), ("interval/1", "_high")];
+            columns.extend(parts.map(|(field, suffix)| {
+                (format!("/figures/{index}/{field}"), figure.names[1].clone() + suffix)
+            }));
+        }
+        if self.results.iter().any(|row| row.figures.bootstrap.is_some()) {
+            columns.extend(fields(
+                "/row",
+                "bootstrap/std_error bootstrap/interval bootstrap/failures",
+            ));
+        }
+        columns.extend(
+            [fields("/row", "missing"), fields("", "warnings"), fields("/row", "error")].concat(),
+        );
+        let record = |row: &Row| json!({"row": row, "figures": Vec::from_iter(row.figures.iter()), "warnings": codes(&row.warnings)});
+        Grid::of_fields(self.results.iter().map(record), &columns)
     }
 
     fn messages(&self) -> Vec<Message> {

@@ -7,13 +7,17 @@ use anyhow::{Context, Result, bail};
 
 use crate::args::Usage;
 
-/// Writes beside `path` and then renames, so that a failure leaves any earlier file as it was.
 pub fn write(path: &Path, contents: &[u8]) -> Result<()> {
+    write_with(path, |file| Ok(file.write_all(contents)?))
+}
+
+/// Writes beside `path` and then renames, so that a failure leaves any earlier file as it was.
+pub fn write_with(path: &Path, fill: impl Fn(&mut dyn Write) -> Result<()>) -> Result<()> {
     let write = || -> Result<()> {
         let existing = std::fs::metadata(path).ok();
         // A pipe or device cannot be replaced, and has no earlier contents to keep.
         if existing.as_ref().is_some_and(|existing| !existing.is_file()) {
-            return Ok(std::fs::write(path, contents)?);
+            return fill(&mut std::fs::File::create(path)?);
         }
         let path = std::fs::canonicalize(path).unwrap_or_else(|_| path.to_owned());
         let folder =
@@ -23,7 +27,7 @@ pub fn write(path: &Path, contents: &[u8]) -> Result<()> {
         if let Some(existing) = existing {
             file.as_file().set_permissions(existing.permissions())?;
         }
-        file.write_all(contents)?;
+        fill(&mut file)?;
         file.as_file().sync_all()?;
         file.persist(path)?;
         Ok(())

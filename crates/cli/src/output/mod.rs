@@ -4,6 +4,7 @@ pub mod backtest;
 pub mod compare;
 pub mod diagnostics;
 pub mod estimate;
+pub mod figures;
 pub mod file;
 pub mod grid;
 pub mod number;
@@ -131,7 +132,7 @@ pub fn notify(kind: &str, message: &str) {
     let _ = writeln!(std::io::stderr(), "{kind}: {}", text::inert(message));
 }
 
-fn ends(interval: meanest::Interval) -> [f64; 2] {
+pub fn ends(interval: meanest::Interval) -> [f64; 2] {
     [interval.low(), interval.high()]
 }
 

@@ -7,8 +7,8 @@ use plotters::coord::ranged1d::{DefaultFormatting, KeyPointHint};
 use plotters::prelude::*;
 
 /// Small enough that the text stays readable when a phone shows the whole width.
-const SIZE: (u32, u32) = (440, 330);
-const FONT: (&str, u32) = ("sans-serif", 16);
+pub const SIZE: (u32, u32) = (440, 330);
+pub const FONT: (&str, u32) = ("sans-serif", 16);
 /// Okabe and Ito's colours, which colour-blind readers can tell apart.
 pub const COLOURS: [RGBColor; 5] = [
     RGBColor(0, 114, 178),
@@ -72,6 +72,10 @@ impl Chart {
         if !points.is_empty() {
             self.series.push(Series { label: label.into(), mark, colour, points });
         }
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.series.is_empty()
     }
 
     pub fn svg(&self) -> Result<String> {

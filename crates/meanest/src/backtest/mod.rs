@@ -25,7 +25,7 @@ use rayon::prelude::*;
 
 pub use self::score::{Figure, Outcome, Score};
 use crate::interval::critical_value;
-use crate::random::stream;
+use crate::random::{check_replicates, stream};
 use crate::{Error, Estimator, Tilt};
 
 /// The quantiles at which [`Backtest::thresholds`] tries the tilt.
@@ -97,19 +97,14 @@ impl Backtest {
         background: Option<&Background<'_>>,
         estimators: &[&dyn Estimator],
     ) -> Result<Vec<Score>, Error> {
-        let (size, replicates) = (self.sample_size as f64, self.replicates as f64);
+        let size = self.sample_size as f64;
         InputError::check(
             "the sample size",
             size,
             (2.0..=1e8).contains(&size),
             "from 2 to 100 million",
         )?;
-        InputError::check(
-            "the number of replicates",
-            replicates,
-            (2.0..=1e6).contains(&replicates),
-            "from 2 to a million",
-        )?;
+        check_replicates(self.replicates)?;
         critical_value(self.level, f64::INFINITY)?;
 
         let (ordered, truth) = (population.ordered(), population.moments().mean());

@@ -123,7 +123,8 @@ impl<'s> Pool<'s> {
             let std_error = blend.std_error();
             let ratio =
                 if std_error > 0.0 { adjusted.reduce(std_error, share) / std_error } else { 1.0 };
-            Ok(blend.estimate("pooled")?.shifted(adjusted.shift, ratio).with_binning(self.binned))
+            // Each arm reports its own extremes.
+            Ok(blend.estimate("pooled")?.without_background_checks().shifted(adjusted.shift, ratio).with_binning(self.binned))
         };
         self.blends.par_iter().zip(adjustments).map(estimate).collect()
     }

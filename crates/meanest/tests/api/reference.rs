@@ -47,7 +47,7 @@ fn the_tilt_matches() {
                 (estimate.mean(), format!("{name}.mean")),
                 (distribution.mean(), format!("{name}.mean")),
                 (estimate.std_error(), format!("{name}.theorem1_std_error")),
-                (distribution.quantile(0.999).unwrap(), format!("{name}.quantile_0.999")),
+                (distribution.quantile(0.999).unwrap().value, format!("{name}.quantile_0.999")),
             ];
             for (found, name) in figures {
                 assert_close(found, expected(&name), 1e-6);
