@@ -1,7 +1,11 @@
 //! Benchmarks and chores: `cargo xtask --help`.
 
 mod bench;
+mod browser;
+mod engines;
 mod examples;
+mod process;
+mod release;
 
 use std::path::Path;
 
@@ -12,6 +16,12 @@ use clap::Parser;
 enum Task {
     /// Run benchmark suites, and write their results as Markdown, JSON and SVG
     Bench(bench::Options),
+    /// Check the reports in headless Chromium
+    Browser,
+    /// Check the summary query on DuckDB, Spark and PostgreSQL; .ci/run shows what they need
+    Engines,
+    /// Check that the committed state installs, and that each library can be used alone
+    Release,
     /// Write the synthetic files in examples/
     Examples {
         /// Fail if the files differ, and write nothing
@@ -36,6 +46,9 @@ fn write(path: &Path, contents: &str) -> anyhow::Result<()> {
 fn main() -> anyhow::Result<()> {
     match Task::parse() {
         Task::Bench(options) => bench::run(&options),
+        Task::Browser => browser::run(),
+        Task::Engines => engines::run(),
+        Task::Release => release::run(),
         Task::Examples { check } => examples::run(check),
     }
 }

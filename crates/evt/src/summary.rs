@@ -5,7 +5,7 @@ use foldhash::HashMap;
 use crate::sample::MAX_COUNT;
 use crate::{Background, Error, Sample};
 
-/// A small, mergeable stand-in for any number of values: their counts in logarithmic bins, each 0.1% wide.
+/// A small, mergeable stand-in for any number of values: their counts in logarithmic bins, each 0.05% wide.
 ///
 /// A value v ≠ 0 has the position [`RESOLUTION`](Self::RESOLUTION) × ln|v|. Its bin is the nearest whole number, and
 /// its offset is what is left. Bins keep their extremes, so the largest values and most ties stay exact.
@@ -39,8 +39,8 @@ pub struct Bin {
 #[inline]
 fn place(value: f64) -> (i32, f64) {
     let position = value.abs().ln() * Summary::RESOLUTION;
-    // Positions are within ±750,000, and truncating a positive number is much cheaper than a call to floor.
-    let index = (position + 1_000_000.5) as i32 - 1_000_000;
+    // Positions are within ±1,500,000, and truncating a positive number is much cheaper than a call to floor.
+    let index = (position + 2_000_000.5) as i32 - 2_000_000;
     (index, position - f64::from(index))
 }
 
@@ -127,7 +127,7 @@ impl Bin {
 
 impl Summary {
     /// Bins per unit of ln|value|. Stored summaries depend on it, so it will never change.
-    pub const RESOLUTION: f64 = 1000.0;
+    pub const RESOLUTION: f64 = 2000.0;
 
     /// Adds `count` observations of `value`.
     ///
@@ -203,8 +203,8 @@ impl Summary {
         Ok(Sample::from_pairs(self.bins().flat_map(|bin| bin.points()))?.with_binning(true))
     }
 
-    /// Moves a positive threshold to the top of its bin if it would split that bin in a summarised sample or
-    /// background, so that both are cut alike. Any other threshold is returned as it is.
+    /// Moves a positive threshold to an edge of its bin if splitting that bin would cut a summarised sample and
+    /// background unlike each other by enough to matter. Any other threshold is returned as it is.
     pub fn align(threshold: f64, sample: &Sample<'_>, background: Option<&Background<'_>>) -> f64 {
         let background = background.filter(|background| background.is_binned());
         if !(threshold > 0.0
@@ -213,16 +213,29 @@ impl Summary {
         {
             return threshold;
         }
-        let edges = [-0.5, 0.5]
+        let [low, high] = [-0.5, 0.5]
             .map(|side| ((f64::from(place(threshold).0) + side) / Self::RESOLUTION).exp());
-        let splits = |above: &dyn Fn(f64) -> u64| {
-            above(edges[0]) > above(threshold) && above(threshold) > above(edges[1])
+        // A pile of ties at the threshold is stored a hair away from it if the bin also holds other values.
+        let cuts = [low, (threshold + 0.02 * (high - low)).min(high), high];
+        let ours = cuts.map(|cut| sample.ordered().count_above(cut));
+        let theirs = background.map(|background| cuts.map(|cut| background.count_above(cut)));
+        // Moving the threshold past m of the sample's values adds noise of √m values' worth, and splitting the bin
+        // misplaces a share of m. So a sparse bin is left split, though always on the far side of any pile.
+        let matters = |[from, at, above]: [u64; 3]| {
+            from > at && at > above && (ours[0] - ours[2] > 12 || from - above > 3.max(above / 200))
         };
-        let ours = sample.is_binned() && splits(&|value| sample.ordered().count_above(value));
-        if ours || background.is_some_and(|it| splits(&|value| it.count_above(value))) {
-            edges[1]
-        } else {
-            threshold
+        let mut summarised = sample.is_binned().then_some(ours).into_iter().chain(theirs);
+        match summarised.find(|&counts| matters(counts)) {
+            Some([from, at, above])
+                if from - at < at - above && ours[0] - ours[1] < ours[1] - ours[2] =>
+            {
+                low
+            }
+            Some([from, at, above]) if from - at > 10 * (at - above) && ours[1] - ours[2] <= 12 => {
+                cuts[1]
+            }
+            Some(_) => high,
+            None => threshold,
         }
     }
 }

@@ -223,7 +223,10 @@ impl<'s> Blend<'s> {
             self.step_near((8 * positives.isqrt()).min(positives / 3)).map(|step| step.misfit);
         diagnostics.background_weight = Some(1.0 - self.own_weight);
         // Even with little weight the background says how heavy the tail may be, unless it is plainly the heavier.
-        let plausible = diagnostics.fit_score.is_some_and(|score| score > -2.0);
+        let indices = diagnostics.sample_tail_index.zip(diagnostics.background_tail_index);
+        let plausible = indices.is_some_and(|(ours, theirs)| {
+            ours.interval(0.95).is_ok_and(|it| it.high() > theirs.value())
+        });
         let borrowed = their_top.as_ref().filter(|_| plausible || 1.0 - self.own_weight >= IGNORED);
         Ok(estimate
             .with_tail_index(

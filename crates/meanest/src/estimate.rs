@@ -14,6 +14,8 @@ pub struct Estimate {
     method: Cow<'static, str>,
     plain: Moments,
     mean: f64,
+    /// The standard error from sampling alone.
+    sampling: f64,
     /// The standard errors that set the interval's lower and upper ends.
     spread: [f64; 2],
     /// A bound that the mean cannot pass: 0 when no value is on the other side of it.
@@ -49,6 +51,7 @@ impl Estimate {
             method: method.into(),
             plain: sample.moments(),
             mean,
+            sampling: std_error,
             spread: [std_error; 2],
             limits: [f64::NEG_INFINITY, f64::INFINITY],
             diagnostics: Diagnostics::default(),
@@ -155,10 +158,10 @@ impl Estimate {
         )
     }
 
-    /// The plain mean's variance over this estimate's: how many times more data the plain mean would need.
+    /// The plain mean's sampling variance over this estimate's: how many times more data the plain mean would need.
     /// It is noisy, as the plain mean's standard error is. `None` if the estimate's standard error is 0.
     pub fn precision_gain(&self) -> Option<f64> {
-        Some((self.plain.std_error()? / self.std_error()).powi(2)).filter(|gain| gain.is_finite())
+        Some((self.plain.std_error()? / self.sampling).powi(2)).filter(|gain| gain.is_finite())
     }
 
     /// How well the data suit the method.
@@ -192,7 +195,15 @@ impl Estimate {
         let limits = [f64::NEG_INFINITY, f64::INFINITY];
         let (mean, freedom) = (self.mean + losses.mean, self.freedom.min(losses.freedom));
         let diagnostics = Diagnostics { tail_share: None, ..self.diagnostics };
-        let both = Self { plain: sample.moments(), mean, limits, freedom, diagnostics, ..self };
+        let both = Self {
+            plain: sample.moments(),
+            mean,
+            sampling: self.sampling.hypot(losses.sampling).hypot(shared),
+            limits,
+            freedom,
+            diagnostics,
+            ..self
+        };
         both.with_warnings(losses.warnings).with_binning(losses.binned).with_spread(below, above)
     }
 
@@ -205,8 +216,13 @@ impl Estimate {
     /// Moves the estimate, and scales its standard errors by `ratio`.
     pub(crate) fn shifted(self, shift: f64, ratio: f64) -> Self {
         let [low, high] = self.limits;
-        Self { mean: self.mean + shift, spread: self.spread.map(|side| side * ratio), ..self }
-            .with_limits(low, high)
+        Self {
+            mean: self.mean + shift,
+            sampling: self.sampling * ratio,
+            spread: self.spread.map(|side| side * ratio),
+            ..self
+        }
+        .with_limits(low, high)
     }
 
     /// Adds the warnings that the data alone give, from the top of the sample and of any borrowed background.
@@ -255,7 +271,7 @@ impl Estimate {
         self.tail_index
     }
 
-    /// Whether values were grouped in narrow bins, which moves the estimate by under 0.02 standard errors.
+    /// Whether values were grouped in narrow bins, which typically moves the estimate by 0.01 standard errors or less.
     pub fn is_binned(&self) -> bool {
         self.binned
     }

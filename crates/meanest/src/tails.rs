@@ -8,8 +8,8 @@ use crate::{Error, Estimate, Estimator, FittedDistribution};
 /// ```
 /// use meanest::{Estimator, LeftTail, Sample, Winsorized, threshold::Fixed};
 ///
-/// let estimate = LeftTail(Winsorized::new(Fixed(10.0))).estimate(&Sample::new(&[-500, -2, 600])?, None)?;
-/// assert_eq!((estimate.mean(), estimate.threshold()), (196.0, Some(-10.0)));
+/// let estimate = LeftTail(Winsorized::new(Fixed(10.0))).estimate(&Sample::new(&[-500, -80, 0, 600])?, None)?;
+/// assert_eq!((estimate.mean(), estimate.threshold()), (145.0, Some(-10.0)));
 /// # Ok::<(), meanest::Error>(())
 /// ```
 #[derive(Clone, Copy, Debug, Default)]

@@ -12,6 +12,8 @@ mod quantiles;
 mod real;
 mod report;
 mod simulate;
+mod speed;
+mod summaries;
 mod theory;
 
 use std::path::PathBuf;
@@ -31,6 +33,8 @@ const SUITES: &[(&str, Suite)] = &[
     ("adaptive", adaptive::run),
     ("experiments", experiments::run),
     ("quantiles", quantiles::run),
+    ("summaries", summaries::run),
+    ("speed", speed::run),
 ];
 
 #[derive(Args)]

@@ -14,9 +14,6 @@ use crate::args::{Missing, Totals};
 use crate::output::{Notice, notify, text};
 use crate::summary_format::{self, Entry};
 
-/// With fewer other values than this, one may equal their sum by chance.
-const FEWEST_IN_TOTAL: u64 = 8;
-
 /// A file's first or last row, held back until it is known not to be a total.
 struct Held {
     label: Option<String>,
@@ -249,7 +246,9 @@ impl<'r> Collector<'r> {
             let value = held.numbers[0];
             let tolerance =
                 (0.01 * (terms as f64).sqrt()).min(1e-4 * value.abs()).max(1e-9 * value.abs());
-            if terms > FEWEST_IN_TOTAL && value != 0.0 && (sum - value - value).abs() <= tolerance {
+            // Among a few small whole numbers, one may equal the others' sum by chance.
+            let unlikely = terms > 8 || terms > 3 && (value.abs() >= 100.0 || value.fract() != 0.0);
+            if unlikely && value != 0.0 && (sum - value - value).abs() <= tolerance {
                 ensure!(
                     options.totals == Totals::Drop,
                     "{}: {value} is the sum of the other rows, so it looks like a totals row; give --totals drop or --totals keep",

@@ -29,6 +29,12 @@ pub fn read(mut blocks: Blocks<'_>, collector: &mut Collector<'_>) -> Result<()>
         !preview.contains(&0),
         "it is not text, Parquet or xlsx; if it is text, give --encoding"
     );
+    if std::str::from_utf8(&preview).is_err() {
+        notify(
+            "note",
+            "A file is not UTF-8, so it was read as Windows-1252. If its labels look wrong, give --encoding.",
+        );
+    }
     let (declared, start) = declared_separator(&preview).unzip();
     let (start, line) = start.map_or((0, 1), |start| (start, 2));
     let text = &preview[start..];

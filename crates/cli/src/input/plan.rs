@@ -140,6 +140,7 @@ impl Columns<'_> {
         };
         match (&self.free(true, taken)[..], &self.free(false, taken)[..]) {
             ([only], _) | ([], [only]) => Ok(*only),
+            _ if self.header.rows.is_empty() => bail!("there are no rows of data"),
             ([], others) => bail!(
                 "no column holds numbers; choose one with --column from {}, or give --separator",
                 listed(others)

@@ -21,9 +21,8 @@ use crate::args::Format;
 /// The version of the JSON layout. Fields may be added without changing it.
 pub const SCHEMA: u32 = 1;
 /// The most messages of one kind on standard error. JSON and CSV hold them all.
-const MAX_ALIKE: usize = 5;
-const BINNED: &str =
-    "\nValues were grouped in narrow bins, which moves results by under 0.02 standard errors.\n";
+const MAX_ALIKE: usize = 3;
+const BINNED: &str = "\nValues were grouped in narrow bins, which typically moves results by 0.01 standard errors or less.\n";
 
 /// A command's results. Its serialised form is the JSON output.
 pub trait Printable: Serialize {
@@ -70,23 +69,38 @@ impl Message {
     }
 }
 
-/// The first few messages of each kind, and then a count of the rest.
+/// The first few messages of each kind, and then the groups that the rest concern.
 pub fn abridged(messages: Vec<Message>) -> Vec<Message> {
-    let mut counts = std::collections::BTreeMap::new();
-    let mut kept: Vec<_> = messages
-        .into_iter()
-        .filter(|message| {
-            *counts.entry(message.notice.code).and_modify(|n| *n += 1).or_insert(1) <= MAX_ALIKE
-        })
-        .collect();
-    for (code, count) in counts.into_iter().filter(|&(_, count)| count > MAX_ALIKE) {
-        let message = format!(
-            "{} more of the kind {code:?}; --format json lists them all.",
-            count - MAX_ALIKE
-        );
-        kept.push(Message { group: None, notice: Notice { code, message } });
+    let mut kinds: Vec<Vec<Message>> = Vec::new();
+    for message in messages {
+        match kinds.iter_mut().find(|kind| kind[0].notice.code == message.notice.code) {
+            Some(kind) => kind.push(message),
+            None => kinds.push(vec![message]),
+        }
     }
-    kept
+    let abridge = |mut kind: Vec<Message>| {
+        if kind.len() > MAX_ALIKE {
+            let rest = kind.split_off(if kind[0].notice.code == "error" { MAX_ALIKE } else { 1 });
+            let mut groups: Vec<&str> =
+                rest.iter().filter_map(|message| message.group.as_deref()).collect();
+            groups.dedup();
+            let groups = if groups.is_empty() {
+                String::new()
+            } else {
+                format!(" ({})", text::list(groups.into_iter()))
+            };
+            let message = format!(
+                "There are {} more like that{groups}; --format json gives each.",
+                rest.len()
+            );
+            kind.push(Message {
+                group: None,
+                notice: Notice { code: rest[0].notice.code, message },
+            });
+        }
+        kind
+    };
+    kinds.into_iter().flat_map(abridge).collect()
 }
 
 pub fn print(document: &impl Printable, format: Format) -> Result<()> {
@@ -95,13 +109,15 @@ pub fn print(document: &impl Printable, format: Format) -> Result<()> {
         Format::Json => text::json(document)?,
         Format::Csv => document.csv().csv()?,
     })?;
+    let mut previous = "";
     for message in abridged(document.messages()) {
         let kind = match message.notice.code {
             "error" => "error",
             "missing_values" => "note",
             _ => "warning",
         };
-        notify(kind, &(message.text() + hint(message.notice.code)));
+        let repeated = std::mem::replace(&mut previous, message.notice.code) == message.notice.code;
+        notify(kind, &(message.text() + if repeated { "" } else { hint(message.notice.code) }));
     }
     Ok(())
 }

@@ -69,12 +69,16 @@ pub fn forest(
     ))?;
     for (index, Estimate { label, value, interval, main }) in (0..).zip(&rows) {
         let (y, colour) = (index * ROW + 23, COLOURS[if *main { 0 } else { 2 }]);
+        canvas.draw(&PathElement::new(
+            [(2, y + 6), (SIZE.0 as i32 - 22, y + 6)],
+            RGBColor(215, 215, 215),
+        ))?;
         plot.draw_series([PathElement::new(interval.map(|end| (end, y)), colour.stroke_width(3))])?;
         plot.draw_series(
             (shown(*value) == *value).then(|| Circle::new((*value, y), 5, colour.filled())),
         )?;
         let cut = if interval.map(shown) == *interval { "" } else { " (runs off the axis)" };
-        canvas.draw(&Text::new(format!("{label}{cut}"), (2, y - 13), FONT))?;
+        canvas.draw(&Text::new(format!("{label}{cut}"), (2, y - 11), FONT))?;
     }
     drop((plot, canvas));
     Ok(svg)

@@ -1,5 +1,11 @@
 //! The command, run as users run it.
 
 mod backtest;
+mod compare;
+mod distribution;
 mod estimate;
+mod formats;
+mod report;
+mod summaries;
 mod support;
+mod text_files;

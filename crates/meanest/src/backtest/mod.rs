@@ -9,7 +9,8 @@
 //! let scores = Backtest::new(100).run(&population, None, &[&SampleMean, &Winsorized::new(TopK(1))])?;
 //!
 //! // 37% of samples hold one large value, and capping it costs them 10.
-//! assert!(scores[1].bias().unwrap().value < -3.0);
+//! let [plain, capped] = [0, 1].map(|i| scores[i].bias().unwrap().value);
+//! assert!(plain - capped > 3.0);
 //! # Ok::<(), meanest::Error>(())
 //! ```
 

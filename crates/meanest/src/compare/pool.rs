@@ -124,7 +124,11 @@ impl<'s> Pool<'s> {
             let ratio =
                 if std_error > 0.0 { adjusted.reduce(std_error, share) / std_error } else { 1.0 };
             // Each arm reports its own extremes.
-            Ok(blend.estimate("pooled")?.without_background_checks().shifted(adjusted.shift, ratio).with_binning(self.binned))
+            Ok(blend
+                .estimate("pooled")?
+                .without_background_checks()
+                .shifted(adjusted.shift, ratio)
+                .with_binning(self.binned))
         };
         self.blends.par_iter().zip(adjustments).map(estimate).collect()
     }

@@ -165,7 +165,12 @@ impl FittedDistribution {
     /// The standard error of the expectation of `f`, which is smooth except at `cuts`.
     fn std_error(&self, f: &dyn Fn(f64) -> f64, cuts: &[f64]) -> Result<f64, Error> {
         let n = self.estimate.count() as f64;
-        let unit = self.atoms().map(|(x, _)| f(x).abs()).filter(|&size| size > 0.0).reduce(f64::max).unwrap_or(1.0);
+        let unit = self
+            .atoms()
+            .map(|(x, _)| f(x).abs())
+            .filter(|&size| size > 0.0)
+            .reduce(f64::max)
+            .unwrap_or(1.0);
         let of_side = |model: &Model, sign: f64| {
             // A mirrored step is closed on the other side.
             let cuts: Vec<f64> =
@@ -213,7 +218,8 @@ impl FittedDistribution {
             .filter(|model| model.allows_for_bias() && model.sample.positive_count() > 1)
         {
             let start = model.sample.ordered().largest(2);
-            bias = model.far_bias * ((f(4.0 * start).min(f(1e3 * start)) - f(start)) / (3.0 * start)).max(0.0);
+            bias = model.far_bias
+                * ((f(4.0 * start).min(f(1e3 * start)) - f(start)) / (3.0 * start)).max(0.0);
             // Within its reach, the sample shows which way the fit may be off.
             let capped = |(x, weight): (f64, f64)| (f(x.clamp(0.0, start)), weight);
             let observed =
@@ -274,11 +280,26 @@ impl FittedDistribution {
     fn extended(&self, survival: f64) -> f64 {
         let (value, n) = (self.inverse_cdf(1.0 - survival), self.estimate.count() as f64);
         let Some((model, distance)) = self.side(value) else { return value };
-        let (beyond, end) = if value < 0.0 { ((1.0 - survival).max(f64::EPSILON), self.atoms[0]) } else { (survival, self.atoms[self.atoms.len() - 1]) };
-        let stretch = |start: f64, share: f64| if beyond < share { start * (share / beyond).powf(model.tail_index.min(1.5)) } else { distance };
+        let (beyond, end) = if value < 0.0 {
+            ((1.0 - survival).max(f64::EPSILON), self.atoms[0])
+        } else {
+            (survival, self.atoms[self.atoms.len() - 1])
+        };
+        let stretch = |start: f64, share: f64| {
+            if beyond < share {
+                start * (share / beyond).powf(model.tail_index.min(1.5))
+            } else {
+                distance
+            }
+        };
         // The sample's own part ends at its second largest value, long before the background's does.
-        let own = stretch(model.sample.ordered().largest(2).max(0.0), 2.0 / n).powf(model.own_weight()) * distance.powf(1.0 - model.own_weight());
-        value.signum() * stretch(end.0.abs(), end.1.min(2.0 / n)).max(distance).max(if own > distance * (1.0 + 1e-9) { own } else { 0.0 })
+        let own = stretch(model.sample.ordered().largest(2).max(0.0), 2.0 / n)
+            .powf(model.own_weight())
+            * distance.powf(1.0 - model.own_weight());
+        value.signum()
+            * stretch(end.0.abs(), end.1.min(2.0 / n))
+                .max(distance)
+                .max(if own > distance * (1.0 + 1e-9) { own } else { 0.0 })
     }
 
     fn support_warnings(&self, x: f64) -> Vec<Warning> {

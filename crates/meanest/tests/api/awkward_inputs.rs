@@ -1,5 +1,6 @@
 //! Each input gets the right answer, an answer with a warning, or an error that names the cause and the numbers.
 
+use meanest::compare::{Arm, Compare};
 use meanest::threshold::{Fixed, Quantile, TopK};
 use meanest::tilt::Fit;
 use meanest::*;
@@ -64,6 +65,9 @@ fn empty_single_and_constant_samples() {
             Ok(found) => {
                 assert_eq!((found.mean(), found.std_error()), (0.1, 0.0));
                 assert!(codes(found.warnings()).contains(&"constant"));
+            }
+            Err(Error::Threshold(error)) => {
+                assert!(error.to_string().contains("distinct values"), "{error}")
             }
             refused => assert_refused(refused, &["no value exceeds", "0.1"]),
         }
@@ -144,6 +148,16 @@ proptest! {
 
     #[test]
     fn nothing_panics_or_returns_nan(x in awkward_values(), y in awkward_values()) {
+        let (sample, background) = (Sample::new(&x).unwrap(), Sample::new(&y).unwrap());
+        let arms = [&sample, &background].map(|it| Arm::new(it.clone()).with_covariate(it.clone()).unwrap());
+        let mut shown = format!("{:?}", Compare::default().run(&arms, 0, None));
+        for estimator in [&BothTails(Auto) as &dyn Estimator, &Auto, &LeftTail(Tilt::default())] {
+            if let Ok(it) = estimator.distribution(&sample, Some(&background.clone().into())) {
+                let figures = [it.quantile(0.99), it.quantile(0.01), it.shortfall(0.9), it.layer(1.0, 9.0), it.exceedance(4.0)];
+                shown += &format!("{figures:?} {:?} {:?}", it.moment(3), it.density(2.0));
+            }
+        }
+        assert!(!shown.contains("NaN"), "{shown}");
         for estimator in estimators() {
             match run(&estimator, &x, &y) {
                 Ok(found) => assert!(found.mean().is_finite() && !format!("{found:?}").contains("NaN"), "{found:?}"),

@@ -1,8 +1,12 @@
 //! The library through its public interface.
 
+mod auto;
 mod awkward_inputs;
 mod backtest;
+mod compare;
+mod distribution;
 mod exact_cases;
 mod invariance;
 mod reference;
+mod summaries;
 mod support;

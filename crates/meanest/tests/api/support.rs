@@ -1,5 +1,5 @@
 use meanest::evt::Gpd;
-use meanest::threshold::{GuillouHall, Quantile, TopK};
+use meanest::threshold::{Adaptive, GuillouHall, Quantile, TopK};
 use meanest::tilt::{Bounded, Fit, Logarithmic};
 use meanest::*;
 use proptest::test_runner::{Config, RngSeed};
@@ -64,6 +64,8 @@ pub fn codes(warnings: &[Warning]) -> Vec<&'static str> {
 /// Every estimator, with rules that scale with the data.
 pub fn estimators() -> Vec<Box<dyn Estimator>> {
     vec![
+        Box::new(Auto),
+        Box::new(Tilt::new(Adaptive)),
         Box::new(SampleMean),
         Box::new(Winsorized::new(TopK(1))),
         Box::new(Winsorized::new(Quantile(0.99))),

@@ -1,0 +1,73 @@
+"""Times one peer for the speed suite: peers.py TASK REPEATS FILE...
+
+Prints the best time in seconds, then the answer. Imports and loading arrays are not timed.
+"""
+
+import sys
+import time
+from collections.abc import Callable
+
+import numpy as np
+from numpy.typing import NDArray
+
+Array = NDArray[np.float64]
+
+
+def tilt(x: Array, y: Array) -> float:
+    """The paper's estimator with kappa = t and moment matching, at the 0.75 quantile."""
+    rank = int(np.ceil(0.75 * x.size)) - 1
+    parted = np.partition(x, rank)
+    threshold = parted[rank]
+    ours = parted[rank + 1 :]
+    theirs = np.compress(y > threshold, y)
+    # With kappa = t, the statistic is 1 - t/value. It is centred on the sample's mean.
+    statistic = np.divide(threshold, theirs)
+    np.subtract(np.mean(threshold / ours), statistic, out=statistic)
+    square = statistic * statistic
+    weights = np.empty_like(statistic)
+    eta = -statistic.mean() / (square.mean() - statistic.mean() ** 2)
+    for _ in range(50):
+        np.exp(np.multiply(statistic, eta, out=weights), out=weights)
+        total = weights.sum()
+        mean = weights @ statistic / total
+        step = mean / (weights @ square / total - mean * mean)
+        if abs(step) < 1e-7:
+            break
+        eta -= step
+    return float((parted[: rank + 1].sum() + ours.size * (weights @ theirs) / total) / x.size)
+
+
+def prepare(task: str, files: list[str]) -> Callable[[], float]:
+    """The work to time. Each library is imported only if it is needed."""
+    if task == "numpy":
+        x, y = (np.fromfile(file) for file in files)
+        return lambda: tilt(x, y)
+    if task == "scipy":
+        from scipy.stats import genpareto
+
+        excesses = np.fromfile(files[0])
+        return lambda: float(genpareto.fit(excesses, floc=0)[0])
+    if task == "polars":
+        import polars as pl
+
+        means = pl.scan_csv(files[0]).group_by("arm").agg(pl.col("spend").mean()).sort("arm")
+        return lambda: float(means.collect(engine="streaming")["spend"][0])
+    import duckdb
+
+    query = "SELECT avg(spend) FROM read_csv(?) GROUP BY arm ORDER BY arm"
+    return lambda: float(duckdb.execute(query, [files[0]]).fetchall()[0][0])
+
+
+def main() -> None:
+    task, repeats, *files = sys.argv[1:]
+    work = prepare(task, files)
+    times = []
+    for _ in range(int(repeats)):
+        start = time.perf_counter()
+        answer = work()
+        times.append(time.perf_counter() - start)
+    print(min(times), answer)
+
+
+if __name__ == "__main__":
+    main()
