@@ -18,6 +18,7 @@ def duckdb(rows: str, query: str, output: str) -> None:
     table = duckdb.read_csv(rows, header=True, columns={LABEL: "VARCHAR", VALUE: "DOUBLE"})
     table.create("order")
     result = duckdb.sql(query)
+    assert result is not None, "the query returns rows"
     result.write_csv(f"{output}.csv")
     result.write_parquet(f"{output}.parquet")
 

@@ -21,9 +21,18 @@ tilt <- function(x, y) {
   (sum(x[x <= threshold]) + length(ours) * sum(weights * theirs) / sum(weights)) / length(x)
 }
 
+# Quartiles give a close start, and scaling the likelihood by n gives the optimiser sensible first steps.
+gpd_shape <- function(z) {
+  q <- quantile(z, c(0.5, 0.75), names = FALSE)
+  shape <- log2(q[2] / q[1] - 1)
+  start <- list(scale = q[1] * shape / (2^shape - 1), shape = shape)
+  fit <- evd::fpot(z, threshold = 0, start = start, std.err = FALSE, control = list(fnscale = length(z), reltol = 1e-10))
+  fit$estimate[["shape"]]
+}
+
 work <- switch(arguments[1],
   glm = function() tilt(data[[1]], data[[2]]),
-  evd = function() evd::fpot(data[[1]], threshold = 0, std.err = FALSE)$estimate[["shape"]]
+  evd = function() gpd_shape(data[[1]])
 )
 times <- numeric(as.integer(arguments[2]))
 for (i in seq_along(times)) {

@@ -45,8 +45,14 @@ def prepare(task: str, files: list[str]) -> Callable[[], float]:
     if task == "scipy":
         from scipy.stats import genpareto
 
+        def shape(excesses: Array) -> float:
+            median, upper = np.quantile(excesses, [0.5, 0.75])
+            start = np.log2(upper / median - 1)
+            scale = median * start / (2**start - 1)
+            return float(genpareto.fit(excesses, start, floc=0, scale=scale)[0])
+
         excesses = np.fromfile(files[0])
-        return lambda: float(genpareto.fit(excesses, floc=0)[0])
+        return lambda: shape(excesses)
     if task == "polars":
         import polars as pl
 

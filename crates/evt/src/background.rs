@@ -53,14 +53,8 @@ impl<'a> Background<'a> {
     pub fn without(&self, part: &Sample<'_>) -> Result<Self, Error> {
         let earlier = self.removed.iter().flat_map(|removed| removed.iter());
         let removed = Sample::from_pairs(part.ordered().iter().chain(earlier))?;
-        let all = self.shared.sample.ordered();
-        for (value, count) in removed.ordered().iter() {
-            let at = all.distinct_above(value);
-            if all.values().get(at) != Some(&value)
-                || all.count_before(at + 1) - all.count_before(at) < count
-            {
-                return Err(Error::NotAPart { value });
-            }
+        if let Some(value) = self.shared.sample.ordered().lacking(removed.ordered()) {
+            return Err(Error::NotAPart { value });
         }
         if removed.count() == self.shared.sample.count() {
             return Err(Error::Empty);

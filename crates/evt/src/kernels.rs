@@ -13,8 +13,6 @@ use crate::ordered::{key, value_of};
 const LANES: usize = 16;
 /// Values per parallel task.
 const CHUNK: usize = 1 << 18;
-/// Values filtered at a time: the survivors stay in the first-level cache.
-const BLOCK: usize = 1 << 10;
 /// The most exceedances that a tail keeps one by one.
 pub(crate) const EXACT_LIMIT: usize = 1 << 12;
 /// The bits of an excess below its bin number: 16 bins to each doubling.
@@ -145,7 +143,7 @@ pub(crate) fn scan_tail(
             kept: Vec::new(),
         };
         match counts {
-            None => scan.read(&values[range]),
+            None => read(&mut scan, &values[range]),
             Some(counts) => scan.read_counted(&values[range.clone()], &counts[range]),
         }
         scan
@@ -190,23 +188,6 @@ impl Scan {
         self.cells[bin_of(excess) - self.first].add(position, count);
     }
 
-    fn read(&mut self, values: &[f64]) {
-        let mut above = [0.0; BLOCK];
-        for block in values.chunks(BLOCK) {
-            // Writing every value and advancing only past exceedances leaves no branch to mispredict.
-            let mut found = 0;
-            for &value in block {
-                above[found % BLOCK] = value;
-                found += usize::from(value > self.threshold);
-            }
-            above[..found].iter().for_each(|&value| self.add(value, 1.0));
-            self.rows += found;
-            if self.rows <= EXACT_LIMIT {
-                self.kept.extend(above[..found].iter().map(|&value| (value, 1)));
-            }
-        }
-    }
-
     fn read_counted(&mut self, values: &[f64], counts: &[u64]) {
         for (&value, &count) in values.iter().zip(counts) {
             if value > self.threshold {
@@ -218,4 +199,22 @@ impl Scan {
             }
         }
     }
+}
+
+#[multiversion(targets("x86_64+avx512f+avx512dq+avx512vl+bmi1", "x86_64+avx2+bmi1"))]
+fn read(scan: &mut Scan, values: &[f64]) {
+    let (rows, rest) = values.as_chunks::<64>();
+    for row in rows {
+        // One vector comparison finds the exceedances, and visiting their bits leaves almost no branch to mispredict.
+        let mut above = row.iter().enumerate().fold(0, |bits, (i, &value)| bits | u64::from(value > scan.threshold) << i);
+        if scan.rows <= EXACT_LIMIT {
+            scan.kept.extend(row.iter().filter(|&&value| value > scan.threshold).map(|&value| (value, 1)));
+        }
+        scan.rows += above.count_ones() as usize;
+        while above != 0 {
+            scan.add(row[above.trailing_zeros() as usize % 64], 1.0);
+            above &= above - 1;
+        }
+    }
+    scan.read_counted(rest, &[1; 64]);
 }

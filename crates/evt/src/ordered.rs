@@ -30,10 +30,11 @@ impl Ordered {
     }
 
     pub(crate) fn from_pairs(mut pairs: Vec<(f64, u64)>, parallel: bool) -> Self {
+        // Tables are often sorted runs laid end to end, which the stable sort merges.
         if !parallel || pairs.len() < PARALLEL_SORT {
-            pairs.sort_unstable_by_key(|pair| key(pair.0));
+            pairs.sort_by_key(|pair| key(pair.0));
         } else {
-            pairs.par_sort_unstable_by_key(|pair| key(pair.0));
+            pairs.par_sort_by_key(|pair| key(pair.0));
         }
         Self::from_descending(pairs.into_iter().rev())
     }
@@ -85,6 +86,22 @@ impl Ordered {
 
     pub(crate) fn distinct_above(&self, threshold: f64) -> usize {
         self.values.partition_point(|&value| value > threshold)
+    }
+
+    /// The first value of `part` that this lacks, or has fewer of.
+    pub(crate) fn lacking(&self, part: &Self) -> Option<f64> {
+        let mut at = 0;
+        let lacks = |&(value, count): &(f64, u64)| {
+            // Doubling the stride keeps the cost near that of reading `part`, whatever its size.
+            let rest = &self.values[at..];
+            let mut stride = 1;
+            while stride < rest.len() && rest[stride] > value {
+                stride *= 2;
+            }
+            at += stride / 2 + rest[stride / 2..rest.len().min(stride)].partition_point(|&other| other > value);
+            self.values.get(at) != Some(&value) || self.above[at + 1] - self.above[at] < count
+        };
+        part.iter().find(lacks).map(|pair| pair.0)
     }
 
     /// The number of observations before the `index`-th distinct value.

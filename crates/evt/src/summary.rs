@@ -22,7 +22,10 @@ use crate::{Background, Error, Sample};
 /// ```
 #[derive(Clone, Debug, Default)]
 pub struct Summary {
-    bins: HashMap<i32, Bin>,
+    /// In the order first met, which keeps the busy ones together in memory.
+    bins: Vec<Bin>,
+    /// Each bin's place in that list, by twice its number, plus one if it is negative.
+    places: HashMap<i32, u32>,
     zeros: u64,
     count: u64,
 }
@@ -35,12 +38,15 @@ pub struct Bin {
     offsets: [f64; 2],
 }
 
-/// The bin and the offset of a value other than zero.
+/// Values placed at a time.
+const RUN: usize = 32;
+
+/// The bin and the offset of a value. They mean nothing for zero.
 #[inline]
 fn place(value: f64) -> (i32, f64) {
     let position = value.abs().ln() * Summary::RESOLUTION;
     // Positions are within ±1,500,000, and truncating a positive number is much cheaper than a call to floor.
-    let index = (position + 2_000_000.5) as i32 - 2_000_000;
+    let index = ((position + 2_000_000.5) as i32).wrapping_sub(2_000_000);
     (index, position - f64::from(index))
 }
 
@@ -133,14 +139,30 @@ impl Summary {
     ///
     /// # Errors
     /// If the value is not finite, or the total count would pass 2⁵³.
-    #[inline]
     pub fn add(&mut self, value: f64, count: u64) -> Result<(), Error> {
-        if !value.is_finite() {
-            return Err(Error::NotFinite { index: self.count as usize, value });
+        self.extend([(value, count)])
+    }
+
+    /// Adds many `(value, count)` pairs, faster than [`add`](Self::add) would.
+    ///
+    /// # Errors
+    /// As [`add`](Self::add). The pairs before the one at fault have then been added.
+    pub fn extend(&mut self, pairs: impl IntoIterator<Item = (f64, u64)>) -> Result<(), Error> {
+        let (mut pairs, mut run) = (pairs.into_iter().fuse(), [(0.0, 0, (0, 0.0)); RUN]);
+        loop {
+            // With the logarithms out of the way, the processor can wait for several bins' memory at once.
+            let placed = run.iter_mut().zip(&mut pairs).map(|(slot, (value, count))| *slot = (value, count, place(value))).count();
+            for &(value, count, (index, offset)) in &run[..placed] {
+                if !value.is_finite() {
+                    return Err(Error::NotFinite { index: self.count as usize, value });
+                }
+                let sum = count as f64 * offset;
+                self.file(index, Bin { count, extremes: [value; 2], offsets: [sum, sum * offset] })?;
+            }
+            if placed < RUN {
+                return Ok(());
+            }
         }
-        let (index, offset) = if value == 0.0 { (0, 0.0) } else { place(value) };
-        let sum = count as f64 * offset;
-        self.file(index, Bin { count, extremes: [value; 2], offsets: [sum, sum * offset] })
     }
 
     /// Adds a whole bin.
@@ -151,25 +173,36 @@ impl Summary {
         self.file(bin.index(), bin)
     }
 
-    #[inline]
+    #[inline(always)]
     fn file(&mut self, index: i32, bin: Bin) -> Result<(), Error> {
-        self.count = self
-            .count
-            .checked_add(bin.count)
-            .filter(|&count| count <= MAX_COUNT)
-            .ok_or(Error::TooManyObservations)?;
-        let ([min, max], key) = (bin.extremes, 2 * index + i32::from(bin.extremes[0] < 0.0));
+        if bin.count > MAX_COUNT - self.count {
+            return Err(Error::TooManyObservations);
+        }
+        self.count += bin.count;
+        let [min, max] = bin.extremes;
         if min == 0.0 {
             self.zeros += bin.count;
         } else if bin.count > 0 {
-            let merge = |it: &mut Bin| {
-                it.count += bin.count;
-                it.extremes = [it.extremes[0].min(min), it.extremes[1].max(max)];
-                it.offsets = [it.offsets[0] + bin.offsets[0], it.offsets[1] + bin.offsets[1]];
+            let key = 2 * index + i32::from(min < 0.0);
+            let place = match self.places.get(&key) {
+                Some(&place) => place,
+                None => self.open(key),
             };
-            self.bins.entry(key).and_modify(merge).or_insert(bin);
+            let it = &mut self.bins[place as usize];
+            let [low, high] = it.extremes;
+            it.count += bin.count;
+            it.extremes = [if min < low { min } else { low }, if max > high { max } else { high }];
+            it.offsets = [it.offsets[0] + bin.offsets[0], it.offsets[1] + bin.offsets[1]];
         }
         Ok(())
+    }
+
+    #[cold]
+    fn open(&mut self, key: i32) -> u32 {
+        let place = self.bins.len() as u32;
+        self.bins.push(Bin { count: 0, extremes: [f64::INFINITY, f64::NEG_INFINITY], offsets: [0.0; 2] });
+        self.places.insert(key, place);
+        place
     }
 
     /// Adds all of another summary.
@@ -192,7 +225,7 @@ impl Summary {
             extremes: [0.0; 2],
             offsets: [0.0; 2],
         });
-        zeros.into_iter().chain(self.bins.iter().collect::<BTreeMap<_, _>>().into_values().copied())
+        zeros.into_iter().chain(self.places.iter().collect::<BTreeMap<_, _>>().into_values().map(|&place| self.bins[place as usize]))
     }
 
     /// A sample that stands for the values, for use wherever they could be used.

@@ -14,7 +14,7 @@ use super::simulate::batches;
 /// The values as rows, and as a summary.
 fn both_ways(values: Vec<f64>) -> Result<[Sample<'static>; 2]> {
     let mut summary = Summary::default();
-    values.iter().try_for_each(|&value| summary.add(value, 1))?;
+    summary.extend(values.iter().map(|&value| (value, 1)))?;
     Ok([Sample::from_vec(values)?, summary.to_sample()?])
 }
 

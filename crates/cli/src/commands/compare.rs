@@ -15,6 +15,8 @@ pub fn run(args: &CompareArgs) -> Result<()> {
         by: Some(args.by.clone()),
         unit: args.unit.clone(),
         covariate: args.covariate.clone(),
+        // A comparison sorts every arm, which past this size would cost more than reading it.
+        max_rows: 1 << 18,
         ..Request::new(&args.source.reading)
     };
     let adjustment = match args.adjust {

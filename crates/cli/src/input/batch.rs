@@ -11,15 +11,12 @@ use crate::output::text::quoted;
 
 const TOTAL_WORDS: [&str; 9] =
     ["total", "totals", "subtotal", "sum", "summe", "gesamt", "gesamtergebnis", "totale", "totaal"];
-/// Up to this many labels, comparing with each is faster than hashing.
-const FEW_LABELS: usize = 8;
 
 #[derive(Default)]
 pub struct Batch {
     pub labels: Vec<String>,
-    /// The labels' raw bytes: the first few in a list, and the others by hash.
-    few: Vec<(Vec<u8>, u32)>,
-    many: HashMap<Vec<u8>, u32>,
+    /// Each label's index, by its raw bytes.
+    indices: HashMap<Vec<u8>, u32>,
     /// Each row's index into `labels`.
     pub groups: Vec<u32>,
     /// Each row's numbers in turn. NaN is a missing value.
@@ -38,9 +35,9 @@ pub struct Batch {
 
 /// Whether text that might hold a totals row is worth checking row by row.
 pub fn may_hold_totals(bytes: &[u8]) -> bool {
-    ["ota", "OTA", "um", "UM", "esamt"]
-        .iter()
-        .any(|part| memchr::memmem::find(bytes, part.as_bytes()).is_some())
+    let found = |part: &'static str| memchr::memmem::find_iter(bytes, part);
+    let starts_sum = |at: usize| matches!(bytes[..at], [b's' | b'S']) || matches!(bytes[..at], [.., before, b's' | b'S'] if !before.is_ascii_alphabetic());
+    ["ota", "OTA", "esamt"].into_iter().any(|part| found(part).next().is_some()) || found("um").chain(found("UM")).any(starts_sum)
 }
 
 fn is_total(cell: Cell<'_>) -> bool {
@@ -149,14 +146,20 @@ impl Batch {
             Label::Constant(label) => self.label(Cell::Text(label.as_bytes())),
             Label::None => Ok(0),
         };
-        self.groups.push(group.with_context(|| format!("{} {line}", plan.place))?);
-        self.lines = Some([self.lines.map_or(line, |lines| lines[0]), line]);
-        self.blanks[1] = 0;
+        self.end_row(group.with_context(|| format!("{} {line}", plan.place))?, line);
         Ok(())
     }
 
+    /// Completes a row whose numbers have been pushed.
     #[inline(always)]
-    fn label(&mut self, cell: Cell<'_>) -> Result<u32> {
+    pub fn end_row(&mut self, group: u32, line: u64) {
+        self.groups.push(group);
+        self.lines = Some([self.lines.map_or(line, |lines| lines[0]), line]);
+        self.blanks[1] = 0;
+    }
+
+    /// The label's index in `labels`.
+    pub fn label(&mut self, cell: Cell<'_>) -> Result<u32> {
         let text;
         let bytes = match cell {
             Cell::Text(bytes) | Cell::Quoted(bytes) => bytes,
@@ -165,12 +168,7 @@ impl Batch {
                 text.as_bytes()
             }
         };
-        let known = if self.many.is_empty() {
-            self.few.iter().find(|known| known.0 == bytes).map(|known| &known.1)
-        } else {
-            self.many.get(bytes)
-        };
-        known.copied().map_or_else(|| self.new_label(bytes, cell), Ok)
+        self.indices.get(bytes).copied().map_or_else(|| self.new_label(bytes, cell), Ok)
     }
 
     #[cold]
@@ -181,10 +179,7 @@ impl Batch {
         );
         let index = self.labels.len() as u32;
         self.labels.push(cell.text().into());
-        self.few.push((bytes.into(), index));
-        if self.labels.len() > FEW_LABELS {
-            self.many.extend(self.few.drain(..));
-        }
+        self.indices.insert(bytes.into(), index);
         Ok(index)
     }
 }

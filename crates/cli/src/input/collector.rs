@@ -95,7 +95,7 @@ impl<'r> Collector<'r> {
         ensure!(self.labels.len() < MAX_GROUPS, too_many_groups());
         self.places.insert(label.into(), self.labels.len());
         self.labels.push(label.into());
-        let mut store = Store::default();
+        let mut store = Store::new(self.request.max_rows);
         if self.summarizing {
             store.summary()?;
         }

@@ -9,8 +9,9 @@ use super::cell::{Cell, Row};
 use super::collector::Collector;
 use super::header::{DEPTH, Header, filled};
 use super::number::is_number;
+use super::plain_rows;
 use super::records::Records;
-use crate::args::{Decimal, Separator};
+use crate::args::{Decimal, Separator, Totals};
 use crate::output::notify;
 
 /// In order of preference. A comma or a space may be part of a number, so they come last.
@@ -65,11 +66,19 @@ pub fn read(mut blocks: Blocks<'_>, collector: &mut Collector<'_>) -> Result<()>
     drop(header);
 
     let parse = |line: u64, block: &[u8]| {
-        let (mut records, check_totals) =
-            (Records::new(block, separator, line), may_hold_totals(block));
-        let (mut batch, mut cells) = (Batch::with_capacity(block.len() / 8, &plan), Vec::new());
-        while let Some(line) = records.next(&mut cells)? {
-            batch.push_typed(&plan, line, &cells, check_totals)?;
+        let (mut batch, check_totals) = (Batch::with_capacity(block.len() / 8, &plan), may_hold_totals(block));
+        let general = |batch: &mut Batch, line: u64, text: &[u8]| {
+            let (mut records, mut cells) = (Records::new(text, separator, line), Vec::new());
+            while let Some(line) = records.next(&mut cells)? {
+                batch.push_typed(&plan, line, &cells, check_totals)?;
+            }
+            Ok(())
+        };
+        let plain = plain_rows::suits(&plan, block) && (!check_totals || plan.totals == Totals::Keep);
+        match separator {
+            Separator::Byte(byte) if plain => plain_rows::read(&plan, byte, (line, block), &mut batch, general)?,
+            Separator::None if plain => plain_rows::read(&plan, b'\n', (line, block), &mut batch, general)?,
+            _ => general(&mut batch, line, block)?,
         }
         Ok(batch)
     };

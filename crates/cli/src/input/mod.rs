@@ -12,6 +12,7 @@ mod header;
 mod json_lines;
 mod number;
 mod parquet;
+mod plain_rows;
 mod plan;
 mod records;
 mod source;
@@ -44,6 +45,8 @@ pub struct Request {
     pub covariate: Option<String>,
     /// Whether the file may lack the unit and count columns, because another file has them.
     pub lenient: bool,
+    /// A group with more non-zero rows than this is summarised as it is read, which bounds its memory.
+    pub max_rows: usize,
     pub options: ReadingArgs,
 }
 
@@ -54,7 +57,7 @@ impl Request {
             by: None,
             unit: None,
             covariate: None,
-            lenient: false,
+            lenient: false, max_rows: 1 << 22,
             options: options.clone(),
         }
     }

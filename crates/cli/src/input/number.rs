@@ -136,6 +136,10 @@ impl Notation {
         it
     }
 
+    pub fn trusts_points(&self) -> bool {
+        self.trust_points
+    }
+
     /// The cell's value, or NaN if it is missing.
     #[inline(always)]
     pub fn read(&self, cell: Cell<'_>) -> Result<f64> {

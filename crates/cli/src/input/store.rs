@@ -4,8 +4,8 @@ use anyhow::Result;
 use meanest::Sample;
 use meanest::evt::Summary;
 
-/// A group with more non-zero rows than this is summarised, which bounds its memory and spares a long sort.
-const MAX_ROWS: usize = 1 << 20;
+/// The rows gathered between additions to a summary.
+const RUN: usize = 1000;
 
 #[derive(Clone, Default)]
 pub struct Store {
@@ -15,16 +15,20 @@ pub struct Store {
     covariates: Vec<f64>,
     zeros: u64,
     summary: Option<Summary>,
+    /// With more non-zero rows than this, the values are summarised.
+    max_rows: usize,
     pub missing: u64,
 }
 
 impl Store {
+    pub fn new(max_rows: usize) -> Self {
+        Self { max_rows, ..Self::default() }
+    }
+
     #[inline(always)]
     pub fn add(&mut self, value: f64, count: u64, covariate: Option<f64>) -> Result<()> {
         if count == 0 || value == 0.0 && covariate.is_none() {
             self.zeros = self.zeros.saturating_add(count);
-        } else if let Some(summary) = &mut self.summary {
-            summary.add(value, count)?;
         } else {
             if count != 1 || !self.counts.is_empty() {
                 self.counts.resize(self.values.len(), 1);
@@ -32,7 +36,7 @@ impl Store {
             }
             self.values.push(value);
             self.covariates.extend(covariate);
-            if self.values.len() > MAX_ROWS && covariate.is_none() {
+            if self.values.len() > self.max_rows && covariate.is_none() {
                 self.summary()?;
             }
         }
@@ -43,13 +47,15 @@ impl Store {
         values.iter().copied().zip(self.counts.iter().copied().chain(std::iter::repeat(1)))
     }
 
-    /// Moves the rows so far into a summary, which then takes all later ones.
+    /// Moves the rows so far into the summary. Later ones follow in runs, which is faster than one by one.
     pub fn summary(&mut self) -> Result<&mut Summary> {
         let mut summary = self.summary.take().unwrap_or_default();
-        self.rows(&self.values)
-            .chain([(0.0, self.zeros)])
-            .try_for_each(|(value, count)| summary.add(value, count))?;
-        *self = Self { missing: self.missing, ..Self::default() };
+        summary.extend(self.rows(&self.values).chain([(0.0, self.zeros)]))?;
+        self.values.clear();
+        self.counts.clear();
+        self.values.shrink_to(2 * RUN);
+        self.counts.shrink_to(2 * RUN);
+        (self.zeros, self.max_rows) = (0, RUN);
         Ok(self.summary.insert(summary))
     }
 
