@@ -206,9 +206,14 @@ fn read(scan: &mut Scan, values: &[f64]) {
     let (rows, rest) = values.as_chunks::<64>();
     for row in rows {
         // One vector comparison finds the exceedances, and visiting their bits leaves almost no branch to mispredict.
-        let mut above = row.iter().enumerate().fold(0, |bits, (i, &value)| bits | u64::from(value > scan.threshold) << i);
+        let mut above = row
+            .iter()
+            .enumerate()
+            .fold(0, |bits, (i, &value)| bits | u64::from(value > scan.threshold) << i);
         if scan.rows <= EXACT_LIMIT {
-            scan.kept.extend(row.iter().filter(|&&value| value > scan.threshold).map(|&value| (value, 1)));
+            scan.kept.extend(
+                row.iter().filter(|&&value| value > scan.threshold).map(|&value| (value, 1)),
+            );
         }
         scan.rows += above.count_ones() as usize;
         while above != 0 {

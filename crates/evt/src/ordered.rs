@@ -98,7 +98,8 @@ impl Ordered {
             while stride < rest.len() && rest[stride] > value {
                 stride *= 2;
             }
-            at += stride / 2 + rest[stride / 2..rest.len().min(stride)].partition_point(|&other| other > value);
+            at += stride / 2
+                + rest[stride / 2..rest.len().min(stride)].partition_point(|&other| other > value);
             self.values.get(at) != Some(&value) || self.above[at + 1] - self.above[at] < count
         };
         part.iter().find(lacks).map(|pair| pair.0)

@@ -21,13 +21,7 @@ fn main() -> Result<(), meanest::Error> {
         .bench_function("moments 1e6", |b| b.iter(|| large.moments()))
         .bench_function("quantile 1e6", |b| b.iter(|| large.positive_quantile(0.75)))
         .bench_function("scan tail 1e6", |b| b.iter(|| large.tail(2.0)))
-        .bench_function("summarise 1e6", |b| {
-            b.iter(|| {
-                y.iter().try_fold(Summary::default(), |mut summary, &value| {
-                    summary.add(value, 1).map(|()| summary)
-                })
-            });
-        })
+        .bench_function("summarise 1e6", |b| b.iter(|| Summary::default().extend_from_slice(&y)))
         .bench_function("coarse tail", |b| b.iter(|| background.coarse_tail(2.0, &[])))
         .bench_function("gpd fit", |b| b.iter(|| GpdFit::new(&theirs)))
         .bench_function("logistic tilt", |b| {

@@ -119,10 +119,13 @@ impl Report {
             self.tables.iter().map(|table| format!("\n## {}\n\n{}", table.name, table.markdown()));
         let charts =
             self.charts.iter().map(|(name, _)| format!("\n![{name}]({suite}-{name}.svg)\n"));
-        format!(
-            "# {suite}\n\nBrackets hold Monte Carlo standard errors.\n{}",
-            tables.chain(charts).collect::<String>()
-        )
+        let mut cells = self.tables.iter().flat_map(|table| &table.rows).flatten();
+        let note = if cells.any(|cell| cell.1.is_object()) {
+            "\nBrackets hold Monte Carlo standard errors.\n"
+        } else {
+            ""
+        };
+        format!("# {suite}\n{note}{}", tables.chain(charts).collect::<String>())
     }
 
     pub fn write(&self, suite: &str, folder: &Path) -> Result<()> {

@@ -31,6 +31,14 @@ fn best_of(repeats: usize, mut work: impl FnMut() -> Result<f64>) -> Result<Timi
     Ok(best)
 }
 
+#[derive(Clone, Copy, PartialEq)]
+enum Spend {
+    /// In cents, and zero for four users in five.
+    Sparse,
+    Cents,
+    Unrounded,
+}
+
 struct Bench<'o> {
     options: &'o Options,
     folder: tempfile::TempDir,
@@ -189,24 +197,19 @@ impl Bench<'_> {
         Ok(table)
     }
 
-    /// A file of users in `groups` arms, of whom the share `buying` spend anything.
-    fn csv(&mut self, rows: usize, groups: usize, buying: f64) -> Result<PathBuf> {
+    /// A file of users in `groups` arms.
+    fn csv(&mut self, rows: usize, groups: usize, spend: Spend) -> Result<PathBuf> {
         let (path, law) = (self.folder.path().join("users.csv"), gpd(0.45, 30.0));
         let mut file = BufWriter::new(std::fs::File::create(&path)?);
         writeln!(file, "user,arm,spend")?;
         for user in 0..rows {
-            let cents = if self.rng.random_bool(buying) {
-                (100.0 * law.one(&mut self.rng)) as u64
-            } else {
-                0
-            };
-            writeln!(
-                file,
-                "{user},arm{},{}.{:02}",
-                self.rng.random_range(0..groups),
-                cents / 100,
-                cents % 100
-            )?;
+            let (arm, value) = (self.rng.random_range(0..groups), law.one(&mut self.rng));
+            let buys = spend != Spend::Sparse || self.rng.random_bool(0.2);
+            let cents = if buys { (100.0 * value) as u64 } else { 0 };
+            match spend {
+                Spend::Unrounded => writeln!(file, "{user},arm{arm},{value}")?,
+                _ => writeln!(file, "{user},arm{arm},{}.{:02}", cents / 100, cents % 100)?,
+            }
         }
         file.flush()?;
         Ok(path)
@@ -239,12 +242,14 @@ impl Bench<'_> {
 
     fn files(&mut self) -> Result<()> {
         let base = self.options.size(1_000_000, 10_000_000);
-        for (rows, buying) in [(base, 0.2), (base, 1.0)]
-            .into_iter()
-            .chain(self.options.size(None, Some((10 * base, 1.0))))
-        {
-            let (file, work) =
-                (self.csv(rows, 2, buying)?, format!("`compare`, {:.0}% buying", 100.0 * buying));
+        let cases = [
+            (base, Spend::Sparse, "20% buying"),
+            (base, Spend::Unrounded, "all buying, 17 digits"),
+            (base, Spend::Cents, "all buying"),
+            (10 * base, Spend::Cents, "all buying"),
+        ];
+        for &(rows, spend, name) in &cases[..self.options.size(3, 4)] {
+            let (file, work) = (self.csv(rows, 2, spend)?, format!("`compare`, {name}"));
             let ours = self.process(
                 &work,
                 "compare --column spend --by arm --control arm0 --format json",
@@ -256,7 +261,7 @@ impl Bench<'_> {
             {
                 self.against(&work, ours, peer, &[&file], 1e-8)?;
             }
-            if buying == 1.0 {
+            if spend == Spend::Cents {
                 self.process(
                     "`summarize`",
                     "summarize --column spend --by arm --output summary",
@@ -267,7 +272,7 @@ impl Bench<'_> {
         }
         for groups in [1000, 10_000] {
             let rows = groups * self.options.size(100, 1000);
-            let file = self.csv(rows, groups, 1.0)?;
+            let file = self.csv(rows, groups, Spend::Cents)?;
             self.process(
                 &format!("`estimate`, {groups} groups"),
                 "estimate --column spend --by arm --format csv",

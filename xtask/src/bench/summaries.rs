@@ -14,7 +14,7 @@ use super::simulate::batches;
 /// The values as rows, and as a summary.
 fn both_ways(values: Vec<f64>) -> Result<[Sample<'static>; 2]> {
     let mut summary = Summary::default();
-    summary.extend(values.iter().map(|&value| (value, 1)))?;
+    summary.extend_from_slice(&values)?;
     Ok([Sample::from_vec(values)?, summary.to_sample()?])
 }
 

@@ -1,16 +1,16 @@
 //! Some consecutive rows of a file, reduced to the planned columns.
 
+use std::ops::Range;
+
 use anyhow::{Context, Result, anyhow, bail, ensure};
 use foldhash::HashMap;
 
 use super::cell::Cell;
 use super::plan::{Field, Label, Plan};
+use super::totals::is_total;
 use super::{MAX_GROUPS, MAX_LABEL};
 use crate::args::Totals;
 use crate::output::text::quoted;
-
-const TOTAL_WORDS: [&str; 9] =
-    ["total", "totals", "subtotal", "sum", "summe", "gesamt", "gesamtergebnis", "totale", "totaal"];
 
 #[derive(Default)]
 pub struct Batch {
@@ -31,23 +31,6 @@ pub struct Batch {
     pub totals_dropped: u64,
     /// Blank lines in a file of one column: all of them, and those after the last row.
     pub blanks: [u64; 2],
-}
-
-/// Whether text that might hold a totals row is worth checking row by row.
-pub fn may_hold_totals(bytes: &[u8]) -> bool {
-    let found = |part: &'static str| memchr::memmem::find_iter(bytes, part);
-    let starts_sum = |at: usize| matches!(bytes[..at], [b's' | b'S']) || matches!(bytes[..at], [.., before, b's' | b'S'] if !before.is_ascii_alphabetic());
-    ["ota", "OTA", "esamt"].into_iter().any(|part| found(part).next().is_some()) || found("um").chain(found("UM")).any(starts_sum)
-}
-
-fn is_total(cell: Cell<'_>) -> bool {
-    let (Cell::Text(bytes) | Cell::Quoted(bytes)) = cell else { return false };
-    let text = bytes.trim_ascii().strip_suffix(b":").unwrap_or(bytes.trim_ascii());
-    let ending = text
-        .len()
-        .checked_sub(6)
-        .is_some_and(|start| text[start..].eq_ignore_ascii_case(b" total"));
-    ending || TOTAL_WORDS.iter().any(|word| text.eq_ignore_ascii_case(word.as_bytes()))
 }
 
 impl Batch {
@@ -146,16 +129,40 @@ impl Batch {
             Label::Constant(label) => self.label(Cell::Text(label.as_bytes())),
             Label::None => Ok(0),
         };
-        self.end_row(group.with_context(|| format!("{} {line}", plan.place))?, line);
+        self.end_rows(&[group.with_context(|| format!("{} {line}", plan.place))?], line);
         Ok(())
     }
 
-    /// Completes a row whose numbers have been pushed.
+    /// Completes rows on consecutive lines from `line`, whose numbers have been pushed.
     #[inline(always)]
-    pub fn end_row(&mut self, group: u32, line: u64) {
-        self.groups.push(group);
-        self.lines = Some([self.lines.map_or(line, |lines| lines[0]), line]);
-        self.blanks[1] = 0;
+    pub fn end_rows(&mut self, groups: &[u32], line: u64) {
+        if let Some(more) = (groups.len() as u64).checked_sub(1) {
+            self.groups.extend(groups);
+            self.lines = Some([self.lines.map_or(line, |lines| lines[0]), line + more]);
+            self.blanks[1] = 0;
+        }
+    }
+
+    /// Each label's values among `rows`, if there is one number to a row, none is missing, and labels recur often.
+    pub fn by_label(&self, rows: Range<usize>) -> Option<Vec<Vec<f64>>> {
+        let labels = self.labels.len().max(1);
+        let simple = self.numbers.len() == self.groups.len()
+            && self.counts.is_empty()
+            && self.units.is_empty();
+        if !simple || self.first_missing.is_some() || 16 * labels > rows.len() {
+            return None;
+        }
+        let mut values: Vec<_> =
+            (0..labels).map(|_| Vec::with_capacity(2 * rows.len() / labels)).collect();
+        for (&group, &value) in self.groups[rows.clone()].iter().zip(&self.numbers[rows]) {
+            values[group as usize].push(value);
+        }
+        Some(values)
+    }
+
+    /// How often a row occurs.
+    pub fn count(&self, row: usize) -> u64 {
+        self.counts.get(row).copied().unwrap_or(1)
     }
 
     /// The label's index in `labels`.

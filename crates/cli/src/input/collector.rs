@@ -8,26 +8,17 @@ use super::batch::{Batch, too_many_groups};
 use super::header::Header;
 use super::plan::Plan;
 use super::store::Store;
+use super::totals::{Ends, Held};
 use super::units::Units;
 use super::{Group, MAX_GROUPS, Metric, Request};
-use crate::args::{Missing, Totals};
+use crate::args::Missing;
 use crate::output::{Notice, notify, text};
 use crate::summary_format::{self, Entry};
-
-/// A file's first or last row, held back until it is known not to be a total.
-struct Held {
-    label: Option<String>,
-    numbers: Vec<f64>,
-    count: u64,
-    place: String,
-}
 
 /// What is known of the file being read.
 #[derive(Default)]
 struct Progress {
-    held: [Option<Held>; 2],
-    /// The sum of the first metric, and the number of rows that it has from.
-    sum: (f64, u64),
+    ends: Ends,
     rows: u64,
     blanks: [u64; 2],
     totals_dropped: u64,
@@ -103,51 +94,31 @@ impl<'r> Collector<'r> {
         Ok(self.labels.len() - 1)
     }
 
-    pub fn commit(&mut self, plan: &Plan, mut batch: Batch) -> Result<()> {
+    pub fn commit(&mut self, plan: &Plan, batch: Batch) -> Result<()> {
         let (width, rows) = (plan.numbers.len(), batch.groups.len());
         let earlier = if rows == 0 { self.file.blanks[1] } else { 0 };
         self.file.blanks = [self.file.blanks[0] + batch.blanks[0], earlier + batch.blanks[1]];
         self.file.totals_dropped += batch.totals_dropped;
         let Some(lines) = batch.lines else { return Ok(()) };
-        if !plan.is_summary {
-            self.missing.1 = self.missing.1.take().or(batch.first_missing.take());
+        if !plan.is_summary && self.missing.1.is_none() {
+            self.missing.1.clone_from(&batch.first_missing);
         }
-        let row = |i: usize| {
-            (&batch.numbers[i * width..][..width], batch.counts.get(i).copied().unwrap_or(1))
-        };
-
-        let mut range = 0..rows;
-        if plan.totals != Totals::Keep && plan.unit.is_none() {
-            let values = batch
-                .numbers
-                .iter()
-                .step_by(width)
-                .map(|&value| if value.is_nan() { 0.0 } else { value });
-            self.file.sum = values.fold(self.file.sum, |(sum, count), value| {
-                (sum + value, count + u64::from(value != 0.0))
-            });
-            let first = (self.file.rows == 0).then(|| range.next()).flatten();
-            for (end, index) in [first, range.next_back()].into_iter().enumerate() {
-                let Some(i) = index else { continue };
-                let (label, place) = (
-                    batch.labels.get(batch.groups[i] as usize).cloned(),
-                    format!("{} {}", plan.place, lines[end]),
-                );
-                let earlier = self.file.held[end].replace(Held {
-                    label,
-                    numbers: row(i).0.into(),
-                    count: row(i).1,
-                    place,
-                });
-                earlier.map_or(Ok(()), |held| self.release(&held))?;
-            }
-        }
+        let (range, released) = self.file.ends.hold(plan, &batch, lines);
+        released.map_or(Ok(()), |held| self.release(&held))?;
         self.file.rows += rows as u64;
 
+        if let Some(values) = batch.by_label(range.clone()) {
+            for (local, values) in values.into_iter().enumerate().filter(|it| !it.1.is_empty()) {
+                let group = self.group(batch.labels.get(local))?;
+                self.stores[group].extend(values)?;
+            }
+            return Ok(());
+        }
         let mut groups = vec![usize::MAX; batch.labels.len().max(1)];
         let mut kept = Vec::new();
         for i in range {
-            let ((numbers, count), local) = (row(i), batch.groups[i] as usize);
+            let (numbers, count) = (&batch.numbers[i * width..][..width], batch.count(i));
+            let local = batch.groups[i] as usize;
             if groups[local] == usize::MAX {
                 groups[local] = self.group(batch.labels.get(local))?;
             }
@@ -238,27 +209,11 @@ impl<'r> Collector<'r> {
 
     /// Ends one file, which may be one part of a folder.
     pub fn end_file(&mut self) -> Result<()> {
-        let Progress { held, sum: (sum, terms), rows, blanks, mut totals_dropped } =
-            std::mem::take(&mut self.file);
+        let Progress { ends, rows, blanks, totals_dropped } = std::mem::take(&mut self.file);
         let options = &self.request.options;
-        for held in held.into_iter().flatten() {
-            // A spreadsheet sums unrounded values, so its total may be off by a little for each row.
-            let value = held.numbers[0];
-            let tolerance =
-                (0.01 * (terms as f64).sqrt()).min(1e-4 * value.abs()).max(1e-9 * value.abs());
-            // Among a few small whole numbers, one may equal the others' sum by chance.
-            let unlikely = terms > 8 || terms > 3 && (value.abs() >= 100.0 || value.fract() != 0.0);
-            if unlikely && value != 0.0 && (sum - value - value).abs() <= tolerance {
-                ensure!(
-                    options.totals == Totals::Drop,
-                    "{}: {value} is the sum of the other rows, so it looks like a totals row; give --totals drop or --totals keep",
-                    held.place
-                );
-                totals_dropped += 1;
-            } else {
-                self.release(&held)?;
-            }
-        }
+        let (data, dropped) = ends.settle(options.totals)?;
+        data.iter().try_for_each(|held| self.release(held))?;
+        let totals_dropped = totals_dropped + dropped;
         if totals_dropped > 0 {
             notify("note", &format!("Totals rows left out: {totals_dropped}."));
         }

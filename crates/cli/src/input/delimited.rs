@@ -3,7 +3,7 @@
 use anyhow::{Result, ensure};
 
 use super::Request;
-use super::batch::{Batch, may_hold_totals};
+use super::batch::Batch;
 use super::blocks::Blocks;
 use super::cell::{Cell, Row};
 use super::collector::Collector;
@@ -11,6 +11,7 @@ use super::header::{DEPTH, Header, filled};
 use super::number::is_number;
 use super::plain_rows;
 use super::records::Records;
+use super::totals::may_hold_totals;
 use crate::args::{Decimal, Separator, Totals};
 use crate::output::notify;
 
@@ -66,7 +67,8 @@ pub fn read(mut blocks: Blocks<'_>, collector: &mut Collector<'_>) -> Result<()>
     drop(header);
 
     let parse = |line: u64, block: &[u8]| {
-        let (mut batch, check_totals) = (Batch::with_capacity(block.len() / 8, &plan), may_hold_totals(block));
+        let (mut batch, check_totals) =
+            (Batch::with_capacity(block.len() / 8, &plan), may_hold_totals(block));
         let general = |batch: &mut Batch, line: u64, text: &[u8]| {
             let (mut records, mut cells) = (Records::new(text, separator, line), Vec::new());
             while let Some(line) = records.next(&mut cells)? {
@@ -74,10 +76,14 @@ pub fn read(mut blocks: Blocks<'_>, collector: &mut Collector<'_>) -> Result<()>
             }
             Ok(())
         };
-        let plain = plain_rows::suits(&plan, block) && (!check_totals || plan.totals == Totals::Keep);
+        let plain = plain_rows::suits(&plan) && (!check_totals || plan.totals == Totals::Keep);
         match separator {
-            Separator::Byte(byte) if plain => plain_rows::read(&plan, byte, (line, block), &mut batch, general)?,
-            Separator::None if plain => plain_rows::read(&plan, b'\n', (line, block), &mut batch, general)?,
+            Separator::Byte(byte) if plain => {
+                plain_rows::read(&plan, byte, (line, block), &mut batch, general)?
+            }
+            Separator::None if plain => {
+                plain_rows::read(&plan, b'\n', (line, block), &mut batch, general)?
+            }
             _ => general(&mut batch, line, block)?,
         }
         Ok(batch)

@@ -8,6 +8,7 @@ mod blocks;
 mod cell;
 mod collector;
 mod delimited;
+mod grid;
 mod header;
 mod json_lines;
 mod number;
@@ -15,8 +16,10 @@ mod parquet;
 mod plain_rows;
 mod plan;
 mod records;
+mod short_decimal;
 mod source;
 mod store;
+mod totals;
 mod units;
 mod workbook;
 
@@ -57,7 +60,8 @@ impl Request {
             by: None,
             unit: None,
             covariate: None,
-            lenient: false, max_rows: 1 << 22,
+            lenient: false,
+            max_rows: 1 << 22,
             options: options.clone(),
         }
     }
@@ -117,7 +121,8 @@ pub fn summarize(
     paths: &[std::path::PathBuf],
     request: &Request,
 ) -> Result<Vec<(Option<String>, Summary)>> {
-    let mut collector = Collector::new(request, true);
+    let request = Request { max_rows: 1000, ..request.clone() };
+    let mut collector = Collector::new(&request, true);
     paths.iter().try_for_each(|path| source::read(path, &mut collector))?;
     collector.into_summaries()
 }

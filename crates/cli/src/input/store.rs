@@ -4,8 +4,8 @@ use anyhow::Result;
 use meanest::Sample;
 use meanest::evt::Summary;
 
-/// The rows gathered between additions to a summary.
-const RUN: usize = 1000;
+/// The most rows gathered between additions to a summary.
+const RUN: usize = 1 << 18;
 
 #[derive(Clone, Default)]
 pub struct Store {
@@ -43,6 +43,26 @@ impl Store {
         Ok(())
     }
 
+    /// Adds many single rows.
+    pub fn extend(&mut self, mut values: Vec<f64>) -> Result<()> {
+        // Zeros come at random, so they are removed without a branch.
+        let mut kept = 0;
+        for at in 0..values.len() {
+            let value = values[at];
+            values[kept] = value;
+            kept += usize::from(value != 0.0);
+        }
+        self.zeros = self.zeros.saturating_add((values.len() - kept) as u64);
+        self.values.extend(&values[..kept]);
+        if !self.counts.is_empty() {
+            self.counts.resize(self.values.len(), 1);
+        }
+        if self.values.len() > self.max_rows {
+            self.summary()?;
+        }
+        Ok(())
+    }
+
     fn rows<'s>(&'s self, values: &'s [f64]) -> impl Iterator<Item = (f64, u64)> + 's {
         values.iter().copied().zip(self.counts.iter().copied().chain(std::iter::repeat(1)))
     }
@@ -50,12 +70,19 @@ impl Store {
     /// Moves the rows so far into the summary. Later ones follow in runs, which is faster than one by one.
     pub fn summary(&mut self) -> Result<&mut Summary> {
         let mut summary = self.summary.take().unwrap_or_default();
-        summary.extend(self.rows(&self.values).chain([(0.0, self.zeros)]))?;
+        summary.add(0.0, self.zeros)?;
+        if self.counts.is_empty() {
+            summary.extend_from_slice(&self.values)?;
+        } else {
+            self.rows(&self.values).try_for_each(|(value, count)| summary.add(value, count))?;
+        }
         self.values.clear();
         self.counts.clear();
-        self.values.shrink_to(2 * RUN);
-        self.counts.shrink_to(2 * RUN);
-        (self.zeros, self.max_rows) = (0, RUN);
+        // A long run finds the group's bins in cache. As a small share of the rows, it costs little memory.
+        (self.zeros, self.max_rows) =
+            (0, self.max_rows.max((summary.count() / 64) as usize).min(RUN));
+        self.values.shrink_to(2 * self.max_rows + RUN / 4);
+        self.counts.shrink_to(2 * self.max_rows + RUN / 4);
         Ok(self.summary.insert(summary))
     }
 

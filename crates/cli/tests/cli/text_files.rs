@@ -164,3 +164,38 @@ fn counts_are_repeated_rows() {
     );
     folder.assert_fails("estimate y --background y --count-column n", 1, &["\"n\""]);
 }
+
+/// Long enough for several blocks, with rows that leave the fast path in each of its ways.
+#[test]
+fn long_files_give_the_means_of_what_was_written() {
+    let labels = ["a", "sixteen-letters-", "sixteen-letters-and-more", "a,b"];
+    let folder = Folder::new();
+    for (quote, end, label_count) in [("", "\n", 3), ("\"", "\r\n", 3), ("\"", "\n", 4)] {
+        let (mut text, mut sums) = (format!("id,arm,spend{end}"), [(0.0, 0.0); 4]);
+        for row in 0..90_000_usize {
+            let (group, cents) = (row % 11 % label_count, row * 7919 % 100_003);
+            let value = cents as f64 / 100.0;
+            let (cell, value) = match row % 1009 {
+                0 => (String::new(), 0.0),
+                1 => (format!("${value:.2}"), value),
+                2 => (format!("-{value}"), -value),
+                3 => (format!("{:e}", value / 7.0), value / 7.0),
+                4 => (format!("{quote}{value}{quote}"), value),
+                odd if odd % 3 == 0 => ("0".into(), 0.0),
+                _ => (value.to_string(), value),
+            };
+            text += &format!("{row},{quote}{}{quote},{cell}{end}", labels[group]);
+            sums[group] = (sums[group].0 + value, sums[group].1 + 1.0);
+        }
+        let json = folder
+            .write("long.csv", text.trim_end())
+            .json("estimate long.csv --column spend --by arm --method mean --missing zero");
+        let results = json["results"].as_array().unwrap();
+        assert_eq!(results.len(), label_count);
+        for result in results {
+            let (sum, count) = sums[labels.iter().position(|&it| result["group"] == it).unwrap()];
+            assert_eq!(result["n"], count as u64);
+            assert_close(&result["mean"], sum / count, 1e-12);
+        }
+    }
+}
