@@ -1,11 +1,14 @@
-//! The synthetic files that the README and the tutorial use.
+//! The synthetic files that the README and the tutorial use, and the README's plot.
 
 use std::fmt::Write;
+use std::process::Command;
 
-use anyhow::{Result, ensure};
+use anyhow::{Context, Result, ensure};
 use meanest::evt::Gpd;
 use rand::{RngExt, SeedableRng};
 use rand_pcg::Pcg64;
+
+use crate::process;
 
 /// Claims of 100 plus a GPD with shape 0.55, whose mean is 100 + scale/0.45.
 fn claims() -> Result<String> {
@@ -46,9 +49,34 @@ fn experiment() -> Result<String> {
     Ok(csv)
 }
 
+/// The survival curves of the second largest region, from the report on the claims.
+fn plot() -> Result<String> {
+    let folder = tempfile::tempdir()?;
+    let (report, words) =
+        (folder.path().join("report.html"), "estimate examples/claims.csv --by region --report");
+    process::output(
+        Command::new(process::meanest()?)
+            .args(words.split(' '))
+            .arg(&report)
+            .current_dir(crate::root()),
+    )?;
+    let page = std::fs::read_to_string(report)?;
+    let plots = page.split("<svg").filter_map(|part| Some(part.split_once("</svg>")?.0));
+    let plot = plots
+        .filter(|plot| plot.contains("Survival curves"))
+        .nth(1)
+        .context("the report lacks the plot")?;
+    Ok(format!("<svg xmlns=\"http://www.w3.org/2000/svg\"{plot}</svg>\n"))
+}
+
 pub fn run(check: bool) -> Result<()> {
-    for (name, contents) in [("claims.csv", claims()?), ("experiment.csv", experiment()?)] {
-        let path = crate::root().join("examples").join(name);
+    let files = [
+        ("examples/claims.csv", claims as fn() -> Result<String>),
+        ("examples/experiment.csv", experiment),
+        ("docs/images/survival.svg", plot),
+    ];
+    for (name, make) in files {
+        let (path, contents) = (crate::root().join(name), make()?);
         if check {
             ensure!(
                 std::fs::read_to_string(&path)? == contents,

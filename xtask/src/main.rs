@@ -22,7 +22,7 @@ enum Task {
     Engines,
     /// Check that the committed state installs, and that each library can be used alone
     Release,
-    /// Write the synthetic files in examples/
+    /// Write the synthetic files in examples/, and the README's plot
     Examples {
         /// Fail if the files differ, and write nothing
         #[arg(long)]

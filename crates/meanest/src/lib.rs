@@ -61,3 +61,8 @@ pub fn estimate<X: Observation, Y: Observation>(
     let background = Background::new(Sample::new(background).map_err(Error::Background)?);
     Auto.estimate(&sample, Some(&background))
 }
+
+/// Compiles and runs the README's code with the other examples.
+#[cfg(doctest)]
+#[doc = include_str!(concat!(env!("CARGO_MANIFEST_DIR"), "/", env!("CARGO_PKG_README")))]
+struct Readme;

@@ -3,6 +3,7 @@
 mod backtest;
 mod compare;
 mod distribution;
+mod docs;
 mod estimate;
 mod formats;
 mod report;
