@@ -7,6 +7,7 @@ use meanest_threshold::Ladder;
 use crate::baseline_estimators::with_t_interval;
 use crate::blend::{Blend, Step};
 use crate::distribution::{Borrowing, Model};
+use crate::spread::Spread;
 use crate::{Error, Estimate, Estimator, FittedDistribution, Warning};
 
 /// With fewer positive values there is no tail to speak of.
@@ -72,7 +73,7 @@ impl Estimator for Auto {
         let carrier = carrier.transpose().map_err(Error::Background)?;
         let borrowing =
             Borrowing::Blend { steps: blend.steps.clone(), cap: blend.cap, own_cap: blend.own_cap };
-        let far_bias = blend.evidence(estimate.diagnostics()).far_bias();
+        let far_bias = Spread::new(&blend, &blend.tops()).far_bias;
         let model = Model { far_bias, ..Model::new(sample, carrier.as_ref(), borrowing)? };
         FittedDistribution::modelled(
             estimate,

@@ -4,7 +4,7 @@ use meanest_evt::{Moments, Sample, Tail};
 use meanest_tilt::PooledTilt;
 
 use crate::diagnostics::{IGNORED, index_count, tail_share};
-use crate::spread::{Evidence, HIGH_RUNG};
+use crate::spread::Spread;
 use crate::{Diagnostics, Error, Estimate, Warning};
 
 /// With fewer positive values, an interval is rougher than its level says.
@@ -81,7 +81,7 @@ impl<'s> Blend<'s> {
     }
 
     /// One step's estimate of the mean of min(x, `cap`). It works in units of the cap, so that sums stay finite.
-    fn step_mean(&self, step: &Step, cap: f64) -> f64 {
+    pub fn step_mean(&self, step: &Step, cap: f64) -> f64 {
         let n = self.sample.count() as f64;
         let kept = self.points().rev().take_while(|point| point.0 <= step.tilt.threshold());
         let kept: f64 = kept.map(|(value, count)| count * (value / cap)).sum();
@@ -189,16 +189,11 @@ impl<'s> Blend<'s> {
     pub fn estimate(&self, method: &'static str) -> Result<Estimate, Error> {
         let sample = self.sample;
         let positives = sample.positive_count();
-        let near_top = self.step_near(index_count(sample)).map(|step| step.tilt.threshold());
-        let near_top =
-            near_top.unwrap_or_else(|| sample.ordered().largest(index_count(sample) + 1));
-        let [top, their_top] =
-            [&self.ours, &self.theirs].map(|tail| tail.as_ref()?.above(near_top).ok());
+        let tops = self.tops();
+        let Spread { mean, std_error, sides: [below, above], .. } = Spread::new(self, &tops);
+        let [top, their_top] = tops;
         let mut diagnostics = Diagnostics::of_tails(top.as_ref(), their_top.as_ref());
-
-        let evidence = self.evidence(&diagnostics);
-        let [below, above] = evidence.spread();
-        let mut estimate = Estimate::new(method, sample, evidence.mean, evidence.std_error)?
+        let mut estimate = Estimate::new(method, sample, mean, std_error)?
             .with_spread(below, above)?
             .with_limits(if sample.min() >= 0.0 { 0.0 } else { f64::NEG_INFINITY }, f64::INFINITY)
             .with_degrees_of_freedom(
@@ -215,7 +210,7 @@ impl<'s> Blend<'s> {
                 .with_threshold(tilt.threshold(), tilt.exceedances())
                 .with_tilt(tilt.kappa(), &[tilt.eta()]);
             let kept = Moments::of(self.points().filter(|point| point.0 <= tilt.threshold()));
-            diagnostics.tail_share = tail_share(self.bulk.merge(kept), sample, evidence.mean);
+            diagnostics.tail_share = tail_share(self.bulk.merge(kept), sample, mean);
             diagnostics.effective_size = Some(tilt.effective_size());
         }
         // Low steps differ in ways that do not matter, and high ones have no power.
@@ -242,41 +237,13 @@ impl<'s> Blend<'s> {
             .with_data_checks(sample, top.as_ref().or(self.ours.as_ref()), borrowed))
     }
 
-    pub fn evidence(&self, diagnostics: &Diagnostics) -> Evidence {
-        let (n, ordered, own) =
-            (self.sample.count() as f64, self.sample.ordered(), self.own().mean());
-        let (second, fifth) = (ordered.largest(2), ordered.largest(5));
-        let high_steps =
-            self.steps.iter().filter(|step| step.tilt.exceedances() <= HIGH_RUNG).count() as f64;
-        let mut evidence = Evidence {
-            mean: own,
-            std_error: self.std_error(),
-            own,
-            high: own,
-            beyond: 0.0,
-            capped: self.own_weight * (ordered.count_above(self.own_cap) as f64 / n) * self.own_cap,
-            tail_index: diagnostics.sample_tail_index.map_or(0.0, |index| index.value()),
-            positives: self.sample.positive_count() as f64,
-            steady_std_error: self.moments(|value| value.min(fifth)).std_error().unwrap_or(0.0),
-            top_spacing: (second.max(0.0) - ordered.largest(10).max(0.0)) / n,
-        };
-        // The mean of a top-coded sample is that of its cut values, so a cap there loses nothing.
-        let cuts = f64::from(self.cap != self.sample.max() || second != self.cap);
-        for step in &self.steps {
-            let mean = self.step_mean(step, self.cap);
-            evidence.mean += step.weight * (mean - own);
-            evidence.capped += cuts
-                * step.weight
-                * (step.tilt.total(|value| f64::from(value > self.cap)) / n)
-                * self.cap;
-            if step.tilt.exceedances() <= HIGH_RUNG {
-                evidence.high += (mean - own) / high_steps;
-                evidence.beyond += (mean
-                    - self.step_mean(step, second.clamp(step.tilt.threshold(), self.cap)))
-                    / high_steps;
-            }
-        }
-        evidence
+    /// The largest values of the sample and of the background, above one threshold.
+    pub fn tops(&self) -> [Option<Tail>; 2] {
+        let count = index_count(self.sample);
+        let threshold = self
+            .step_near(count)
+            .map_or_else(|| self.sample.ordered().largest(count + 1), |step| step.tilt.threshold());
+        [&self.ours, &self.theirs].map(|tail| tail.as_ref()?.above(threshold).ok())
     }
 
     /// The step whose number of exceedances is nearest to `count`, as a ratio.
