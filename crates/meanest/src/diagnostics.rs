@@ -83,7 +83,7 @@ impl Diagnostics {
         });
         // A small sample gives any background little weight. That is only worth a warning when it is next to none.
         let bar =
-            if self.fit_p_value().is_none_or(|p_value| p_value < 0.1) { IGNORED } else { 0.01 };
+            if self.fit_p_value().is_none_or(|p_value| p_value < 0.05) { IGNORED } else { 0.01 };
         let ignored = self.background_weight.filter(|&weight| weight < bar);
         // At twice the sample's count, the background's noise still undoes a third of the gain.
         let small =

@@ -58,12 +58,12 @@ impl Spread {
         let large = 1.0 / (1.0 + 1000.0 / sample.positive_count() as f64);
         // A sample that happens to lack large values has both a low mean and a low standard error, so most misses are
         // on the high side. Each of these terms fades as the largest values come to matter less.
-        let far = (0.32 + 0.44 * large) * size(lost)
-            + index * (0.74 * size(spacing) + 0.86 * size(beyond));
-        let above = far + 0.18 * (size((high - mean).max(0.0)) + size(own - mean));
-        let below = 0.52 * (steady / unit).ln() - 0.34 * large * size(own - mean);
-        let [below, above, far] = [below, above, far].map(|log| unit * log.clamp(-0.3, 3.0).exp());
-        Self { mean, std_error, sides: [below, above], far_bias: (far - unit).max(0.0) }
+        let far = (0.3 + 0.45 * large) * size(lost) + index * (0.7 * size(spacing) + size(beyond));
+        let above = far + 0.15 * size((high - mean).max(0.0)) + 0.2 * size(own - mean);
+        let below = 0.5 * (steady / unit).ln() - 0.35 * large * size(own - mean);
+        let [below, above, far] = [(below, -0.3), (above, 0.0), (far, 0.0)]
+            .map(|(log, least)| unit * log.clamp(least, 3.0).exp());
+        Self { mean, std_error, sides: [below, above], far_bias: far - unit }
     }
 }
 

@@ -1,4 +1,4 @@
-//! The simulated cases of the `adaptive` suite. Those held out played no part in choosing `auto`'s constants.
+//! The simulated cases of the `adaptive` suite. docs/auto.md says what part each set played in choosing `auto`'s constants.
 
 use super::law::{Law, burr, frechet, gpd, log_gamma, lognormal, pareto, top_coded, weibull};
 use super::paper;

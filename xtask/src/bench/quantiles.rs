@@ -59,6 +59,14 @@ fn cases() -> Result<Vec<(Scenario, [f64; 3])>> {
             log_normal(0.1, 1.5),
         ),
         (paper::scenario(0.45, 0.45), log_gamma),
+        (
+            Scenario::new(
+                "GPD 0.5, scale × 1.2, n = 300",
+                (gpd(0.5, 1.2), 300),
+                (gpd(0.5, 1.0), 200_000),
+            ),
+            gpd_targets(0.0, 1.0, 0.5, 1.2),
+        ),
         gpds("wrong: GPD 0.3 against 0.5", 0.3, 1.0, 0.5),
         gpds("wrong: GPD 0.5 against 0.3", 0.5, 1.0, 0.3),
     ])

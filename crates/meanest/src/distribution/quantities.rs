@@ -3,6 +3,7 @@
 use meanest_evt::{Error as InputError, Moments};
 
 use super::{FittedDistribution, Model};
+use crate::diagnostics::index_count;
 use crate::interval::critical_value;
 use crate::{Error, Interval, Warning};
 
@@ -30,7 +31,7 @@ impl FittedDistribution {
         InputError::check("the quantile", level, level > 0.0 && level < 1.0, "between 0 and 1")?;
         let value = self.inverse_cdf(level);
         // Woodruff's method: the interval for the probability at the quantile, read back through the distribution.
-        let [low, high] = self.odds_interval(value, 1.0 - level)?;
+        let [low, high] = self.odds_interval(value, 1.0 - level, true)?;
         let interval =
             Interval::new(self.extended(high).min(value), self.extended(low).max(value))?;
         Ok(Quantity { value, interval, warnings: self.support_warnings(value) })
@@ -51,7 +52,7 @@ impl FittedDistribution {
         } else {
             value
         };
-        let [low, high] = self.odds_interval(x, stand_in)?;
+        let [low, high] = self.odds_interval(x, stand_in, false)?;
         Ok(Quantity {
             value,
             interval: Interval::new(low.min(value), high.max(value))?,
@@ -242,7 +243,8 @@ impl FittedDistribution {
     }
 
     /// The interval, built on the log of the odds, for the probability `survival` of exceeding `x`.
-    fn odds_interval(&self, x: f64, survival: f64) -> Result<[f64; 2], Error> {
+    /// `extended` says that it will be read back through a Pareto tail, which then covers what the sample lacks.
+    fn odds_interval(&self, x: f64, survival: f64, extended: bool) -> Result<[f64; 2], Error> {
         let (variance, n) = (survival * (1.0 - survival), self.estimate.count() as f64);
         // At an extreme atom the step has no variance, so the step just inside it stands in.
         let at =
@@ -252,12 +254,20 @@ impl FittedDistribution {
         let (own, beyond) = self.side(x).map_or((1.0, false), |(model, x)| {
             (model.own_weight(), x >= model.sample.ordered().largest(2))
         });
-        let reach = self.critical()?
-            * (own / (n * variance).sqrt()).max(if fitted.is_finite() { fitted } else { 0.0 });
+        let expected = n * variance;
+        let own_error = match self.side(x).filter(|_| extended && expected < 2.0) {
+            // The extension starts from two values, and its index is Hill's.
+            Some((model, _)) => (0.5
+                + (2.0 / expected).ln().powi(2) / index_count(&model.sample).max(1) as f64)
+                .sqrt(),
+            None => expected.sqrt().recip(),
+        };
+        let reach =
+            self.critical()? * (own * own_error).max(if fitted.is_finite() { fitted } else { 0.0 });
         // This is Wilson's interval for a small expected count, where the plain reach would be far too long.
         let reach = 2.0 * (reach / 2.0).asinh();
         // The sample's own part has nothing past its cap, so there the tail may be heavier by that part's weight.
-        let lacking = if beyond { -(1.0 - own.min(0.5)).ln() } else { 0.0 };
+        let lacking = if beyond && !extended { -(1.0 - own.min(0.5)).ln() } else { 0.0 };
         let shifted = |shift: f64| {
             1.0 / (1.0 + (1.0 - survival) / survival * (-shift.clamp(-30.0, 30.0)).exp())
         };
