@@ -262,8 +262,16 @@ impl FittedDistribution {
                 .sqrt(),
             None => expected.sqrt().recip(),
         };
-        let reach =
-            self.critical()? * (own * own_error).max(if fitted.is_finite() { fitted } else { 0.0 });
+        let sampling = (own * own_error).max(if fitted.is_finite() { fitted } else { 0.0 });
+        let checked = self.side(x).filter(|(model, _)| model.allows_for_bias());
+        let further = n * if x < 0.0 { 1.0 - survival } else { survival };
+        // The sample cannot rule out a background whose tail index is off by half a standard error of its own. That
+        // bias grows with the distance from the values that fix the index.
+        let drift = checked.map_or(0.0, |(model, _)| {
+            let count = index_count(&model.sample).max(1) as f64;
+            (1.0 - own) * 0.5 * (count / further).ln().max(0.0) / count.sqrt()
+        });
+        let reach = self.critical()? * sampling.hypot(drift);
         // This is Wilson's interval for a small expected count, where the plain reach would be far too long.
         let reach = 2.0 * (reach / 2.0).asinh();
         // The sample's own part has nothing past its cap, so there the tail may be heavier by that part's weight.
@@ -272,16 +280,10 @@ impl FittedDistribution {
             1.0 / (1.0 + (1.0 - survival) / survival * (-shift.clamp(-30.0, 30.0)).exp())
         };
         // The sample's own count beyond x shows which way the fit may be off.
-        let gap = self.side(x).filter(|(model, _)| model.allows_for_bias()).map_or(
-            0.0,
-            |(model, distance)| {
-                let expected = n * if x < 0.0 { 1.0 - survival } else { survival };
-                x.signum()
-                    * ((model.sample.ordered().count_above(distance) as f64 + 0.5)
-                        / (expected + 0.5))
-                        .ln()
-            },
-        );
+        let gap = checked.map_or(0.0, |(model, distance)| {
+            let seen = model.sample.ordered().count_above(distance) as f64;
+            x.signum() * ((seen + 0.5) / (further + 0.5)).ln()
+        });
         Ok([-1.0, 1.0]
             .map(|side: f64| shifted(side * (reach.hypot((side * gap).max(0.0)) + lacking))))
     }
