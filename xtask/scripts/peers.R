@@ -26,7 +26,7 @@ gpd_shape <- function(z) {
   q <- quantile(z, c(0.5, 0.75), names = FALSE)
   shape <- log2(q[2] / q[1] - 1)
   start <- list(scale = q[1] * shape / (2^shape - 1), shape = shape)
-  fit <- evd::fpot(z, threshold = 0, start = start, std.err = FALSE, control = list(fnscale = length(z), reltol = 1e-10))
+  fit <- evd::fpot(z, threshold = 0, start = start, std.err = FALSE, control = list(fnscale = length(z)))
   fit$estimate[["shape"]]
 }
 
