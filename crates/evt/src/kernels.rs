@@ -201,7 +201,7 @@ impl Scan {
     }
 }
 
-#[multiversion(targets("x86_64+avx512f+avx512dq+avx512vl+bmi1", "x86_64+avx2+bmi1"))]
+#[multiversion(targets("x86_64+avx512f+avx512dq+avx512vl+bmi1+popcnt", "x86_64+avx2+bmi1+popcnt"))]
 fn read(scan: &mut Scan, values: &[f64]) {
     let (rows, rest) = values.as_chunks::<64>();
     for row in rows {
@@ -210,14 +210,14 @@ fn read(scan: &mut Scan, values: &[f64]) {
             .iter()
             .enumerate()
             .fold(0, |bits, (i, &value)| bits | u64::from(value > scan.threshold) << i);
-        if scan.rows <= EXACT_LIMIT {
-            scan.kept.extend(
-                row.iter().filter(|&&value| value > scan.threshold).map(|&value| (value, 1)),
-            );
-        }
         scan.rows += above.count_ones() as usize;
+        let keep = scan.rows <= EXACT_LIMIT;
         while above != 0 {
-            scan.add(row[above.trailing_zeros() as usize % 64], 1.0);
+            let value = row[above.trailing_zeros() as usize % 64];
+            scan.add(value, 1.0);
+            if keep {
+                scan.kept.push((value, 1));
+            }
             above &= above - 1;
         }
     }
