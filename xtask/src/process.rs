@@ -23,8 +23,11 @@ pub fn cargo() -> Command {
     cargo
 }
 
-/// Builds `meanest` in this program's profile, and returns its path.
+/// The command under test: the one that `MEANEST` names, or else a build in this program's profile.
 pub fn meanest() -> Result<PathBuf> {
+    if let Some(path) = std::env::var_os("MEANEST") {
+        return std::fs::canonicalize(path).context("MEANEST names no file");
+    }
     let profile = if cfg!(debug_assertions) { "dev" } else { "release" };
     let messages = output(cargo().args([
         "build",
