@@ -66,6 +66,12 @@ pub fn read(mut blocks: Blocks<'_>, collector: &mut Collector<'_>) -> Result<()>
     blocks.skip(start + offsets[offsets.len() - 1 - header.rows.len()]);
     drop(header);
 
+    let plain_separator = match separator {
+        Separator::Byte(byte) => Some(byte),
+        Separator::None => Some(b'\n'),
+        _ => None,
+    };
+    let plain_separator = plain_separator.filter(|_| plain_rows::suits(&plan));
     let parse = |line: u64, block: &[u8]| {
         let (mut batch, check_totals) =
             (Batch::with_capacity(block.len() / 8, &plan), may_hold_totals(block));
@@ -76,15 +82,9 @@ pub fn read(mut blocks: Blocks<'_>, collector: &mut Collector<'_>) -> Result<()>
             }
             Ok(())
         };
-        let plain = plain_rows::suits(&plan) && (!check_totals || plan.totals == Totals::Keep);
-        match separator {
-            Separator::Byte(byte) if plain => {
-                plain_rows::read(&plan, byte, (line, block), &mut batch, general)?
-            }
-            Separator::None if plain => {
-                plain_rows::read(&plan, b'\n', (line, block), &mut batch, general)?
-            }
-            _ => general(&mut batch, line, block)?,
+        match plain_separator.filter(|_| !check_totals || plan.totals == Totals::Keep) {
+            Some(byte) => plain_rows::read(&plan, byte, (line, block), &mut batch, general)?,
+            None => general(&mut batch, line, block)?,
         }
         Ok(batch)
     };

@@ -251,11 +251,12 @@ impl FittedDistribution {
             if self.survival(x) > 0.0 { x } else { self.atoms[self.atoms.len() - 1].0.next_down() };
         let fitted = self.std_error(&|value| f64::from(value > at), &[at])?
             / (self.survival(at) * self.cdf(at));
-        let (own, beyond) = self.side(x).map_or((1.0, false), |(model, x)| {
+        let side = self.side(x);
+        let (own, beyond) = side.map_or((1.0, false), |(model, x)| {
             (model.own_weight(), x >= model.sample.ordered().largest(2))
         });
         let expected = n * variance;
-        let own_error = match self.side(x).filter(|_| extended && expected < 2.0) {
+        let own_error = match side.filter(|_| extended && expected < 2.0) {
             // The extension starts from two values, and its index is Hill's.
             Some((model, _)) => (0.5
                 + (2.0 / expected).ln().powi(2) / index_count(&model.sample).max(1) as f64)
@@ -263,7 +264,7 @@ impl FittedDistribution {
             None => expected.sqrt().recip(),
         };
         let sampling = (own * own_error).max(if fitted.is_finite() { fitted } else { 0.0 });
-        let checked = self.side(x).filter(|(model, _)| model.allows_for_bias());
+        let checked = side.filter(|(model, _)| model.allows_for_bias());
         let further = n * if x < 0.0 { 1.0 - survival } else { survival };
         // The sample cannot rule out a background whose tail index is off by half a standard error of its own. That
         // bias grows with the distance from the values that fix the index.
@@ -285,7 +286,7 @@ impl FittedDistribution {
             x.signum() * ((seen + 0.5) / (further + 0.5)).ln()
         });
         Ok([-1.0, 1.0]
-            .map(|side: f64| shifted(side * (reach.hypot((side * gap).max(0.0)) + lacking))))
+            .map(|sign: f64| shifted(sign * (reach.hypot((sign * gap).max(0.0)) + lacking))))
     }
 
     /// The value with this probability above it, continuing past the last atoms as a Pareto tail does.
