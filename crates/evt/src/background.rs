@@ -4,6 +4,10 @@ use crate::{Error, Sample, Tail};
 
 /// The most distinct exceedances that a prepared background reads one by one. Past it the index answers.
 const SCAN_LIMIT: usize = 1 << 16;
+/// A point of a thinned tail stands for at most one in this many of the values above it,
+const THINNED_RANK: u64 = 100;
+/// and one in this many of the whole tail.
+const THINNED_RUNS: u64 = 1000;
 
 #[derive(Debug)]
 struct Shared<'a> {
@@ -156,6 +160,37 @@ impl<'a> Background<'a> {
         }
         Tail::check(threshold, self.max())?;
         Ok(Tail::exact(threshold, self.iter().take_while(|pair| pair.0 > threshold)))
+    }
+
+    /// The values strictly above `threshold` as one or two thousand of themselves, each with the count of its nearest
+    /// neighbours. The largest 200 and any common value stay exact, and every other rank to within 1%.
+    /// This sorts an unprepared background.
+    ///
+    /// # Errors
+    /// As [`Background::tail`].
+    pub fn thinned_tail(&self, threshold: f64) -> Result<Tail, Error> {
+        Tail::check(threshold, self.max())?;
+        let ordered = self.shared.sample.ordered();
+        let last = ordered.distinct_above(threshold);
+        let longest_run = ordered.count_before(last) / THINNED_RUNS;
+        let mut removed = self.removed().peekable();
+        let mut points = Vec::new();
+        let mut start = 0;
+        while start < last {
+            let before = ordered.count_before(start);
+            let end = ordered.run_end(start, (before / THINNED_RANK).min(longest_run)).min(last);
+            let mut count = ordered.count_before(end) - before;
+            let middle = ordered.largest(before + count.div_ceil(2));
+            while let Some((_, gone)) = removed.next_if(|pair| pair.0 >= ordered.values()[end - 1])
+            {
+                count -= gone;
+            }
+            if count > 0 {
+                points.push((middle, count));
+            }
+            start = end;
+        }
+        Ok(Tail::exact(threshold, points.into_iter()))
     }
 
     /// As [`Sample::coarse_tail`]. This sorts an unprepared background.

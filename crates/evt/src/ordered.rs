@@ -23,7 +23,8 @@ impl Ordered {
                 } else {
                     keys.par_sort_unstable();
                 }
-                Self::from_descending(keys.into_iter().rev().map(|key| (value_of(key), 1)))
+                keys.reverse();
+                Self::from_sorted_rows(keys.into_iter().map(value_of).collect())
             }
             _ => Self::from_pairs(sample.iter().collect(), parallel),
         }
@@ -37,6 +38,25 @@ impl Ordered {
             pairs.par_sort_by_key(|pair| key(pair.0));
         }
         Self::from_descending(pairs.into_iter().rev())
+    }
+
+    /// Merges the ties of rows that run from the largest down, in their own memory.
+    fn from_sorted_rows(mut values: Vec<f64>) -> Self {
+        let rows = values.len();
+        let mut above = Vec::with_capacity(rows + 1);
+        let mut previous = f64::NAN;
+        for row in 0..rows {
+            let value = values[row];
+            if value != previous {
+                values[above.len()] = value + 0.0;
+                above.push(row as u64);
+            }
+            previous = value;
+        }
+        values.truncate(above.len());
+        values.shrink_to_fit();
+        above.push(rows as u64);
+        Self { values, above }
     }
 
     fn from_descending(pairs: impl ExactSizeIterator<Item = (f64, u64)>) -> Self {
@@ -86,6 +106,15 @@ impl Ordered {
 
     pub(crate) fn distinct_above(&self, threshold: f64) -> usize {
         self.values.partition_point(|&value| value > threshold)
+    }
+
+    /// The end of the longest run of distinct values from `start` that holds at most `count` observations.
+    /// The run has at least one value.
+    pub(crate) fn run_end(&self, start: usize, count: u64) -> usize {
+        let last_rank = self.above[start] + count;
+        let reach = self.values.len().min(start.saturating_add(count as usize));
+        let within = self.above[start + 1..=reach].partition_point(|&above| above <= last_rank);
+        start + within.max(1)
     }
 
     /// The first value of `part` that this lacks, or has fewer of.

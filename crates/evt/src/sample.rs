@@ -105,6 +105,12 @@ impl<'a> Sample<'a> {
         let parts: Vec<_> = parts.into_iter().collect();
         let pooled = if parts.iter().all(|part| part.counts.is_none()) {
             Self::from_vec(parts.iter().map(|part| &*part.values).collect::<Vec<_>>().concat())
+        } else if let Some(rows) = rows_if_smaller(&parts) {
+            let mut values = Vec::with_capacity(rows);
+            for (value, count) in parts.iter().flat_map(|part| part.iter()) {
+                values.extend(std::iter::repeat_n(value, count as usize));
+            }
+            Self::from_vec(values)
         } else {
             Self::from_pairs(parts.iter().flat_map(|part| part.iter()))
         };
@@ -296,6 +302,13 @@ impl<'a> Sample<'a> {
             None => Tail::unsorted(threshold, self.iter().filter(|p| p.0 > threshold).collect()),
         })
     }
+}
+
+/// The number of rows in `parts`, if they take no more memory as rows than as values with counts.
+fn rows_if_smaller(parts: &[&Sample<'_>]) -> Option<usize> {
+    let rows = parts.iter().try_fold(0, |rows: u64, part| rows.checked_add(part.count))?;
+    let entries: usize = parts.iter().map(|part| part.values.len()).sum();
+    usize::try_from(rows).ok().filter(|&rows| rows <= 2 * entries)
 }
 
 /// The rank, from the top, of the `level` quantile of `count` values.

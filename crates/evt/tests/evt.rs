@@ -197,3 +197,19 @@ fn samples_take_array_views_and_check_their_counts() {
         Error::NotAPart { value: 2.0 }
     );
 }
+
+#[test]
+fn a_thinned_tail_keeps_ranks_heaps_and_its_largest_values() {
+    let rows: Vec<u32> = (1..=100_000).chain([777; 5000]).collect();
+    let whole = meanest_evt::Background::prepared(Sample::new(&rows).unwrap());
+    let rest = whole.without(&Sample::new(&[100_000, 50_000]).unwrap()).unwrap();
+    let tail = rest.thinned_tail(10.0).unwrap();
+    assert!(tail.values().len() < 2000);
+    assert_eq!(tail.count(), 104_988);
+    assert_eq!(tail.values()[..2], [99_999.0, 99_998.0]);
+    assert!(tail.iter().any(|point| point == (777.0, 5001.0)));
+    for threshold in [1000.0, 60_000.0, 99_000.0] {
+        let found = tail.above(threshold).unwrap().count() as f64;
+        assert!((found / (100_000.0 - threshold) - 1.0).abs() < 0.01, "{threshold}: {found}");
+    }
+}
