@@ -11,6 +11,16 @@ pub enum Error {
         /// The value.
         value: f64,
     },
+    /// Credibility cannot tell the spread between groups from that within them.
+    #[error(
+        "credibility needs two or more groups, and one with two or more rows; there are {groups} groups of {rows} rows in all"
+    )]
+    TooFewGroups {
+        /// The number of groups.
+        groups: usize,
+        /// Their rows.
+        rows: u64,
+    },
     /// The fitted tail has no mean.
     #[error(
         "the {exceedances} values above {threshold:?} give a tail index of {tail_index:.3}, and from 1 the mean is \

@@ -10,6 +10,8 @@
 //! | [`bayes_pareto_tail`] | the same, at the posterior mode |
 //! | [`peng`] | t/(1 − γ̂), from Hill's estimator |
 //!
+//! [`buhlmann_straub`] is the baseline for many groups at once.
+//!
 //! ```
 //! use meanest_baselines::{sample_mean, winsorized};
 //! use meanest_evt::Sample;
@@ -20,8 +22,10 @@
 //! # Ok::<(), meanest_baselines::Error>(())
 //! ```
 
+mod credibility;
 mod error;
 mod estimators;
 
+pub use credibility::{Premium, Risk, buhlmann_straub};
 pub use error::Error;
 pub use estimators::{Baseline, bayes_pareto_tail, pareto_tail, peng, sample_mean, winsorized};
