@@ -5,8 +5,9 @@ use meanest_evt::{Background, Sample, Summary};
 use meanest_threshold::ThresholdRule;
 
 use crate::diagnostics::{tail_share, top};
+use crate::distribution::{Borrowing, Model, SmoothTail};
 use crate::estimate::require_two;
-use crate::{Diagnostics, Error, Estimate, Estimator, Warning};
+use crate::{Diagnostics, Error, Estimate, Estimator, FittedDistribution, Warning};
 
 pub(crate) fn with_t_interval(
     method: &'static str,
@@ -95,7 +96,8 @@ impl<R: ThresholdRule> Estimator for Winsorized<R> {
     }
 }
 
-/// Johansson's estimator: see [`baselines::pareto_tail`].
+/// Johansson's estimator: see [`baselines::pareto_tail`]. Its distribution is the sample up to the threshold, and the
+/// fitted generalized Pareto law above it.
 #[derive(Clone, Copy, Debug)]
 pub struct ParetoTail<R> {
     rule: R,
@@ -117,6 +119,25 @@ impl<R: ThresholdRule> Estimator for ParetoTail<R> {
         with_tail_model("pareto", (sample, background), &self.rule, |t| {
             baselines::pareto_tail(sample, t)
         })
+    }
+
+    fn distribution(
+        &self,
+        sample: &Sample<'_>,
+        background: Option<&Background<'_>>,
+    ) -> Result<FittedDistribution, Error> {
+        let estimate = self.estimate(sample, background)?;
+        let (threshold, shape) =
+            estimate.threshold().zip(estimate.tail_index()).ok_or(Error::NoDistribution)?;
+        let (bulk, rows) = (sample.bulk(threshold), sample.count() as f64);
+        let mass = (rows - bulk.count()) / rows;
+        // The scale follows from the estimate, since the mean excess is σ/(1 − γ).
+        let mean_excess = (estimate.mean() - bulk.count() / rows * bulk.mean()) / mass - threshold;
+        let tail = SmoothTail::new(threshold, mass, shape, (1.0 - shape) * mean_excess)?;
+        let below = sample.ordered().iter().filter(|pair| pair.0 <= threshold);
+        let atoms = below.map(|(value, count)| (value, count as f64 / rows)).collect();
+        let model = Model::new(sample, None, Borrowing::Pareto(tail))?;
+        FittedDistribution::continued(estimate, model, atoms, Some(tail))
     }
 }
 

@@ -1,14 +1,12 @@
-//! A weighted mixture of pooled tilts and the sample's own capped values: the model behind `Auto` and `Compare`.
+//! A weighted mixture of pooled tilts and the sample's own capped values: the model behind `Compare`.
 
 use meanest_evt::{Moments, Sample, Tail};
 use meanest_tilt::PooledTilt;
 
-use crate::diagnostics::{IGNORED, index_count, tail_share};
-use crate::spread::Spread;
+use crate::auto::FITTED;
+use crate::diagnostics::{FEW_POSITIVES, IGNORED, TailIndices, index_count, tail_share};
+use crate::uncertainty::{Sides, Uncertainty};
 use crate::{Diagnostics, Error, Estimate, Warning};
-
-/// With fewer positive values, an interval is rougher than its level says.
-pub(crate) const FEW_POSITIVES: u64 = 30;
 
 /// One tilt of a blend.
 #[derive(Clone, Debug)]
@@ -92,27 +90,19 @@ impl<'s> Blend<'s> {
     /// What one value adds to n times the estimate, to first order, in two parts.
     /// The first counts only if the value is the sample's; the second counts whichever sample it is from.
     pub fn influence(&self) -> impl Fn(f64) -> [f64; 2] + '_ {
-        self.influence_on(|value| value, self.cap)
-    }
-
-    /// The same for the fitted mean of `f`, whose values are at most about `unit`.
-    fn influence_on<'f>(
-        &'f self,
-        f: impl Fn(f64) -> f64 + Copy + 'f,
-        unit: f64,
-    ) -> impl Fn(f64) -> [f64; 2] + 'f {
+        let unit = self.cap;
         let influences: Vec<_> = self
             .steps
             .iter()
-            .map(|step| step.tilt.influence(move |value: f64| f(value.min(self.cap)) / unit))
+            .map(|step| step.tilt.influence(move |value: f64| value.min(unit) / unit))
             .collect();
         move |value| {
-            let mut parts = [self.own_weight * f(value.min(self.own_cap)), 0.0];
+            let mut parts = [self.own_weight * value.min(self.own_cap), 0.0];
             for (step, influence) in self.steps.iter().zip(&influences) {
                 let [own, shared] = if value > step.tilt.threshold() {
                     influence(value).map(|part| part * unit)
                 } else {
-                    [f(value), 0.0]
+                    [value, 0.0]
                 };
                 parts = [parts[0] + step.weight * own, parts[1] + step.weight * shared];
             }
@@ -122,21 +112,9 @@ impl<'s> Blend<'s> {
 
     /// The sampling error from both samples, with the weights taken as fixed.
     pub fn std_error(&self) -> f64 {
-        self.error_from(self.bulk, self.influence())
-    }
-
-    /// The same for the fitted mean of `f`, whose values are at most about `unit`.
-    pub fn std_error_of(&self, f: &dyn Fn(f64) -> f64, unit: f64) -> f64 {
-        self.error_from(
-            Moments::of(
-                below(self.sample, self.threshold()).map(|(value, count)| (f(value), count)),
-            ),
-            self.influence_on(f, unit),
-        )
-    }
-
-    fn error_from(&self, bulk: Moments, influence: impl Fn(f64) -> [f64; 2]) -> f64 {
-        let ours = bulk
+        let influence = self.influence();
+        let ours = self
+            .bulk
             .merge(moments_of(self.points(), |value| influence(value).iter().sum()))
             .std_error()
             .unwrap_or(0.0);
@@ -146,52 +124,36 @@ impl<'s> Blend<'s> {
         ours.hypot(theirs / self.sample.count() as f64)
     }
 
-    /// The lowest threshold.
-    pub fn threshold(&self) -> f64 {
-        self.ours.as_ref().map_or(self.sample.max(), Tail::threshold)
+    /// The blend's estimate.
+    fn mean(&self) -> f64 {
+        let own = self.own().mean();
+        let gain = |step: &Step| step.weight * (self.step_mean(step, self.cap) - own);
+        own + self.steps.iter().map(gain).sum::<f64>()
     }
 
-    /// The fitted values above the lowest threshold with their expected counts, given the background's exact tail.
-    pub fn atoms(&self, carrier: Option<&Tail>) -> Vec<(f64, f64)> {
-        let ours = self
-            .sample
-            .ordered()
-            .iter()
-            .take_while(|pair| pair.0 > self.threshold())
-            .map(|(value, count)| (value, count as f64));
-        let mut pooled: Vec<_> =
-            ours.clone().chain(carrier.into_iter().flat_map(Tail::iter)).collect();
-        pooled.sort_by(|a, b| b.0.total_cmp(&a.0));
-        let mut atoms: Vec<_> = pooled.iter().map(|point| (point.0.min(self.cap), 0.0)).collect();
-        for Step { tilt, weight, .. } in &self.steps {
-            let above = pooled.iter().take_while(|point| point.0 > tilt.threshold());
-            let masses: Vec<f64> = above.map(|&(value, count)| count * tilt.share(value)).collect();
-            // The tilt was fitted on bins, so its total on the exact values is off by a trace.
-            let scale = weight * tilt.exceedances() as f64 / masses.iter().sum::<f64>();
-            atoms.iter_mut().zip(masses).for_each(|(atom, mass)| atom.1 += scale * mass);
-        }
-        for (value, count) in ours {
-            let kept: f64 = self
-                .steps
-                .iter()
-                .filter(|step| value <= step.tilt.threshold())
-                .map(|step| step.weight)
-                .sum();
-            atoms.extend([
-                (value, kept * count),
-                (value.min(self.own_cap), self.own_weight * count),
-            ]);
-        }
-        atoms
+    /// How far the interval reaches, with the same allowances as the default estimator's.
+    fn sides(&self, mean: f64, std_error: f64, tail_index: f64) -> Sides {
+        let (own, rows) = (self.own(), self.sample.count() as f64);
+        let cut = (1.0 - self.own_cap / self.sample.max()).clamp(0.0, 1.0);
+        let uncertainty = Uncertainty {
+            posterior: std_error,
+            fitted: own.std_error().unwrap_or(0.0),
+            outlier: if self.own_cap > 0.0 { self.own_cap * cut / rows } else { 0.0 },
+            moved: mean - own.mean(),
+            tail_index,
+            ..Uncertainty::default()
+        };
+        uncertainty.sides(&FITTED.reach)
     }
 
     /// The estimate, with the diagnostics and the warnings that do not concern borrowing.
     pub fn estimate(&self, method: &'static str) -> Result<Estimate, Error> {
         let sample = self.sample;
         let positives = sample.positive_count();
-        let tops = self.tops();
-        let Spread { mean, std_error, sides: [below, above], .. } = Spread::new(self, &tops);
-        let [top, their_top] = tops;
+        let [top, their_top] = self.tops();
+        let (mean, std_error) = (self.mean(), self.std_error());
+        let tail_index = TailIndices::new(top.as_ref(), their_top.as_ref()).far;
+        let Sides { below, above } = self.sides(mean, std_error, tail_index);
         let mut diagnostics = Diagnostics::of_tails(top.as_ref(), their_top.as_ref());
         let mut estimate = Estimate::new(method, sample, mean, std_error)?
             .with_spread(below, above)?
@@ -218,10 +180,7 @@ impl<'s> Blend<'s> {
             self.step_near((8 * positives.isqrt()).min(positives / 3)).map(|step| step.misfit);
         diagnostics.background_weight = Some(1.0 - self.own_weight);
         // Even with little weight the background says how heavy the tail may be, unless it is plainly the heavier.
-        let indices = diagnostics.sample_tail_index.zip(diagnostics.background_tail_index);
-        let plausible = indices.is_some_and(|(ours, theirs)| {
-            ours.interval(0.95).is_ok_and(|it| it.high() > theirs.value())
-        });
+        let plausible = diagnostics.background_index_is_plausible();
         let borrowed = their_top.as_ref().filter(|_| plausible || 1.0 - self.own_weight >= IGNORED);
         Ok(estimate
             .with_tail_index(

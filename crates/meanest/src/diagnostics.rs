@@ -9,6 +9,8 @@ use crate::{Error, Interval, Source, Warning};
 /// A fit test is reported as failed below this p-value. With several checks in each result, a stricter level than 5%
 /// keeps false warnings rare.
 const FIT_LEVEL: f64 = 0.01;
+/// With fewer positive values, an interval is rougher than its level says.
+pub(crate) const FEW_POSITIVES: u64 = 30;
 /// A background with less weight than this is reported as ignored.
 pub(crate) const IGNORED: f64 = 0.15;
 /// Intervals keep their level up to a tail index of about 0.6, and have lost it by 0.8.
@@ -49,7 +51,7 @@ pub struct Diagnostics {
     pub fit_score: Option<f64>,
     /// The number of equally weighted background values that the tilted ones are worth.
     pub effective_size: Option<f64>,
-    /// The weight, from 0 to 1, on estimates that use the background.
+    /// How much of the estimate rests on the background, from 0 to 1.
     pub background_weight: Option<f64>,
     /// The share of the estimate that comes from above the threshold.
     pub tail_share: Option<f64>,
@@ -68,6 +70,13 @@ impl Diagnostics {
             background_tail_index: index(background),
             ..Self::default()
         }
+    }
+
+    /// Whether the background's tail is not plainly heavier than the sample's.
+    pub(crate) fn background_index_is_plausible(&self) -> bool {
+        self.sample_tail_index.zip(self.background_tail_index).is_some_and(|(own, background)| {
+            own.interval(0.95).is_ok_and(|interval| interval.high() > background.value())
+        })
     }
 
     /// Warnings about borrowing, for a fit with this many exceedances.
@@ -139,8 +148,8 @@ pub(crate) fn extreme_warnings(
 /// estimate rests on it. The sample's is noisy, so it must be heavy by two standard errors.
 pub(crate) fn heaviness_warning(sample: Option<&Tail>, borrowed: Option<&Tail>) -> Option<Warning> {
     let heavy = |tail: Option<&Tail>, margin: f64| {
-        let (index, count) = far_index(tail?)?;
-        (index * (1.0 - margin / count.sqrt()) > VERY_HEAVY).then_some(index)
+        let FarIndex { value, count } = far_index(tail?)?;
+        (value * (1.0 - margin / count.sqrt()) > VERY_HEAVY).then_some(value)
     };
     let tail_index = heavy(borrowed, 0.5).or_else(|| heavy(sample, 2.0))?;
     Some(if tail_index < 1.0 {
@@ -150,8 +159,42 @@ pub(crate) fn heaviness_warning(sample: Option<&Tail>, borrowed: Option<&Tail>) 
     })
 }
 
-/// Hill's estimate from the top of a tail, where it is least biased, and the count behind it.
-pub(crate) fn far_index(tail: &Tail) -> Option<(f64, f64)> {
+/// The tail indices that an interval and a continued tail go by. Each is 0 where the data show none.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct TailIndices {
+    /// The sample's.
+    pub own: f64,
+    /// The background's far index, kept within three standard errors of the sample's.
+    pub far: f64,
+    /// The standard error of the log of that.
+    pub far_error: f64,
+}
+
+impl TailIndices {
+    /// From the two samples' values above one high threshold.
+    pub fn new(sample: Option<&Tail>, background: Option<&Tail>) -> Self {
+        let own = sample.and_then(|tail| Hill::new(tail).ok());
+        let far = background.and_then(far_index);
+        let own_index = own.map_or(0.0, |hill| hill.tail_index());
+        let mut far_index = far.map_or(own_index, |far| far.value);
+        if let Some(hill) = own {
+            let reach = (3.0 / (hill.exceedances() as f64).sqrt()).exp();
+            far_index = far_index.max(own_index / reach).min(own_index * reach);
+        }
+        let far_error = far.map_or(1.0, |far| far.count.sqrt().recip());
+        Self { own: own_index, far: far_index, far_error }
+    }
+}
+
+/// Hill's estimate from the top of a tail, where it is least biased.
+#[derive(Clone, Copy)]
+pub(crate) struct FarIndex {
+    pub value: f64,
+    /// The number of values behind it.
+    pub count: f64,
+}
+
+pub(crate) fn far_index(tail: &Tail) -> Option<FarIndex> {
     let (wanted, mut above) = ((4.0 * (tail.count() as f64).sqrt()).max(100.0), 0.0);
     // A point stands for values on both sides of it, so half of its count is above it.
     let base = tail.iter().find_map(|(value, count)| {
@@ -163,7 +206,7 @@ pub(crate) fn far_index(tail: &Tail) -> Option<(f64, f64)> {
         .iter()
         .take_while(|point| point.0 > base)
         .map(|(value, count)| count * (value.ln() - base.ln()));
-    (base > 0.0 && count >= 10.0).then(|| (logs.sum::<f64>() / count, count))
+    (base > 0.0 && count >= 10.0).then(|| FarIndex { value: logs.sum::<f64>() / count, count })
 }
 
 /// A warning if the smallest value is further below the mean than a light tail would reach.

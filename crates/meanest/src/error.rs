@@ -24,7 +24,7 @@ pub enum Error {
     NoBackground,
     /// The estimator gives a mean and nothing more.
     #[error(
-        "this method estimates only the mean; use the auto or tilt method for the whole distribution"
+        "this method estimates only the mean; use the auto, tilt or pareto method for the whole distribution"
     )]
     NoDistribution,
     /// One arm of an experiment is unsuitable.
@@ -48,6 +48,12 @@ pub enum Error {
         /// The number of covariate values.
         covariates: u64,
     },
+    /// A group's exposures cannot serve as the denominator of a rate.
+    #[error("{0}")]
+    Exposure(&'static str),
+    /// The groups cannot be made to add up to their observed total.
+    #[error("the groups cannot be balanced: {0}")]
+    Balance(&'static str),
     /// An estimator defined outside this crate failed, for the reason given.
     #[error("{0}")]
     Custom(String),

@@ -41,12 +41,24 @@ impl Estimate {
         std_error: f64,
     ) -> Result<Self, Error> {
         require_two(sample)?;
+        let constant =
+            (sample.min() == sample.max()).then_some(Warning::Constant { value: sample.max() });
+        Ok(Self::borrowed(method, sample, mean, std_error)?.with_warnings(constant))
+    }
+
+    /// As [`Estimate::new`], for an estimate whose error does not come from the sample alone. One value is enough.
+    pub(crate) fn borrowed(
+        method: impl Into<Cow<'static, str>>,
+        sample: &Sample<'_>,
+        mean: f64,
+        std_error: f64,
+    ) -> Result<Self, Error> {
         if !mean.is_finite() {
             return Err(InputError::OutOfRange { what: "the estimate" }.into());
         }
         let std_error = checked_std_error(std_error)?;
-        let constant =
-            (sample.min() == sample.max()).then_some(Warning::Constant { value: sample.max() });
+        let constant = (sample.min() == sample.max() && std_error == 0.0)
+            .then_some(Warning::Constant { value: sample.max() });
         Ok(Self {
             method: method.into(),
             plain: sample.moments(),
@@ -225,6 +237,14 @@ impl Estimate {
         .with_limits(low, high)
     }
 
+    /// Moves the estimate. The end of the interval that it moves away from stays about where it was.
+    pub(crate) fn moved(self, shift: f64) -> Self {
+        // An error of half the shift takes a 95% interval about the whole way back.
+        let [below, above] = self.spread;
+        let spread = [below + shift.max(0.0) / 2.0, above - shift.min(0.0) / 2.0];
+        Self { spread, ..self }.shifted(shift, 1.0)
+    }
+
     /// Adds the warnings that the data alone give, from the top of the sample and of any borrowed background.
     pub(crate) fn with_data_checks(
         self,
@@ -232,13 +252,35 @@ impl Estimate {
         top: Option<&Tail>,
         borrowed: Option<&Tail>,
     ) -> Self {
-        let left = left_tail_warning(sample.min(), self.plain);
         self.with_warnings(top.into_iter().flat_map(|tail| extreme_warnings(tail, Source::Sample)))
             .with_warnings(
                 borrowed.into_iter().flat_map(|tail| extreme_warnings(tail, Source::Background)),
             )
             .with_warnings(heaviness_warning(top, borrowed))
-            .with_warnings(left)
+            .with_left_tail_check(sample)
+    }
+
+    /// Adds a warning if the sample's left tail is heavy.
+    pub(crate) fn with_left_tail_check(self, sample: &Sample<'_>) -> Self {
+        let warning = left_tail_warning(sample.min(), self.plain);
+        self.with_warnings(warning)
+    }
+
+    /// The estimate per unit of exposure, for rows with this `mean_exposure`. The errors also change by `error_ratio`.
+    pub(crate) fn per(self, mean_exposure: f64, error_ratio: f64) -> Result<Self, Error> {
+        let scaled = |amount: f64| amount / mean_exposure;
+        let [below, above] = self.spread.map(|side| scaled(side * error_ratio));
+        let plain_spread = scaled(self.plain.std_dev() * error_ratio);
+        if !scaled(self.mean).is_finite() || !scaled(self.plain.mean()).is_finite() {
+            return Err(InputError::OutOfRange { what: "the estimate" }.into());
+        }
+        Self {
+            plain: Moments::new(self.plain.count(), scaled(self.plain.mean()), plain_spread),
+            mean: scaled(self.mean),
+            sampling: scaled(self.sampling * error_ratio),
+            ..self
+        }
+        .with_spread(below, above)
     }
 
     /// The plain mean of the sample, for comparison.

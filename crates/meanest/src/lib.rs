@@ -13,6 +13,7 @@
 //!
 //! For more control, build a [`Sample`] and a [`Background`] and give them to an [`Estimator`]. The three extension
 //! points are [`Estimator`], [`threshold::ThresholdRule`] and [`tilt::SufficientStatistic`].
+//! [`portfolio`] estimates many groups that learn from each other, and [`compare`] the effect of an experiment.
 
 mod auto;
 pub mod backtest;
@@ -26,13 +27,16 @@ mod error;
 mod estimate;
 mod estimator;
 mod interval;
+pub mod portfolio;
 mod random;
-mod spread;
 mod tails;
 mod tilt_estimator;
+mod uncertainty;
 mod warning;
 
 pub use auto::Auto;
+#[doc(hidden)]
+pub use auto::tuning;
 pub use baseline_estimators::{BayesPareto, ParetoTail, Peng, SampleMean, Winsorized};
 pub use diagnostics::{Diagnostics, TailIndex};
 pub use distribution::{FittedDistribution, Quantity};
@@ -45,7 +49,7 @@ pub use meanest_evt as evt;
 pub use meanest_evt::{Background, Observation, Sample};
 pub use meanest_threshold as threshold;
 pub use meanest_tilt as tilt;
-pub use tails::{BothTails, LeftTail};
+pub use tails::{BothTails, HeavyTail, LeftTail};
 pub use tilt_estimator::{Kappa, Tilt};
 pub use warning::{Source, Warning};
 

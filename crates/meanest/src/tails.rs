@@ -2,6 +2,29 @@ use meanest_evt::{Background, Sample};
 
 use crate::{Error, Estimate, Estimator, FittedDistribution};
 
+/// Which end of the data is heavy.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum HeavyTail {
+    /// The large positive values.
+    #[default]
+    Right,
+    /// The large negative values: see [`LeftTail`].
+    Left,
+    /// Both: see [`BothTails`].
+    Both,
+}
+
+impl HeavyTail {
+    /// An estimator of right tails, applied to this end.
+    pub fn apply<'e>(self, estimator: impl Estimator + 'e) -> Box<dyn Estimator + 'e> {
+        match self {
+            Self::Right => Box::new(estimator),
+            Self::Left => Box::new(LeftTail(estimator)),
+            Self::Both => Box::new(BothTails(estimator)),
+        }
+    }
+}
+
 /// Applies an estimator to the left tail, by mirroring the data. Thresholds are given to it as distances below zero,
 /// and come back negative.
 ///
@@ -72,30 +95,29 @@ impl<E: Estimator> Estimator for LeftTail<E> {
     }
 }
 
-impl<E: Estimator> BothTails<E> {
-    /// `fit` on the losses and on the gains.
-    fn sides<T>(
-        sample: &Sample<'_>,
-        background: Option<&Background<'_>>,
-        fit: impl Fn(&Sample<'_>, Option<&Background<'_>>) -> Result<T, Error>,
-    ) -> Result<[T; 2], Error> {
-        Ok([
-            on_the_left(sample, background, |x| x.max(0.0), &fit)?,
-            fit(&sample.map(|x| x.max(0.0))?, background)?,
-        ])
-    }
+/// [`BothTails`], with an estimator of its own for each side.
+pub(crate) struct TwoSided<L, R> {
+    /// For the losses, as positive numbers.
+    pub left: L,
+    pub right: R,
+}
 
+impl<L: Estimator, R: Estimator> TwoSided<L, R> {
     /// The estimator to use instead, if the sample is all on one side of zero.
     fn one_sided(&self, sample: &Sample<'_>) -> Option<Box<dyn Estimator + '_>> {
         match (sample.min() < 0.0, sample.max() > 0.0) {
             (true, true) => None,
-            (true, false) => Some(Box::new(LeftTail(&self.0))),
-            (false, _) => Some(Box::new(&self.0)),
+            (true, false) => Some(Box::new(LeftTail(&self.left))),
+            (false, _) => Some(Box::new(&self.right)),
         }
     }
 }
 
-impl<E: Estimator> Estimator for BothTails<E> {
+fn positive_part(x: f64) -> f64 {
+    x.max(0.0)
+}
+
+impl<L: Estimator, R: Estimator> Estimator for TwoSided<L, R> {
     fn estimate(
         &self,
         sample: &Sample<'_>,
@@ -104,10 +126,10 @@ impl<E: Estimator> Estimator for BothTails<E> {
         if let Some(estimator) = self.one_sided(sample) {
             return estimator.estimate(sample, background);
         }
-        let [losses, gains] = Self::sides(sample, background, |sample, background| {
-            self.0.estimate(sample, background)
+        let losses = on_the_left(sample, background, positive_part, |sample, background| {
+            self.left.estimate(sample, background)
         })?;
-        gains.less(losses, sample)
+        self.right.estimate(&sample.map(positive_part)?, background)?.less(losses, sample)
     }
 
     fn distribution(
@@ -118,11 +140,29 @@ impl<E: Estimator> Estimator for BothTails<E> {
         if let Some(estimator) = self.one_sided(sample) {
             return estimator.distribution(sample, background);
         }
-        let sides = Self::sides(sample, background, |sample, background| {
-            self.0.distribution(sample, background)
+        let losses = on_the_left(sample, background, positive_part, |sample, background| {
+            self.left.distribution(sample, background)
         })?;
-        let estimate = sides[1].estimate().clone().less(sides[0].estimate().clone(), sample)?;
-        let zeros = sample.ordered().count_above(0.0_f64.next_down()) - sample.positive_count();
-        FittedDistribution::joined(estimate, sides, zeros as f64 / sample.count() as f64)
+        let gains = self.right.distribution(&sample.map(positive_part)?, background)?;
+        let estimate = gains.estimate().clone().less(losses.estimate().clone(), sample)?;
+        FittedDistribution::joined(estimate, losses, gains, sample)
+    }
+}
+
+impl<E: Estimator> Estimator for BothTails<E> {
+    fn estimate(
+        &self,
+        sample: &Sample<'_>,
+        background: Option<&Background<'_>>,
+    ) -> Result<Estimate, Error> {
+        TwoSided { left: &self.0, right: &self.0 }.estimate(sample, background)
+    }
+
+    fn distribution(
+        &self,
+        sample: &Sample<'_>,
+        background: Option<&Background<'_>>,
+    ) -> Result<FittedDistribution, Error> {
+        TwoSided { left: &self.0, right: &self.0 }.distribution(sample, background)
     }
 }

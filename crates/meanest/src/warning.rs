@@ -240,7 +240,7 @@ impl fmt::Display for Warning {
             Self::BackgroundIgnored { weight } => write!(
                 f,
                 "The sample is too small or too unlike the background to borrow safely, so that got only {:.0}% of the weight. \
-                 The rest is the sample's mean with its most extreme value capped at the next.",
+                 The rest is the sample's own mean, with its most extreme value held back.",
                 100.0 * weight
             ),
             Self::DifferentTails { sample_heavier, p_value } => write!(

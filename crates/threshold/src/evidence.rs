@@ -1,4 +1,4 @@
-//! How much weight a rung of the ladder earns. The constants were fitted by simulation: see docs/auto.md.
+//! How much weight a rung of the ladder earns. The constants are fixed, so that `Adaptive` keeps its numbers.
 
 /// What a rung's fit says about the background.
 #[derive(Clone, Copy, Debug)]

@@ -1,5 +1,5 @@
 //! Tilts at many thresholds, each weighted by the evidence that the background suits the sample there.
-//! docs/auto.md gives the formulas, and how the constants were chosen.
+//! docs/method.md says where they are used.
 
 use meanest_evt::{Background, Moments, Sample, Summary, Tail};
 use meanest_tilt::PooledTilt;

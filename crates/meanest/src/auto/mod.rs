@@ -1,49 +1,53 @@
-//! The default estimator. docs/auto.md gives its formulas and where it loses.
+//! The default estimator: a tilt with a prior. docs/auto.md gives its formulas and where it loses.
+//!
+//! `study` reduces a sample and its background to a `grid`. `posterior` fits the tilt there under each kind of
+//! likeness, and `severity` averages the kinds. `mean` adds the `frequency` of positive rows. `law` is the fitted
+//! distribution, and `checks` the warnings.
+
+mod checks;
+mod constants;
+mod fitted;
+mod frequency;
+mod grid;
+mod law;
+mod mean;
+mod posterior;
+mod severity;
+mod study;
+pub mod tuning;
+mod weights;
+
+use std::sync::LazyLock;
 
 use meanest_baselines::sample_mean;
 use meanest_evt::{Background, Sample};
-use meanest_threshold::Ladder;
 
+use self::checks::{Checks, Origin};
+use self::constants::KINDS;
+pub(crate) use self::constants::Reach;
+pub(crate) use self::fitted::FITTED;
+use self::frequency::Frequency;
+pub(crate) use self::frequency::Tally;
+pub(crate) use self::law::Law;
+use self::mean::{Mean, Rows};
+use self::posterior::{Posterior, Prior};
+use self::severity::{Belief, Severity};
+use self::study::{FEWEST_POSITIVES, KindFit, Points, Study};
 use crate::baseline_estimators::with_t_interval;
-use crate::blend::{Blend, Step};
-use crate::distribution::{Borrowing, Model};
-use crate::spread::Spread;
 use crate::{Error, Estimate, Estimator, FittedDistribution, Warning};
 
-/// With fewer positive values there is no tail to speak of.
-const FEWEST_POSITIVES: u64 = 10;
+static PRIORS: LazyLock<[Prior; KINDS]> = LazyLock::new(|| FITTED.kinds.each_ref().map(Prior::new));
 
-/// The default estimator: a blend of tilts over a [`Ladder`] of thresholds, with an interval that allows for bias.
+/// The default estimator. It weighs six ways in which a sample may resemble its background, from being the same to
+/// being unrelated, by how well each explains the data. Its interval allows for bias.
 ///
 /// It has no settings. Weight that the background does not earn goes to the sample's own mean with its largest value
 /// capped at the next, and so does all of it when there is no background. With under ten positive values it gives the
-/// plain mean. Each case carries a [`Warning`]. See the [crate's example](crate).
+/// plain mean. Those two cases carry a [`Warning`]. Its numbers may improve from one release to the next.
+///
+/// See the [crate's example](crate), and [`Portfolio`](crate::portfolio::Portfolio) for many groups at once.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Auto;
-
-impl Auto {
-    fn blend<'s>(sample: &'s Sample<'s>, background: Option<&Background<'_>>) -> Option<Blend<'s>> {
-        if sample.positive_count() < FEWEST_POSITIVES {
-            return None;
-        }
-        let own_cap = sample.ordered().largest(2);
-        let Some(ladder) = background.map(|background| Ladder::new(sample, background)) else {
-            return Some(Blend::alone(sample, own_cap));
-        };
-        let step = |rung: &meanest_threshold::Rung| Step {
-            tilt: rung.tilt().clone(),
-            weight: rung.weight(),
-            misfit: rung.misfit(),
-        };
-        Some(match ladder.tails() {
-            Some((ours, theirs)) => {
-                let steps = ladder.rungs().iter().map(step).collect();
-                Blend::new(sample, own_cap, (ours.clone(), theirs.clone()), steps, ladder.cap())
-            }
-            None => Blend::alone(sample, own_cap),
-        })
-    }
-}
 
 impl Estimator for Auto {
     fn estimate(
@@ -51,7 +55,7 @@ impl Estimator for Auto {
         sample: &Sample<'_>,
         background: Option<&Background<'_>>,
     ) -> Result<Estimate, Error> {
-        estimate(Self::blend(sample, background).as_ref(), sample, background)
+        Informed::uninformed().estimate(sample, background)
     }
 
     fn distribution(
@@ -59,44 +63,119 @@ impl Estimator for Auto {
         sample: &Sample<'_>,
         background: Option<&Background<'_>>,
     ) -> Result<FittedDistribution, Error> {
-        let blend = Self::blend(sample, background);
-        let estimate = estimate(blend.as_ref(), sample, background)?;
-        let Some(blend) = blend else {
-            return FittedDistribution::new(
-                estimate,
-                sample.iter().map(|(value, count)| (value, count as f64)),
-            );
-        };
-        let carrier = background
-            .filter(|_| !blend.steps.is_empty())
-            .map(|background| background.exact_tail(blend.threshold()));
-        let carrier = carrier.transpose().map_err(Error::Background)?;
-        let borrowing =
-            Borrowing::Blend { steps: blend.steps.clone(), cap: blend.cap, own_cap: blend.own_cap };
-        let far_bias = Spread::new(&blend, &blend.tops()).far_bias;
-        let model = Model { far_bias, ..Model::new(sample, carrier.as_ref(), borrowing)? };
-        FittedDistribution::modelled(
-            estimate,
-            model,
-            blend.threshold(),
-            blend.atoms(carrier.as_ref()),
-        )
+        Informed::uninformed().distribution(sample, background)
     }
 }
 
-fn estimate(
-    blend: Option<&Blend<'_>>,
-    sample: &Sample<'_>,
-    background: Option<&Background<'_>>,
-) -> Result<Estimate, Error> {
-    let Some(blend) = blend else {
-        let plain = with_t_interval("auto", sample, None, sample_mean(sample)?)?;
-        return Ok(plain.with_warnings([Warning::PlainMean { count: sample.positive_count() }]));
-    };
-    let estimate = blend.estimate("auto")?;
-    let Some(background) = background else {
-        return Ok(estimate.with_warnings([Warning::NoBackground]));
-    };
-    let warnings = estimate.diagnostics().borrowing_warnings(estimate.exceedances());
-    Ok(estimate.with_warnings(warnings).with_binning(background.is_binned()))
+/// What one group tells the others of how alike the groups are.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Testimony([KindFit; KINDS]);
+
+impl Testimony {
+    pub fn new(sample: &Sample<'_>, others: &Background<'_>) -> Self {
+        let study = Study::new(&Points::new(sample, Some(others)));
+        Self(PRIORS.each_ref().map(|prior| study.fit(prior)))
+    }
+}
+
+/// [`Auto`] with what is known before the sample is seen.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Informed {
+    belief: Belief,
+    frequency: Frequency,
+    origin: Origin,
+}
+
+impl Informed {
+    fn uninformed() -> Self {
+        Self { belief: Belief::initial(&FITTED), frequency: Frequency::OWN, origin: Origin::Chosen }
+    }
+
+    /// Each group's estimator, informed by the other groups. Without `tallies`, each keeps its own share of zeros.
+    pub fn by_each_other(testimonies: &[Testimony], tallies: Option<&[Tally]>) -> Vec<Self> {
+        let fits: Vec<_> = testimonies.iter().map(|testimony| testimony.0).collect();
+        let frequencies = match tallies {
+            Some(tallies) => Frequency::learned(tallies, FITTED.prior_groups),
+            None => vec![Frequency::OWN; fits.len()],
+        };
+        let informed =
+            |(belief, frequency)| Self { belief, frequency, origin: Origin::OtherGroups };
+        Belief::learned(&FITTED, &fits).into_iter().zip(frequencies).map(informed).collect()
+    }
+
+    /// `None` if there is no tail to model: the sample is thin, and has no portfolio to lean on.
+    fn fit(&self, sample: &Sample<'_>, background: Option<&Background<'_>>) -> Option<Fit> {
+        let lenders = background.filter(|_| self.origin == Origin::OtherGroups);
+        let supported = lenders.is_some_and(|others| others.positive_count() >= FEWEST_POSITIVES);
+        if sample.positive_count() < FEWEST_POSITIVES && !supported {
+            return None;
+        }
+        let points = Points::new(sample, background);
+        let study = Study::new(&points);
+        let posteriors = PRIORS.each_ref().map(|prior| study.posterior(prior));
+        let fits = posteriors.each_ref().map(|posterior| study.describe(posterior.as_ref()));
+        let severity = Severity::new(&FITTED, &study, &fits, &self.belief);
+        let mean = Mean::new(&FITTED.reach, &study, &Rows::of(sample), &severity, &self.frequency);
+        Some(Fit { points, study, posteriors, severity, mean })
+    }
+
+    fn describe(
+        &self,
+        fit: &Fit,
+        sample: &Sample<'_>,
+        background: Option<&Background<'_>>,
+    ) -> Result<Estimate, Error> {
+        let Mean { value, below, above, freedom, std_error, .. } = fit.mean;
+        let least = if sample.min() >= 0.0 { 0.0 } else { f64::NEG_INFINITY };
+        let estimate = Estimate::borrowed("auto", sample, value, std_error)?
+            .with_spread(below, above)?
+            .with_limits(least, f64::INFINITY)
+            .with_degrees_of_freedom(freedom)
+            .with_binning(background.is_some_and(Background::is_binned));
+        let borrowed = fit.severity.borrowed;
+        let checks =
+            Checks { sample, background, origin: self.origin, points: &fit.points, borrowed };
+        Ok(checks.apply(estimate))
+    }
+}
+
+/// The steps that the estimate and the distribution share.
+struct Fit {
+    points: Points,
+    study: Study,
+    posteriors: [Option<Posterior>; KINDS],
+    severity: Severity,
+    mean: Mean,
+}
+
+impl Estimator for Informed {
+    fn estimate(
+        &self,
+        sample: &Sample<'_>,
+        background: Option<&Background<'_>>,
+    ) -> Result<Estimate, Error> {
+        match self.fit(sample, background) {
+            Some(fit) => self.describe(&fit, sample, background),
+            None => plain_mean(sample),
+        }
+    }
+
+    fn distribution(
+        &self,
+        sample: &Sample<'_>,
+        background: Option<&Background<'_>>,
+    ) -> Result<FittedDistribution, Error> {
+        match self.fit(sample, background) {
+            Some(fit) => {
+                let estimate = self.describe(&fit, sample, background)?;
+                law::distribution(fit, estimate, sample, background)
+            }
+            None => FittedDistribution::empirical(plain_mean(sample)?, sample),
+        }
+    }
+}
+
+fn plain_mean(sample: &Sample<'_>) -> Result<Estimate, Error> {
+    let plain = with_t_interval("auto", sample, None, sample_mean(sample)?)?;
+    Ok(plain.with_warnings([Warning::PlainMean { count: sample.positive_count() }]))
 }

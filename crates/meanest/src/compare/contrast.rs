@@ -6,7 +6,8 @@ use meanest_evt::Tail;
 use super::covariate::Adjusted;
 use super::informative;
 use super::pool::Pool;
-use crate::blend::{FEW_POSITIVES, root_sum_of_squares};
+use crate::blend::root_sum_of_squares;
+use crate::diagnostics::FEW_POSITIVES;
 use crate::interval::{critical_value, two_sided_p_value};
 use crate::{Error, Estimate, Interval};
 

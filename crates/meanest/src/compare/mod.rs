@@ -27,7 +27,7 @@ pub use self::contrast::{Contrast, Lift};
 use self::contrast::{Pair, welch};
 use self::pool::Pool;
 pub use self::testing::Adjustment;
-use crate::blend::FEW_POSITIVES;
+use crate::diagnostics::FEW_POSITIVES;
 use crate::estimate::require_two;
 use crate::interval::critical_value;
 use crate::{Error, Estimate, Warning};

@@ -1,7 +1,9 @@
 //! The fitted distribution F̂: its atoms, and the figures that need no interval.
 
+mod errors;
 mod model;
 mod quantities;
+mod smooth_tail;
 
 use std::sync::Arc;
 
@@ -10,6 +12,7 @@ use rand::{Rng, RngExt};
 
 pub(crate) use self::model::{Borrowing, Model};
 pub use self::quantities::Quantity;
+pub(crate) use self::smooth_tail::SmoothTail;
 use crate::interval::critical_value;
 use crate::random::stream;
 use crate::{Error, Estimate};
@@ -17,9 +20,10 @@ use crate::{Error, Estimate};
 /// Sums of probabilities within this share of a level have reached it; the rest is rounding.
 const REACHED: f64 = 1e-10;
 
-/// The fitted distribution F̂: the sample's values up to the threshold, and the weighted background's above it.
+/// The fitted distribution F̂, whose mean is the estimator's.
 ///
-/// It is discrete, so it keeps the background's rounding and clusters. Its mean is the estimator's.
+/// Within the reach of the data it is discrete, so it keeps their rounding and clusters. Under [`Auto`](crate::Auto)
+/// and [`ParetoTail`](crate::ParetoTail) it goes on from there as a smooth Pareto tail.
 ///
 /// ```
 /// use meanest::{Auto, Background, Estimator, Sample};
@@ -41,9 +45,32 @@ pub struct FittedDistribution {
     /// The probability of the atoms before each index, and of those from it on. Each is exact in its own tail.
     below: Vec<f64>,
     above: Vec<f64>,
-    /// The models of the left and the right tail. With both, each covers its own side of zero.
-    models: [Option<Arc<Model>>; 2],
+    /// With both, each covers its own side of zero.
+    models: Ends<Arc<Model>>,
+    /// The atoms within these are their slices. The left one is a tail of −x.
+    tails: Ends<SmoothTail>,
+    /// The sample's own distribution.
+    observed: Option<Arc<Self>>,
     level: f64,
+}
+
+/// Something that either end of a distribution may have.
+#[derive(Clone, Debug)]
+struct Ends<T> {
+    left: Option<T>,
+    right: Option<T>,
+}
+
+impl<T> Ends<T> {
+    const NEITHER: Self = Self { left: None, right: None };
+
+    fn right(right: Option<T>) -> Self {
+        Self { left: None, right }
+    }
+
+    fn swapped(self) -> Self {
+        Self { left: self.right, right: self.left }
+    }
 }
 
 impl FittedDistribution {
@@ -77,7 +104,53 @@ impl FittedDistribution {
         let mut above: Vec<_> =
             [0.0].into_iter().chain(atoms.iter().rev().scan(0.0, running)).collect();
         above.reverse();
-        Ok(Self { estimate, atoms, below, above, models: [None, None], level: 0.95 })
+        let (models, tails) = (Ends::NEITHER, Ends::NEITHER);
+        Ok(Self { estimate, atoms, below, above, models, tails, observed: None, level: 0.95 })
+    }
+
+    /// The sample as it is.
+    pub(crate) fn empirical(estimate: Estimate, sample: &Sample<'_>) -> Result<Self, Error> {
+        Self::new(estimate, rows(sample))?.observing(sample)
+    }
+
+    /// Records the sample, to show each figure's observed value beside it.
+    fn observing(self, sample: &Sample<'_>) -> Result<Self, Error> {
+        let observed = Self::new(self.estimate.clone(), rows(sample))?;
+        Ok(Self { observed: Some(Arc::new(observed)), ..self })
+    }
+
+    /// `atoms` up to the start of `tail`, and that above them. Their probabilities sum to 1.
+    pub(crate) fn continued(
+        estimate: Estimate,
+        model: Model,
+        mut atoms: Vec<(f64, f64)>,
+        tail: Option<SmoothTail>,
+    ) -> Result<Self, Error> {
+        // The cut makes the atoms reach past every value that was seen.
+        atoms.extend(tail.iter().flat_map(|tail| tail.slices(&[model.largest()])));
+        let distribution = Self::new(estimate, atoms)?.observing(&model.sample)?;
+        let models = Ends::right(Some(Arc::new(model)));
+        Ok(Self { models, tails: Ends::right(tail), ..distribution })
+    }
+
+    /// The distribution with every excess over `threshold` multiplied by `factor`, and `estimate` as its mean.
+    pub(crate) fn stretched(
+        self,
+        threshold: f64,
+        factor: f64,
+        estimate: Estimate,
+    ) -> Result<Self, Error> {
+        let stretch = |x: f64| if x > threshold { threshold + factor * (x - threshold) } else { x };
+        let cuts: Vec<f64> =
+            self.models.right.iter().map(|it| it.largest()).chain([threshold]).collect();
+        let atoms = self.atoms_cut_at(&cuts).into_iter().map(|(x, weight)| (stretch(x), weight));
+        let stretch_tail = |tail: SmoothTail| {
+            let tail = tail.above(tail.start.max(threshold))?;
+            SmoothTail::new(stretch(tail.start), tail.mass, tail.shape(), factor * tail.scale())
+        };
+        let tails = Ends::right(self.tails.right.map(stretch_tail).transpose()?);
+        let Self { estimate, atoms, below, above, .. } = Self::new(estimate, atoms)?;
+        Ok(Self { estimate, atoms, below, above, tails, ..self })
     }
 
     /// The sample's values up to `threshold`, and the `tail` atoms above it, whose weights are expected counts.
@@ -105,21 +178,29 @@ impl FittedDistribution {
                 atom.1 *= 1.0 + step * (f64::from(atom.0 > moments.mean()) - share)
             });
         }
-        let distribution = Self::new(estimate, bulk.chain(tail.into_iter().rev()))?;
-        Ok(Self { models: [None, Some(Arc::new(model))], ..distribution })
+        let distribution =
+            Self::new(estimate, bulk.chain(tail.into_iter().rev()))?.observing(sample)?;
+        Ok(Self { models: Ends::right(Some(Arc::new(model))), ..distribution })
     }
 
-    /// The distribution of x from those of max(−x, 0) and max(x, 0).
+    /// The distribution of `sample`, from those of its losses max(−x, 0) and its gains max(x, 0).
     pub(crate) fn joined(
         estimate: Estimate,
-        [left, right]: [Self; 2],
-        zeros: f64,
+        losses: Self,
+        gains: Self,
+        sample: &Sample<'_>,
     ) -> Result<Self, Error> {
-        let negative =
-            left.atoms().rev().filter(|atom| atom.0 > 0.0).map(|(value, weight)| (-value, weight));
-        let atoms = negative.chain([(0.0, zeros)]).chain(right.atoms().filter(|atom| atom.0 > 0.0));
-        let distribution = Self::new(estimate, atoms)?;
-        Ok(Self { models: [&left, &right].map(|side| side.models[1].clone()), ..distribution })
+        let zeros = sample.ordered().count_above(0.0_f64.next_down()) - sample.positive_count();
+        let negative = losses.atoms().rev().filter(|atom| atom.0 > 0.0);
+        let atoms = negative
+            .map(|(value, weight)| (-value, weight))
+            .chain([(0.0, zeros as f64 / sample.count() as f64)])
+            .chain(gains.atoms().filter(|atom| atom.0 > 0.0));
+        let distribution = Self::new(estimate, atoms)?.observing(sample)?;
+        let beyond_zero = |side: &Self| side.tails.right.filter(|tail| tail.start >= 0.0);
+        let tails = Ends { left: beyond_zero(&losses), right: beyond_zero(&gains) };
+        let models = Ends { left: losses.models.right, right: gains.models.right };
+        Ok(Self { models, tails, ..distribution })
     }
 
     /// The distribution of −x. Its upper quantiles and shortfall are this one's lower ones, negated.
@@ -129,8 +210,15 @@ impl FittedDistribution {
             self.atoms.iter().rev().map(|&(value, weight)| (0.0 - value, weight)).collect();
         self.below.reverse();
         self.above.reverse();
-        self.models.reverse();
-        Self { estimate: self.estimate.mirrored(), below: self.above, above: self.below, ..self }
+        Self {
+            estimate: self.estimate.mirrored(),
+            below: self.above,
+            above: self.below,
+            models: self.models.swapped(),
+            tails: self.tails.swapped(),
+            observed: self.observed.map(|it| Arc::new(Arc::unwrap_or_clone(it).mirrored())),
+            ..self
+        }
     }
 
     /// Sets the confidence level of every [`Quantity`], which is otherwise 0.95.
@@ -146,7 +234,7 @@ impl FittedDistribution {
         &self.estimate
     }
 
-    /// Each value with its probability, smallest first.
+    /// Each value with its probability, smallest first. A smooth tail is given as the means of about eighty slices.
     pub fn atoms(
         &self,
     ) -> impl DoubleEndedIterator<Item = (f64, f64)> + ExactSizeIterator + Clone + '_ {
@@ -160,17 +248,52 @@ impl FittedDistribution {
 
     /// The probability of a value at or below `x`.
     pub fn cdf(&self, x: f64) -> f64 {
-        self.below[self.count_up_to(x)]
+        match (self.beyond_left(x), self.beyond_right(x)) {
+            (Some(below), _) => below,
+            (_, Some(above)) => 1.0 - above,
+            _ => self.below[self.count_up_to(x)],
+        }
     }
 
     /// The probability of a value above `x`. [`exceedance`](Self::exceedance) adds an interval.
     pub fn survival(&self, x: f64) -> f64 {
-        self.above[self.count_up_to(x)]
+        match (self.beyond_left(x), self.beyond_right(x)) {
+            (Some(below), _) => 1.0 - below,
+            (_, Some(above)) => above,
+            _ => self.above[self.count_up_to(x)],
+        }
     }
 
-    /// The first atom whose cumulative probability reaches `level`, which is clamped to 0 to 1.
+    /// The probability below `x`, if that is in a smooth left tail.
+    fn beyond_left(&self, x: f64) -> Option<f64> {
+        self.tails.left.filter(|tail| -x > tail.start).map(|tail| tail.survival(-x))
+    }
+
+    /// The probability above `x`, if that is in a smooth right tail.
+    fn beyond_right(&self, x: f64) -> Option<f64> {
+        self.tails.right.filter(|tail| x > tail.start).map(|tail| tail.survival(x))
+    }
+
+    /// The atoms, with no slice of a smooth tail spanning one of `cuts`. They are in no order.
+    fn atoms_cut_at(&self, cuts: &[f64]) -> Vec<(f64, f64)> {
+        let discrete = |x: f64| self.beyond_left(x).or(self.beyond_right(x)).is_none();
+        let mut atoms: Vec<_> = self.atoms().filter(|atom| discrete(atom.0)).collect();
+        if let Some(tail) = self.tails.left {
+            let cuts: Vec<f64> = cuts.iter().map(|cut| -cut).collect();
+            atoms.extend(tail.slices(&cuts).into_iter().map(|(x, weight)| (-x, weight)));
+        }
+        atoms.extend(self.tails.right.iter().flat_map(|tail| tail.slices(cuts)));
+        atoms
+    }
+
+    /// The first value whose cumulative probability reaches `level`, which is clamped to 0 to 1.
     /// [`quantile`](Self::quantile) adds an interval.
     pub fn inverse_cdf(&self, level: f64) -> f64 {
+        let left = self.tails.left.and_then(|tail| Some(-tail.value_leaving(level)?));
+        let right = || self.tails.right?.value_leaving(1.0 - level);
+        if let Some(value) = left.or_else(right) {
+            return value;
+        }
         let index = if level < 0.5 {
             self.below[1..].partition_point(|&below| below < level * (1.0 - REACHED))
         } else {
@@ -184,10 +307,21 @@ impl FittedDistribution {
     /// # Errors
     /// If the result is not finite.
     pub fn expectation(&self, f: impl Fn(f64) -> f64) -> Result<f64, Error> {
-        let value: f64 = self.atoms().map(|(value, weight)| weight * f(value)).sum();
-        Ok(Some(value)
-            .filter(|value| value.is_finite())
-            .ok_or(InputError::OutOfRange { what: "the expectation" })?)
+        expectation_over(self.atoms(), &f)
+    }
+
+    /// The expectation of a function that is smooth except at `cuts`.
+    fn expectation_cut_at(&self, f: &dyn Fn(f64) -> f64, cuts: &[f64]) -> Result<f64, Error> {
+        if cuts.is_empty() {
+            self.expectation(f)
+        } else {
+            expectation_over(self.atoms_cut_at(cuts), f)
+        }
+    }
+
+    /// The mean of max(x − `threshold`, 0).
+    pub(crate) fn mean_beyond(&self, threshold: f64) -> Result<f64, Error> {
+        self.expectation_cut_at(&|x| (x - threshold).max(0.0), &[threshold])
     }
 
     /// An endless stream of independent values, the same for the same seed.
@@ -211,6 +345,22 @@ impl FittedDistribution {
 
     fn count_up_to(&self, x: f64) -> usize {
         self.atoms.partition_point(|atom| atom.0 <= x)
+    }
+}
+
+fn rows<'s>(sample: &'s Sample<'_>) -> impl Iterator<Item = (f64, f64)> + 's {
+    sample.ordered().iter().rev().map(|(value, count)| (value, count as f64))
+}
+
+fn expectation_over(
+    atoms: impl IntoIterator<Item = (f64, f64)>,
+    f: &dyn Fn(f64) -> f64,
+) -> Result<f64, Error> {
+    let value: f64 = atoms.into_iter().map(|(value, weight)| weight * f(value)).sum();
+    if value.is_finite() {
+        Ok(value)
+    } else {
+        Err(InputError::OutOfRange { what: "the expectation" }.into())
     }
 }
 

@@ -1,67 +1,84 @@
 //! What a distribution keeps of its fit, to give the standard error of any expectation.
 
 use meanest_evt::{Moments, Sample, Tail};
-use meanest_tilt::PooledTilt;
 
-use crate::blend::{Blend, Step};
+use super::SmoothTail;
+use crate::auto::Law;
+use crate::diagnostics::{far_index, top};
 use crate::{Error, Tilt};
+
+/// The tail index assumed where too few values show one.
+const TYPICAL_INDEX: f64 = 0.5;
 
 #[derive(Debug)]
 pub(crate) struct Model {
     pub sample: Sample<'static>,
-    /// The background's values above the lowest threshold.
-    pub carrier: Option<Sample<'static>>,
-    pub borrowing: Borrowing,
+    /// The background's values above the threshold.
+    carrier: Option<Sample<'static>>,
+    borrowing: Borrowing,
     /// The index of the far tail.
     pub tail_index: f64,
-    /// The part of the mean's upper standard error that is due to the far tail's possible bias.
-    pub far_bias: f64,
 }
 
+/// Where the tail comes from.
 #[derive(Debug)]
 pub(crate) enum Borrowing {
+    /// The background, tilted above one threshold.
     Tilt { tilt: Tilt, threshold: f64 },
-    Blend { steps: Vec<Step>, cap: f64, own_cap: f64 },
+    /// The default estimator's mixture.
+    Prior(Box<Law>),
+    /// A generalized Pareto law fitted to the sample.
+    Pareto(SmoothTail),
 }
 
 impl Model {
-    /// A copy of the sample, and of the background's exact `carrier`.
+    /// Keeps a copy of the sample, and of the background's `carrier`.
     pub fn new(
         sample: &Sample<'_>,
         carrier: Option<&Tail>,
         borrowing: Borrowing,
     ) -> Result<Self, Error> {
-        let own = Sample::from_pairs(sample.ordered().iter().rev())?;
         let copy = |tail: &Tail| {
             Sample::from_pairs(tail.iter().rev().map(|(value, count)| (value, count as u64)))
         };
-        let top = crate::diagnostics::top(sample);
         let mut model = Self {
-            sample: own,
+            sample: Sample::from_pairs(sample.ordered().iter().rev())?,
             carrier: carrier.map(copy).transpose()?,
             borrowing,
-            tail_index: 0.0,
-            far_bias: 0.0,
+            tail_index: TYPICAL_INDEX,
         };
-        let far = carrier.filter(|_| model.own_weight() < 0.5).or(top.as_ref());
-        model.tail_index =
-            far.and_then(crate::diagnostics::far_index).map_or(0.5, |(index, _)| index);
+        let own_top = top(sample);
+        let far = carrier.filter(|_| model.own_weight() < 0.5).or(own_top.as_ref());
+        if let Borrowing::Pareto(tail) = &model.borrowing {
+            model.tail_index = tail.shape();
+        } else if let Some(far) = far.and_then(far_index) {
+            model.tail_index = far.value;
+        }
         Ok(model)
     }
 
-    /// The weight on the sample's own capped values, which put nothing in the far tail.
+    /// The weight on the sample's own values, as against the background's.
     pub fn own_weight(&self) -> f64 {
         match &self.borrowing {
             Borrowing::Tilt { .. } => 0.0,
-            Borrowing::Blend { steps, .. } => {
-                (1.0 - steps.iter().map(|step| step.weight).sum::<f64>()).max(0.0)
-            }
+            Borrowing::Prior(law) => law.own_weight(),
+            Borrowing::Pareto(_) => 1.0,
         }
     }
 
-    /// Whether intervals should reach towards what the sample alone shows. The paper's estimator makes no such allowance.
+    /// Whether intervals should reach towards what the sample alone shows. The named methods make no such allowance.
     pub fn allows_for_bias(&self) -> bool {
-        matches!(self.borrowing, Borrowing::Blend { .. })
+        matches!(self.borrowing, Borrowing::Prior(_))
+    }
+
+    /// Whether the fit ends at the background's largest value for want of more, though the law goes on.
+    pub fn stops_short(&self) -> bool {
+        matches!(self.borrowing, Borrowing::Tilt { .. })
+    }
+
+    /// The largest value of either sample.
+    pub fn largest(&self) -> f64 {
+        self.carrier.iter().map(Sample::max).fold(self.sample.max(), f64::max)
     }
 
     /// The number of observations above `x` that the fit mainly rests on.
@@ -73,58 +90,57 @@ impl Model {
 
     /// The standard error of the fitted expectation of `f`, which is smooth except at `cuts` and of size `unit`.
     pub fn std_error(&self, f: &dyn Fn(f64) -> f64, cuts: &[f64], unit: f64) -> Result<f64, Error> {
-        let (sample, n) = (&self.sample, self.sample.count() as f64);
-        match (&self.borrowing, &self.carrier) {
-            (Borrowing::Tilt { tilt, threshold }, Some(carrier)) => {
-                let regression = tilt.refit(sample, carrier, *threshold, cuts)?.regress(f)?;
-                let bulk = sample
-                    .ordered()
-                    .iter()
-                    .filter(|pair| pair.0 <= *threshold)
-                    .map(|(value, count)| (f(value), count as f64));
-                let k = sample.ordered().count_above(*threshold) as f64;
-                let moments = Moments::of(bulk).merge(Moments::new(
-                    k,
-                    regression.mean(),
-                    regression.explained_std_dev(),
-                ));
-                Ok((moments.std_dev() / n.sqrt()).hypot(k / n * regression.carrier_std_error()))
-            }
-            (Borrowing::Blend { steps, cap, own_cap }, Some(carrier)) => {
-                let cuts: Vec<f64> = steps
-                    .iter()
-                    .map(|step| step.tilt.threshold())
-                    .chain([*cap, *own_cap])
-                    .chain(cuts.iter().copied())
-                    .collect();
-                let (ours, theirs) =
-                    (sample.coarse_tail(cuts[0], &cuts)?, carrier.coarse_tail(cuts[0], &cuts)?);
-                let refit = |step: &Step| {
-                    Ok(Step {
-                        tilt: PooledTilt::fit(
-                            &ours,
-                            &theirs,
-                            step.tilt.threshold(),
-                            step.tilt.kappa(),
-                        )?,
-                        ..*step
-                    })
-                };
-                let steps = steps.iter().map(refit).collect::<Result<_, Error>>()?;
-                Ok(Blend::new(sample, *own_cap, (ours, theirs), steps, *cap).std_error_of(f, unit))
-            }
-            (borrowing, None) => {
-                let cap = if let Borrowing::Blend { own_cap, .. } = borrowing {
-                    *own_cap
-                } else {
-                    sample.max()
-                };
-                Ok(Moments::of(
-                    sample.iter().map(|(value, count)| (f(value.min(cap)), count as f64)),
-                )
-                .std_dev()
-                    / n.sqrt())
-            }
+        let in_units = |x: f64| f(x) / unit;
+        match &self.borrowing {
+            Borrowing::Tilt { tilt, threshold } => self.tilt_error(tilt, *threshold, f, cuts),
+            Borrowing::Prior(law) => Ok(unit * law.std_error(&self.sample, &in_units, cuts)?),
+            Borrowing::Pareto(tail) => Ok(unit * self.pareto_error(tail, &in_units, cuts)?),
         }
+    }
+
+    /// The paper's Theorem 1, and the background's own noise.
+    fn tilt_error(
+        &self,
+        tilt: &Tilt,
+        threshold: f64,
+        f: &dyn Fn(f64) -> f64,
+        cuts: &[f64],
+    ) -> Result<f64, Error> {
+        let carrier = self.carrier.as_ref().ok_or(Error::NoBackground)?;
+        let regression = tilt.refit(&self.sample, carrier, threshold, cuts)?.regress(f)?;
+        let exceedances = self.sample.ordered().count_above(threshold) as f64;
+        let modelled = Moments::new(exceedances, regression.mean(), regression.explained_std_dev());
+        let rows = self.sample.count() as f64;
+        let sampling = self.bulk(threshold, f).merge(modelled).std_dev() / rows.sqrt();
+        Ok(sampling.hypot(exceedances / rows * regression.carrier_std_error()))
+    }
+
+    /// The delta method. The shape γ and the log of σ(1 + γ) have independent errors, whose variances for k
+    /// exceedances are (1 + γ)²/k and (1 + 2γ)/k.
+    fn pareto_error(
+        &self,
+        tail: &SmoothTail,
+        f: &dyn Fn(f64) -> f64,
+        cuts: &[f64],
+    ) -> Result<f64, Error> {
+        const NUDGE: f64 = 1e-3;
+        // Likelihood theory fails from −0.5, so shorter tails get the errors of one just above that.
+        let regular = tail.shape().max(-0.4);
+        let mean = tail.mean_of(f, cuts);
+        let slope = |shape: f64, log_scale: f64| {
+            let scale = tail.scale() * (NUDGE * log_scale).exp();
+            let nudged = SmoothTail::new(tail.start, 1.0, tail.shape() + NUDGE * shape, scale)?;
+            Ok::<_, Error>((nudged.mean_of(f, cuts) - mean) / NUDGE)
+        };
+        let spread = slope(-1.0 - regular, 1.0)?.hypot(slope(0.0, (1.0 + 2.0 * regular).sqrt())?);
+        let exceedances = self.sample.ordered().count_above(tail.start) as f64;
+        let moments = self.bulk(tail.start, f).merge(Moments::new(exceedances, mean, spread));
+        Ok(moments.std_dev() / moments.count().sqrt())
+    }
+
+    /// The moments of `f` over the sample's values up to `threshold`.
+    fn bulk(&self, threshold: f64, f: &dyn Fn(f64) -> f64) -> Moments {
+        let bulk = self.sample.ordered().iter().filter(|pair| pair.0 <= threshold);
+        Moments::of(bulk.map(|(value, count)| (f(value), count as f64)))
     }
 }

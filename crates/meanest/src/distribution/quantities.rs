@@ -1,14 +1,15 @@
 //! Quantiles, shortfall, layers and the like, with intervals. docs/distribution.md says how those are built.
 
-use meanest_evt::{Error as InputError, Moments};
+use meanest_evt::Error as InputError;
 
-use super::{FittedDistribution, Model};
-use crate::diagnostics::index_count;
-use crate::interval::critical_value;
+use super::FittedDistribution;
+use super::errors::{Bounds, Reading};
 use crate::{Error, Interval, Warning};
 
 /// With fewer observations beyond a point, a figure there is mostly chance.
 const FEWEST_BEYOND: u64 = 5;
+/// A density's window grows until it holds this many atoms.
+const WINDOW_ATOMS: usize = 20;
 
 /// A figure from a [`FittedDistribution`].
 #[derive(Clone, Debug, PartialEq)]
@@ -18,12 +19,14 @@ pub struct Quantity {
     pub value: f64,
     /// Its confidence interval.
     pub interval: Interval,
+    /// The same figure in the sample as it is. `None` for a distribution from [`FittedDistribution::new`].
+    pub observed: Option<f64>,
     /// Warnings about this figure, beyond those of the estimate.
     pub warnings: Vec<Warning>,
 }
 
 impl FittedDistribution {
-    /// The `level` quantile: the first atom whose cumulative probability reaches it.
+    /// The `level` quantile: the first value whose cumulative probability reaches it.
     ///
     /// # Errors
     /// Unless `level` is strictly between 0 and 1.
@@ -31,10 +34,14 @@ impl FittedDistribution {
         InputError::check("the quantile", level, level > 0.0 && level < 1.0, "between 0 and 1")?;
         let value = self.inverse_cdf(level);
         // Woodruff's method: the interval for the probability at the quantile, read back through the distribution.
-        let [low, high] = self.odds_interval(value, 1.0 - level, true)?;
-        let interval =
-            Interval::new(self.extended(high).min(value), self.extended(low).max(value))?;
-        Ok(Quantity { value, interval, warnings: self.support_warnings(value) })
+        let survival = self.odds_interval(value, 1.0 - level, Reading::Quantile)?;
+        let (low, high) = (self.extended(survival.high), self.extended(survival.low));
+        Ok(Quantity {
+            value,
+            interval: Interval::new(low.min(value), high.max(value))?,
+            observed: self.observed.as_ref().map(|observed| observed.inverse_cdf(level)),
+            warnings: self.support_warnings(value),
+        })
     }
 
     /// The probability of a value above `x`.
@@ -50,14 +57,17 @@ impl FittedDistribution {
         } else if self.cdf(x) <= 0.0 {
             1.0 - half
         } else {
-            value
+            value.min(1.0 - f64::EPSILON)
         };
-        let [low, high] = self.odds_interval(x, stand_in, false)?;
-        Ok(Quantity {
-            value,
-            interval: Interval::new(low.min(value), high.max(value))?,
-            warnings: self.support_warnings(x),
-        })
+        let Bounds { low, mut high } = self.odds_interval(x, stand_in, Reading::Probability)?;
+        let observed = self.observed.as_ref().map(|observed| observed.survival(x));
+        if let Some(observed) =
+            observed.filter(|&observed| self.allows_for_bias() && observed > high)
+        {
+            high = (value + (high - value).hypot(observed - value)).clamp(observed, 1.0);
+        }
+        let interval = Interval::new(low.min(value), high.max(value))?;
+        Ok(Quantity { value, interval, observed, warnings: self.support_warnings(x) })
     }
 
     /// The expected loss in a layer: the mean of min(max(x − `retention`, 0), `limit`). The limit may be infinite.
@@ -68,10 +78,13 @@ impl FittedDistribution {
         InputError::check("the retention", retention, true, "finite")?;
         InputError::check("the limit", limit.min(f64::MAX), limit > 0.0, "positive")?;
         let top = retention + limit;
-        let mut layer =
-            self.positive(&|x| (x - retention).clamp(0.0, limit), &[retention, top.min(f64::MAX)])?;
+        let loss = |x: f64| (x - retention).clamp(0.0, limit);
+        let mut layer = self.positive(&loss, &[retention, top.min(f64::MAX)])?;
         layer.warnings = self.support_warnings(if top.is_finite() { top } else { retention });
-        layer.warnings.extend(self.infinite_moment(1, [false, top.is_infinite()]));
+        if top.is_infinite() {
+            let right = self.models.right.as_ref().map(|model| model.tail_index);
+            layer.warnings.extend(infinite_moment(1, right));
+        }
         Ok(layer)
     }
 
@@ -80,38 +93,36 @@ impl FittedDistribution {
     /// # Errors
     /// Unless `level` is strictly between 0 and 1.
     pub fn shortfall(&self, level: f64) -> Result<Quantity, Error> {
-        InputError::check(
-            "the shortfall's level",
-            level,
-            level > 0.0 && level < 1.0,
-            "between 0 and 1",
-        )?;
+        let valid = level > 0.0 && level < 1.0;
+        InputError::check("the shortfall's level", level, valid, "between 0 and 1")?;
         // q + E(x − q)₊/(1 − level) is least at the quantile, so the quantile's own error has no first-order effect.
-        let quantile = self.inverse_cdf(level);
-        let Quantity { value, interval, warnings } = self.layer(quantile, f64::INFINITY)?;
-        let [value, low, high] = [value, interval.low(), interval.high()]
-            .map(|excess| quantile + excess / (1.0 - level));
+        let quantile = self.quantile(level)?;
+        let excess = self.layer(quantile.value, f64::INFINITY)?;
+        let [value, low, high] = [excess.value, excess.interval.low(), excess.interval.high()]
+            .map(|excess| quantile.value + excess / (1.0 - level));
         // That argument is one-sided, and near the last atom the quantile's error is all there is.
-        let bounds = self.quantile(level)?.interval;
-        let low = value - (value - low).hypot(quantile - bounds.low()).min(value - bounds.low());
+        let bounds = quantile.interval;
+        let low =
+            value - (value - low).hypot(quantile.value - bounds.low()).min(value - bounds.low());
+        let observed = |observed: &Self| {
+            let quantile = observed.inverse_cdf(level);
+            Some(quantile + observed.mean_beyond(quantile).ok()? / (1.0 - level))
+        };
         Ok(Quantity {
             value,
             interval: Interval::new(low.max(bounds.low()), high.max(bounds.high()))?,
-            warnings,
+            observed: self.observed.as_deref().and_then(observed),
+            warnings: excess.warnings,
         })
     }
 
-    /// The mean of x to the power `order`.
+    /// The mean of x to the power `order`, over the [atoms](Self::atoms).
     ///
     /// # Errors
     /// If `order` is outside 1 to 64, or the result overflows.
     pub fn moment(&self, order: u32) -> Result<Quantity, Error> {
-        InputError::check(
-            "the moment's order",
-            order.into(),
-            (1..=64).contains(&order),
-            "from 1 to 64",
-        )?;
+        let valid = (1..=64).contains(&order);
+        InputError::check("the moment's order", order.into(), valid, "from 1 to 64")?;
         let power = |x: f64| x.powi(order as i32);
         let value = self.expectation(power)?;
         let interval = match order {
@@ -124,221 +135,74 @@ impl FittedDistribution {
                 Interval::new(value - reach, value + reach)?
             }
         };
+        let models = self.models.left.iter().chain(&self.models.right);
+        let heaviest = models.map(|model| model.tail_index).reduce(f64::max);
         Ok(Quantity {
             value,
             interval,
-            warnings: Vec::from_iter(self.infinite_moment(order, [true; 2])),
+            observed: self.observed_mean(&power),
+            warnings: Vec::from_iter(infinite_moment(order, heaviest)),
         })
     }
 
     /// The density at `x`: the probability of a window around it, over the window's width. The window reaches 10% each
-    /// way, or further if that holds under twenty atoms.
+    /// way, or further if that holds under twenty atoms and is not in a smooth tail.
     ///
     /// # Errors
     /// If `x` is zero or not finite.
     pub fn density(&self, x: f64) -> Result<Quantity, Error> {
         InputError::check("the density's point", x, x != 0.0, "finite and not zero")?;
-        let window = |reach: f64| [-reach, reach].map(|it| x * (it * x.signum()).exp());
-        let enough =
-            |[low, high]: &[f64; 2]| self.count_up_to(*high) - self.count_up_to(*low) >= 20;
+        let window = |reach: f64| [-reach, reach].map(|end| x * (end * x.signum()).exp());
+        let enough = |&[low, high]: &[f64; 2]| {
+            self.beyond_right(low).or(self.beyond_left(high)).is_some()
+                || self.count_up_to(high) - self.count_up_to(low) >= WINDOW_ATOMS
+        };
         let [low, high] =
             [0.1, 0.2, 0.4].map(window).into_iter().find(enough).unwrap_or(window(0.4));
         let mass = self.positive(&|value| f64::from(value > low && value <= high), &[low, high])?;
-        let [value, from, to] =
-            [mass.value, mass.interval.low(), mass.interval.high()].map(|mass| mass / (high - low));
+        let per_width = |mass: f64| mass / (high - low);
         Ok(Quantity {
-            value,
-            interval: Interval::new(from, to)?,
+            value: per_width(mass.value),
+            interval: Interval::new(
+                per_width(mass.interval.low()),
+                per_width(mass.interval.high()),
+            )?,
+            observed: mass.observed.map(per_width),
             warnings: self.support_warnings(x),
         })
     }
 
-    fn critical(&self) -> Result<f64, Error> {
-        critical_value(self.level, f64::INFINITY)
+    fn observed_mean(&self, f: &dyn Fn(f64) -> f64) -> Option<f64> {
+        self.observed.as_ref()?.expectation(f).ok()
     }
 
-    /// The model of the tail that `x` is in, and the distance into it.
-    fn side(&self, x: f64) -> Option<(&Model, f64)> {
-        let model = self.models[usize::from(x >= 0.0)].as_deref()?;
-        Some((model, x.abs()))
-    }
-
-    /// The standard error of the expectation of `f`, which is smooth except at `cuts`.
-    fn std_error(&self, f: &dyn Fn(f64) -> f64, cuts: &[f64]) -> Result<f64, Error> {
-        let n = self.estimate.count() as f64;
-        let unit = self
-            .atoms()
-            .map(|(x, _)| f(x).abs())
-            .filter(|&size| size > 0.0)
-            .reduce(f64::max)
-            .unwrap_or(1.0);
-        let of_side = |model: &Model, sign: f64| {
-            // A mirrored step is closed on the other side.
-            let cuts: Vec<f64> =
-                cuts.iter().map(|cut| if sign < 0.0 { (-cut).next_down() } else { *cut }).collect();
-            model.std_error(&|x| f(sign * x), &cuts, unit)
-        };
-        Ok(match self.models.each_ref().map(Option::as_deref) {
-            [None, None] => {
-                Moments::of(self.atoms().map(|(x, weight)| (f(x), weight))).std_dev() / n.sqrt()
-            }
-            [Some(left), None] if left.sample.min() < 0.0 || self.survival(0.0) == 0.0 => {
-                of_side(left, -1.0)?
-            }
-            [None, Some(right)] if right.sample.min() < 0.0 || self.atoms[0].0 >= 0.0 => {
-                of_side(right, 1.0)?
-            }
-            [left, right] => {
-                let part = |model: Option<&Model>, sign: f64| {
-                    let moments = Moments::of(self.atoms().map(|(x, weight)| {
-                        (if sign * x > 0.0 { f(x) - f(0.0) } else { 0.0 }, weight)
-                    }));
-                    Ok::<_, Error>((
-                        moments.mean(),
-                        model.map_or(Ok(moments.std_dev() / n.sqrt()), |model| {
-                            of_side(model, sign)
-                        })?,
-                    ))
-                };
-                // No value is on both sides, which fixes the two parts' covariance.
-                let [(a, first), (b, second)] = [part(left, -1.0)?, part(right, 1.0)?]
-                    .map(|(mean, error)| (mean / unit, error / unit));
-                unit * (first * first + second * second - 2.0 * a * b / n).max(0.0).sqrt()
-            }
-        })
-    }
-
-    /// The expectation of a function that is never negative, with an interval on the log scale.
+    /// The expectation of a function that is never negative, and is smooth except at `cuts`.
     fn positive(&self, f: &dyn Fn(f64) -> f64, cuts: &[f64]) -> Result<Quantity, Error> {
-        let (value, critical, std_error) =
-            (self.expectation(f)?, self.critical()?, self.std_error(f, cuts)?);
-        // The far tail's possible bias counts in proportion to how fast f still rises there.
-        let (mut bias, mut gap) = (0.0, 0.0);
-        if let Some(model) = self.models[1]
-            .as_deref()
-            .filter(|model| model.allows_for_bias() && model.sample.positive_count() > 1)
-        {
-            let start = model.sample.ordered().largest(2);
-            bias = model.far_bias
-                * ((f(4.0 * start).min(f(1e3 * start)) - f(start)) / (3.0 * start)).max(0.0);
-            // Within its reach, the sample shows which way the fit may be off.
-            let capped = |(x, weight): (f64, f64)| (f(x.clamp(0.0, start)), weight);
-            let observed =
-                Moments::of(model.sample.iter().map(|(x, count)| capped((x, count as f64))));
-            gap = observed.mean() - Moments::of(self.atoms().map(capped)).mean();
+        let (mut value, observed) = (self.expectation_cut_at(f, cuts)?, self.observed_mean(f));
+        if self.tails.right.is_some() && observed.is_some_and(|observed| observed > 0.0) {
+            // So far out that the probability underflows, what the data hit is still not free.
+            value = value.max(f64::MIN_POSITIVE);
         }
-        let spread = |extra: f64| {
-            if value > 0.0 {
-                ((critical * std_error).hypot(extra.max(0.0)) / value).min(3.0)
-            } else {
-                0.0
-            }
-        };
-        let high = value + (value * spread(gap).exp_m1()).hypot(critical * bias);
-        Ok(Quantity {
-            value,
-            interval: Interval::new(value * (-spread(-gap)).exp(), high)?,
-            warnings: Vec::new(),
-        })
-    }
-
-    /// The interval, built on the log of the odds, for the probability `survival` of exceeding `x`.
-    /// `extended` says that it will be read back through a Pareto tail, which then covers what the sample lacks.
-    fn odds_interval(&self, x: f64, survival: f64, extended: bool) -> Result<[f64; 2], Error> {
-        let (variance, n) = (survival * (1.0 - survival), self.estimate.count() as f64);
-        // At an extreme atom the step has no variance, so the step just inside it stands in.
-        let at =
-            if self.survival(x) > 0.0 { x } else { self.atoms[self.atoms.len() - 1].0.next_down() };
-        let fitted = self.std_error(&|value| f64::from(value > at), &[at])?
-            / (self.survival(at) * self.cdf(at));
-        let side = self.side(x);
-        let (own, beyond) = side.map_or((1.0, false), |(model, x)| {
-            (model.own_weight(), x >= model.sample.ordered().largest(2))
-        });
-        let expected = n * variance;
-        let own_error = match side.filter(|_| extended && expected < 2.0) {
-            // The extension starts from two values, and its index is Hill's.
-            Some((model, _)) => (0.5
-                + (2.0 / expected).ln().powi(2) / index_count(&model.sample).max(1) as f64)
-                .sqrt(),
-            None => expected.sqrt().recip(),
-        };
-        let sampling = (own * own_error).max(if fitted.is_finite() { fitted } else { 0.0 });
-        let checked = side.filter(|(model, _)| model.allows_for_bias());
-        let further = n * if x < 0.0 { 1.0 - survival } else { survival };
-        // The sample cannot rule out a background whose tail index is off by half a standard error of its own. That
-        // bias grows with the distance from the values that fix the index.
-        let drift = checked.map_or(0.0, |(model, _)| {
-            let count = index_count(&model.sample).max(1) as f64;
-            (1.0 - own) * 0.5 * (count / further).ln().max(0.0) / count.sqrt()
-        });
-        let reach = self.critical()? * sampling.hypot(drift);
-        // This is Wilson's interval for a small expected count, where the plain reach would be far too long.
-        let reach = 2.0 * (reach / 2.0).asinh();
-        // The sample's own part has nothing past its cap, so there the tail may be heavier by that part's weight.
-        let lacking = if beyond && !extended { -(1.0 - own.min(0.5)).ln() } else { 0.0 };
-        let shifted = |shift: f64| {
-            1.0 / (1.0 + (1.0 - survival) / survival * (-shift.clamp(-30.0, 30.0)).exp())
-        };
-        // The sample's own count beyond x shows which way the fit may be off.
-        let gap = checked.map_or(0.0, |(model, distance)| {
-            let seen = model.sample.ordered().count_above(distance) as f64;
-            x.signum() * ((seen + 0.5) / (further + 0.5)).ln()
-        });
-        Ok([-1.0, 1.0]
-            .map(|sign: f64| shifted(sign * (reach.hypot((sign * gap).max(0.0)) + lacking))))
-    }
-
-    /// The value with this probability above it, continuing past the last atoms as a Pareto tail does.
-    fn extended(&self, survival: f64) -> f64 {
-        let (value, n) = (self.inverse_cdf(1.0 - survival), self.estimate.count() as f64);
-        let Some((model, distance)) = self.side(value) else { return value };
-        let (beyond, end) = if value < 0.0 {
-            ((1.0 - survival).max(f64::EPSILON), self.atoms[0])
-        } else {
-            (survival, self.atoms[self.atoms.len() - 1])
-        };
-        let stretch = |start: f64, share: f64| {
-            if beyond < share {
-                start * (share / beyond).powf(model.tail_index.min(1.5))
-            } else {
-                distance
-            }
-        };
-        // The sample's own part ends at its second largest value, long before the background's does.
-        let own = stretch(model.sample.ordered().largest(2).max(0.0), 2.0 / n)
-            .powf(model.own_weight())
-            * distance.powf(1.0 - model.own_weight());
-        value.signum()
-            * stretch(end.0.abs(), end.1.min(2.0 / n))
-                .max(distance)
-                .max(if own > distance * (1.0 + 1e-9) { own } else { 0.0 })
+        let interval = self.log_interval(value, self.std_error(f, cuts)?, observed)?;
+        Ok(Quantity { value, interval, observed, warnings: Vec::new() })
     }
 
     fn support_warnings(&self, x: f64) -> Vec<Warning> {
         let unmodelled =
             (self.estimate.count() as f64 * self.survival(x).min(self.cdf(x))).round() as u64;
         let count = self
-            .side(x)
+            .model_at(x)
             .filter(|_| x < 0.0 || self.cdf(x) > 0.5)
-            .map_or(unmodelled, |(model, x)| model.support(x));
+            .map_or(unmodelled, |model| model.support(x.abs()));
         Vec::from_iter(
             (count < FEWEST_BEYOND).then_some(Warning::BeyondSupport { value: x, count }),
         )
     }
+}
 
-    /// A warning if the moment is likely infinite in one of the `tails`, left and right.
-    fn infinite_moment(&self, order: u32, tails: [bool; 2]) -> Option<Warning> {
-        let indices = self
-            .models
-            .iter()
-            .zip(tails)
-            .filter(|side| side.1)
-            .filter_map(|side| Some(side.0.as_ref()?.tail_index));
-        // An index of 0.45 cannot be told from 0.5, and the moment is as unstable.
-        indices
-            .reduce(f64::max)
-            .filter(|index| index * f64::from(order) > 0.9)
-            .map(|tail_index| Warning::InfiniteMoment { order, tail_index })
-    }
+/// A warning if the moment is likely infinite in a tail with this index.
+fn infinite_moment(order: u32, tail_index: Option<f64>) -> Option<Warning> {
+    // An index of 0.45 cannot be told from 0.5, and the moment is as unstable.
+    let tail_index = tail_index.filter(|index| index * f64::from(order) > 0.9)?;
+    Some(Warning::InfiniteMoment { order, tail_index })
 }

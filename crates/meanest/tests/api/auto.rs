@@ -46,7 +46,7 @@ fn each_flaw_draws_its_warning() {
     let cut: Vec<f64> = x.iter().map(|value| value.min(10.0)).collect();
     let cases = [
         (grid(0.4, 1.0, 5000), grid(0.8, 1.0, 50_000), "different_tails"),
-        (x.clone(), grid(0.8, 1.0, 50_000), "background_ignored"),
+        (grid(0.55, 1.0, 2000), grid(0.1, 1.0, 50_000), "background_ignored"),
         (x.clone(), grid(0.4, 1.0, 500), "small_background"),
         (grid(0.4, 1.0, 20), y.clone(), "few_exceedances"),
         (with(&x, 1e4), y.clone(), "dominant_value"),

@@ -133,16 +133,6 @@ fn an_infinite_mean_is_refused_by_the_parametric_tails() {
     assert_refused(run(&Peng::new(Quantile(0.5)), &x, &x), &["1000 values", "infinite"]);
 }
 
-fn awkward_values() -> impl Strategy<Value = Vec<f64>> {
-    let special = [0.0, -0.0, 1.0, -1.0, 5e-324, 1e-300, 1e300, -1e300, f64::MAX, f64::MIN];
-    let value = prop_oneof![
-        1 => prop::sample::select(special.to_vec()),
-        8 => (0..6).prop_map(f64::from),
-        8 => (-3.0..8.0_f64).prop_map(f64::exp),
-    ];
-    prop::collection::vec(value, 1..80)
-}
-
 proptest! {
     #![proptest_config(seeded(400))]
 

@@ -113,3 +113,46 @@ fn draws_and_the_bootstrap_follow_the_distribution() {
         }
     }
 }
+
+#[test]
+fn a_layer_that_the_data_hit_is_never_free() {
+    for bulk in [grid(0.4, 1000.0, 499), vec![1000.0; 499]] {
+        let sample = Sample::from_vec([bulk, vec![250_000.0]].concat()).unwrap();
+        let fitted = Auto.distribution(&sample, None).unwrap();
+        assert_close(fitted.mean(), fitted.estimate().mean(), 1e-10);
+        for (figure, observed) in [(fitted.layer(1e5, 1e5), 200.0), (fitted.exceedance(1e5), 0.002)]
+        {
+            let figure = figure.unwrap();
+            assert_close(figure.observed.unwrap(), observed, 1e-12);
+            assert!(figure.value > 0.0 && figure.interval.contains(observed), "{figure:?}");
+        }
+    }
+}
+
+#[test]
+fn past_the_data_the_tail_is_pareto_unless_they_are_top_coded() {
+    let pareto = |n| Vec::from_iter(grid(0.5, 0.5, n).iter().map(|excess| 1.0 + excess));
+    let fitted = fit(&Auto, &pareto(1000), &pareto(100_000));
+    // The law's survival function is 1/x², and the data end at 450.
+    assert_close(fitted.survival(1e4) / fitted.survival(1e5), 100.0, 0.05);
+    assert_close(fitted.inverse_cdf(1.0 - fitted.survival(1e4)), 1e4, 1e-6);
+    assert!(fitted.exceedance(1e4).unwrap().interval.contains(1e-8));
+
+    let cut = |n| Vec::from_iter(pareto(n).iter().map(|value| value.min(8.0)));
+    let fitted = fit(&Auto, &cut(1000), &cut(100_000));
+    assert_eq!((fitted.survival(8.0), fitted.inverse_cdf(0.999_999)), (0.0, 8.0));
+}
+
+#[test]
+fn the_pareto_method_has_the_fitted_laws_figures_and_errors() {
+    let (shape, rows) = (0.25, 20_000);
+    let sample = Sample::from_vec(grid(shape, 1.0, rows)).unwrap();
+    let fitted = ParetoTail::new(Fixed(0.0)).distribution(&sample, None).unwrap();
+    assert_close(fitted.mean(), fitted.estimate().mean(), 1e-10);
+    let quantile = fitted.quantile(0.9999).unwrap();
+    assert_close(quantile.value, 36.0, 0.005);
+    assert_close(fitted.shortfall(0.9999).unwrap().value, 37.0 / 0.75, 0.005);
+    // The unlimited layer from 0 is the mean, whose standard error is the likelihood's.
+    let layer = fitted.layer(0.0, f64::INFINITY).unwrap();
+    assert_close(layer.interval.width(), 2.0 * 1.96 * fitted.estimate().std_error(), 0.01);
+}

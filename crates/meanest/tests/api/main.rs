@@ -7,6 +7,7 @@ mod compare;
 mod distribution;
 mod exact_cases;
 mod invariance;
+mod portfolio;
 mod reference;
 mod summaries;
 mod support;

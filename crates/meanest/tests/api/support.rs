@@ -2,6 +2,7 @@ use meanest::evt::Gpd;
 use meanest::threshold::{Adaptive, GuillouHall, Quantile, TopK};
 use meanest::tilt::{Bounded, Fit, Logarithmic};
 use meanest::*;
+use proptest::prelude::*;
 use proptest::test_runner::{Config, RngSeed};
 use rand::SeedableRng;
 use rand::distr::Distribution;
@@ -76,4 +77,14 @@ pub fn estimators() -> Vec<Box<dyn Estimator>> {
         Box::new(Tilt::new(Quantile(0.7)).with_fit(Fit::Moment).with_kappa(Kappa::Threshold)),
         Box::new(Tilt::new(Quantile(0.5)).with_statistic((Bounded, Logarithmic))),
     ]
+}
+
+pub fn awkward_values() -> impl Strategy<Value = Vec<f64>> {
+    let special = [0.0, -0.0, 1.0, -1.0, 5e-324, 1e-300, 1e300, -1e300, f64::MAX, f64::MIN];
+    let value = prop_oneof![
+        1 => prop::sample::select(special.to_vec()),
+        8 => (0..6).prop_map(f64::from),
+        8 => (-3.0..8.0_f64).prop_map(f64::exp),
+    ];
+    prop::collection::vec(value, 1..80)
 }

@@ -1,0 +1,156 @@
+//! Both samples' positive values, shared out among two dozen nodes along the sample's own log scale.
+//!
+//! A value is split between the two nodes around it so that its mean is kept. Nothing jumps as a value moves, so
+//! summaries and ties need no care, and the cost of a fit does not grow with the data.
+
+use std::sync::LazyLock;
+
+use meanest_evt::Tail;
+
+/// The statistic's components: an intercept, a bounded tilt, a logarithmic tilt, and the soft steps.
+pub(super) const TERMS: usize = 3 + STEPS.len();
+/// The positions of the soft steps. A position is a normal score if the sample is lognormal.
+pub(super) const STEPS: [f64; 6] = [-1.5, -0.6, 0.3, 1.2, 2.1, 3.2];
+/// The nodes' positions, closest where the sample is dense. The first node stands at the value 0.
+const POSITIONS: [f64; 25] = [
+    -3.2, -2.5, -1.9, -1.45, -1.1, -0.75, -0.45, -0.15, 0.15, 0.45, 0.75, 1.05, 1.35, 1.65, 2.0,
+    2.35, 2.7, 3.1, 3.6, 4.2, 5.0, 6.0, 7.5, 10.0, 14.0,
+];
+/// The most nodes: those, and one at the cap.
+pub(super) const MAX_NODES: usize = POSITIONS.len() + 1;
+/// The width over which the two tilts bend, and that of a step.
+const TILT_WIDTH: f64 = 0.9;
+const STEP_WIDTH: f64 = 0.45;
+/// The mean of the top 30% of a standard normal law.
+const NORMAL_TOP_MEAN: f64 = 1.16;
+/// The least spread of the logs, for a sample that is mostly one value.
+const LEAST_SPREAD: f64 = 0.05;
+
+static STATISTICS: LazyLock<[[f64; TERMS]; POSITIONS.len()]> =
+    LazyLock::new(|| POSITIONS.map(statistic));
+
+pub(super) fn logistic(x: f64) -> f64 {
+    1.0 / (1.0 + (-x).exp())
+}
+
+/// The statistic at a position. Each component but the first is shifted to have a mean near 0 in the sample.
+fn statistic(position: f64) -> [f64; TERMS] {
+    let bend = position / TILT_WIDTH;
+    let mut terms = [1.0; TERMS];
+    terms[1] = 4.0 * logistic(bend) - 2.0;
+    terms[2] = TILT_WIDTH * (bend.max(0.0) + (-bend.abs()).exp().ln_1p()) - 0.3;
+    for (term, step) in terms[3..].iter_mut().zip(STEPS) {
+        *term = logistic((position - step) / STEP_WIDTH) - logistic(-step / 0.74);
+    }
+    terms
+}
+
+/// The centre and spread of a sample's logs, in units of the cap, from two trimmed means.
+#[derive(Clone, Copy)]
+pub(super) struct LogScale {
+    centre: f64,
+    spread: f64,
+}
+
+impl LogScale {
+    /// The centre is the mean log of the middle 40%, and the spread comes from that of the top 30%.
+    pub fn of(points: &Tail, cap: f64) -> Self {
+        let (total, log_cap) = (points.counts().iter().sum::<f64>(), cap.ln());
+        let (mut middle, mut top, mut from) = (0.0, 0.0, 0.0_f64);
+        for (value, count) in points.iter() {
+            let (to, log) = (from + count / total, (value.ln() - log_cap).min(0.0));
+            top += (to.min(0.3) - from).max(0.0) * log / 0.3;
+            middle += (to.min(0.7) - from.max(0.3)).max(0.0) * log / 0.4;
+            from = to;
+            if from >= 0.7 {
+                break;
+            }
+        }
+        Self { centre: middle, spread: ((top - middle) / NORMAL_TOP_MEAN).max(LEAST_SPREAD) }
+    }
+
+    /// This scale, moved the `share` of the way to `other`.
+    pub fn towards(self, other: Self, share: f64) -> Self {
+        Self {
+            centre: self.centre + share * (other.centre - self.centre),
+            spread: self.spread + share * (other.spread - self.spread),
+        }
+    }
+}
+
+#[derive(Clone, Debug)]
+pub(super) struct Node {
+    /// In units of the cap.
+    pub value: f64,
+    pub statistic: [f64; TERMS],
+    /// The sample's count here.
+    pub own: f64,
+    /// The count of both samples.
+    pub pooled: f64,
+}
+
+/// The nodes, from the value 0 up to the cap.
+#[derive(Clone, Debug)]
+pub(super) struct Grid {
+    pub nodes: Vec<Node>,
+    /// Larger values count as this one.
+    pub cap: f64,
+}
+
+/// Where a value falls among the nodes.
+#[derive(Clone, Copy)]
+pub(super) struct Place {
+    /// The node at or above it.
+    pub upper: usize,
+    /// The share of it that goes to that node. The rest goes to the one below.
+    pub share: f64,
+}
+
+impl Place {
+    /// The straight line between the two nodes' `heights`.
+    pub fn interpolate(self, heights: &[f64]) -> f64 {
+        (1.0 - self.share) * heights[self.upper - 1] + self.share * heights[self.upper]
+    }
+}
+
+impl Grid {
+    pub fn new(sample: Option<&Tail>, background: &Tail, scale: LogScale, cap: f64) -> Self {
+        let mut grid = Self { nodes: empty_nodes(scale), cap };
+        for (value, count) in sample.into_iter().flat_map(Tail::iter) {
+            let Place { upper, share } = grid.place(value);
+            grid.nodes[upper].own += share * count;
+            grid.nodes[upper - 1].own += (1.0 - share) * count;
+        }
+        grid.nodes.iter_mut().for_each(|node| node.pooled = node.own);
+        for (value, count) in background.iter() {
+            let Place { upper, share } = grid.place(value);
+            grid.nodes[upper].pooled += share * count;
+            grid.nodes[upper - 1].pooled += (1.0 - share) * count;
+        }
+        grid
+    }
+
+    /// The place of a positive value.
+    pub fn place(&self, value: f64) -> Place {
+        let value = value.min(self.cap) / self.cap;
+        let upper = self.nodes.partition_point(|node| node.value < value).max(1);
+        let (low, high) = (self.nodes[upper - 1].value, self.nodes[upper].value);
+        Place { upper, share: (value - low) / (high - low) }
+    }
+}
+
+fn empty_nodes(scale: LogScale) -> Vec<Node> {
+    let node = |value, statistic| Node { value, statistic, own: 0.0, pooled: 0.0 };
+    let cap_position = -scale.centre / scale.spread;
+    let mut nodes = Vec::with_capacity(MAX_NODES);
+    nodes.push(node(0.0, STATISTICS[0]));
+    for (position, statistic) in POSITIONS.into_iter().zip(*STATISTICS).skip(1) {
+        let value = (scale.centre + scale.spread * position).exp();
+        // A node next to the cap would add nothing, and one that underflows would not differ from the first.
+        if position < cap_position - 0.1 && value >= f64::MIN_POSITIVE {
+            nodes.push(node(value, statistic));
+        }
+    }
+    nodes.push(node(1.0, statistic(cap_position)));
+    nodes
+}

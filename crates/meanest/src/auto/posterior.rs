@@ -1,0 +1,166 @@
+//! The tilt under one kind of likeness: a logistic regression of "belongs to the sample" with a normal prior.
+
+use nalgebra::{Cholesky, Const, SMatrix, SVector};
+
+use super::constants::Kind;
+use super::grid::{Grid, MAX_NODES, Node, STEPS, TERMS};
+
+type Vector = SVector<f64, TERMS>;
+
+/// The intercept's prior is next to flat, and no other is wider.
+const WIDEST_PRIOR: f64 = 10.0;
+const NARROWEST_PRIOR: f64 = 1e-3;
+/// Newton's method stops when the log posterior is within half of this of its peak.
+const TOLERANCE: f64 = 1e-6;
+const MAX_STEPS: usize = 60;
+/// No step moves a node's log-odds by more than this, so that none overshoots far.
+const LONGEST_STEP: f64 = 2.0;
+
+/// A kind's prior on the coefficients, which are independent.
+#[derive(Clone, Copy, Debug)]
+pub struct Prior {
+    mean: Vector,
+    precision: Vector,
+    /// The sum of the logs of the standard deviations.
+    log_volume: f64,
+}
+
+impl Prior {
+    /// The prior that `kind` describes.
+    pub fn new(kind: &Kind) -> Self {
+        let steps = STEPS.map(|position| kind.step * (kind.growth * position).exp());
+        let std_devs =
+            Vector::from_iterator([WIDEST_PRIOR, kind.scale, kind.index].into_iter().chain(steps))
+                .map(|std_dev| std_dev.clamp(NARROWEST_PRIOR, WIDEST_PRIOR));
+        let mut mean = Vector::zeros();
+        mean[2] = kind.lean * kind.index;
+        Self {
+            mean,
+            precision: std_devs.map(|std_dev| std_dev.powi(-2)),
+            log_volume: std_devs.map(f64::ln).sum(),
+        }
+    }
+}
+
+/// The posterior, as the normal law at its peak (Laplace's method).
+#[derive(Clone, Debug)]
+pub(super) struct Posterior {
+    /// π at each node: the probability that a value there is the sample's.
+    pub shares: [f64; MAX_NODES],
+    /// Σ π over both samples, which is close to the sample's count.
+    pub total: f64,
+    /// The log probability of the data under this kind, up to a constant that the kinds share.
+    pub evidence: f64,
+    information: Cholesky<f64, Const<TERMS>>,
+}
+
+/// The log posterior's slope and curvature at some coefficients.
+struct Expansion {
+    log_odds: [f64; MAX_NODES],
+    shares: [f64; MAX_NODES],
+    gradient: Vector,
+    information: Cholesky<f64, Const<TERMS>>,
+}
+
+impl Posterior {
+    /// `None` if counts so large swamp the prior that the curvature cannot be factored in floating point.
+    pub fn fit(grid: &Grid, prior: &Prior) -> Option<Self> {
+        let own: f64 = grid.nodes.iter().map(|node| node.own).sum();
+        let pooled: f64 = grid.nodes.iter().map(|node| node.pooled).sum();
+        let offset = (own.max(0.5) / (pooled - own).max(0.5)).ln();
+        let mut coefficients = Vector::zeros();
+        let mut expansion = Expansion::at(&grid.nodes, prior, offset, &coefficients)?;
+        for _ in 0..MAX_STEPS {
+            let step = expansion.information.solve(&expansion.gradient);
+            if step.dot(&expansion.gradient) < TOLERANCE {
+                break;
+            }
+            coefficients += step * expansion.safe_length(&grid.nodes, &step);
+            expansion = Expansion::at(&grid.nodes, prior, offset, &coefficients)?;
+        }
+        let evidence = expansion.evidence(&grid.nodes, prior, &coefficients);
+        let Expansion { shares, information, .. } = expansion;
+        let total = grid.nodes.iter().zip(shares).map(|(node, share)| node.pooled * share).sum();
+        (evidence.is_finite() && total > 0.0).then_some(Self {
+            shares,
+            total,
+            evidence,
+            information,
+        })
+    }
+
+    /// The fitted probability of each node.
+    fn probabilities<'g>(&'g self, grid: &'g Grid) -> impl Iterator<Item = f64> + 'g {
+        grid.nodes.iter().zip(self.shares).map(|(node, share)| node.pooled * share / self.total)
+    }
+
+    /// The fitted mean of a function with these `heights` at the nodes.
+    pub fn mean_of(&self, grid: &Grid, heights: &[f64]) -> f64 {
+        self.probabilities(grid)
+            .zip(heights)
+            .map(|(probability, height)| probability * height)
+            .sum()
+    }
+
+    /// The variance of that mean, from the coefficients' posterior and from the noise in the pooled values.
+    pub fn variance_of_mean(&self, grid: &Grid, heights: &[f64]) -> f64 {
+        let mean = self.mean_of(grid, heights);
+        let (mut slope, mut noise) = (Vector::zeros(), 0.0);
+        for ((node, share), height) in grid.nodes.iter().zip(self.shares).zip(heights) {
+            let influence = share * (height - mean) / self.total;
+            slope += Vector::from(node.statistic) * (node.pooled * (1.0 - share) * influence);
+            noise += node.pooled * influence * influence;
+        }
+        noise + slope.dot(&self.information.solve(&slope))
+    }
+}
+
+impl Expansion {
+    fn at(nodes: &[Node], prior: &Prior, offset: f64, coefficients: &Vector) -> Option<Self> {
+        let (mut log_odds, mut shares) = ([0.0; MAX_NODES], [0.0; MAX_NODES]);
+        let mut gradient = (prior.mean - coefficients).component_mul(&prior.precision);
+        let mut curvature = [[0.0; TERMS]; TERMS];
+        for (at, node) in nodes.iter().enumerate() {
+            let statistic = Vector::from(node.statistic);
+            log_odds[at] = offset + statistic.dot(coefficients);
+            shares[at] = super::grid::logistic(log_odds[at]);
+            gradient += statistic * (node.own - node.pooled * shares[at]);
+            let weight = node.pooled * shares[at] * (1.0 - shares[at]);
+            for (column, term) in curvature.iter_mut().zip(node.statistic) {
+                for (entry, other) in column.iter_mut().zip(node.statistic) {
+                    *entry += weight * term * other;
+                }
+            }
+        }
+        for (term, column) in curvature.iter_mut().enumerate() {
+            column[term] += prior.precision[term];
+        }
+        let information = SMatrix::<f64, TERMS, TERMS>::from(curvature).cholesky()?;
+        Some(Self { log_odds, shares, gradient, information })
+    }
+
+    /// The share of `step` to take. A node that the fit has already given up on may move further the same way.
+    fn safe_length(&self, nodes: &[Node], step: &Vector) -> f64 {
+        let mut longest = LONGEST_STEP;
+        for (node, share) in nodes.iter().zip(self.shares) {
+            let movement = Vector::from(node.statistic).dot(step);
+            let matters = node.pooled * share * (1.0 - share) > 1e-3;
+            if matters || (movement > 0.0) == (share < 0.5) {
+                longest = longest.max(movement.abs());
+            }
+        }
+        LONGEST_STEP / longest
+    }
+
+    fn evidence(&self, nodes: &[Node], prior: &Prior, coefficients: &Vector) -> f64 {
+        let mut likelihood = 0.0;
+        for (node, log_odds) in nodes.iter().zip(self.log_odds) {
+            let log_normaliser = log_odds.max(0.0) + (-log_odds.abs()).exp().ln_1p();
+            likelihood += node.own * log_odds - node.pooled * log_normaliser;
+        }
+        let departure = coefficients - prior.mean;
+        let penalty = departure.component_mul(&departure).dot(&prior.precision) / 2.0;
+        let log_sharpness = self.information.l_dirty().diagonal().product().ln();
+        likelihood - penalty - log_sharpness - prior.log_volume
+    }
+}
