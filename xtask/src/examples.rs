@@ -6,6 +6,7 @@ use std::process::Command;
 use anyhow::{Context, Result, ensure};
 use meanest::evt::Gpd;
 use rand::{RngExt, SeedableRng};
+use rand_distr::Poisson;
 use rand_pcg::Pcg64;
 
 use crate::process;
@@ -23,6 +24,33 @@ fn claims() -> Result<String> {
     for (region, rows, scale) in regions {
         for _ in 0..rows {
             writeln!(csv, "{region},{:.0}", 100.0 + rng.sample(Gpd::new(0.55, scale)?))?;
+        }
+    }
+    Ok(csv)
+}
+
+/// Policies whose claims come at about 0.2 a year, and cost 100 plus a GPD with shape 0.5. The true cost per year is
+/// 400 in every region but the city, where claims are half as common again.
+fn policies() -> Result<String> {
+    let mut rng = Pcg64::seed_from_u64(3);
+    let mut csv = String::from("region,years,cost\n");
+    let regions = [
+        ("city", 3000, 0.3),
+        ("north", 5000, 0.2),
+        ("south", 2500, 0.2),
+        ("coast", 1000, 0.2),
+        ("valley", 500, 0.2),
+        ("lakes", 250, 0.2),
+        ("hills", 150, 0.2),
+        ("islands", 100, 0.2),
+    ];
+    for (region, rows, frequency) in regions {
+        for _ in 0..rows {
+            let years = f64::from(rng.random_range(1..=6).min(4)) / 4.0;
+            let claims = rng.sample(Poisson::new(frequency * years)?) as usize;
+            let severity = Gpd::new(0.5, 950.0)?;
+            let cost = (0..claims).fold(0.0, |cost, _| cost + 100.0 + rng.sample(severity));
+            writeln!(csv, "{region},{years},{cost:.0}")?;
         }
     }
     Ok(csv)
@@ -72,6 +100,7 @@ fn plot() -> Result<String> {
 pub fn run(check: bool) -> Result<()> {
     let files = [
         ("examples/claims.csv", claims as fn() -> Result<String>),
+        ("examples/policies.csv", policies),
         ("examples/experiment.csv", experiment),
         ("docs/images/survival.svg", plot),
     ];

@@ -6,6 +6,7 @@ mod engines;
 mod examples;
 mod process;
 mod release;
+mod tune;
 
 use std::path::Path;
 
@@ -16,6 +17,8 @@ use clap::Parser;
 enum Task {
     /// Run benchmark suites, and write their results as Markdown, JSON and SVG
     Bench(bench::Options),
+    /// Fit the constants of the default estimator
+    Tune(tune::Options),
     /// Check the reports in headless Chromium
     Browser,
     /// Check the summary query on DuckDB, Spark and PostgreSQL; .ci/run shows what they need
@@ -46,6 +49,7 @@ fn write(path: &Path, contents: &str) -> anyhow::Result<()> {
 fn main() -> anyhow::Result<()> {
     match Task::parse() {
         Task::Bench(options) => bench::run(&options),
+        Task::Tune(options) => tune::run(&options),
         Task::Browser => browser::run(),
         Task::Engines => engines::run(),
         Task::Release => release::run(),

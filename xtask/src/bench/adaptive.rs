@@ -1,4 +1,4 @@
-//! The default estimator on simulated and real cases: error, coverage, width and warnings.
+//! The default estimator on simulated cases: error, coverage, width and warnings.
 
 use anyhow::Result;
 use meanest::backtest::{Figure, Score};
@@ -6,10 +6,10 @@ use meanest::evt::Moments;
 use meanest::threshold::{Adaptive, GuillouHall, TopK};
 use meanest::{Auto, Estimator, SampleMean, Tilt, Winsorized};
 
+use super::Options;
 use super::cases::{self, Kind, Set};
 use super::report::{Cell, Report, Table};
 use super::simulate::median;
-use super::{Options, real};
 
 const HEADER: &str = "Case | n | Auto | Tilt, adaptive | Tilt, Guillou–Hall | Coverage % | t coverage % | Width / t | Warned %";
 
@@ -55,7 +55,7 @@ pub fn run(options: &Options) -> Result<Report> {
         size,
         scores: scores.try_into().expect("one per estimator"),
     };
-    // Each row has the name of its table, and its kind if it is simulated.
+    // Each row has the name of its table, and its kind.
     let mut rows = Vec::new();
     for case in cases::all() {
         let (scenario, size) = (&case.scenario, case.scenario.sample.1);
@@ -68,23 +68,14 @@ pub fn run(options: &Options) -> Result<Report> {
         };
         rows.push((
             table,
-            Some(case.kind),
+            case.kind,
             row(&scenario.name, size, scenario.score(options, replicates, &estimators)),
         ));
-    }
-    for population in
-        options.data.as_deref().map(real::populations).transpose()?.into_iter().flatten()
-    {
-        let size = population.sample_size();
-        let backtest = population.backtest(options, size, options.size(300, 4000));
-        let scores = backtest.run(&population.values, Some(&population.background), &estimators)?;
-        let table = if population.file % 3 == 0 { "real, held out" } else { "real, tuning" };
-        rows.push((table, None, row(&population.name, size, scores)));
     }
 
     let header = "Cases | Number | Auto | Its worst | Tilt, adaptive | Tilt, Guillou–Hall | Coverage % | Its worst % | Width / t | Warned %";
     let (mut summary, mut tables) = (Table::new("summary", header), Vec::new());
-    for name in ["core", "tuning", "held out", "real, tuning", "real, held out"] {
+    for name in ["core", "tuning", "held out"] {
         let members: Vec<_> = rows.iter().filter(|row| row.0 == name).map(|row| &row.2).collect();
         if !members.is_empty() {
             let mut table = Table::new(name, HEADER);
@@ -99,7 +90,7 @@ pub fn run(options: &Options) -> Result<Report> {
     ] {
         summary.push(summarise(
             name,
-            &rows.iter().filter(|row| row.1 == Some(kind)).map(|row| &row.2).collect::<Vec<_>>(),
+            &rows.iter().filter(|row| row.1 == kind).map(|row| &row.2).collect::<Vec<_>>(),
         ));
     }
     summary.push(summarise("all", &rows.iter().map(|row| &row.2).collect::<Vec<_>>()));

@@ -1,17 +1,19 @@
 //! `cargo xtask bench`: seeded simulations, written as Markdown, JSON and SVG.
 
 mod adaptive;
-mod cases;
+pub mod cases;
 #[path = "../../../crates/cli/src/report/chart.rs"]
 #[allow(dead_code, reason = "the report uses marks that the benchmarks do not")]
 mod chart;
+pub mod designs;
 mod experiments;
 mod law;
-mod paper;
+pub mod paper;
+pub mod pooling;
 mod quantiles;
-mod real;
+pub mod real;
 mod report;
-mod simulate;
+pub mod simulate;
 mod speed;
 mod summaries;
 mod theory;
@@ -21,6 +23,8 @@ use std::path::PathBuf;
 use anyhow::{Result, ensure};
 use clap::Args;
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
+use rand::SeedableRng;
+use rand_pcg::Pcg64;
 
 use self::report::Report;
 
@@ -31,6 +35,7 @@ const SUITES: &[(&str, Suite)] = &[
     ("theory", theory::run),
     ("real", real::run),
     ("adaptive", adaptive::run),
+    ("pooling", pooling::run),
     ("experiments", experiments::run),
     ("quantiles", quantiles::run),
     ("summaries", summaries::run),
@@ -64,15 +69,23 @@ impl Options {
         if self.full { full } else { quick }
     }
 
-    /// A seed that depends on the case's name alone, so that adding a case changes no other. The hash is FNV-1a.
     fn seed(&self, name: &str) -> u64 {
-        name.bytes().fold(0xcbf2_9ce4_8422_2325 ^ self.seed, |hash, byte| {
-            (hash ^ u64::from(byte)).wrapping_mul(0x100_0000_01b3)
-        })
+        fnv(name, self.seed)
     }
 }
 
-fn progress(name: &str, length: usize) -> ProgressBar {
+/// A seed that depends on the case's name alone, so that adding a case changes no other. The hash is FNV-1a.
+fn fnv(name: &str, seed: u64) -> u64 {
+    name.bytes().fold(0xcbf2_9ce4_8422_2325 ^ seed, |hash, byte| {
+        (hash ^ u64::from(byte)).wrapping_mul(0x100_0000_01b3)
+    })
+}
+
+pub fn generator(name: &str, seed: u64) -> Pcg64 {
+    Pcg64::seed_from_u64(fnv(name, seed))
+}
+
+pub fn progress(name: &str, length: usize) -> ProgressBar {
     let style = ProgressStyle::with_template("{msg:50!} {wide_bar} {pos}/{len}")
         .expect("the template is valid");
     ProgressBar::new(length as u64)

@@ -18,9 +18,15 @@ pub struct DataSet {
 }
 
 pub fn data_sets(folder: &Path) -> Result<Vec<DataSet>> {
+    data_sets_where(folder, |_| true)
+}
+
+/// The files whose names, without the extension, are `wanted`.
+pub fn data_sets_where(folder: &Path, wanted: impl Fn(&str) -> bool) -> Result<Vec<DataSet>> {
     let entries = std::fs::read_dir(folder).with_context(|| folder.display().to_string())?;
     let mut paths = entries.map(|entry| Ok(entry?.path())).collect::<Result<Vec<_>>>()?;
     paths.retain(|path| path.extension().is_some_and(|extension| extension == "csv"));
+    paths.retain(|path| wanted(&path.file_stem().unwrap_or_default().to_string_lossy()));
     paths.sort();
     ensure!(!paths.is_empty(), "{} has no CSV files", folder.display());
     let read = |path: &Path| -> Result<DataSet> {
@@ -39,8 +45,6 @@ pub fn data_sets(folder: &Path) -> Result<Vec<DataSet>> {
 /// One group as the population, and the rest of its file as the background.
 pub struct Population {
     pub name: String,
-    /// The file's place in the folder, by name.
-    pub file: usize,
     pub values: Sample<'static>,
     pub background: Background<'static>,
 }
@@ -61,32 +65,22 @@ impl Population {
     }
 }
 
-/// The four largest groups of each file. A file with one group is split in half at random.
+/// The largest group of each file. A file with one group is split in half at random.
 pub fn populations(folder: &Path) -> Result<Vec<Population>> {
     let mut populations = Vec::new();
-    for (file, DataSet { name, groups }) in data_sets(folder)?.into_iter().enumerate() {
+    for DataSet { name, groups } in data_sets(folder)? {
         let all = Sample::from_vec(groups.iter().flat_map(|group| group.1.clone()).collect())
             .context(name.clone())?;
         if groups.len() == 1 {
             let (values, background) = Backtest::new(2).halves(&all)?;
-            populations.push(Population {
-                file,
-                name: format!("{name}: half"),
-                values,
-                background,
-            });
+            populations.push(Population { name: format!("{name}: half"), values, background });
             continue;
         }
         let all = Background::prepared(all);
-        for (label, values) in groups.into_iter().take(4) {
-            let values = Sample::from_vec(values)?;
-            populations.push(Population {
-                file,
-                name: format!("{name}: {label}"),
-                background: all.without(&values)?,
-                values,
-            });
-        }
+        let (label, values) = groups.into_iter().next().context("the file has no rows")?;
+        let values = Sample::from_vec(values)?;
+        let background = all.without(&values)?;
+        populations.push(Population { name: format!("{name}: {label}"), background, values });
     }
     Ok(populations)
 }

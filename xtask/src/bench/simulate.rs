@@ -63,6 +63,12 @@ impl Scenario {
         Self { name: name.into(), sample, background, freak: None }
     }
 
+    pub fn draw_background(&self, rng: &mut Pcg64) -> Background<'static> {
+        let mut values = self.background.0.draw(self.background.1, rng);
+        values.extend(self.freak.map(|factor| factor * values.iter().copied().fold(0.0, f64::max)));
+        Background::prepared(sample(values))
+    }
+
     /// `replicate(sample, background)` on fresh samples, with a fresh background for each batch.
     pub fn run<T: Send>(
         &self,
@@ -71,11 +77,7 @@ impl Scenario {
         replicate: impl Fn(&Sample, &Background) -> T + Sync,
     ) -> Vec<T> {
         batches(options, &self.name, replicates.div_ceil(BATCH), |rng| {
-            let mut values = self.background.0.draw(self.background.1, rng);
-            values.extend(
-                self.freak.map(|factor| factor * values.iter().copied().fold(0.0, f64::max)),
-            );
-            let background = Background::prepared(sample(values));
+            let background = self.draw_background(rng);
             (0..BATCH)
                 .map(|_| replicate(&sample(self.sample.0.draw(self.sample.1, rng)), &background))
                 .collect()

@@ -281,6 +281,16 @@ impl Bench<'_> {
                 rows,
             )?;
         }
+        for groups in self.options.size([80, 320], [800, 3200]) {
+            let file = self.csv(100 * groups, groups, Spend::Cents)?;
+            for (name, flags) in
+                [("--quantiles", "0.99"), ("--draws", "draws.csv --draw-count 1000")]
+            {
+                let work = format!("`estimate {name}`, {groups} groups");
+                let words = format!("estimate --column spend --by arm {name} {flags} --format csv");
+                self.process(&work, &words, &file, 100 * groups)?;
+            }
+        }
         Ok(())
     }
 }
