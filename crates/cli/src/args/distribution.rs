@@ -5,7 +5,7 @@ use clap::{Args, value_parser};
 use super::{number, proportion};
 
 #[derive(Args)]
-#[command(next_help_heading = "The fitted distribution (auto and tilt)")]
+#[command(next_help_heading = "The fitted distribution (auto, tilt and pareto)")]
 pub struct DistributionArgs {
     /// Quantiles to estimate, such as 0.99,0.999
     #[arg(long, value_name = "LEVELS", value_delimiter = ',', value_parser = proportion)]
@@ -13,7 +13,7 @@ pub struct DistributionArgs {
     /// Expected shortfall: the mean above each quantile. With --tail left or both, below it for levels under 0.5
     #[arg(long, value_name = "LEVELS", value_delimiter = ',', value_parser = proportion)]
     pub shortfall: Vec<f64>,
-    /// The expected loss per row between RETENTION and RETENTION + LIMIT. The limit may be inf
+    /// The expected loss per row, or per unit of --per, between RETENTION and RETENTION + LIMIT. The limit may be inf
     #[arg(long, value_name = "RETENTION:LIMIT", value_delimiter = ',', value_parser = layer, allow_hyphen_values = true)]
     pub layer: Vec<(f64, f64)>,
     /// The probability of exceeding each value, and the cdf there

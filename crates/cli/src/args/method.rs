@@ -5,10 +5,11 @@ use std::sync::Arc;
 
 use anyhow::{Context, Result, bail};
 use clap::{Args, ValueEnum};
+use meanest::portfolio::Pooling;
 use meanest::threshold::{Adaptive, Fixed, GuillouHall, Quantile, ThresholdRule, TopK};
 use meanest::{
-    Auto, BayesPareto, BothTails, Estimator, Kappa, LeftTail, ParetoTail, Peng, SampleMean, Tilt,
-    Winsorized, tilt,
+    Auto, BayesPareto, Estimator, HeavyTail, Kappa, ParetoTail, Peng, SampleMean, Tilt, Winsorized,
+    tilt,
 };
 
 use super::{Usage, number};
@@ -45,7 +46,7 @@ pub enum Tail {
 
 #[derive(Clone, Copy, PartialEq, ValueEnum)]
 pub enum Method {
-    /// A blend of tilts over many thresholds, which falls back on the sample if the background does not suit it
+    /// A tilt that borrows as much as the data show the background, or the other groups, to be alike
     Auto,
     /// Fithian and Wager's tilt of the background's tail, at one threshold
     Tilt,
@@ -59,11 +60,18 @@ pub enum Method {
     BayesPareto,
     /// The plain mean
     Mean,
+    /// Bühlmann and Straub's credibility over the groups of --by
+    Credibility,
 }
 
 impl Method {
+    /// Those that estimate one sample at a time.
     pub fn all() -> impl Iterator<Item = Self> {
-        Self::value_variants().iter().copied()
+        Self::value_variants().iter().copied().filter(|&method| method != Self::Credibility)
+    }
+
+    pub fn has_distribution(self) -> bool {
+        matches!(self, Self::Auto | Self::Tilt | Self::Pareto)
     }
 
     pub fn name(self) -> String {
@@ -138,7 +146,7 @@ impl MethodArgs {
 
     fn threshold(&self) -> Option<Threshold> {
         match self.method() {
-            Method::Auto | Method::Mean => None,
+            Method::Auto | Method::Mean | Method::Credibility => None,
             Method::Winsorized => self.threshold.clone().or(threshold("k1").ok()),
             _ => self.threshold.clone().or(threshold("guillou-hall").ok()),
         }
@@ -169,7 +177,31 @@ impl MethodArgs {
         self.method.unwrap_or(if tuned { Method::Tilt } else { Method::Auto })
     }
 
+    /// The tail that the method treats. The plain mean treats neither.
+    pub fn heavy_tail(&self) -> HeavyTail {
+        match self.tail {
+            _ if matches!(self.method(), Method::Mean | Method::Credibility) => HeavyTail::Right,
+            Tail::Right => HeavyTail::Right,
+            Tail::Left => HeavyTail::Left,
+            Tail::Both => HeavyTail::Both,
+        }
+    }
+
     pub fn estimator(&self) -> Result<Box<dyn Estimator>> {
+        Ok(self.heavy_tail().apply(self.right_tail_estimator()?))
+    }
+
+    pub fn pooling(&self) -> Result<Pooling> {
+        self.check()?;
+        Ok(match self.method() {
+            Method::Auto => Pooling::Auto,
+            Method::Credibility => Pooling::Credibility,
+            _ if self.borrows() => Pooling::Borrowing(self.right_tail_estimator()?),
+            _ => Pooling::Separate(self.right_tail_estimator()?),
+        })
+    }
+
+    fn check(&self) -> Result<()> {
         let method = self.method();
         if method != Method::Tilt && (self.kappa.is_some() || self.fit.is_some()) {
             bail!(Usage(format!(
@@ -177,33 +209,33 @@ impl MethodArgs {
                 method.name()
             )));
         }
-        if matches!(method, Method::Auto | Method::Mean) && self.threshold.is_some() {
+        if matches!(method, Method::Auto | Method::Mean | Method::Credibility)
+            && self.threshold.is_some()
+        {
             bail!(Usage(format!(
                 "--method {} takes no --threshold; drop it, or use --method tilt",
                 method.name()
             )));
         }
+        Ok(())
+    }
+
+    fn right_tail_estimator(&self) -> Result<Arc<dyn Estimator>> {
         let fit = match self.fit {
             Some(Fit::Moment) => tilt::Fit::Moment,
             Some(Fit::Logistic) | None => tilt::Fit::Logistic,
         };
-        let estimator: Box<dyn Estimator> = match method {
-            Method::Auto => Box::new(Auto),
-            Method::Tilt => Box::new(
+        Ok(match self.method() {
+            Method::Auto => Arc::new(Auto),
+            Method::Tilt => Arc::new(
                 Tilt::new(self.rule()?).with_kappa(self.kappa.unwrap_or_default()).with_fit(fit),
             ),
-            Method::Winsorized => Box::new(Winsorized::new(self.rule()?)),
-            Method::Pareto => Box::new(ParetoTail::new(self.rule()?)),
-            Method::Peng => Box::new(Peng::new(self.rule()?)),
-            Method::BayesPareto => Box::new(BayesPareto::new(self.rule()?)),
-            Method::Mean => Box::new(SampleMean),
-        };
-        Ok(match self.tail {
-            // The plain mean treats neither tail.
-            _ if method == Method::Mean => estimator,
-            Tail::Right => estimator,
-            Tail::Left => Box::new(LeftTail(estimator)),
-            Tail::Both => Box::new(BothTails(estimator)),
+            Method::Winsorized => Arc::new(Winsorized::new(self.rule()?)),
+            Method::Pareto => Arc::new(ParetoTail::new(self.rule()?)),
+            Method::Peng => Arc::new(Peng::new(self.rule()?)),
+            Method::BayesPareto => Arc::new(BayesPareto::new(self.rule()?)),
+            Method::Mean => Arc::new(SampleMean),
+            Method::Credibility => bail!("credibility estimates all the groups at once"),
         })
     }
 }

@@ -46,6 +46,7 @@ Examples:
   meanest estimate segment.csv --background everyone.csv
   meanest estimate claims.csv --column amount --by region --report claims.html
   meanest estimate claims.csv --column amount --by region --quantiles 0.99,0.999 --layer 10000:40000
+  meanest estimate policies.csv --column cost --per exposure --by region --balance
   meanest estimate segment.csv --background everyone.csv --method tilt --threshold q0.9 --format json")]
     Estimate(EstimateArgs),
     /// Compare the arms of an experiment with a control
@@ -90,6 +91,15 @@ pub struct EstimateArgs {
     /// Give a result per value of this column. Without --background, each group borrows from the others
     #[arg(long, value_name = "NAME")]
     pub by: Option<String>,
+    /// Give the total of the values over the total of this column, such as cost per year of exposure
+    #[arg(long, value_name = "COLUMN")]
+    pub per: Option<String>,
+    /// Sum the rows of each value of this column first, such as each policy's claims
+    #[arg(long, value_name = "COLUMN", conflicts_with = "count_column")]
+    pub unit: Option<String>,
+    /// Make the groups add up to the observed total, by each one's expected share of the large losses
+    #[arg(long, requires = "by")]
+    pub balance: bool,
     #[command(flatten)]
     pub source: SourceArgs,
     #[command(flatten)]

@@ -2,9 +2,9 @@ use anyhow::Result;
 use meanest::backtest::Backtest;
 use meanest::{Background, Estimator, Sample};
 
-use super::{Backgrounds, Use};
 use crate::args::{BacktestArgs, Method, MethodArgs};
 use crate::history::{Experiment, HistoryFile};
+use crate::input::Request;
 use crate::output::backtest::{Document, Population, Row};
 use crate::output::{self, Notice, SCHEMA, file, text};
 use crate::progress;
@@ -19,8 +19,17 @@ pub fn run(args: &BacktestArgs) -> Result<()> {
         || args.history.as_deref().map_or(Ok(HistoryFile::empty()), HistoryFile::read_or_empty);
     // A history that cannot be extended is refused before the long part.
     read_history()?;
-    let (metric, backgrounds) =
-        Backgrounds::read(&args.source, &args.column, &args.by, Use::Often)?;
+    let request = Request {
+        columns: Vec::from_iter(args.column.clone()),
+        by: args.by.clone(),
+        ..Request::new(&args.source.reading)
+    };
+    let (metric, background) = super::read_one(&args.source, request, true)?;
+    let shared = background.map(Background::prepared);
+    let everyone = (shared.is_none() && metric.groups.len() > 1)
+        .then(|| Sample::pooled(metric.groups.iter().map(|group| &group.sample)))
+        .transpose()?
+        .map(Background::prepared);
     let mut groups = args
         .group
         .iter()
@@ -47,7 +56,8 @@ pub fn run(args: &BacktestArgs) -> Result<()> {
         Vec::new(),
     );
     for (index, group) in groups.into_iter().enumerate() {
-        let (sample, background) = match backgrounds.of(group)? {
+        let others = everyone.as_ref().map(|all| all.without(&group.sample)).transpose()?;
+        let (sample, background) = match shared.clone().or(others) {
             Some(background) => (group.sample.clone(), background),
             None => {
                 let message = "With no background, a random half of the rows served as one. That is the best case \

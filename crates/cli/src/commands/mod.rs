@@ -6,10 +6,10 @@ pub mod estimate;
 pub mod summary;
 
 use anyhow::{Context, Result, bail};
-use meanest::{Background, Sample};
+use meanest::Sample;
 
 use crate::args::{SourceArgs, Usage};
-use crate::input::{self, Group, Metric, Request};
+use crate::input::{self, Metric, Request};
 use crate::output::Notice;
 
 /// Reads FILE, and the background of each of its metrics if one is given and `borrowing` says that it will be used.
@@ -37,8 +37,10 @@ fn read(
     let metrics = input::read(&source.file, &request)?;
     let columns =
         source.background_column.clone().map_or(request.columns.clone(), |column| vec![column]);
-    let backgrounds =
-        input::read(path, &Request { columns, by: None, covariate: None, ..request })?;
+    let backgrounds = input::read(
+        path,
+        &Request { columns, by: None, per: None, covariate: None, is_background: true, ..request },
+    )?;
     if let Some(name) = source
         .reading
         .count_column
@@ -58,56 +60,11 @@ fn read(
     Ok(metrics.into_iter().zip(backgrounds).map(join).collect())
 }
 
-/// What each group borrows from.
-enum Backgrounds {
-    None,
-    Shared(Background<'static>),
-    /// All the groups together, from which each is left out in turn.
-    Others(Background<'static>),
-}
-
-/// How much use a command has for a background.
-#[derive(Clone, Copy, PartialEq)]
-enum Use {
-    None,
-    Once,
-    Often,
-}
-
-impl Backgrounds {
-    /// Reads one column of FILE by group, and what the groups borrow from.
-    fn read(
-        source: &SourceArgs,
-        column: &Option<String>,
-        by: &Option<String>,
-        usage: Use,
-    ) -> Result<(Metric, Self)> {
-        let request = Request {
-            columns: Vec::from_iter(column.clone()),
-            by: by.clone(),
-            ..Request::new(&source.reading)
-        };
-        let (metric, background) =
-            read(source, request, usage != Use::None)?.pop().context("no column was read")?;
-        let several = metric.groups.len() > 1;
-        let backgrounds = match background {
-            Some(sample) if several || usage == Use::Often => {
-                Self::Shared(Background::prepared(sample))
-            }
-            Some(sample) => Self::Shared(Background::new(sample)),
-            None if several && usage != Use::None => Self::Others(Background::prepared(
-                Sample::pooled(metric.groups.iter().map(|group| &group.sample))?,
-            )),
-            None => Self::None,
-        };
-        Ok((metric, backgrounds))
-    }
-
-    fn of(&self, group: &Group) -> Result<Option<Background<'static>>, meanest::Error> {
-        Ok(match self {
-            Self::None => None,
-            Self::Shared(background) => Some(background.clone()),
-            Self::Others(all) => Some(all.without(&group.sample)?),
-        })
-    }
+/// Reads one column of FILE by group, and its background if one is given and `borrowing` says that it will be used.
+fn read_one(
+    source: &SourceArgs,
+    request: Request,
+    borrowing: bool,
+) -> Result<(Metric, Option<Sample<'static>>)> {
+    read(source, request, borrowing)?.pop().context("no column was read")
 }

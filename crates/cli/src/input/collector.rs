@@ -7,7 +7,7 @@ use meanest::evt::Summary;
 use super::batch::{Batch, too_many_groups};
 use super::header::Header;
 use super::plan::Plan;
-use super::store::Store;
+use super::store::{Companions, Samples, Store};
 use super::totals::{Ends, Held};
 use super::units::Units;
 use super::{Group, MAX_GROUPS, Metric, Request};
@@ -134,14 +134,14 @@ impl<'r> Collector<'r> {
                         .enumerate()
                         .map(|(index, &value)| self.resolve(group, index, value, 1)),
                 );
-                let metrics = self.metrics();
+                let summed = self.metrics() + usize::from(self.request.per.is_some());
                 self.units
-                    .add(unit, group, &kept, metrics, &self.labels)
+                    .add(unit, group, &kept, summed, &self.labels)
                     .with_context(|| format!("{} {line}", plan.place))?;
             } else if let [value] = *numbers
                 && !value.is_nan()
             {
-                self.stores[group].add(value, count, None)?;
+                self.stores[group].add(value, count, Companions::default())?;
             } else {
                 self.add(group, numbers, count)?;
             }
@@ -156,7 +156,7 @@ impl<'r> Collector<'r> {
         }
         self.missing.0 = self.missing.0.saturating_add(count);
         let metrics = self.metrics();
-        // A missing covariate concerns every metric.
+        // A missing denominator or covariate concerns every metric.
         let concerned = if index < metrics { index..index + 1 } else { 0..metrics };
         self.stores[group * metrics..][concerned]
             .iter_mut()
@@ -166,13 +166,25 @@ impl<'r> Collector<'r> {
 
     fn add(&mut self, group: usize, numbers: &[f64], count: u64) -> Result<()> {
         let metrics = self.metrics();
-        let covariate =
-            numbers.get(metrics).map(|&value| self.resolve(group, metrics, value, count));
+        let mut resolved = [0.0; 2];
+        for (index, &value) in numbers.iter().enumerate().skip(metrics) {
+            resolved[index - metrics] = self.resolve(group, index, value, count);
+        }
+        let companions = self.companions(&resolved);
         for (index, &value) in numbers[..metrics].iter().enumerate() {
             let value = self.resolve(group, index, value, count);
-            self.store(group * metrics + index, value, count, covariate)?;
+            self.store(group * metrics + index, value, count, companions)?;
         }
         Ok(())
+    }
+
+    /// Names the numbers that follow a row's metrics.
+    fn companions(&self, numbers: &[f64]) -> Companions {
+        let mut numbers = numbers.iter().copied();
+        Companions {
+            denominator: self.request.per.as_ref().and_then(|_| numbers.next()),
+            covariate: self.request.covariate.as_ref().and_then(|_| numbers.next()),
+        }
     }
 
     fn store(
@@ -180,12 +192,12 @@ impl<'r> Collector<'r> {
         store: usize,
         value: f64,
         count: u64,
-        covariate: Option<f64>,
+        companions: Companions,
     ) -> Result<()> {
-        if value.is_nan() || covariate.is_some_and(f64::is_nan) {
+        if value.is_nan() || companions.is_dropped() {
             Ok(())
         } else {
-            self.stores[store].add(value, count, covariate)
+            self.stores[store].add(value, count, companions)
         }
     }
 
@@ -258,13 +270,11 @@ impl<'r> Collector<'r> {
     fn into_groups(mut self) -> Result<Vec<(Option<String>, Vec<Store>)>> {
         let (Units { groups, numbers, .. }, metrics) =
             (std::mem::take(&mut self.units), self.metrics());
-        for (&group, numbers) in groups
-            .iter()
-            .zip(numbers.chunks(metrics + usize::from(self.request.covariate.is_some())))
-        {
-            (0..metrics).try_for_each(|i| {
-                self.store(group * metrics + i, numbers[i], 1, numbers.get(metrics).copied())
-            })?;
+        let width = numbers.len() / groups.len().max(1);
+        for (&group, numbers) in groups.iter().zip(numbers.chunks(width.max(1))) {
+            let companions = self.companions(&numbers[metrics..]);
+            (0..metrics)
+                .try_for_each(|i| self.store(group * metrics + i, numbers[i], 1, companions))?;
         }
         let mut stores = self.stores.into_iter();
         let mut groups: Vec<(String, Vec<_>)> = self
@@ -302,8 +312,9 @@ impl<'r> Collector<'r> {
                     metric.notices.push(Notice { code: "empty_group", message });
                     continue;
                 }
-                let (sample, covariate) = store.into_samples()?;
-                metric.groups.push(Group { label: label.clone(), sample, covariate, missing });
+                let Samples { values: sample, denominator, covariate } = store.into_samples()?;
+                let label = label.clone();
+                metric.groups.push(Group { label, sample, denominator, covariate, missing });
             }
         }
         for (metric, missing) in metrics.iter_mut().zip(missing) {

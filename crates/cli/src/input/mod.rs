@@ -45,9 +45,13 @@ pub struct Request {
     pub columns: Vec<String>,
     pub by: Option<String>,
     pub unit: Option<String>,
+    /// The denominator of a ratio. It is summed within a unit, as the metrics are.
+    pub per: Option<String>,
     pub covariate: Option<String>,
-    /// Whether the file may lack the unit and count columns, because another file has them.
+    /// Whether the file may lack the count column, because another file has it.
     pub lenient: bool,
+    /// Whether it is a background, which has one row to a unit if it lacks the unit column.
+    pub is_background: bool,
     /// A group with more non-zero rows than this is summarised as it is read, which bounds its memory.
     pub max_rows: usize,
     pub options: ReadingArgs,
@@ -59,8 +63,10 @@ impl Request {
             columns: Vec::new(),
             by: None,
             unit: None,
+            per: None,
             covariate: None,
             lenient: false,
+            is_background: false,
             max_rows: 1 << 22,
             options: options.clone(),
         }
@@ -71,6 +77,7 @@ impl Request {
 pub struct Group {
     pub label: Option<String>,
     pub sample: Sample<'static>,
+    pub denominator: Option<Sample<'static>>,
     pub covariate: Option<Sample<'static>>,
     /// The values that `--missing` turned to zero or dropped.
     pub missing: u64,

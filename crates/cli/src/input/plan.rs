@@ -24,7 +24,7 @@ pub enum Label {
 }
 
 pub struct Plan {
-    /// The metrics and then any covariate; or the figures of a summary's bins.
+    /// The metrics, then any denominator, then any covariate; or the figures of a summary's bins.
     pub numbers: Vec<Field>,
     pub label: Label,
     pub unit: Option<usize>,
@@ -191,17 +191,13 @@ impl Plan {
                 notation: Notation::detect(cells, request.options.decimal, header.continental),
             }
         };
-        let optional = |name: &Option<String>| match name {
-            Some(name) if request.lenient => columns.find(name),
+        let find = |name: &Option<String>, optional: bool| match name {
+            Some(name) if optional => columns.find(name),
             name => name.as_deref().map(|name| columns.require(name)).transpose(),
         };
-        let (unit, count) = (optional(&request.unit)?, optional(&request.options.count_column)?);
-        ensure!(
-            unit.is_some() || request.unit.is_none() || request.by.is_none(),
-            columns.absent(request.unit.as_deref().unwrap_or_default())
-        );
-        let covariate =
-            request.covariate.as_deref().map(|name| columns.require(name)).transpose()?;
+        let unit = find(&request.unit, request.is_background)?;
+        let count = find(&request.options.count_column, request.lenient)?;
+        let (per, covariate) = (find(&request.per, false)?, find(&request.covariate, false)?);
         let mut by = None;
         if let Some(name) = &request.by {
             plan.label = match partitions.iter().find(|partition| same_name(&partition.0, name)) {
@@ -209,11 +205,11 @@ impl Plan {
                 None => Label::Column(*by.insert(columns.require_or_infer(
                     name,
                     false,
-                    &[unit, count, covariate],
+                    &[unit, count, per, covariate],
                 )?)),
             };
         }
-        let taken = [by, unit, count, covariate];
+        let taken = [by, unit, count, per, covariate];
         let metrics = match &request.columns[..] {
             [] => vec![columns.only_numeric(&taken)?],
             [name] => vec![columns.require_or_infer(name, true, &taken)?],
@@ -229,7 +225,7 @@ impl Plan {
             );
         }
         Ok(Self {
-            numbers: metrics.into_iter().chain(covariate).map(field).collect(),
+            numbers: metrics.into_iter().chain(per).chain(covariate).map(field).collect(),
             unit,
             count: count.map(field),
             ..plan
@@ -238,11 +234,12 @@ impl Plan {
 
     fn for_summary(self, columns: &Columns<'_>, request: &Request) -> Result<Self> {
         let rows_needed = request.covariate.is_some()
-            || request.unit.is_some() && request.by.is_some()
+            || request.per.is_some()
+            || request.unit.is_some() && !request.is_background
             || request.columns.len() > 1;
         ensure!(
             !rows_needed,
-            "a summary holds one column and no rows, so --unit, --covariate and a second --column need the raw file"
+            "a summary holds one column and no rows, so --unit, --per, --covariate and a second --column need the raw file"
         );
         let label = match &request.by {
             Some(_) => Label::Column(

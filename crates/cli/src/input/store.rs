@@ -7,11 +7,36 @@ use meanest::evt::Summary;
 /// The most rows gathered between additions to a summary.
 const RUN: usize = 1 << 18;
 
+/// The numbers that go with a row's value.
+#[derive(Clone, Copy, Default)]
+pub struct Companions {
+    pub denominator: Option<f64>,
+    pub covariate: Option<f64>,
+}
+
+impl Companions {
+    fn is_empty(self) -> bool {
+        self.denominator.is_none() && self.covariate.is_none()
+    }
+
+    pub fn is_dropped(self) -> bool {
+        self.denominator.is_some_and(f64::is_nan) || self.covariate.is_some_and(f64::is_nan)
+    }
+}
+
+/// A group's values, and the samples that line up with them.
+pub struct Samples {
+    pub values: Sample<'static>,
+    pub denominator: Option<Sample<'static>>,
+    pub covariate: Option<Sample<'static>>,
+}
+
 #[derive(Clone, Default)]
 pub struct Store {
     values: Vec<f64>,
     /// Empty while every count is 1.
     counts: Vec<u64>,
+    denominators: Vec<f64>,
     covariates: Vec<f64>,
     zeros: u64,
     summary: Option<Summary>,
@@ -26,8 +51,8 @@ impl Store {
     }
 
     #[inline(always)]
-    pub fn add(&mut self, value: f64, count: u64, covariate: Option<f64>) -> Result<()> {
-        if count == 0 || value == 0.0 && covariate.is_none() {
+    pub fn add(&mut self, value: f64, count: u64, companions: Companions) -> Result<()> {
+        if count == 0 || value == 0.0 && companions.is_empty() {
             self.zeros = self.zeros.saturating_add(count);
         } else {
             if count != 1 || !self.counts.is_empty() {
@@ -35,8 +60,9 @@ impl Store {
                 self.counts.push(count);
             }
             self.values.push(value);
-            self.covariates.extend(covariate);
-            if self.values.len() > self.max_rows && covariate.is_none() {
+            self.denominators.extend(companions.denominator);
+            self.covariates.extend(companions.covariate);
+            if self.values.len() > self.max_rows && companions.is_empty() {
                 self.summary()?;
             }
         }
@@ -92,18 +118,33 @@ impl Store {
             && self.summary.as_ref().is_none_or(|summary| summary.count() == 0)
     }
 
-    /// The values, and their covariate if they have one.
-    pub fn into_samples(mut self) -> Result<(Sample<'static>, Option<Sample<'static>>)> {
+    pub fn into_samples(mut self) -> Result<Samples> {
         if self.summary.is_some() {
-            return Ok((self.summary()?.to_sample()?, None));
+            let values = self.summary()?.to_sample()?;
+            return Ok(Samples { values, denominator: None, covariate: None });
         }
-        let [values, covariates] = [&mut self.values, &mut self.covariates].map(std::mem::take);
-        let sample = |values: Vec<f64>| match self.zeros {
-            0 if self.counts.is_empty() => Sample::from_vec(values),
+        let mut values = std::mem::take(&mut self.values);
+        if self.counts.is_empty() && self.zeros <= values.len() as u64 {
+            // So few zeros take less memory as rows than a count for every value would.
+            values.reserve_exact(self.zeros as usize);
+            values.resize(values.len() + std::mem::take(&mut self.zeros) as usize, 0.0);
+        }
+        let (denominators, covariates) =
+            (std::mem::take(&mut self.denominators), std::mem::take(&mut self.covariates));
+        let sample = |mut values: Vec<f64>| match self.zeros {
+            0 if self.counts.is_empty() => {
+                values.shrink_to_fit();
+                Sample::from_vec(values)
+            }
             zeros => {
                 Sample::from_pairs(self.rows(&values).chain((zeros > 0).then_some((0.0, zeros))))
             }
         };
-        Ok((sample(values)?, (!covariates.is_empty()).then(|| sample(covariates)).transpose()?))
+        let optional = |values: Vec<f64>| (!values.is_empty()).then(|| sample(values)).transpose();
+        Ok(Samples {
+            values: sample(values)?,
+            denominator: optional(denominators)?,
+            covariate: optional(covariates)?,
+        })
     }
 }

@@ -14,14 +14,14 @@ pub struct Units {
 }
 
 impl Units {
-    /// Adds an event whose first `metrics` numbers are summed. Any other is a covariate, which a unit has only one of.
+    /// Adds an event whose first `summed` numbers are summed. Any other is a covariate, which a unit has only one of.
     /// NaN is a dropped value.
     pub fn add(
         &mut self,
         unit: &str,
         group: usize,
         numbers: &[f64],
-        metrics: usize,
+        summed: usize,
         labels: &[String],
     ) -> Result<()> {
         let Some(&place) = self.places.get(unit) else {
@@ -33,7 +33,7 @@ impl Units {
         if self.groups[place] != group {
             let [first, second] = [self.groups[place], group].map(|group| quoted(&labels[group]));
             bail!(
-                "the unit {} is in both {first} and {second}; a unit must stay in one arm, so correct or remove it",
+                "the unit {} is in both {first} and {second}; a unit must stay in one arm or group, so correct or remove it",
                 quoted(unit)
             );
         }
@@ -42,7 +42,7 @@ impl Units {
         {
             if total.is_nan() || value.is_nan() {
                 *total = total.max(value);
-            } else if index < metrics {
+            } else if index < summed {
                 *total += value;
             } else if *total != value {
                 bail!(

@@ -24,6 +24,8 @@ pub struct Figure {
     asked: Asked,
     pub value: f64,
     pub interval: [f64; 2],
+    /// The same figure in the group's own rows.
+    observed: Option<f64>,
     /// Its name for people, and in a CSV heading.
     #[serde(skip)]
     pub names: [String; 2],
@@ -61,21 +63,24 @@ pub struct Bootstrap {
 }
 
 impl Figures {
-    /// `two_sided` says that a shortfall level under 0.5 means the left tail.
+    /// `two_sided` says that a shortfall level under 0.5 means the left tail. Layers are per unit of `mean_exposure`.
     pub fn new(
         fitted: &FittedDistribution,
         args: &DistributionArgs,
         two_sided: bool,
+        mean_exposure: f64,
         warnings: &mut Vec<Notice>,
     ) -> Result<Self, Error> {
-        let mut figure = |asked, names: [String; 2], found: Quantity, sign: f64| {
+        let mut figure = |asked, names: [String; 2], found: Quantity, factor: f64| {
             let notice = |warning: &Warning| Notice {
                 code: warning.code(),
                 message: format!("For the {}: {warning}", names[0]),
             };
             warnings.extend(found.warnings.iter().map(notice));
-            let [a, b] = ends(found.interval).map(|end| sign * end + 0.0);
-            Figure { asked, value: sign * found.value + 0.0, interval: [a.min(b), a.max(b)], names }
+            let scaled = |figure: f64| factor * figure + 0.0;
+            let [a, b] = ends(found.interval).map(scaled);
+            let (value, observed) = (scaled(found.value), found.observed.map(scaled));
+            Figure { asked, value, interval: [a.min(b), a.max(b)], observed, names }
         };
         let mut it = Self::default();
         for &level in &args.quantiles {
@@ -101,7 +106,7 @@ impl Figures {
                 Asked::Layer { retention, limit },
                 names,
                 fitted.layer(retention, limit)?,
-                1.0,
+                mean_exposure.recip(),
             ));
         }
         for &at in &args.exceedance {
@@ -143,9 +148,11 @@ impl Figures {
 }
 
 impl Figure {
-    /// The name, value and interval for a table.
-    pub fn cells(&self) -> [String; 3] {
-        let style = Style::of([self.interval]);
-        [self.names[0].clone(), style.number(self.value), style.range(self.interval)]
+    /// The name, value, interval and observed value for a table.
+    pub fn cells(&self) -> [String; 4] {
+        // A figure far below its interval's upper end must not be rounded to zero.
+        let style = Style::of([self.interval, [0.0, 2.0 * self.value.abs()]]);
+        let observed = self.observed.map_or("-".into(), |observed| style.number(observed));
+        [self.names[0].clone(), style.number(self.value), style.range(self.interval), observed]
     }
 }

@@ -6,14 +6,14 @@ mod page;
 mod tail_plots;
 
 use anyhow::Result;
-use meanest::{Background, Error, Sample};
+use meanest::portfolio::{Fit, Group};
+use meanest::{Auto, Background, Estimator, Sample};
 
 use self::chart::{Axis, Chart, Mark};
 use self::forest::{Estimate, forest};
 use self::page::Page;
 use self::tail_plots::Subject;
-use crate::args::{Method, MethodArgs};
-use crate::input::Group;
+use crate::args::{Method, MethodArgs, Tail};
 use crate::output::diagnostics::Diagnostics;
 use crate::output::grid::Grid;
 use crate::output::number::{self, Style};
@@ -48,11 +48,12 @@ fn diagnostics<'d>(page: &mut Page, rows: impl Iterator<Item = (String, &'d Diag
 pub fn estimate(
     document: &estimate::Document,
     method: &MethodArgs,
-    groups: &[Group],
-    background_of: &dyn Fn(&Group) -> Result<Option<Background<'static>>, Error>,
+    groups: &[Group<'static>],
+    fit: &Fit<'_, 'static>,
+    shared: Option<Background<'static>>,
 ) -> Result<String> {
     let (column, level, style) =
-        (text::label(&document.column), number::level(document.level), document.style());
+        (document.subject(), number::level(document.level), document.style());
     let mut fitted: Vec<_> =
         document.results.iter().filter_map(|row| Some((row, row.mean?, row.interval?))).collect();
     fitted.sort_by(|a, b| a.1.total_cmp(&b.1));
@@ -76,8 +77,9 @@ pub fn estimate(
     };
     let mut page = Page::new(&format!("Mean of {column}"), &answer, document.messages());
     document.grids().iter().for_each(|grid| page.table(grid));
+    document.total_line().iter().for_each(|line| page.note(line));
 
-    let sizes = || groups.iter().map(|group| group.sample.count());
+    let sizes = || groups.iter().map(|group| group.sample().count());
     if groups.len() > 1 {
         let row = |i: usize| {
             Some(Estimate::new(
@@ -103,36 +105,58 @@ pub fn estimate(
         &mut page,
         document.results.iter().filter_map(|row| Some((row.label(), row.diagnostics.as_ref()?))),
     );
+    // A method that borrows nothing is still drawn against what it could have borrowed.
+    let everyone = (shared.is_none() && groups.len() > 1 && !method.borrows())
+        .then(|| Sample::pooled(groups.iter().map(Group::sample)))
+        .transpose()?
+        .map(Background::prepared);
     for index in largest(sizes(), DETAILED) {
-        let (group, background) = (&groups[index], background_of(&groups[index])?);
+        let (group, sample) = (&groups[index], groups[index].sample());
+        let others = everyone.as_ref().map(|all| all.without(sample)).transpose()?;
+        let background = fit.background(index)?.or(shared.clone()).or(others);
         page.heading(&if groups.len() > 1 {
             format!("The tail of {}", document.results[index].label())
         } else {
             "The tail".into()
         });
-        let row = |other: MethodArgs| {
-            let chosen = other.method() == method.method();
-            let found = if chosen { method.estimator() } else { other.estimator() }
+        let mean_exposure = group.size() / sample.count() as f64;
+        let result = &document.results[index];
+        let reported =
+            || Some(Estimate::new(result.method.clone(), result.mean?, result.interval?, true));
+        let row = |other: Method| {
+            if other == method.method() {
+                return reported();
+            }
+            let found = method
+                .with_method(other)
+                .estimator()
                 .ok()?
-                .estimate(&group.sample, background.as_ref())
+                .estimate(sample, background.as_ref())
                 .ok()?;
-            Some(Estimate::new(
-                other.method().name(),
-                found.mean(),
-                ends(found.interval(document.level).ok()?),
-                chosen,
-            ))
+            let interval =
+                ends(found.interval(document.level).ok()?).map(|end| end / mean_exposure);
+            Some(Estimate::new(other.name(), found.mean() / mean_exposure, interval, false))
         };
+        let credibility = reported().filter(|_| method.method() == Method::Credibility);
         let methods = forest(
             &format!("mean of {column}"),
-            Method::all().map(|other| method.with_method(other)).filter_map(row),
+            Method::all().filter_map(row).chain(credibility),
             None,
         )?;
+        // A method that gives no distribution is shown beside the default one's.
+        let own_fit = method.method().has_distribution();
+        let fitted = if own_fit {
+            fit.distribution(index)
+        } else {
+            method.with_method(Method::Auto).estimator()?.distribution(sample, background.as_ref())
+        };
         let subject = Subject {
-            column: &column,
-            sample: &group.sample,
+            column: &text::label(&document.column),
+            sample,
             background: background.as_ref(),
-            method,
+            fitted: fitted.ok(),
+            own_fit,
+            tail: method.tail,
             level: document.level,
         };
         let reading =
@@ -156,13 +180,14 @@ pub struct Detail {
 fn details(page: &mut Page, details: &[Detail], level: f64) -> Result<()> {
     for Detail { title, column, sample, background } in details {
         page.heading(title);
-        let method = &MethodArgs::of(Method::Auto);
         page.figures(
             Subject {
                 column: &text::label(column),
                 sample,
                 background: Some(background),
-                method,
+                fitted: Auto.distribution(sample, Some(background)).ok(),
+                own_fit: true,
+                tail: Tail::Right,
                 level,
             }
             .plots()?,

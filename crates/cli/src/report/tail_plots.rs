@@ -6,7 +6,7 @@ use meanest::threshold::Fixed;
 use meanest::{Background, Estimator, FittedDistribution, Sample, Tilt};
 
 use super::chart::{Axis, Chart, Mark};
-use crate::args::{Method, MethodArgs, Tail};
+use crate::args::Tail;
 
 const SAMPLE: usize = 0;
 const FIT: usize = 1;
@@ -18,7 +18,10 @@ pub struct Subject<'s> {
     pub column: &'s str,
     pub sample: &'s Sample<'static>,
     pub background: Option<&'s Background<'static>>,
-    pub method: &'s MethodArgs,
+    pub fitted: Option<FittedDistribution>,
+    /// Whether the fit is the reported method's, and not the default's in its place.
+    pub own_fit: bool,
+    pub tail: Tail,
     pub level: f64,
 }
 
@@ -35,20 +38,9 @@ struct Plots {
 impl Subject<'_> {
     /// Each plot's title, SVG and a line on how to read it.
     pub fn plots(&self) -> Result<Vec<(&'static str, String, String)>> {
-        let left = self.method.tail == Tail::Left
-            || self.method.tail == Tail::Both && self.sample.max() <= 0.0;
+        let left = self.tail == Tail::Left || self.tail == Tail::Both && self.sample.max() <= 0.0;
         let orient = |(value, count): (f64, u64)| (if left { -value } else { value }, count);
-        // A method that gives no distribution is shown beside the default one's.
-        let own = matches!(self.method.method(), Method::Auto | Method::Tilt);
-        let estimator = if own {
-            self.method.estimator()?
-        } else {
-            self.method.with_method(Method::Auto).estimator()?
-        };
-        let fitted = estimator
-            .distribution(self.sample, self.background)
-            .ok()
-            .map(|it| if left { it.mirrored() } else { it });
+        let fitted = self.fitted.clone().map(|it| if left { it.mirrored() } else { it });
         let plots = Plots {
             axis: if left { format!("−{}", self.column) } else { self.column.into() },
             sample: Sample::from_pairs(self.sample.iter().map(orient))?
@@ -61,7 +53,7 @@ impl Subject<'_> {
             fitted,
             level: self.level,
         };
-        let whose = if own { "" } else { " The fit is the auto method's." };
+        let whose = if self.own_fit { "" } else { " The fit is the auto method's." };
         let charts = [
             (
                 "Survival curves",
@@ -134,6 +126,11 @@ impl Plots {
         Chart::new(Axis::Log(self.axis.clone()), y)
     }
 
+    /// Whether the fit changes at its threshold. The default's does not: it only tests its fit there.
+    fn splices(&self) -> bool {
+        self.fitted.as_ref().is_some_and(|fitted| fitted.estimate().method() != "auto")
+    }
+
     fn survival(&self) -> Option<Chart> {
         let mut chart = self.chart(Axis::Log("share at or above".into()));
         let (ours, theirs) = (
@@ -161,7 +158,7 @@ impl Plots {
             "threshold",
             Mark::Rule,
             THRESHOLD,
-            self.threshold.map(|threshold| (threshold, 1.0)),
+            self.threshold.filter(|_| self.splices()).map(|threshold| (threshold, 1.0)),
         );
         Some(chart)
     }

@@ -6,6 +6,7 @@ mod distribution;
 mod docs;
 mod estimate;
 mod formats;
+mod portfolio;
 mod report;
 mod summaries;
 mod support;
