@@ -7,6 +7,7 @@ mod input;
 mod output;
 mod progress;
 mod report;
+#[path = "../../read/src/summary/format.rs"]
 mod summary_format;
 
 use std::process::ExitCode;

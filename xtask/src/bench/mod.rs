@@ -2,7 +2,7 @@
 
 mod adaptive;
 pub mod cases;
-#[path = "../../../crates/cli/src/report/chart.rs"]
+#[path = "../../../crates/report/src/plots/chart.rs"]
 #[allow(dead_code, reason = "the report uses marks that the benchmarks do not")]
 mod chart;
 pub mod designs;

@@ -3,24 +3,43 @@
 //! `source` opens a file and tells its format. The format's module finds its columns (`header`), agrees a `Plan` with
 //! the `Collector`, and feeds it rows of cells in batches.
 
+#[path = "../../../read/src/gather/batch.rs"]
 mod batch;
+#[path = "../../../read/src/formats/blocks.rs"]
 mod blocks;
+#[path = "../../../read/src/cells/cell.rs"]
 mod cell;
+#[path = "../../../read/src/gather/collector.rs"]
 mod collector;
+#[path = "../../../read/src/formats/delimited/mod.rs"]
 mod delimited;
+#[path = "../../../read/src/formats/delimited/grid.rs"]
 mod grid;
+#[path = "../../../read/src/columns/header.rs"]
 mod header;
+#[path = "../../../read/src/formats/json_lines.rs"]
 mod json_lines;
+#[path = "../../../read/src/cells/number.rs"]
 mod number;
+#[path = "../../../read/src/formats/parquet.rs"]
 mod parquet;
+#[path = "../../../read/src/formats/delimited/plain_rows.rs"]
 mod plain_rows;
+#[path = "../../../read/src/columns/plan.rs"]
 mod plan;
+#[path = "../../../read/src/formats/records.rs"]
 mod records;
+#[path = "../../../read/src/formats/delimited/short_decimal.rs"]
 mod short_decimal;
+#[path = "../../../read/src/detect/mod.rs"]
 mod source;
+#[path = "../../../read/src/gather/store.rs"]
 mod store;
+#[path = "../../../read/src/gather/ends.rs"]
 mod totals;
+#[path = "../../../read/src/gather/units.rs"]
 mod units;
+#[path = "../../../read/src/formats/workbook.rs"]
 mod workbook;
 
 use std::path::Path;

@@ -1,13 +1,21 @@
 //! Results as tables, JSON and CSV on standard output, and messages on standard error.
 
+#[path = "../../../report/src/documents/backtest.rs"]
 pub mod backtest;
+#[path = "../../../report/src/documents/compare.rs"]
 pub mod compare;
+#[path = "../../../report/src/documents/diagnostics.rs"]
 pub mod diagnostics;
+#[path = "../../../report/src/documents/estimate.rs"]
 pub mod estimate;
+#[path = "../../../report/src/documents/figures.rs"]
 pub mod figures;
 pub mod file;
+#[path = "../../../report/src/layout/grid.rs"]
 pub mod grid;
+#[path = "../../../report/src/layout/number.rs"]
 pub mod number;
+#[path = "../../../report/src/layout/text.rs"]
 pub mod text;
 
 use std::io::{ErrorKind, Write};

@@ -1,8 +1,12 @@
 //! `--report`: one self-contained page for each command.
 
+#[path = "../../../report/src/plots/chart.rs"]
 mod chart;
+#[path = "../../../report/src/plots/forest.rs"]
 mod forest;
+#[path = "../../../report/src/pages/page.rs"]
 mod page;
+#[path = "../../../report/src/plots/tails.rs"]
 mod tail_plots;
 
 use anyhow::Result;
