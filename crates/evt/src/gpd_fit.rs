@@ -14,8 +14,15 @@ const LOG_LIMIT: f64 = 700.0;
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct GpdFit {
     distribution: Gpd,
-    /// Of γ and ln σ: the two variances, then their covariance.
-    covariance: Option<[f64; 3]>,
+    covariance: Option<Covariance>,
+}
+
+/// The variances of γ and ln σ, and their covariance.
+#[derive(Clone, Copy, Debug, PartialEq)]
+struct Covariance {
+    shape: f64,
+    log_scale: f64,
+    mixed: f64,
 }
 
 impl GpdFit {
@@ -40,7 +47,11 @@ impl GpdFit {
         }
         // The inverse of the expected information (Smith, 1987).
         let v = (1.0 + shape) / tail.count() as f64;
-        let covariance = (shape > -0.5).then_some([v * (1.0 + shape), 2.0 * v, -v]);
+        let covariance = (shape > -0.5).then_some(Covariance {
+            shape: v * (1.0 + shape),
+            log_scale: 2.0 * v,
+            mixed: -v,
+        });
         Ok(Self { distribution: Gpd::new(shape, scale * profile.unit)?, covariance })
     }
 
@@ -59,8 +70,11 @@ impl GpdFit {
         };
         let log_scale = bracketed(score, lowest.ln().clamp(-LOG_LIMIT, 0.0), 0.0);
         let scale = if shape == -1.0 { unit } else { unit * log_scale.exp() };
-        let covariance =
-            (shape > -0.5).then(|| [0.0, (1.0 + 2.0 * shape) / tail.count() as f64, 0.0]);
+        let covariance = (shape > -0.5).then(|| Covariance {
+            shape: 0.0,
+            log_scale: (1.0 + 2.0 * shape) / tail.count() as f64,
+            mixed: 0.0,
+        });
         Ok(Self { distribution: Gpd::new(shape, scale)?, covariance })
     }
 
@@ -94,15 +108,7 @@ impl GpdFit {
         let theta = bracketed(score, -40.0, profile.upper_limit()).exp();
         let g = shape_at(theta);
 
-        let ratio = |z: f64| theta * z / (1.0 + theta * z) / g;
-        let (r, r2) = (k * profile.mean(ratio), k * profile.mean(|z| ratio(z).powi(2)));
-        let s = k * profile.mean(|z| (theta * z).ln_1p());
-        let prior = (a - 1.0) / (g * g) + (b - 1.0) / (1.0 - g).powi(2);
-        let by_shape = 2.0 * s / g.powi(3) - 2.0 * r / (g * g) - (1.0 + 1.0 / g) * r2 + prior;
-        let (by_scale, mixed) = ((1.0 + g) * (r - g * r2), (1.0 + g) * r2 - r);
-        let determinant = by_shape * by_scale - mixed * mixed;
-        let covariance =
-            (determinant > 0.0).then(|| [by_scale, by_shape, -mixed].map(|x| x / determinant));
+        let covariance = profile.laplace_covariance(g, theta, a, b);
         Ok(Self { distribution: Gpd::new(g, g / theta * profile.unit)?, covariance })
     }
 
@@ -113,12 +119,12 @@ impl GpdFit {
 
     /// The standard error of the shape. `None` at shapes of −0.5 or less, where the fit is not asymptotically normal.
     pub fn shape_std_error(&self) -> Option<f64> {
-        self.covariance.map(|[shape, ..]| shape.sqrt())
+        self.covariance.map(|covariance| covariance.shape.sqrt())
     }
 
     /// The standard error of the fitted mean σ/(1 − γ). `None` as for the shape, and where the mean is infinite.
     pub fn mean_std_error(&self) -> Option<f64> {
-        let [shape, log_scale, mixed] = self.covariance?;
+        let Covariance { shape, log_scale, mixed } = self.covariance?;
         let slope = 1.0 / (1.0 - self.distribution.shape());
         Some(
             self.distribution.mean()?
@@ -143,6 +149,23 @@ impl<'t> Profile<'t> {
 
     fn mean(&self, f: impl Fn(f64) -> f64) -> f64 {
         self.tail.mean_over_excesses(|z| f(z / self.unit))
+    }
+
+    /// The inverse of the log posterior's curvature at the shape `g` and `theta`, under γ ~ Beta(`a`, `b`).
+    fn laplace_covariance(&self, g: f64, theta: f64, a: f64, b: f64) -> Option<Covariance> {
+        let k = self.tail.count() as f64;
+        let ratio = |z: f64| theta * z / (1.0 + theta * z) / g;
+        let (r, r2) = (k * self.mean(ratio), k * self.mean(|z| ratio(z).powi(2)));
+        let s = k * self.mean(|z| (theta * z).ln_1p());
+        let prior = (a - 1.0) / (g * g) + (b - 1.0) / (1.0 - g).powi(2);
+        let by_shape = 2.0 * s / g.powi(3) - 2.0 * r / (g * g) - (1.0 + 1.0 / g) * r2 + prior;
+        let (by_scale, mixed) = ((1.0 + g) * (r - g * r2), (1.0 + g) * r2 - r);
+        let determinant = by_shape * by_scale - mixed * mixed;
+        (determinant > 0.0).then(|| Covariance {
+            shape: by_scale / determinant,
+            log_scale: by_shape / determinant,
+            mixed: -mixed / determinant,
+        })
     }
 
     /// Once θ·min z is in the thousands, the likelihood only falls.

@@ -1,11 +1,9 @@
 use rayon::slice::ParallelSliceMut;
 
-use crate::Sample;
-
 /// Below this many values, threads cost a sort more than they save.
 const PARALLEL_SORT: usize = 1 << 16;
 
-/// A sample's distinct values from the largest down, with their counts. See [`Sample::ordered`].
+/// A sample's distinct values from the largest down, with their counts. See [`Sample::ordered`](crate::Sample::ordered).
 #[derive(Clone, Debug, PartialEq)]
 pub struct Ordered {
     values: Vec<f64>,
@@ -14,20 +12,15 @@ pub struct Ordered {
 }
 
 impl Ordered {
-    pub(crate) fn new(sample: &Sample<'_>, parallel: bool) -> Self {
-        match sample.slices() {
-            (values, None) => {
-                let mut keys: Vec<i64> = values.iter().map(|&value| key(value)).collect();
-                if !parallel || keys.len() < PARALLEL_SORT {
-                    keys.sort_unstable();
-                } else {
-                    keys.par_sort_unstable();
-                }
-                keys.reverse();
-                Self::from_sorted_rows(keys.into_iter().map(value_of).collect())
-            }
-            _ => Self::from_pairs(sample.iter().collect(), parallel),
+    pub(crate) fn from_rows(values: &[f64], parallel: bool) -> Self {
+        let mut keys: Vec<i64> = values.iter().map(|&value| key(value)).collect();
+        if !parallel || keys.len() < PARALLEL_SORT {
+            keys.sort_unstable();
+        } else {
+            keys.par_sort_unstable();
         }
+        keys.reverse();
+        Self::from_sorted_rows(keys.into_iter().map(value_of).collect())
     }
 
     pub(crate) fn from_pairs(mut pairs: Vec<(f64, u64)>, parallel: bool) -> Self {

@@ -214,10 +214,17 @@ impl<'a> Sample<'a> {
     pub fn ordered(&self) -> &Ordered {
         // Sorting on the thread pool while holding the lock would hang if the pool's threads were waiting for it.
         if self.ordered.get().is_none() && rayon::current_thread_index().is_none() {
-            let ordered = Ordered::new(self, true);
+            let ordered = self.sort(true);
             return self.ordered.get_or_init(|| ordered);
         }
-        self.ordered.get_or_init(|| Ordered::new(self, false))
+        self.ordered.get_or_init(|| self.sort(false))
+    }
+
+    fn sort(&self, parallel: bool) -> Ordered {
+        match self.counts {
+            None => Ordered::from_rows(&self.values, parallel),
+            Some(_) => Ordered::from_pairs(self.iter().collect(), parallel),
+        }
     }
 
     pub(crate) fn index(&self) -> &Index {

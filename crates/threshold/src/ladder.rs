@@ -2,7 +2,7 @@
 //! docs/method.md says where they are used.
 
 use meanest_evt::{Background, Moments, Sample, Summary, Tail};
-use meanest_tilt::PooledTilt;
+use meanest_tilt::{InfluenceTotals, PooledTilt, PowerSums};
 
 use crate::evidence::Evidence;
 
@@ -69,62 +69,14 @@ impl Ladder {
     /// Fits and weighs the rungs. Where the two tails do not overlap there is no rung, so there may be none at all.
     pub fn new(sample: &Sample<'_>, background: &Background<'_>) -> Self {
         let cap = pooled_cap(sample, background);
-        let mut cuts = Self::thresholds(sample, Some(background));
-        let thresholds = cuts.len();
-        // Ties at the cap get a point of their own, which shows top-coding.
-        cuts.extend([cap, cap.next_down(), sample.max()]);
-        let tails = sample
-            .coarse_tail(cuts[0], &cuts)
-            .ok()
-            .zip(background.coarse_tail(cuts[0], &cuts).ok());
-        let Some((ours, theirs)) = tails.as_ref().filter(|_| thresholds > 0) else {
-            return Self { rungs: Vec::new(), cap, tails: None };
-        };
-
-        let positives = sample.positive_count() as f64;
-        let in_units = |value: f64| value.min(cap) / cap;
-        let below: Vec<_> = sample
-            .ordered()
-            .iter()
-            .skip_while(|p| p.0 > cuts[0])
-            .take_while(|p| p.0 > 0.0)
-            .collect();
-        let lowest = Moments::of(below.iter().map(|&(value, count)| (value, count as f64)));
-        let fifth = sample.ordered().largest(5);
-        let capped =
-            lowest.merge(Moments::of(ours.iter().map(|(value, count)| (value.min(fifth), count))));
-
-        let (mut rungs, mut left) = (Vec::<Rung>::with_capacity(thresholds), 1.0);
-        let mut bulk =
-            [lowest.mean() / cap, (lowest.mean() / cap).powi(2) + (lowest.std_dev() / cap).powi(2)]
-                .map(|moment| moment * lowest.count());
-        let mut rising = ours.iter().rev().peekable();
-        for &threshold in &cuts[..thresholds] {
-            while let Some((value, count)) = rising.next_if(|point| point.0 <= threshold) {
-                bulk =
-                    [bulk[0] + count * in_units(value), bulk[1] + count * in_units(value).powi(2)];
-            }
-            let Some(tilt) = Self::fit(ours, theirs, threshold) else { continue };
-            let [[sum, squares], [_, noise]] = tilt.influence_sums(in_units);
-            let variance =
-                (bulk[1] + squares - (bulk[0] + sum).powi(2) / positives + noise) / positives;
-            let ([index, bend], size) = (tilt.shape_scores(cap), (tilt.exceedances() as f64).ln());
-            let evidence = Evidence {
-                index,
-                bend,
-                eta: tilt.eta(),
-                spread: 0.5 * variance.max(f64::MIN_POSITIVE).ln() + cap.ln()
-                    - capped.std_dev().ln(),
-                size,
-                overshoot: tilt.total(|value| f64::from(value.min(cap) > sample.max())),
-                height: size - rungs.first().map_or(size, |first| first.evidence.size),
-            };
-            let weight =
-                Some(left * evidence.share()).filter(|weight| weight.is_finite()).unwrap_or(0.0);
-            left -= weight;
-            rungs.push(Rung { tilt, weight, evidence });
-        }
-        drop(rising);
+        let thresholds = Self::thresholds(sample, Some(background));
+        let tails = coarse_tails(sample, background, &thresholds, cap);
+        let rungs = tails.as_ref().map_or(Vec::new(), |(own_tail, lent_tail)| {
+            let tilts = thresholds
+                .iter()
+                .filter_map(|&threshold| Self::fit(own_tail, lent_tail, threshold));
+            weighed(tilts, &Judge::new(sample, own_tail, cap))
+        });
         Self { rungs, cap, tails }
     }
 
@@ -170,7 +122,98 @@ impl Ladder {
 
     /// The points of the sample and of the background on which the rungs were fitted.
     pub fn tails(&self) -> Option<(&Tail, &Tail)> {
-        self.tails.as_ref().map(|(ours, theirs)| (ours, theirs))
+        self.tails.as_ref().map(|(own, lent)| (own, lent))
+    }
+}
+
+/// The points of the sample and of the background above the lowest threshold, if both have some.
+fn coarse_tails(
+    sample: &Sample<'_>,
+    background: &Background<'_>,
+    thresholds: &[f64],
+    cap: f64,
+) -> Option<(Tail, Tail)> {
+    let &lowest = thresholds.first()?;
+    // Ties at the cap get a point of their own, which shows top-coding.
+    let cuts = [thresholds, &[cap, cap.next_down(), sample.max()]].concat();
+    sample.coarse_tail(lowest, &cuts).ok().zip(background.coarse_tail(lowest, &cuts).ok())
+}
+
+/// From the lowest up, each tilt takes the share that it earns of the weight that is still left.
+fn weighed(tilts: impl Iterator<Item = PooledTilt>, judge: &Judge<'_>) -> Vec<Rung> {
+    let (mut rungs, mut remaining) = (Vec::<Rung>::new(), 1.0);
+    for tilt in tilts {
+        let evidence = judge.evidence(&tilt, rungs.first());
+        let weight = remaining * evidence.share();
+        let weight = if weight.is_finite() { weight } else { 0.0 };
+        remaining -= weight;
+        rungs.push(Rung { tilt, weight, evidence });
+    }
+    rungs
+}
+
+/// What every rung's fit is measured against.
+struct Judge<'j> {
+    sample: &'j Sample<'j>,
+    /// The sample's points above the lowest threshold.
+    tail: &'j Tail,
+    /// The sample's positive values up to it.
+    lowest: Moments,
+    /// The standard deviation of the positive values with the four largest capped.
+    steady_spread: f64,
+    cap: f64,
+}
+
+impl<'j> Judge<'j> {
+    fn new(sample: &'j Sample<'j>, tail: &'j Tail, cap: f64) -> Self {
+        let below = sample.ordered().iter().skip_while(|&(value, _)| value > tail.threshold());
+        let positive = below.take_while(|&(value, _)| value > 0.0);
+        let lowest =
+            Moments::of(Vec::from_iter(positive.map(|(value, count)| (value, count as f64))));
+        let fifth = sample.ordered().largest(5);
+        let capped = Moments::of(tail.iter().map(|(value, count)| (value.min(fifth), count)));
+        Self { sample, tail, lowest, steady_spread: lowest.merge(capped).std_dev(), cap }
+    }
+
+    fn in_units(&self, value: f64) -> f64 {
+        value.min(self.cap) / self.cap
+    }
+
+    /// The sums of the positive values up to `threshold`, in units of the cap.
+    fn bulk(&self, threshold: f64) -> PowerSums {
+        let (mean, spread) = (self.lowest.mean() / self.cap, self.lowest.std_dev() / self.cap);
+        let mut bulk = PowerSums {
+            sum: mean * self.lowest.count(),
+            squares: (mean.powi(2) + spread.powi(2)) * self.lowest.count(),
+        };
+        for (value, count) in self.tail.iter().rev().take_while(|&(value, _)| value <= threshold) {
+            bulk.sum += count * self.in_units(value);
+            bulk.squares += count * self.in_units(value).powi(2);
+        }
+        bulk
+    }
+
+    /// The variance of one positive value's influence on the tilt's estimate, in units of the cap.
+    fn variance(&self, tilt: &PooledTilt) -> f64 {
+        let (bulk, positives) = (self.bulk(tilt.threshold()), self.sample.positive_count() as f64);
+        let InfluenceTotals { sample, background, .. } =
+            tilt.influence_totals(|value| self.in_units(value));
+        let own = bulk.squares + sample.squares - (bulk.sum + sample.sum).powi(2) / positives;
+        (own + background.squares) / positives
+    }
+
+    fn evidence(&self, tilt: &PooledTilt, lowest_rung: Option<&Rung>) -> Evidence {
+        let (scores, size) = (tilt.test_shape(self.cap), (tilt.exceedances() as f64).ln());
+        let log_spread = 0.5 * self.variance(tilt).max(f64::MIN_POSITIVE).ln() + self.cap.ln();
+        Evidence {
+            index: scores.index,
+            bend: scores.bend,
+            eta: tilt.eta(),
+            spread: log_spread - self.steady_spread.ln(),
+            size,
+            overshoot: tilt.total(|value| f64::from(value.min(self.cap) > self.sample.max())),
+            height: size - lowest_rung.map_or(size, |rung| rung.evidence.size),
+        }
     }
 }
 
@@ -195,13 +238,16 @@ fn pooled_cap(sample: &Sample<'_>, background: &Background<'_>) -> f64 {
 fn median_excess(tail: &Tail, threshold: f64) -> Option<f64> {
     let above = || tail.iter().take_while(|point| point.0 > threshold);
     let half = above().map(|point| point.1).sum::<f64>() / 2.0;
-    let (mut passed, mut last) = (0.0, (above().next()?.0, 0.0));
+    let mut passed = 0.0;
+    let (mut last_value, mut last_rank) = (above().next()?.0, 0.0);
     for (value, count) in above() {
         let rank = passed + count / 2.0;
         if rank >= half {
-            return Some(value + (last.0 - value) * ((rank - half) / (rank - last.1)) - threshold);
+            return Some(
+                value + (last_value - value) * ((rank - half) / (rank - last_rank)) - threshold,
+            );
         }
-        (passed, last) = (passed + count, (value, rank));
+        (passed, last_value, last_rank) = (passed + count, value, rank);
     }
-    Some(last.0 - threshold)
+    Some(last_value - threshold)
 }

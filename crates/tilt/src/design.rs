@@ -1,7 +1,8 @@
 //! The statistic's values on both tails, checked and standardised.
 
-use meanest_evt::{Moments, Tail};
+use meanest_evt::Moments;
 
+use crate::objective::Rows;
 use crate::{Error, SufficientStatistic};
 
 /// Means closer than this share of the statistic's size differ by rounding alone.
@@ -37,25 +38,22 @@ pub(crate) struct Standardizer {
 
 impl Standardizer {
     /// Checks that a tilt can exist, component by component. That settles it for a scalar statistic.
-    pub fn new(
-        sample: (&Tail, &[f64]),
-        carrier: (&Tail, &[f64]),
-        dimension: usize,
-    ) -> Result<Self, Error> {
+    pub fn new(sample: Rows<'_>, carrier: Rows<'_>, dimension: usize) -> Result<Self, Error> {
         let mut standardizer = Self { centre: Vec::new(), factor: Vec::new() };
         for component in 0..dimension {
             let column =
                 |rows| Iterator::copied(<[f64]>::iter(rows)).skip(component).step_by(dimension);
-            let mean = Moments::of(column(sample.1).zip(sample.0.counts().iter().copied())).mean();
-            let low = column(carrier.1).fold(f64::INFINITY, f64::min);
-            let high = column(carrier.1).fold(f64::NEG_INFINITY, f64::max);
+            let mean =
+                Moments::of(column(sample.statistic).zip(sample.counts.iter().copied())).mean();
+            let low = column(carrier.statistic).fold(f64::INFINITY, f64::min);
+            let high = column(carrier.statistic).fold(f64::NEG_INFINITY, f64::max);
             let slack = ROUNDING * mean.abs();
             let constant = high - mean <= slack && mean - low <= slack;
             if !constant && (mean <= low + slack || mean >= high - slack) {
                 return Err(Error::OutsideCarrier { mean, low, high });
             }
-            let spread =
-                Moments::of(column(carrier.1).zip(carrier.0.counts().iter().copied())).std_dev();
+            let spread = Moments::of(column(carrier.statistic).zip(carrier.counts.iter().copied()))
+                .std_dev();
             standardizer.centre.push(mean);
             standardizer.factor.push(if constant { 0.0 } else { spread.recip() });
         }

@@ -27,6 +27,6 @@ mod statistic;
 mod tilted;
 
 pub use error::Error;
-pub use pooled::PooledTilt;
+pub use pooled::{Influence, InfluenceTotals, PooledTilt, PowerSums, ShapeScores};
 pub use statistic::{Bounded, Identity, Logarithmic, SufficientStatistic};
 pub use tilted::{Fit, Regression, TiltedTail};

@@ -1,5 +1,6 @@
 //! The two negative log-likelihoods, over flat rows of the standardised statistic.
 
+use meanest_evt::Tail;
 use ndarray::Array2;
 
 use crate::linalg::dot;
@@ -10,6 +11,12 @@ use crate::newton::Expansion;
 pub(crate) struct Rows<'a> {
     pub statistic: &'a [f64],
     pub counts: &'a [f64],
+}
+
+impl<'a> Rows<'a> {
+    pub fn of(tail: &'a Tail, statistic: &'a [f64]) -> Self {
+        Self { statistic, counts: tail.counts() }
+    }
 }
 
 /// The carrier's probabilities under the tilt `eta`, and the log of their normalising sum.

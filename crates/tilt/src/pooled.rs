@@ -38,7 +38,8 @@ pub struct PooledTilt {
     curve: Curve,
     /// The sample's points, then the background's.
     points: Vec<Point>,
-    ours: usize,
+    /// How many of those are the sample's.
+    sample_points: usize,
     exceedances: f64,
     information: Information,
 }
@@ -66,22 +67,98 @@ impl Curve {
     }
 }
 
+/// Two score tests of a tilt's fit. Each is standard normal if it fits, and positive if the sample's tail is the heavier.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct ShapeScores {
+    /// For adding ln(1 + z/κ) to the regression, which detects a different tail index.
+    pub index: f64,
+    /// For adding T², which detects a different shape nearer the threshold.
+    pub bend: f64,
+}
+
+/// What one observation adds to a fitted total, to first order.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct Influence {
+    /// The part that counts only if it is the sample's: the function's regression on T.
+    pub own: f64,
+    /// The part that counts whichever sample it is from: π times the residual.
+    pub shared: f64,
+}
+
+/// The influence of all the observations above the threshold.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct InfluenceTotals {
+    /// The sample's.
+    pub sample: PowerSums,
+    /// The background's.
+    pub background: PowerSums,
+}
+
+/// The sum of some numbers, and of their squares.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct PowerSums {
+    /// Σ x.
+    pub sum: f64,
+    /// Σ x².
+    pub squares: f64,
+}
+
+/// A straight line in the centred T. It also serves for a change in the curve's two coefficients.
+#[derive(Clone, Copy, Default)]
+struct Line {
+    intercept: f64,
+    slope: f64,
+}
+
+impl Line {
+    fn at(self, statistic: f64) -> f64 {
+        self.intercept + self.slope * statistic
+    }
+}
+
+/// The sums of something, and of it times T: the right side of the normal equations.
+#[derive(Clone, Copy, Default)]
+struct Sums {
+    plain: f64,
+    tilted: f64,
+}
+
 /// Sums of π(1 − π) times 1, T and T².
 #[derive(Clone, Copy, Debug, Default)]
-struct Information([f64; 3]);
+struct Information {
+    plain: f64,
+    tilted: f64,
+    squared: f64,
+}
 
 impl Information {
-    /// The intercept and slope for these sums against 1 and T. A constant T gets slope 0.
-    fn solve(&self, [plain, tilted]: [f64; 2]) -> [f64; 2] {
-        let [a, b, c] = self.0;
-        let spread = c - b * b / a;
-        let slope = if spread > 1e-12 * c && spread > 1e-24 * a {
-            (tilted - plain * b / a) / spread
+    /// The line that has these `sums`. A constant T gets slope 0.
+    fn solve(&self, sums: Sums) -> Line {
+        let spread = self.squared - self.tilted * self.tilted / self.plain;
+        let slope = if spread > 1e-12 * self.squared && spread > 1e-24 * self.plain {
+            (sums.tilted - sums.plain * self.tilted / self.plain) / spread
         } else {
             0.0
         };
-        [(plain - slope * b) / a, slope]
+        Line { intercept: (sums.plain - slope * self.tilted) / self.plain, slope }
     }
+}
+
+fn total_count(points: &[Point]) -> f64 {
+    points.iter().map(|point| point.count).sum()
+}
+
+/// No η exists unless the two samples' ranges of T overlap, or are one and the same value. Each runs largest first.
+fn check_overlap(sample: &[Point], background: &[Point], centre: f64) -> Result<(), Error> {
+    let (own_high, own_low) = (sample[0].statistic, sample[sample.len() - 1].statistic);
+    let (high, low) = (background[0].statistic, background[background.len() - 1].statistic);
+    let one_value = own_low == high && own_high == low;
+    if !one_value && (own_low >= high || own_high <= low) {
+        return Err(Error::OutsideCarrier { mean: centre, low, high });
+    }
+    Ok(())
 }
 
 impl PooledTilt {
@@ -98,93 +175,100 @@ impl PooledTilt {
         InputError::check("kappa", kappa, kappa > 0.0, "positive and finite")?;
         let covered = threshold >= sample.threshold().max(background.threshold());
         InputError::check("the threshold", threshold, covered, "at or above that of both tails")?;
-        let mut curve = Curve { threshold, kappa, centre: 0.0, intercept: 0.0, eta: 0.0 };
-        let [ours, theirs] = [sample, background]
-            .map(|tail| tail.values().partition_point(|&value| value > threshold));
-        if ours == 0 || theirs == 0 {
-            return Err(InputError::NoExceedances {
-                threshold,
-                max: sample.max().min(background.max()),
-            }
-            .into());
+        let max = sample.max().min(background.max());
+        if max <= threshold {
+            return Err(InputError::NoExceedances { threshold, max }.into());
         }
-        let point =
-            |(value, count)| Point { value, count, statistic: curve.statistic(value), share: 0.0 };
-        let mut points: Vec<_> =
-            sample.iter().take(ours).chain(background.iter().take(theirs)).map(point).collect();
-        let count = |points: &[Point]| points.iter().map(|point| point.count).sum::<f64>();
-        let exceedances = count(&points[..ours]);
-        curve.centre =
-            points[..ours].iter().map(|point| point.count * point.statistic).sum::<f64>()
-                / exceedances;
-        curve.intercept = (exceedances / count(&points[ours..])).ln();
-
-        let [x, y] = [&points[..ours], &points[ours..]]
-            .map(|part| (part[part.len() - 1].statistic, part[0].statistic));
-        let one_value = x.0 == y.1 && x.1 == y.0;
-        if !one_value && (x.0 >= y.1 || x.1 <= y.0) {
-            return Err(Error::OutsideCarrier { mean: curve.centre, low: y.0, high: y.1 });
-        }
-        points.iter_mut().for_each(|point| point.statistic -= curve.centre);
-        let mut tilt =
-            Self { curve, points, ours, exceedances, information: Information::default() };
+        let mut tilt = Self::untilted(sample, background, threshold, kappa)?;
         tilt.solve()?;
         Ok(tilt)
+    }
+
+    /// The start of the search: η = 0, with T centred on the sample's mean.
+    fn untilted(
+        sample: &Tail,
+        background: &Tail,
+        threshold: f64,
+        kappa: f64,
+    ) -> Result<Self, Error> {
+        let mut curve = Curve { threshold, kappa, centre: 0.0, intercept: 0.0, eta: 0.0 };
+        let above = |&(value, _): &(f64, f64)| value > threshold;
+        let point =
+            |(value, count)| Point { value, count, statistic: curve.statistic(value), share: 0.0 };
+        let mut points = Vec::with_capacity(sample.values().len() + background.values().len());
+        points.extend(sample.iter().take_while(above).map(point));
+        let sample_points = points.len();
+        points.extend(background.iter().take_while(above).map(point));
+
+        let (own, lent) = points.split_at(sample_points);
+        let exceedances = total_count(own);
+        curve.centre =
+            own.iter().map(|point| point.count * point.statistic).sum::<f64>() / exceedances;
+        curve.intercept = (exceedances / total_count(lent)).ln();
+        check_overlap(own, lent, curve.centre)?;
+        let share = curve.share(0.0);
+        for point in &mut points {
+            (point.statistic, point.share) = (point.statistic - curve.centre, share);
+        }
+        Ok(Self { curve, points, sample_points, exceedances, information: Information::default() })
     }
 
     /// Newton's method. No step changes any log-odds by more than `reach`, which halves on each overshoot.
     fn solve(&mut self) -> Result<(), Error> {
         let span = self.points.iter().fold(0.0, |span: f64, point| span.max(point.statistic.abs()));
-        let (mut reach, mut last) = (4.0, [0.0; 2]);
-        let start = self.curve.share(0.0);
-        self.points.iter_mut().for_each(|point| point.share = start);
+        let (mut reach, mut last) = (4.0, Line::default());
         for _ in 0..MAX_STEPS {
             let gradient = self.expand();
             let step = self.information.solve(gradient);
-            let size = step[0].abs() + span * step[1].abs();
+            let size = step.intercept.abs() + span * step.slope.abs();
             if !size.is_finite() {
                 break;
             }
             if size < TOLERANCE {
-                // So small a step moves each π linearly, which saves the exponentials.
-                for Point { share, statistic, .. } in &mut self.points {
-                    *share += *share * (1.0 - *share) * (step[0] + step[1] * *statistic);
-                }
-                self.advance(step);
-                self.expand();
+                self.take_last_step(step);
                 return Ok(());
             }
             if size > reach {
-                reach *=
-                    if last[0] * gradient[0] + last[1] * gradient[1] < 0.0 { 0.5 } else { 1.25 };
+                let overshot = last.intercept * gradient.plain + last.slope * gradient.tilted < 0.0;
+                reach *= if overshot { 0.5 } else { 1.25 };
             }
-            last = step.map(|part| part * (reach / size).min(1.0));
+            let length = (reach / size).min(1.0);
+            last = Line { intercept: step.intercept * length, slope: step.slope * length };
             self.advance(last);
-            self.points
-                .iter_mut()
-                .for_each(|point| point.share = self.curve.share(point.statistic));
+            for point in &mut self.points {
+                point.share = self.curve.share(point.statistic);
+            }
         }
         Err(Error::Separated { steps: MAX_STEPS })
     }
 
-    fn advance(&mut self, step: [f64; 2]) {
-        self.curve.intercept += step[0];
-        self.curve.eta += step[1];
+    /// So small a step moves each π linearly, which saves the exponentials.
+    fn take_last_step(&mut self, step: Line) {
+        for Point { share, statistic, .. } in &mut self.points {
+            *share += *share * (1.0 - *share) * step.at(*statistic);
+        }
+        self.advance(step);
+        self.expand();
+    }
+
+    fn advance(&mut self, step: Line) {
+        self.curve.intercept += step.intercept;
+        self.curve.eta += step.slope;
     }
 
     /// Updates the information, and returns the log-likelihood's gradient. The sample's centred T sums to 0.
-    fn expand(&mut self) -> [f64; 2] {
-        let (mut gradient, mut sums) = ([self.exceedances, 0.0], [0.0; 3]);
+    fn expand(&mut self) -> Sums {
+        let mut gradient = Sums { plain: self.exceedances, tilted: 0.0 };
+        let mut information = Information::default();
         for &Point { count, statistic, share, .. } in &self.points {
             let (mass, curvature) = (count * share, count * share * (1.0 - share));
-            gradient = [gradient[0] - mass, gradient[1] - mass * statistic];
-            sums = [
-                sums[0] + curvature,
-                sums[1] + curvature * statistic,
-                sums[2] + curvature * statistic * statistic,
-            ];
+            gradient.plain -= mass;
+            gradient.tilted -= mass * statistic;
+            information.plain += curvature;
+            information.tilted += curvature * statistic;
+            information.squared += curvature * statistic * statistic;
         }
-        self.information = Information(sums);
+        self.information = information;
         gradient
     }
 
@@ -221,7 +305,7 @@ impl PooledTilt {
     /// Kish's effective number of background values under the weights π.
     pub fn effective_size(&self) -> f64 {
         let sum = |power| {
-            self.points[self.ours..]
+            self.points[self.sample_points..]
                 .iter()
                 .map(|point| point.count * point.share.powi(power))
                 .sum::<f64>()
@@ -230,40 +314,39 @@ impl PooledTilt {
     }
 
     /// The regression of `response`, one value per point, on T with weights π(1 − π).
-    fn line(&self, response: impl Iterator<Item = f64>) -> [f64; 2] {
-        let sums = self.points.iter().zip(response).fold([0.0; 2], |sums, (point, y)| {
+    fn line(&self, response: impl Iterator<Item = f64>) -> Line {
+        let mut sums = Sums::default();
+        for (point, y) in self.points.iter().zip(response) {
             let term = point.count * point.share * (1.0 - point.share) * y;
-            [sums[0] + term, sums[1] + term * point.statistic]
-        });
+            sums.plain += term;
+            sums.tilted += term * point.statistic;
+        }
         self.information.solve(sums)
     }
 
-    /// Two score tests of the fit, each standard normal if the tilt fits and positive if the sample's tail is heavier.
-    /// The first adds ln(1 + z/κ), with values capped at `cap`, and detects a different tail index. The second adds T²,
-    /// and detects a different shape nearer the threshold.
-    pub fn shape_scores(&self, cap: f64) -> [f64; 2] {
+    /// The tests of the fit, with values capped at `cap`.
+    pub fn test_shape(&self, cap: f64) -> ShapeScores {
         let Curve { threshold, kappa, centre, .. } = self.curve;
-        [
-            self.score(|point| {
-                (1.0 + (point.value.min(cap) - threshold).max(0.0) / kappa)
-                    .ln()
-                    .min(f64::MAX_EXP.into())
-            }),
-            self.score(|point| (point.statistic + centre).powi(2)),
-        ]
+        let logarithm = |point: &Point| {
+            (1.0 + (point.value.min(cap) - threshold).max(0.0) / kappa)
+                .ln()
+                .min(f64::MAX_EXP.into())
+        };
+        let square = |point: &Point| (point.statistic + centre).powi(2);
+        ShapeScores { index: self.score(logarithm), bend: self.score(square) }
     }
 
     /// The score test for adding f to the regression.
     fn score(&self, f: impl Fn(&Point) -> f64) -> f64 {
         let response: Vec<f64> = self.points.iter().map(f).collect();
-        let [intercept, slope] = self.line(response.iter().copied());
+        let Line { intercept, slope } = self.line(response.iter().copied());
         let (mut score, mut variance, mut size) = (0.0, 0.0, 0.0);
         for (i, (&Point { count, statistic, share, .. }, y)) in
             self.points.iter().zip(response).enumerate()
         {
             let (residual, weight) =
                 (y - intercept - slope * statistic, count * share * (1.0 - share));
-            score += count * (f64::from(i < self.ours) - share) * residual;
+            score += count * (f64::from(i < self.sample_points) - share) * residual;
             variance += weight * residual * residual;
             size += weight * y * y;
         }
@@ -271,31 +354,55 @@ impl PooledTilt {
         if variance > 1e-14 * size { score / variance.sqrt() } else { 0.0 }
     }
 
-    /// What one observation above the threshold adds to [`total`](Self::total), to first order.
-    ///
-    /// The result takes a value and returns two parts. The first counts only for the sample's values: it is the
-    /// regression of f on T. The second counts for any value: it is π times the residual.
-    pub fn influence<F: Fn(f64) -> f64>(&self, f: F) -> impl Fn(f64) -> [f64; 2] + use<F> {
-        let ([intercept, slope], curve) =
-            (self.line(self.points.iter().map(|point| f(point.value))), self.curve);
+    /// What one observation, given its value above the threshold, adds to the [`total`](Self::total) of `f`.
+    pub fn influence_on<F: Fn(f64) -> f64>(&self, f: F) -> impl Fn(f64) -> Influence + use<F> {
+        let (line, curve) = (self.line(self.points.iter().map(|point| f(point.value))), self.curve);
         move |value| {
             let statistic = curve.statistic(value);
-            let fitted = intercept + slope * statistic;
-            [fitted, curve.share(statistic) * (f(value) - fitted)]
+            let own = line.at(statistic);
+            Influence { own, shared: curve.share(statistic) * (f(value) - own) }
         }
     }
 
-    /// Sums over the observations above the threshold, of their influence on the total of f, and of its square.
-    /// The first pair is the sample's, and the second the background's.
-    pub fn influence_sums(&self, f: impl Fn(f64) -> f64) -> [[f64; 2]; 2] {
-        let [intercept, slope] = self.line(self.points.iter().map(|point| f(point.value)));
-        let sums = |points: &[Point], own: f64| {
-            points.iter().fold([0.0; 2], |sums, point| {
-                let fitted = intercept + slope * point.statistic;
-                let influence = own * fitted + point.share * (f(point.value) - fitted);
-                [sums[0] + point.count * influence, sums[1] + point.count * influence * influence]
-            })
+    /// The influence on the total of `f`, summed over each sample's observations above the threshold.
+    pub fn influence_totals(&self, f: impl Fn(f64) -> f64) -> InfluenceTotals {
+        let line = self.line(self.points.iter().map(|point| f(point.value)));
+        let sums = |points: &[Point], are_own: bool| {
+            let mut sums = PowerSums::default();
+            for point in points {
+                let fitted = line.at(point.statistic);
+                let influence =
+                    f64::from(are_own) * fitted + point.share * (f(point.value) - fitted);
+                sums.sum += point.count * influence;
+                sums.squares += point.count * influence * influence;
+            }
+            sums
         };
-        [sums(&self.points[..self.ours], 1.0), sums(&self.points[self.ours..], 0.0)]
+        let (own, lent) = self.points.split_at(self.sample_points);
+        InfluenceTotals { sample: sums(own, true), background: sums(lent, false) }
+    }
+
+    /// [`test_shape`](Self::test_shape) as `[index, bend]`.
+    #[deprecated(since = "0.1.1", note = "use `test_shape`, whose results have names")]
+    pub fn shape_scores(&self, cap: f64) -> [f64; 2] {
+        let ShapeScores { index, bend } = self.test_shape(cap);
+        [index, bend]
+    }
+
+    /// [`influence_on`](Self::influence_on) as `[own, shared]`.
+    #[deprecated(since = "0.1.1", note = "use `influence_on`, whose results have names")]
+    pub fn influence<F: Fn(f64) -> f64>(&self, f: F) -> impl Fn(f64) -> [f64; 2] + use<F> {
+        let influence = self.influence_on(f);
+        move |value| {
+            let Influence { own, shared } = influence(value);
+            [own, shared]
+        }
+    }
+
+    /// [`influence_totals`](Self::influence_totals) as `[sample, background]`, each `[sum, squares]`.
+    #[deprecated(since = "0.1.1", note = "use `influence_totals`, whose results have names")]
+    pub fn influence_sums(&self, f: impl Fn(f64) -> f64) -> [[f64; 2]; 2] {
+        let InfluenceTotals { sample, background } = self.influence_totals(f);
+        [sample, background].map(|PowerSums { sum, squares }| [sum, squares])
     }
 }

@@ -18,6 +18,26 @@ pub enum Fit {
     Moment,
 }
 
+impl Fit {
+    /// η for the standardised statistic. `log_odds` is the log of the sample's count over the carrier's.
+    fn slopes(self, sample: Rows<'_>, carrier: Rows<'_>, log_odds: f64) -> Result<Vec<f64>, Error> {
+        let points = carrier.counts.len();
+        let untilted = vec![0.0; carrier.statistic.len() / points];
+        let slopes = match self {
+            Self::Moment => minimize(|eta| objective::moment(carrier, eta), untilted),
+            Self::Logistic => {
+                let start = [vec![log_odds], untilted].concat();
+                let found = minimize(|point| objective::logistic(sample, carrier, point), start);
+                found.map(|point| point[1..].to_vec())
+            }
+        };
+        slopes.map_err(|failure| match failure {
+            Failure::Singular => Error::Collinear { points },
+            Failure::Diverged(steps) => Error::Separated { steps },
+        })
+    }
+}
+
 /// A background's tail, weighted by exp(η·T) to resemble a sample's. See the [crate's example](crate).
 #[derive(Clone, Debug)]
 pub struct TiltedTail {
@@ -61,27 +81,22 @@ impl TiltedTail {
         }
         let mut sample_rows = evaluate(statistic, sample.values(), threshold, kappa)?;
         let mut rows = evaluate(statistic, carrier.values(), threshold, kappa)?;
-        let standardizer = Standardizer::new((sample, &sample_rows), (&carrier, &rows), dimension)?;
+        let standardizer = Standardizer::new(
+            Rows::of(sample, &sample_rows),
+            Rows::of(&carrier, &rows),
+            dimension,
+        )?;
         standardizer.apply(&mut sample_rows);
         standardizer.apply(&mut rows);
 
-        let ours = Rows { statistic: &sample_rows, counts: sample.counts() };
-        let theirs = Rows { statistic: &rows, counts: carrier.counts() };
-        let slopes = match fit {
-            Fit::Moment => minimize(|eta| objective::moment(theirs, eta), vec![0.0; dimension]),
-            Fit::Logistic => {
-                let mut start = vec![0.0; dimension + 1];
-                start[0] = (sample.count() as f64 / carrier.count() as f64).ln();
-                minimize(|point| objective::logistic(ours, theirs, point), start)
-                    .map(|point| point[1..].to_vec())
-            }
-        };
-        let slopes = slopes.map_err(|failure| match failure {
-            Failure::Singular => Error::Collinear { points: carrier.values().len() },
-            Failure::Diverged(steps) => Error::Separated { steps },
-        })?;
+        let carrier_rows = Rows::of(&carrier, &rows);
+        let slopes = fit.slopes(
+            Rows::of(sample, &sample_rows),
+            carrier_rows,
+            (sample.count() as f64 / carrier.count() as f64).ln(),
+        )?;
 
-        let (weights, _) = objective::weights(theirs, &slopes);
+        let (weights, _) = objective::weights(carrier_rows, &slopes);
         let (mean, covariance) = objective::covariance(&rows, &weights, dimension);
         let eta = slopes
             .iter()

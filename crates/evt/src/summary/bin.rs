@@ -4,12 +4,23 @@ use crate::Error;
 /// The values of one sign in one bin of a [`Summary`](crate::Summary), or its zeros.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Bin {
-    pub(super) count: u64,
-    pub(super) extremes: [f64; 2],
-    pub(super) offsets: [f64; 2],
+    count: u64,
+    min: f64,
+    max: f64,
+    offset_sum: f64,
+    offset_squares: f64,
 }
 
 impl Bin {
+    /// A bin that any other can be absorbed into.
+    pub(super) const EMPTY: Self = Self {
+        count: 0,
+        min: f64::INFINITY,
+        max: f64::NEG_INFINITY,
+        offset_sum: 0.0,
+        offset_squares: 0.0,
+    };
+
     /// A bin computed elsewhere: its number, its count, its least and greatest values, and the sums of its values'
     /// offsets and of their squares.
     ///
@@ -19,13 +30,13 @@ impl Bin {
         index: i32,
         count: u64,
         [min, max]: [f64; 2],
-        offsets: [f64; 2],
+        [offset_sum, offset_squares]: [f64; 2],
     ) -> Result<Self, Error> {
         // Another machine's logarithm may round a value on the very edge the other way.
         let inside = |value: f64| (position(value) - f64::from(index)).abs() < 0.500_001;
         let zeros = min == 0.0 && max == 0.0;
         let bound = 0.500_001 * count as f64;
-        let sums = offsets[0].abs() <= bound && (0.0..=bound / 2.0).contains(&offsets[1]);
+        let sums = offset_sum.abs() <= bound && (0.0..=bound / 2.0).contains(&offset_squares);
         let extremes = min <= max
             && min.signum() == max.signum()
             && inside(min)
@@ -34,18 +45,19 @@ impl Bin {
         if count == 0 || !(zeros || sums && extremes) {
             return Err(Error::InvalidBin { index, count, min, max });
         }
-        let mut bin = Self { count, extremes: [min, max], offsets };
+        let bin = Self { count, min, max, offset_sum, offset_squares };
         // Such a bin is filed where this machine puts it.
-        let shift = if zeros { 0.0 } else { f64::from(index - bin.index()) };
-        let n = count as f64;
-        bin.offsets =
-            [offsets[0] + n * shift, offsets[1] + 2.0 * shift * offsets[0] + n * shift * shift];
-        Ok(bin)
+        let (shift, n) = (if zeros { 0.0 } else { f64::from(index - bin.index()) }, count as f64);
+        Ok(Self {
+            offset_sum: offset_sum + n * shift,
+            offset_squares: offset_squares + 2.0 * shift * offset_sum + n * shift * shift,
+            ..bin
+        })
     }
 
     /// The bin's number; 0 for the zeros.
     pub fn index(&self) -> i32 {
-        let middle = self.extremes[0].midpoint(self.extremes[1]);
+        let middle = self.min.midpoint(self.max);
         if middle == 0.0 { 0 } else { place(middle).0 }
     }
 
@@ -54,40 +66,63 @@ impl Bin {
         self.count
     }
 
-    /// The least and the greatest value.
-    pub fn extremes(&self) -> [f64; 2] {
-        self.extremes
+    /// The least value.
+    pub fn min(&self) -> f64 {
+        self.min
     }
 
-    /// The sums of the offsets and of their squares.
+    /// The greatest value.
+    pub fn max(&self) -> f64 {
+        self.max
+    }
+
+    /// The sum of the offsets.
+    pub fn offset_sum(&self) -> f64 {
+        self.offset_sum
+    }
+
+    /// The sum of their squares.
+    pub fn offset_squares(&self) -> f64 {
+        self.offset_squares
+    }
+
+    /// The least and the greatest value, as [`Bin::new`] takes them.
+    pub fn extremes(&self) -> [f64; 2] {
+        [self.min, self.max]
+    }
+
+    /// The sums of the offsets and of their squares, as [`Bin::new`] takes them.
     pub fn offsets(&self) -> [f64; 2] {
-        self.offsets
+        [self.offset_sum, self.offset_squares]
     }
 
     #[inline(always)]
     pub(super) fn of(value: f64, count: u64, offset: f64) -> Self {
-        let sum = count as f64 * offset;
-        Self { count, extremes: [value; 2], offsets: [sum, sum * offset] }
+        let offset_sum = count as f64 * offset;
+        Self { count, min: value, max: value, offset_sum, offset_squares: offset_sum * offset }
     }
 
     #[inline(always)]
     pub(super) fn absorb(&mut self, other: Self) {
-        let ([low, high], [min, max]) = (self.extremes, other.extremes);
         self.count += other.count;
-        self.extremes = [if min < low { min } else { low }, if max > high { max } else { high }];
-        self.offsets = [self.offsets[0] + other.offsets[0], self.offsets[1] + other.offsets[1]];
+        // No value is NaN, so these are cheaper than `f64::min` and `f64::max`.
+        self.min = if other.min < self.min { other.min } else { self.min };
+        self.max = if other.max > self.max { other.max } else { self.max };
+        self.offset_sum += other.offset_sum;
+        self.offset_squares += other.offset_squares;
     }
 
     /// The extremes and one value between them, counted so as to keep the mean and, up to rounding, the variance.
     pub(super) fn points(&self) -> [(f64, u64); 3] {
-        let ([min, max], n, index) = (self.extremes, self.count as f64, f64::from(self.index()));
+        let (min, max, n, index) = (self.min, self.max, self.count as f64, f64::from(self.index()));
         let [low, high] = [min, max].map(|value| position(value) - index);
         if min == max || low == high {
             return [(min, self.count - 1), (min, 0), (max, 1)];
         }
         // In these units the least value is 0 and the greatest 1.
-        let mean = ((self.offsets[0] / n - low) / (high - low)).clamp(1.0 / n, 1.0 - 1.0 / n);
-        let variance = (self.offsets[1] / n - (self.offsets[0] / n).powi(2)) / (high - low).powi(2);
+        let mean = ((self.offset_sum / n - low) / (high - low)).clamp(1.0 / n, 1.0 - 1.0 / n);
+        let variance =
+            (self.offset_squares / n - (self.offset_sum / n).powi(2)) / (high - low).powi(2);
         let at_max =
             ((n * variance / (1.0 - mean)).min(n * mean).round() as u64).clamp(1, self.count - 1);
         let at_min =

@@ -91,9 +91,9 @@ impl Summary {
     /// # Errors
     /// If the total count would pass 2⁵³.
     pub fn insert(&mut self, bin: Bin) -> Result<(), Error> {
-        self.admit(bin.extremes[0], bin.count)?;
-        if bin.extremes[0] != 0.0 {
-            let place = self.open(key_of(bin.index(), bin.extremes[0]));
+        self.admit(bin.min(), bin.count())?;
+        if bin.min() != 0.0 {
+            let place = self.open(key_of(bin.index(), bin.min()));
             self.bins[place as usize].absorb(bin);
         }
         Ok(())
@@ -127,11 +127,7 @@ impl Summary {
     #[inline(never)]
     fn open_slowly(&mut self, key: i32) -> u32 {
         let place = *self.places.entry(key).or_insert_with(|| {
-            self.bins.push(Bin {
-                count: 0,
-                extremes: [f64::INFINITY, f64::NEG_INFINITY],
-                offsets: [0.0; 2],
-            });
+            self.bins.push(Bin::EMPTY);
             self.bins.len() as u32 - 1
         });
         if self.count > 1 << 17 && self.bins.len() > 4000 {
@@ -156,11 +152,7 @@ impl Summary {
 
     /// The zeros, if any, and then the bins from the smallest magnitude up.
     pub fn bins(&self) -> impl Iterator<Item = Bin> + '_ {
-        let zeros = (self.zeros > 0).then_some(Bin {
-            count: self.zeros,
-            extremes: [0.0; 2],
-            offsets: [0.0; 2],
-        });
+        let zeros = (self.zeros > 0).then(|| Bin::of(0.0, self.zeros, 0.0));
         zeros.into_iter().chain(
             self.places
                 .iter()
@@ -191,26 +183,43 @@ impl Summary {
         let [low, high] = [-0.5, 0.5]
             .map(|side| ((f64::from(place(threshold).0) + side) / Self::RESOLUTION).exp());
         // A pile of ties at the threshold is stored a hair away from it if the bin also holds other values.
-        let cuts = [low, (threshold + 0.02 * (high - low)).min(high), high];
-        let ours = cuts.map(|cut| sample.ordered().count_above(cut));
-        let theirs = background.map(|background| cuts.map(|cut| background.count_above(cut)));
+        let past_pile = (threshold + 0.02 * (high - low)).min(high);
+        let split = |count_above: &dyn Fn(f64) -> u64| Split {
+            below: count_above(low) - count_above(past_pile),
+            above: count_above(past_pile) - count_above(high),
+            beyond: count_above(high),
+        };
+        let own = split(&|cut| sample.ordered().count_above(cut));
+        let lent = background.map(|background| split(&|cut| background.count_above(cut)));
         // Moving the threshold past m of the sample's values adds noise of √m values' worth, and splitting the bin
         // misplaces a share of m. So a sparse bin is left split, though always on the far side of any pile.
-        let matters = |[from, at, above]: [u64; 3]| {
-            from > at && at > above && (ours[0] - ours[2] > 12 || from - above > 3.max(above / 200))
+        let matters = |split: &Split| {
+            let crowded = own.count() > SPARSE || split.count() > 3.max(split.beyond / 200);
+            split.below > 0 && split.above > 0 && crowded
         };
-        let mut summarised = sample.is_binned().then_some(ours).into_iter().chain(theirs);
-        match summarised.find(|&counts| matters(counts)) {
-            Some([from, at, above])
-                if from - at < at - above && ours[0] - ours[1] < ours[1] - ours[2] =>
-            {
-                low
-            }
-            Some([from, at, above]) if from - at > 10 * (at - above) && ours[1] - ours[2] <= 12 => {
-                cuts[1]
-            }
+        match sample.is_binned().then_some(own).into_iter().chain(lent).find(matters) {
+            Some(split) if split.below < split.above && own.below < own.above => low,
+            Some(split) if split.below > 10 * split.above && own.above <= SPARSE => past_pile,
             Some(_) => high,
             None => threshold,
         }
+    }
+}
+
+/// A bin with no more of the sample's values than this is sparse.
+const SPARSE: u64 = 12;
+
+/// How a threshold divides the values in its bin.
+#[derive(Clone, Copy)]
+struct Split {
+    below: u64,
+    above: u64,
+    /// The values above the whole bin.
+    beyond: u64,
+}
+
+impl Split {
+    fn count(&self) -> u64 {
+        self.below + self.above
     }
 }
