@@ -6,7 +6,7 @@ use anyhow::{Context, Result, ensure};
 use meanest::threshold::History;
 use serde::{Deserialize, Serialize};
 
-use crate::output::{file, text};
+use crate::files;
 
 const FORMAT: &str = "meanest-history";
 const VERSION: u64 = 1;
@@ -63,7 +63,7 @@ impl HistoryFile {
     }
 
     pub fn write(&self, path: &Path) -> Result<()> {
-        file::write(path, text::json(self)?.as_bytes())
+        files::write(path, meanest_report::to_json(self)?.as_bytes())
     }
 
     pub fn rule(&self) -> Result<History> {

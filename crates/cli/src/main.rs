@@ -2,21 +2,22 @@
 
 mod args;
 mod commands;
+mod files;
 mod history;
 mod input;
-mod output;
 mod progress;
-mod report;
-#[path = "../../read/src/summary/format.rs"]
-mod summary_format;
+mod terminal;
+mod usage;
 
 use std::process::ExitCode;
 
 use clap::{CommandFactory, Parser};
 
-use crate::args::{Cli, Command, Usage};
+use crate::args::{Cli, Command};
+use crate::usage::Usage;
 
 fn main() -> ExitCode {
+    meanest_read::silence_caught_panics();
     let result = match Cli::parse().command {
         Command::Estimate(args) => commands::estimate::run(&args),
         Command::Compare(args) => commands::compare::run(&args),
@@ -25,14 +26,14 @@ fn main() -> ExitCode {
         Command::Completions { shell } => {
             let mut script = Vec::new();
             clap_complete::generate(shell, &mut Cli::command(), "meanest", &mut script);
-            output::write_stdout(&String::from_utf8_lossy(&script))
+            terminal::write_stdout(&String::from_utf8_lossy(&script))
         }
         Command::Backtest(args) => commands::backtest::run(&args),
     };
     match result {
         Ok(()) => ExitCode::SUCCESS,
         Err(error) => {
-            output::notify("error", &format!("{error:#}"));
+            terminal::notify("error", &format!("{error:#}"));
             ExitCode::from(if error.is::<Usage>() { 2 } else { 1 })
         }
     }

@@ -1,11 +1,11 @@
 //! The baselines behind the [`Estimator`] trait.
 
 use meanest_baselines::{self as baselines, Baseline};
-use meanest_evt::{Background, Sample, Summary};
+use meanest_evt::{Background, Moments, Sample, Summary};
 use meanest_threshold::ThresholdRule;
 
 use crate::diagnostics::{tail_share, top};
-use crate::distribution::{Borrowing, Model, SmoothTail};
+use crate::distribution::{Model, SmoothTail, TailFit, Target};
 use crate::estimate::require_two;
 use crate::{Diagnostics, Error, Estimate, Estimator, FittedDistribution, Warning};
 
@@ -136,7 +136,7 @@ impl<R: ThresholdRule> Estimator for ParetoTail<R> {
         let tail = SmoothTail::new(threshold, mass, shape, (1.0 - shape) * mean_excess)?;
         let below = sample.ordered().iter().filter(|pair| pair.0 <= threshold);
         let atoms = below.map(|(value, count)| (value, count as f64 / rows)).collect();
-        let model = Model::new(sample, None, Borrowing::Pareto(tail))?;
+        let model = Model::new(sample, None, ParetoFit(tail))?;
         FittedDistribution::continued(estimate, model, atoms, Some(tail))
     }
 }
@@ -192,5 +192,38 @@ impl<R: ThresholdRule> Estimator for BayesPareto<R> {
     ) -> Result<Estimate, Error> {
         let fit = |t| baselines::bayes_pareto_tail(sample, t, self.prior.0, self.prior.1);
         with_tail_model("bayes-pareto", (sample, background), &self.rule, fit)
+    }
+}
+
+/// A generalized Pareto law fitted to the sample's tail.
+#[derive(Debug)]
+struct ParetoFit(SmoothTail);
+
+impl TailFit for ParetoFit {
+    /// The delta method. The shape γ and the log of σ(1 + γ) have independent errors, whose variances for k
+    /// exceedances are (1 + γ)²/k and (1 + 2γ)/k.
+    fn std_error(&self, model: &Model, Target { f, cuts, unit }: Target<'_>) -> Result<f64, Error> {
+        const NUDGE: f64 = 1e-3;
+        let (tail, f) = (&self.0, &|x: f64| f(x) / unit);
+        // Likelihood theory fails from −0.5, so shorter tails get the errors of one just above that.
+        let regular = tail.shape().max(-0.4);
+        let mean = tail.mean_of(f, cuts);
+        let slope = |shape: f64, log_scale: f64| {
+            let scale = tail.scale() * (NUDGE * log_scale).exp();
+            let nudged = SmoothTail::new(tail.start, 1.0, tail.shape() + NUDGE * shape, scale)?;
+            Ok::<_, Error>((nudged.mean_of(f, cuts) - mean) / NUDGE)
+        };
+        let spread = slope(-1.0 - regular, 1.0)?.hypot(slope(0.0, (1.0 + 2.0 * regular).sqrt())?);
+        let exceedances = model.sample.ordered().count_above(tail.start) as f64;
+        let moments = model.bulk(tail.start, f).merge(Moments::new(exceedances, mean, spread));
+        Ok(unit * (moments.std_dev() / moments.count().sqrt()))
+    }
+
+    fn own_weight(&self) -> f64 {
+        1.0
+    }
+
+    fn tail_index(&self) -> Option<f64> {
+        Some(self.0.shape())
     }
 }

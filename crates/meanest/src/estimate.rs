@@ -4,6 +4,7 @@ use meanest_evt::{Error as InputError, Moments, Sample, Tail};
 
 use crate::diagnostics::{extreme_warnings, heaviness_warning, left_tail_warning};
 use crate::interval::critical_value;
+use crate::uncertainty::Sides;
 use crate::{Diagnostics, Error, Interval, Source, Warning};
 
 /// An estimate of a mean, with its uncertainty, the fitted model's parameters and any warnings.
@@ -17,13 +18,16 @@ pub struct Estimate {
     /// The standard error from sampling alone.
     sampling: f64,
     /// The standard errors that set the interval's lower and upper ends.
-    spread: [f64; 2],
-    /// A bound that the mean cannot pass: 0 when no value is on the other side of it.
-    limits: [f64; 2],
+    sides: Sides,
+    /// The least and the most that the mean can be: 0, when no value is on the other side of it.
+    least: f64,
+    most: f64,
     diagnostics: Diagnostics,
     freedom: f64,
-    threshold: Option<(f64, u64)>,
-    tilt: Option<(f64, Vec<f64>)>,
+    threshold: Option<f64>,
+    exceedances: Option<u64>,
+    kappa: Option<f64>,
+    eta: Option<Vec<f64>>,
     tail_index: Option<f64>,
     warnings: Vec<Warning>,
     binned: bool,
@@ -64,12 +68,15 @@ impl Estimate {
             plain: sample.moments(),
             mean,
             sampling: std_error,
-            spread: [std_error; 2],
-            limits: [f64::NEG_INFINITY, f64::INFINITY],
+            sides: Sides { below: std_error, above: std_error },
+            least: f64::NEG_INFINITY,
+            most: f64::INFINITY,
             diagnostics: Diagnostics::default(),
             freedom: f64::INFINITY,
             threshold: None,
-            tilt: None,
+            exceedances: None,
+            kappa: None,
+            eta: None,
             tail_index: None,
             warnings: constant.into_iter().collect(),
             binned: sample.is_binned(),
@@ -87,13 +94,14 @@ impl Estimate {
     /// # Errors
     /// If either is negative or not finite.
     pub fn with_spread(self, below: f64, above: f64) -> Result<Self, Error> {
-        Ok(Self { spread: [checked_std_error(below)?, checked_std_error(above)?], ..self })
+        let sides = Sides { below: checked_std_error(below)?, above: checked_std_error(above)? };
+        Ok(Self { sides, ..self })
     }
 
     /// Keeps the interval between `low` and `high`, such as 0 and infinity for a mean that cannot be negative.
     #[must_use]
     pub fn with_limits(self, low: f64, high: f64) -> Self {
-        Self { limits: [low.min(self.mean), high.max(self.mean)], ..self }
+        Self { least: low.min(self.mean), most: high.max(self.mean), ..self }
     }
 
     /// Records how well the data suit the method.
@@ -105,13 +113,13 @@ impl Estimate {
     /// Records the threshold and the number of sample values above it.
     #[must_use]
     pub fn with_threshold(self, threshold: f64, exceedances: u64) -> Self {
-        Self { threshold: Some((threshold, exceedances)), ..self }
+        Self { threshold: Some(threshold), exceedances: Some(exceedances), ..self }
     }
 
     /// Records the bandwidth κ and the tilt η.
     #[must_use]
     pub fn with_tilt(self, kappa: f64, eta: &[f64]) -> Self {
-        Self { tilt: Some((kappa, eta.to_vec())), ..self }
+        Self { kappa: Some(kappa), eta: Some(eta.to_vec()), ..self }
     }
 
     /// Records the tail index that the method used, if any.
@@ -154,7 +162,7 @@ impl Estimate {
 
     /// Its standard error. For an asymmetric interval it is the mean of the two sides'.
     pub fn std_error(&self) -> f64 {
-        self.spread[0].midpoint(self.spread[1])
+        self.sides.below.midpoint(self.sides.above)
     }
 
     /// The two-sided confidence interval at `level`, such as 0.95.
@@ -162,11 +170,11 @@ impl Estimate {
     /// # Errors
     /// Unless `level` is strictly between 0 and 1, or if an end overflows.
     pub fn interval(&self, level: f64) -> Result<Interval, Error> {
-        let [below, above] = self.spread;
+        let Sides { below, above } = self.sides;
         let critical = critical_value(level, self.freedom)?;
         Interval::new(
-            (self.mean - critical * below).max(self.limits[0]),
-            (self.mean + critical * above).min(self.limits[1]),
+            (self.mean - critical * below).max(self.least),
+            (self.mean + critical * above).min(self.most),
         )
     }
 
@@ -186,11 +194,10 @@ impl Estimate {
         Self {
             plain: Moments::new(self.plain.count(), 0.0 - self.plain.mean(), self.plain.std_dev()),
             mean: 0.0 - self.mean,
-            spread: [self.spread[1], self.spread[0]],
-            limits: [0.0 - self.limits[1], 0.0 - self.limits[0]],
-            threshold: self
-                .threshold
-                .map(|(threshold, exceedances)| (0.0 - threshold, exceedances)),
+            sides: Sides { below: self.sides.above, above: self.sides.below },
+            least: 0.0 - self.most,
+            most: 0.0 - self.least,
+            threshold: self.threshold.map(|threshold| 0.0 - threshold),
             warnings: self.warnings.into_iter().map(Warning::mirrored).collect(),
             ..self
         }
@@ -202,16 +209,16 @@ impl Estimate {
         let shared =
             (2.0 / sample.count() as f64 * self.mean.abs()).sqrt() * losses.mean.abs().sqrt();
         let losses = losses.mirrored();
-        let [below, above] =
-            [0, 1].map(|side| self.spread[side].hypot(losses.spread[side]).hypot(shared));
-        let limits = [f64::NEG_INFINITY, f64::INFINITY];
+        let below = self.sides.below.hypot(losses.sides.below).hypot(shared);
+        let above = self.sides.above.hypot(losses.sides.above).hypot(shared);
         let (mean, freedom) = (self.mean + losses.mean, self.freedom.min(losses.freedom));
         let diagnostics = Diagnostics { tail_share: None, ..self.diagnostics };
         let both = Self {
             plain: sample.moments(),
             mean,
             sampling: self.sampling.hypot(losses.sampling).hypot(shared),
-            limits,
+            least: f64::NEG_INFINITY,
+            most: f64::INFINITY,
             freedom,
             diagnostics,
             ..self
@@ -221,17 +228,23 @@ impl Estimate {
 
     /// Drops the warnings about the background's extremes.
     pub(crate) fn without_background_checks(mut self) -> Self {
-        self.warnings.retain(|it| !matches!(it, Warning::DominantValue { source, .. } | Warning::TopCoded { source, .. } if *source == Source::Background));
+        let source_of = |warning: &Warning| match warning {
+            Warning::DominantValue { source, .. } | Warning::TopCoded { source, .. } => {
+                Some(*source)
+            }
+            _ => None,
+        };
+        self.warnings.retain(|warning| source_of(warning) != Some(Source::Background));
         self
     }
 
     /// Moves the estimate, and scales its standard errors by `ratio`.
     pub(crate) fn shifted(self, shift: f64, ratio: f64) -> Self {
-        let [low, high] = self.limits;
+        let (low, high) = (self.least, self.most);
         Self {
             mean: self.mean + shift,
             sampling: self.sampling * ratio,
-            spread: self.spread.map(|side| side * ratio),
+            sides: self.sides.map(|side| side * ratio),
             ..self
         }
         .with_limits(low, high)
@@ -240,9 +253,9 @@ impl Estimate {
     /// Moves the estimate. The end of the interval that it moves away from stays about where it was.
     pub(crate) fn moved(self, shift: f64) -> Self {
         // An error of half the shift takes a 95% interval about the whole way back.
-        let [below, above] = self.spread;
-        let spread = [below + shift.max(0.0) / 2.0, above - shift.min(0.0) / 2.0];
-        Self { spread, ..self }.shifted(shift, 1.0)
+        let below = self.sides.below + shift.max(0.0) / 2.0;
+        let above = self.sides.above - shift.min(0.0) / 2.0;
+        Self { sides: Sides { below, above }, ..self }.shifted(shift, 1.0)
     }
 
     /// Adds the warnings that the data alone give, from the top of the sample and of any borrowed background.
@@ -269,7 +282,7 @@ impl Estimate {
     /// The estimate per unit of exposure, for rows with this `mean_exposure`. The errors also change by `error_ratio`.
     pub(crate) fn per(self, mean_exposure: f64, error_ratio: f64) -> Result<Self, Error> {
         let scaled = |amount: f64| amount / mean_exposure;
-        let [below, above] = self.spread.map(|side| scaled(side * error_ratio));
+        let Sides { below, above } = self.sides.map(|side| scaled(side * error_ratio));
         let plain_spread = scaled(self.plain.std_dev() * error_ratio);
         if !scaled(self.mean).is_finite() || !scaled(self.plain.mean()).is_finite() {
             return Err(InputError::OutOfRange { what: "the estimate" }.into());
@@ -290,22 +303,22 @@ impl Estimate {
 
     /// The threshold t, if the method has one.
     pub fn threshold(&self) -> Option<f64> {
-        self.threshold.map(|(threshold, _)| threshold)
+        self.threshold
     }
 
     /// The number of sample values above the threshold.
     pub fn exceedances(&self) -> Option<u64> {
-        self.threshold.map(|(_, exceedances)| exceedances)
+        self.exceedances
     }
 
     /// The bandwidth κ, if a tilt was fitted.
     pub fn kappa(&self) -> Option<f64> {
-        self.tilt.as_ref().map(|(kappa, _)| *kappa)
+        self.kappa
     }
 
     /// The tilt η, one element per component of the statistic, if one was fitted.
     pub fn eta(&self) -> Option<&[f64]> {
-        self.tilt.as_ref().map(|(_, eta)| eta.as_slice())
+        self.eta.as_deref()
     }
 
     /// The tail index γ that the method used, if any.

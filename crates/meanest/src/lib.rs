@@ -16,9 +16,9 @@
 //! [`portfolio`] estimates many groups that learn from each other, and [`compare`] the effect of an experiment.
 
 mod auto;
+mod backgrounds;
 pub mod backtest;
 mod baseline_estimators;
-mod blend;
 pub mod bootstrap;
 pub mod compare;
 mod diagnostics;
@@ -27,6 +27,7 @@ mod error;
 mod estimate;
 mod estimator;
 mod interval;
+mod method;
 pub mod portfolio;
 mod random;
 mod tails;
@@ -37,6 +38,7 @@ mod warning;
 pub use auto::Auto;
 #[doc(hidden)]
 pub use auto::tuning;
+pub use backgrounds::Backgrounds;
 pub use baseline_estimators::{BayesPareto, ParetoTail, Peng, SampleMean, Winsorized};
 pub use diagnostics::{Diagnostics, TailIndex};
 pub use distribution::{FittedDistribution, Quantity};
@@ -49,6 +51,7 @@ pub use meanest_evt as evt;
 pub use meanest_evt::{Background, Observation, Sample};
 pub use meanest_threshold as threshold;
 pub use meanest_tilt as tilt;
+pub use method::Method;
 pub use tails::{BothTails, HeavyTail, LeftTail};
 pub use tilt_estimator::{Kappa, Tilt};
 pub use warning::{Source, Warning};

@@ -6,7 +6,7 @@ use meanest_threshold::{GuillouHall, ThresholdRule};
 use meanest_tilt::{Bounded, Fit, SufficientStatistic, TiltedTail};
 
 use crate::diagnostics::tail_share;
-use crate::distribution::{Borrowing, Model};
+use crate::distribution::{Model, TailFit, Target};
 use crate::estimate::require_two;
 use crate::{Diagnostics, Error, Estimate, Estimator, FittedDistribution, Warning};
 
@@ -125,7 +125,7 @@ impl Tilt {
     }
 
     /// The fit again, on points that are not mixed across `cuts`.
-    pub(crate) fn refit(
+    fn refit(
         &self,
         sample: &Sample<'_>,
         carrier: &Sample<'_>,
@@ -226,8 +226,36 @@ impl Estimator for Tilt {
             .zip(weights)
             .map(|(&value, weight)| (value, exceedances * weight))
             .collect();
-        let model =
-            Model::new(sample, Some(&carrier), Borrowing::Tilt { tilt: self.clone(), threshold })?;
+        let model = Model::new(sample, Some(&carrier), Refit { tilt: self.clone(), threshold })?;
         FittedDistribution::modelled(fitted.estimate(sample, background)?, model, threshold, atoms)
+    }
+}
+
+/// The settings and threshold behind a distribution, with which it is fitted again for each figure.
+#[derive(Debug)]
+struct Refit {
+    tilt: Tilt,
+    threshold: f64,
+}
+
+impl TailFit for Refit {
+    /// The paper's Theorem 1, and the background's own noise.
+    fn std_error(&self, model: &Model, Target { f, cuts, .. }: Target<'_>) -> Result<f64, Error> {
+        let carrier = model.carrier.as_ref().ok_or(Error::NoBackground)?;
+        let regression =
+            self.tilt.refit(&model.sample, carrier, self.threshold, cuts)?.regress(f)?;
+        let exceedances = model.sample.ordered().count_above(self.threshold) as f64;
+        let modelled = Moments::new(exceedances, regression.mean(), regression.explained_std_dev());
+        let rows = model.sample.count() as f64;
+        let sampling = model.bulk(self.threshold, f).merge(modelled).std_dev() / rows.sqrt();
+        Ok(sampling.hypot(exceedances / rows * regression.carrier_std_error()))
+    }
+
+    fn own_weight(&self) -> f64 {
+        0.0
+    }
+
+    fn stops_short(&self) -> bool {
+        true
     }
 }

@@ -1,9 +1,28 @@
 //! How far an interval reaches on each side of a borrowed estimate. docs/auto.md gives the formulas.
 
-use crate::auto::Reach;
-
 /// The tail index's odds, γ/(1 − γ), are taken at no more than this index.
 const HEAVIEST: f64 = 0.8;
+
+/// The factor on each term of the interval's two sides.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Reach {
+    /// Below: on the fitted standard error, as far as the groups are alike.
+    pub below_alike: f64,
+    /// Below: on what borrowing added.
+    pub below_raised: f64,
+    /// Below: on what the limit kept the fit from taking away.
+    pub below_held: f64,
+    /// Above: on the posterior standard deviation times the odds of the tail index.
+    pub above_tail: f64,
+    /// Above: on the fitted standard error.
+    pub above_fitted: f64,
+    /// Above: on what the sample's own cap cut.
+    pub above_outlier: f64,
+    /// Above: on what borrowing took away.
+    pub above_lowered: f64,
+    /// Above: on what the limit kept the fit from adding.
+    pub above_held: f64,
+}
 
 /// What is known of an estimate's error. All but the last two fields are in the units of the estimate.
 #[derive(Clone, Copy, Debug, Default)]

@@ -2,9 +2,6 @@
 
 mod adaptive;
 pub mod cases;
-#[path = "../../../crates/report/src/plots/chart.rs"]
-#[allow(dead_code, reason = "the report uses marks that the benchmarks do not")]
-mod chart;
 pub mod designs;
 mod experiments;
 mod law;
@@ -23,6 +20,7 @@ use std::path::PathBuf;
 use anyhow::{Result, ensure};
 use clap::Args;
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
+use meanest_report::chart;
 use rand::SeedableRng;
 use rand_pcg::Pcg64;
 

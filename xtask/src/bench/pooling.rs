@@ -202,7 +202,7 @@ fn score_one_sample(options: &Options, case: &OneSample) -> Result<Scored> {
 
 /// Each group's mean under a pooling.
 pub fn means(groups: &[Group<'_>], pooling: Pooling) -> Result<Vec<f64>> {
-    let fit = Portfolio::default().with_pooling(pooling).fit(groups)?;
+    let fit = Portfolio::default().with_pooling(pooling).fit(groups.to_vec())?;
     fit.estimates().iter().map(|estimate| Ok(estimate.clone()?.mean())).collect()
 }
 
@@ -219,7 +219,7 @@ fn recipe(groups: &[Group<'_>]) -> Result<Vec<f64>> {
 fn score_portfolio(options: &Options, case: &PortfolioCase) -> Result<Scored> {
     let replicate = |samples: Vec<Sample<'static>>| -> Result<Vec<Trial>> {
         let groups: Vec<_> = samples.into_iter().map(Group::new).collect();
-        let fit = Portfolio::default().fit(&groups)?;
+        let fit = Portfolio::default().fit(groups.clone())?;
         let (credibility, recipe) = (means(&groups, Pooling::Credibility)?, recipe(&groups)?);
         let of_group = |at: usize| {
             let (auto, truth) = (fit.estimates()[at].clone()?, case.groups[at].0.mean);

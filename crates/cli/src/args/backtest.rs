@@ -2,7 +2,8 @@ use std::path::PathBuf;
 
 use clap::{Args, value_parser};
 
-use super::{OutputArgs, SourceArgs};
+use super::output::OutputArgs;
+use super::source::SourceArgs;
 
 #[derive(Args)]
 pub struct BacktestArgs {

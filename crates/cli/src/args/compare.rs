@@ -1,6 +1,9 @@
 use clap::{Args, ValueEnum};
+use meanest::compare::Adjustment;
 
-use super::{OutputArgs, SourceArgs, number};
+use super::output::OutputArgs;
+use super::source::SourceArgs;
+use super::values::number;
 
 #[derive(Args)]
 pub struct CompareArgs {
@@ -39,6 +42,15 @@ pub enum Adjust {
     /// Benjamini–Hochberg: bound the share of false alarms among the findings
     #[value(alias = "benjamini-hochberg")]
     Bh,
+}
+
+impl From<Adjust> for Adjustment {
+    fn from(adjust: Adjust) -> Self {
+        match adjust {
+            Adjust::Holm => Self::Holm,
+            Adjust::Bh => Self::BenjaminiHochberg,
+        }
+    }
 }
 
 /// Each share, with its label if one was given.

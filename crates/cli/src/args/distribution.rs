@@ -1,8 +1,10 @@
 use std::path::PathBuf;
 
 use clap::{Args, value_parser};
+use meanest::bootstrap::Bootstrap;
+use meanest::portfolio::{Question, Questions};
 
-use super::{number, proportion};
+use super::values::{number, proportion};
 
 #[derive(Args)]
 #[command(next_help_heading = "The fitted distribution (auto, tilt and pareto)")]
@@ -15,7 +17,7 @@ pub struct DistributionArgs {
     pub shortfall: Vec<f64>,
     /// The expected loss per row, or per unit of --per, between RETENTION and RETENTION + LIMIT. The limit may be inf
     #[arg(long, value_name = "RETENTION:LIMIT", value_delimiter = ',', value_parser = layer, allow_hyphen_values = true)]
-    pub layer: Vec<(f64, f64)>,
+    pub layer: Vec<Question>,
     /// The probability of exceeding each value, and the cdf there
     #[arg(long, value_name = "VALUES", value_delimiter = ',', value_parser = finite, allow_hyphen_values = true)]
     pub exceedance: Vec<f64>,
@@ -43,15 +45,26 @@ pub struct DistributionArgs {
 }
 
 impl DistributionArgs {
+    fn figures(&self) -> Vec<Question> {
+        (self.quantiles.iter().copied().map(Question::Quantile))
+            .chain(self.shortfall.iter().copied().map(Question::Shortfall))
+            .chain(self.layer.iter().copied())
+            .chain(self.exceedance.iter().copied().map(Question::Exceedance))
+            .chain(self.density.iter().copied().map(Question::Density))
+            .chain(self.moments.iter().copied().map(Question::Moment))
+            .collect()
+    }
+
+    pub fn questions(&self, level: f64) -> Questions {
+        let mut questions = Questions::new(self.figures(), level);
+        questions.bootstrap =
+            self.bootstrap.map(|count| Bootstrap::new(count as usize).with_seed(self.seed));
+        questions
+    }
+
     /// Whether any flag asks for more than the mean.
     pub fn any(&self) -> bool {
-        let lists = [&self.quantiles, &self.shortfall, &self.exceedance, &self.density]
-            .iter()
-            .any(|list| !list.is_empty());
-        lists
-            || self.layer.len() + self.moments.len() > 0
-            || self.bootstrap.is_some()
-            || self.files().next().is_some()
+        !self.figures().is_empty() || self.bootstrap.is_some() || self.files().next().is_some()
     }
 
     pub fn files(&self) -> impl Iterator<Item = &std::path::Path> {
@@ -63,11 +76,12 @@ fn finite(text: &str) -> Result<f64, String> {
     number(text).ok_or("give a number".into())
 }
 
-fn layer(text: &str) -> Result<(f64, f64), String> {
+fn layer(text: &str) -> Result<Question, String> {
     let parts = text
         .split_once(':')
         .and_then(|(retention, limit)| Some((number(retention)?, limit.parse().ok()?)));
     parts
         .filter(|&(_, limit)| limit > 0.0)
+        .map(|(retention, limit)| Question::Layer { retention, limit })
         .ok_or("give a retention and a positive limit, such as 10000:40000 or 10000:inf".into())
 }

@@ -3,19 +3,17 @@
 use std::path::PathBuf;
 use std::sync::Arc;
 
-use anyhow::{Context, Result, bail};
+use anyhow::{Result, bail};
 use clap::{Args, ValueEnum};
 use meanest::portfolio::Pooling;
 use meanest::threshold::{Adaptive, Fixed, GuillouHall, Quantile, ThresholdRule, TopK};
-use meanest::{
-    Auto, BayesPareto, Estimator, HeavyTail, Kappa, ParetoTail, Peng, SampleMean, Tilt, Winsorized,
-    tilt,
-};
+use meanest::{Estimator, HeavyTail, Kappa, Tilt, tilt};
 
-use super::{Usage, number};
+use super::values::number;
 use crate::history::HistoryFile;
+use crate::usage::Usage;
 
-#[derive(Args, Default)]
+#[derive(Args)]
 #[command(next_help_heading = "Method")]
 pub struct MethodArgs {
     /// The estimator [default: auto; tilt if --threshold, --kappa or --fit is given]
@@ -44,6 +42,16 @@ pub enum Tail {
     Both,
 }
 
+impl From<Tail> for HeavyTail {
+    fn from(tail: Tail) -> Self {
+        match tail {
+            Tail::Right => Self::Right,
+            Tail::Left => Self::Left,
+            Tail::Both => Self::Both,
+        }
+    }
+}
+
 #[derive(Clone, Copy, PartialEq, ValueEnum)]
 pub enum Method {
     /// A tilt that borrows as much as the data show the background, or the other groups, to be alike
@@ -65,13 +73,9 @@ pub enum Method {
 }
 
 impl Method {
-    /// Those that estimate one sample at a time.
-    pub fn all() -> impl Iterator<Item = Self> {
-        Self::value_variants().iter().copied().filter(|&method| method != Self::Credibility)
-    }
-
-    pub fn has_distribution(self) -> bool {
-        matches!(self, Self::Auto | Self::Tilt | Self::Pareto)
+    /// The library's method, unless this one needs all the groups at once.
+    pub fn of_one_sample(self) -> Option<meanest::Method> {
+        meanest::Method::ALL.iter().copied().find(|method| method.name() == self.name())
     }
 
     pub fn name(self) -> String {
@@ -85,36 +89,31 @@ enum Fit {
     Moment,
 }
 
-/// A rule, with the text that named it.
 #[derive(Clone)]
-struct Threshold {
-    name: String,
-    rule: Rule,
-}
-
-#[derive(Clone)]
-enum Rule {
-    Ready(Arc<dyn ThresholdRule>),
+enum Threshold {
+    /// It reads the background.
+    Adaptive,
+    Rule(Arc<dyn ThresholdRule>),
     Value(f64),
     History(PathBuf),
 }
 
 fn threshold(text: &str) -> Result<Threshold, String> {
-    fn ready(rule: impl ThresholdRule + 'static) -> Rule {
-        Rule::Ready(Arc::new(rule))
+    fn ready(rule: impl ThresholdRule + 'static) -> Threshold {
+        Threshold::Rule(Arc::new(rule))
     }
     let rule = match text.split_at_checked(1) {
         _ if text == "guillou-hall" => Some(ready(GuillouHall)),
-        _ if text == "adaptive" => Some(ready(Adaptive)),
-        Some(("h", _)) => text.strip_prefix("history:").map(|path| Rule::History(path.into())),
+        _ if text == "adaptive" => Some(Threshold::Adaptive),
+        Some(("h", _)) => text.strip_prefix("history:").map(|path| Threshold::History(path.into())),
         Some(("q", level)) => {
             number(level).filter(|p| (0.0..=1.0).contains(p)).map(Quantile).map(ready)
         }
         Some(("k", count)) => count.parse().ok().map(TopK).map(ready),
-        _ => number(text).map(Rule::Value),
+        _ => number(text).map(Threshold::Value),
     };
     let help = "give a number (250), a quantile from q0 to q1 (q0.9), a count (k1), guillou-hall, adaptive or history:FILE";
-    Ok(Threshold { name: text.into(), rule: rule.ok_or(help)? })
+    rule.ok_or(help.into())
 }
 
 fn kappa(text: &str) -> Result<Kappa, String> {
@@ -129,75 +128,33 @@ fn kappa(text: &str) -> Result<Kappa, String> {
 }
 
 impl MethodArgs {
-    /// A method with its default settings.
-    pub fn of(method: Method) -> Self {
-        Self { method: Some(method), ..Self::default() }
-    }
-
-    /// Another method with its default settings, on the same tail.
-    pub fn with_method(&self, method: Method) -> Self {
-        Self { tail: self.tail, ..Self::of(method) }
-    }
-
-    /// The cap that A/B platforms commonly apply.
-    pub fn percentile_cap() -> Self {
-        Self { threshold: threshold("q0.999").ok(), ..Self::of(Method::Winsorized) }
-    }
-
-    fn threshold(&self) -> Option<Threshold> {
-        match self.method() {
-            Method::Auto | Method::Mean | Method::Credibility => None,
-            Method::Winsorized => self.threshold.clone().or(threshold("k1").ok()),
-            _ => self.threshold.clone().or(threshold("guillou-hall").ok()),
-        }
-    }
-
-    /// Whether the estimator or its threshold rule reads a background.
-    pub fn borrows(&self) -> bool {
-        matches!(self.method(), Method::Auto | Method::Tilt)
-            || self.threshold_name().as_deref() == Some("adaptive")
-    }
-
-    pub fn threshold_name(&self) -> Option<String> {
-        self.threshold().map(|threshold| threshold.name)
-    }
-
-    fn rule(&self) -> Result<Arc<dyn ThresholdRule>> {
-        Ok(match self.threshold().context("this method has no threshold")?.rule {
-            Rule::Ready(rule) => rule,
-            Rule::Value(value) => {
-                Arc::new(Fixed(if self.tail == Tail::Right { value } else { value.abs() }))
-            }
-            Rule::History(path) => Arc::new(HistoryFile::read(&path)?.rule()?),
-        })
-    }
-
     pub fn method(&self) -> Method {
         let tuned = self.threshold.is_some() || self.kappa.is_some() || self.fit.is_some();
         self.method.unwrap_or(if tuned { Method::Tilt } else { Method::Auto })
     }
 
-    /// The tail that the method treats. The plain mean treats neither.
-    pub fn heavy_tail(&self) -> HeavyTail {
-        match self.tail {
-            _ if matches!(self.method(), Method::Mean | Method::Credibility) => HeavyTail::Right,
-            Tail::Right => HeavyTail::Right,
-            Tail::Left => HeavyTail::Left,
-            Tail::Both => HeavyTail::Both,
-        }
+    /// Whether the estimator or its threshold rule reads a background.
+    pub fn borrows(&self) -> bool {
+        matches!(self.method(), Method::Auto | Method::Tilt)
+            || matches!(self.threshold, Some(Threshold::Adaptive))
     }
 
-    pub fn estimator(&self) -> Result<Box<dyn Estimator>> {
-        Ok(self.heavy_tail().apply(self.right_tail_estimator()?))
+    /// The tail that the method treats. The plain mean and credibility treat neither.
+    pub fn heavy_tail(&self) -> HeavyTail {
+        if matches!(self.method(), Method::Mean | Method::Credibility) {
+            HeavyTail::Right
+        } else {
+            self.tail.into()
+        }
     }
 
     pub fn pooling(&self) -> Result<Pooling> {
         self.check()?;
-        Ok(match self.method() {
-            Method::Auto => Pooling::Auto,
-            Method::Credibility => Pooling::Credibility,
-            _ if self.borrows() => Pooling::Borrowing(self.right_tail_estimator()?),
-            _ => Pooling::Separate(self.right_tail_estimator()?),
+        Ok(match self.method().of_one_sample() {
+            None => Pooling::Credibility,
+            Some(meanest::Method::Auto) => Pooling::Auto,
+            Some(method) if self.borrows() => Pooling::Borrowing(self.estimator(method)?),
+            Some(method) => Pooling::Separate(self.estimator(method)?),
         })
     }
 
@@ -220,22 +177,28 @@ impl MethodArgs {
         Ok(())
     }
 
-    fn right_tail_estimator(&self) -> Result<Arc<dyn Estimator>> {
+    fn estimator(&self, method: meanest::Method) -> Result<Arc<dyn Estimator>> {
+        let rule = self.rule()?;
+        if method != meanest::Method::Tilt {
+            return Ok(rule.map_or_else(|| method.estimator(), |rule| method.estimator_with(rule)));
+        }
         let fit = match self.fit {
             Some(Fit::Moment) => tilt::Fit::Moment,
             Some(Fit::Logistic) | None => tilt::Fit::Logistic,
         };
-        Ok(match self.method() {
-            Method::Auto => Arc::new(Auto),
-            Method::Tilt => Arc::new(
-                Tilt::new(self.rule()?).with_kappa(self.kappa.unwrap_or_default()).with_fit(fit),
-            ),
-            Method::Winsorized => Arc::new(Winsorized::new(self.rule()?)),
-            Method::Pareto => Arc::new(ParetoTail::new(self.rule()?)),
-            Method::Peng => Arc::new(Peng::new(self.rule()?)),
-            Method::BayesPareto => Arc::new(BayesPareto::new(self.rule()?)),
-            Method::Mean => Arc::new(SampleMean),
-            Method::Credibility => bail!("credibility estimates all the groups at once"),
-        })
+        let tilt = rule.map_or_else(Tilt::default, Tilt::new);
+        Ok(Arc::new(tilt.with_kappa(self.kappa.unwrap_or_default()).with_fit(fit)))
+    }
+
+    fn rule(&self) -> Result<Option<Arc<dyn ThresholdRule>>> {
+        Ok(Some(match &self.threshold {
+            None => return Ok(None),
+            Some(Threshold::Adaptive) => Arc::new(Adaptive),
+            Some(Threshold::Rule(rule)) => rule.clone(),
+            Some(Threshold::Value(value)) => {
+                Arc::new(Fixed(if self.tail == Tail::Right { *value } else { value.abs() }))
+            }
+            Some(Threshold::History(path)) => Arc::new(HistoryFile::read(path)?.rule()?),
+        }))
     }
 }

@@ -3,32 +3,24 @@
 mod backtest;
 mod compare;
 mod distribution;
+mod estimate;
 mod method;
+mod output;
 mod reading;
 mod source;
 mod summary;
+mod values;
 
-use clap::{Args, Parser, Subcommand, ValueEnum};
+use clap::{Parser, Subcommand};
 
 pub use self::backtest::BacktestArgs;
-pub use self::compare::{Adjust, CompareArgs, Split};
-pub use self::distribution::DistributionArgs;
-pub use self::method::{Method, MethodArgs, Tail};
-pub use self::reading::{Decimal, Missing, ReadingArgs, Separator, Totals};
+pub use self::compare::{CompareArgs, Split};
+pub use self::estimate::EstimateArgs;
+pub use self::method::Method;
+pub use self::output::{Format, OutputArgs};
+pub use self::reading::ReadingArgs;
 pub use self::source::SourceArgs;
 pub use self::summary::{SqlArgs, SummarizeArgs};
-
-/// Flags that parse but do not fit together. The exit status is 2, as for clap's own errors.
-#[derive(Debug)]
-pub struct Usage(pub String);
-
-impl std::fmt::Display for Usage {
-    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        f.write_str(&self.0)
-    }
-}
-
-impl std::error::Error for Usage {}
 
 /// Estimate the mean and tail of heavy-tailed data, by borrowing the tail of a larger related sample.
 #[derive(Parser)]
@@ -48,7 +40,7 @@ Examples:
   meanest estimate claims.csv --column amount --by region --quantiles 0.99,0.999 --layer 10000:40000
   meanest estimate policies.csv --column cost --per exposure --by region --balance
   meanest estimate segment.csv --background everyone.csv --method tilt --threshold q0.9 --format json")]
-    Estimate(EstimateArgs),
+    Estimate(Box<EstimateArgs>),
     /// Compare the arms of an experiment with a control
     #[command(after_help = "\
 Examples:
@@ -81,63 +73,4 @@ Example:
         /// The shell
         shell: clap_complete::Shell,
     },
-}
-
-#[derive(Args)]
-pub struct EstimateArgs {
-    /// The column of values; optional if only one is numeric
-    #[arg(long, value_name = "NAME")]
-    pub column: Option<String>,
-    /// Give a result per value of this column. Without --background, each group borrows from the others
-    #[arg(long, value_name = "NAME")]
-    pub by: Option<String>,
-    /// Give the total of the values over the total of this column, such as cost per year of exposure
-    #[arg(long, value_name = "COLUMN")]
-    pub per: Option<String>,
-    /// Sum the rows of each value of this column first, such as each policy's claims
-    #[arg(long, value_name = "COLUMN", conflicts_with = "count_column")]
-    pub unit: Option<String>,
-    /// Make the groups add up to the observed total, by each one's expected share of the large losses
-    #[arg(long, requires = "by")]
-    pub balance: bool,
-    #[command(flatten)]
-    pub source: SourceArgs,
-    #[command(flatten)]
-    pub method: MethodArgs,
-    #[command(flatten)]
-    pub distribution: DistributionArgs,
-    #[command(flatten)]
-    pub output: OutputArgs,
-}
-
-#[derive(Args)]
-#[command(next_help_heading = "Output")]
-pub struct OutputArgs {
-    /// The confidence level of every interval
-    #[arg(long, default_value = "0.95", value_parser = proportion, allow_negative_numbers = true)]
-    pub level: f64,
-    /// How to print the results
-    #[arg(long, value_enum, default_value_t)]
-    pub format: Format,
-    /// Also write a self-contained page with plots
-    #[arg(long, value_name = "FILE.html")]
-    pub report: Option<std::path::PathBuf>,
-}
-
-#[derive(Clone, Copy, Default, PartialEq, ValueEnum)]
-pub enum Format {
-    #[default]
-    Table,
-    Json,
-    Csv,
-}
-
-fn number(text: &str) -> Option<f64> {
-    text.trim().parse().ok().filter(|number: &f64| number.is_finite())
-}
-
-fn proportion(text: &str) -> Result<f64, String> {
-    number(text)
-        .filter(|&p| p > 0.0 && p < 1.0)
-        .ok_or("give a number between 0 and 1, such as 0.95".into())
 }

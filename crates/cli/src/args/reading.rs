@@ -1,5 +1,5 @@
 use clap::{Args, ValueEnum};
-use encoding_rs::Encoding;
+use meanest_read::{self as read, Encoding, Options, Separator};
 
 /// How files are read. Each flag applies to every file of the command.
 #[derive(Args, Clone)]
@@ -25,7 +25,7 @@ pub struct ReadingArgs {
     pub header_line: Option<u64>,
     /// The text encoding, such as shift_jis [default: UTF-8, UTF-16 or Windows-1252, detected]
     #[arg(long, value_parser = encoding)]
-    pub encoding: Option<&'static Encoding>,
+    pub encoding: Option<Encoding>,
     /// The worksheet to read, if a workbook has several with numbers
     #[arg(long, value_name = "NAME")]
     pub sheet: Option<String>,
@@ -63,13 +63,30 @@ pub enum Totals {
     Keep,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub enum Separator {
-    Byte(u8),
-    /// A run of at least this many spaces.
-    Spaces(usize),
-    /// Each line is one field.
-    None,
+impl ReadingArgs {
+    pub fn options(&self) -> Options {
+        let mut options = Options::default();
+        options.missing = match self.missing {
+            Missing::Stop => read::Missing::Stop,
+            Missing::Zero => read::Missing::Zero,
+            Missing::Drop => read::Missing::Drop,
+        };
+        options.decimal = self.decimal.map(|decimal| match decimal {
+            Decimal::Point => read::Decimal::Point,
+            Decimal::Comma => read::Decimal::Comma,
+        });
+        options.totals = match self.totals {
+            Totals::Stop => read::Totals::Stop,
+            Totals::Drop => read::Totals::Drop,
+            Totals::Keep => read::Totals::Keep,
+        };
+        options.count_column.clone_from(&self.count_column);
+        options.separator = self.separator;
+        options.header_line = self.header_line;
+        options.encoding = self.encoding;
+        options.sheet.clone_from(&self.sheet);
+        options
+    }
 }
 
 fn separator(text: &str) -> Result<Separator, String> {
@@ -82,7 +99,7 @@ fn separator(text: &str) -> Result<Separator, String> {
     }
 }
 
-fn encoding(text: &str) -> Result<&'static Encoding, String> {
-    Encoding::for_label_no_replacement(text.as_bytes())
+fn encoding(text: &str) -> Result<Encoding, String> {
+    Encoding::named(text)
         .ok_or("give a name such as utf-8, utf-16le, windows-1250 or shift_jis".into())
 }

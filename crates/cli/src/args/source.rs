@@ -14,7 +14,7 @@ pub struct SourceArgs {
     #[arg(long, value_name = "NAME", requires = "background")]
     pub background_column: Option<String>,
     #[command(flatten)]
-    pub reading: super::ReadingArgs,
+    pub reading: super::reading::ReadingArgs,
 }
 
 impl SourceArgs {

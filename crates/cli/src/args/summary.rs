@@ -1,9 +1,8 @@
 use std::path::PathBuf;
 
-use clap::Args;
+use clap::{Args, ValueEnum};
 
-use super::ReadingArgs;
-use crate::summary_format::Dialect;
+use super::reading::ReadingArgs;
 
 #[derive(Args)]
 pub struct SummarizeArgs {
@@ -32,29 +31,36 @@ pub struct SqlArgs {
     #[arg(long, value_name = "NAME", value_parser = table)]
     pub table: Table,
     /// The column of values
-    #[arg(long, value_name = "NAME", value_parser = identifier)]
+    #[arg(long, value_name = "NAME")]
     pub column: String,
     /// Keep the values of this column as groups
-    #[arg(long, value_name = "NAME", value_parser = identifier)]
+    #[arg(long, value_name = "NAME")]
     pub by: Option<String>,
 }
 
+#[derive(Clone, Copy, ValueEnum)]
+pub enum Dialect {
+    Spark,
+    Duckdb,
+    #[value(alias = "postgresql")]
+    Postgres,
+}
+
+impl From<Dialect> for meanest_read::Dialect {
+    fn from(dialect: Dialect) -> Self {
+        match dialect {
+            Dialect::Spark => Self::Spark,
+            Dialect::Duckdb => Self::Duckdb,
+            Dialect::Postgres => Self::Postgres,
+        }
+    }
+}
+
+/// A table's name, in parts.
 #[derive(Clone)]
 pub struct Table(pub Vec<String>);
 
-fn identifier(name: &str) -> Result<String, String> {
-    // Spark replaces ${…} before it parses, even within quotes.
-    if name.is_empty() || name.contains(char::is_control) || name.contains("${") {
-        return Err("a name cannot be empty, or hold control characters or ${; query a view that renames it".into());
-    }
-    Ok(name.into())
-}
-
 fn table(name: &str) -> Result<Table, String> {
     // No argument can hold a zero byte, so it can stand for the escaped dots.
-    name.replace("\\.", "\0")
-        .split('.')
-        .map(|part| identifier(&part.replace('\0', ".")))
-        .collect::<Result<_, _>>()
-        .map(Table)
+    Ok(Table(name.replace("\\.", "\0").split('.').map(|part| part.replace('\0', ".")).collect()))
 }

@@ -41,8 +41,7 @@ impl Checks<'_> {
         diagnostics.background_weight = Some(self.borrowed);
         let mut estimate = estimate;
         if let Some(tilt) = self.test_tilt() {
-            let [index_score, _] = tilt.shape_scores(self.points.cap);
-            diagnostics.fit_score = Some(index_score);
+            diagnostics.fit_score = Some(tilt.test_shape(self.points.cap).index);
             diagnostics.effective_size = Some(tilt.effective_size());
             diagnostics.tail_share = tail_share(self.bulk(), self.sample, estimate.mean());
             estimate = estimate

@@ -1,5 +1,7 @@
 //! What each of the default estimator's fitted constants means. Their values are in `fitted`.
 
+pub use crate::uncertainty::Reach;
+
 /// The number of kinds of likeness.
 pub const KINDS: usize = 6;
 /// The index of the kind under which the sample and the background have one law.
@@ -53,25 +55,4 @@ pub struct Limit {
     pub below: f64,
     /// The log of the factor on both when all the other groups are alike.
     pub widening: f64,
-}
-
-/// The factor on each term of the interval's two sides. `Uncertainty` defines the terms.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Reach {
-    /// Below: on the fitted standard error, as far as the groups are alike.
-    pub below_alike: f64,
-    /// Below: on what borrowing added.
-    pub below_raised: f64,
-    /// Below: on what the limit kept the fit from taking away.
-    pub below_held: f64,
-    /// Above: on the posterior standard deviation times the odds of the tail index.
-    pub above_tail: f64,
-    /// Above: on the fitted standard error.
-    pub above_fitted: f64,
-    /// Above: on what the sample's own cap cut.
-    pub above_outlier: f64,
-    /// Above: on what borrowing took away.
-    pub above_lowered: f64,
-    /// Above: on what the limit kept the fit from adding.
-    pub above_held: f64,
 }

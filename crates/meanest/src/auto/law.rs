@@ -5,25 +5,24 @@
 
 use meanest_evt::{Background, Moments, Sample};
 
-use super::Fit;
 use super::constants::UNRELATED;
+use super::fit::Fit;
 use super::grid::{Grid, MAX_NODES};
+use super::mixture::Mixture;
 use super::posterior::Posterior;
 use crate::diagnostics::index_count;
-use crate::distribution::{Borrowing, Model, SmoothTail};
+use crate::distribution::{Model, SmoothTail, TailFit, Target};
 use crate::{Error, Estimate, FittedDistribution};
 
 /// The Pareto tail's index stays between these, so that it is never a cliff and its mean is never mostly unseen.
 const LIGHTEST: f64 = 0.05;
 const HEAVIEST: f64 = 0.8;
-/// The last tilt changes no weight by more than e to this power.
-const MOST_TILT: f64 = 4.0;
 
 type Atoms = Vec<(f64, f64)>;
 
 /// The fit, kept to give standard errors.
 #[derive(Debug)]
-pub(crate) struct Law {
+struct Law {
     /// The tilted part, if it has any weight.
     tilts: Option<Tilts>,
     own_weight: f64,
@@ -66,7 +65,7 @@ pub(super) fn distribution(
     atoms.extend((zeros > 1e-13).then_some((0.0, zeros)));
     atoms.extend(positive.atoms.iter().map(|&(value, weight)| (value, law.share * weight)));
     let tail = positive.tail.filter(|_| law.share > 0.0).map(|tail| tail.weighted(law.share));
-    let model = Model::new(sample, carrier.as_ref(), Borrowing::Prior(Box::new(law)))?;
+    let model = Model::new(sample, carrier.as_ref(), law)?;
     FittedDistribution::continued(estimate, model, atoms, tail)
 }
 
@@ -95,11 +94,6 @@ impl Law {
             index_error: own_error + lent * (indices.far_error.min(own_error) - own_error),
             share: mean.share,
         }
-    }
-
-    /// The weight on the sample's own capped values.
-    pub fn own_weight(&self) -> f64 {
-        self.own_weight
     }
 
     /// The law of the positive values, before its mean is brought to the estimate.
@@ -144,7 +138,7 @@ impl Law {
     }
 
     /// The standard error of the fitted mean of `f` over all the rows. It is smooth except at `cuts`.
-    pub fn std_error(
+    fn error_of(
         &self,
         sample: &Sample<'_>,
         f: &dyn Fn(f64) -> f64,
@@ -190,6 +184,20 @@ impl Law {
             mean: mean_at(0.0)?,
             index_error: (mean_at(1.0)? - mean_at(-1.0)?).abs() / 2.0,
         })
+    }
+}
+
+impl TailFit for Law {
+    fn std_error(&self, model: &Model, Target { f, cuts, unit }: Target<'_>) -> Result<f64, Error> {
+        Ok(unit * self.error_of(&model.sample, &|x| f(x) / unit, cuts)?)
+    }
+
+    fn own_weight(&self) -> f64 {
+        self.own_weight
+    }
+
+    fn allows_for_bias(&self) -> bool {
+        true
     }
 }
 
@@ -253,78 +261,4 @@ impl Running {
             self.squares += count * gap * (value - self.mean);
         }
     }
-}
-
-/// Atoms up to `top`, and a smooth tail above it.
-struct Mixture {
-    atoms: Atoms,
-    tail: Option<SmoothTail>,
-    top: f64,
-}
-
-impl Mixture {
-    /// Adds a part's tail. What lies below the top, or below a ceiling, becomes atoms.
-    fn add_tail(&mut self, tail: SmoothTail, ceiling: Option<f64>) -> Result<(), Error> {
-        let end = ceiling.unwrap_or(self.top);
-        self.atoms.extend(tail.slices(&[end]).into_iter().filter(|slice| slice.0 <= end));
-        let rest = tail.above(end.max(tail.start))?;
-        match (ceiling, &mut self.tail) {
-            (Some(ceiling), _) => self.atoms.push((ceiling, rest.mass)),
-            (None, Some(earlier)) => earlier.mass += rest.mass,
-            (None, None) => self.tail = Some(rest),
-        }
-        Ok(())
-    }
-
-    /// The total weight and the mean, in units of the top, after a tilt by exp(`tilt` × min(x/top, 1)).
-    fn tilted(&self, tilt: f64) -> Tilted {
-        let tail = self.tail.map(|tail| {
-            (tail.start / self.top + tail.scale() / self.top / (1.0 - tail.shape()), tail.mass)
-        });
-        let (mut total, mut sum, mut bounded_sum, mut product) = (0.0, 0.0, 0.0, 0.0);
-        for (value, weight) in self.atoms.iter().map(|atom| (atom.0 / self.top, atom.1)).chain(tail)
-        {
-            let bounded = value.min(1.0);
-            let weight = weight * (tilt * bounded).exp();
-            total += weight;
-            sum += weight * value;
-            bounded_sum += weight * bounded;
-            product += weight * value * bounded;
-        }
-        Tilted { total, mean: sum / total, slope: (product - sum * bounded_sum / total) / total }
-    }
-
-    /// Tilts the weights so that they sum to 1 and the mean is `target`. If a mild tilt cannot reach it, as when nearly
-    /// all the values are equal, the values are scaled the rest of the way.
-    fn bring_mean_to(&mut self, target: f64) -> Result<(), Error> {
-        let target = target / self.top;
-        let (mut tilt, mut found) = (0.0, self.tilted(0.0));
-        for _ in 0..30 {
-            let step = ((target - found.mean) / found.slope).clamp(-1.0, 1.0);
-            let next = (tilt + step).clamp(-MOST_TILT, MOST_TILT);
-            if !next.is_finite() || (next - tilt).abs() < 1e-13 {
-                break;
-            }
-            (tilt, found) = (next, self.tilted(next));
-        }
-        let ratio = target / found.mean;
-        let stretch = if (ratio - 1.0).abs() > 1e-12 && ratio.is_normal() { ratio } else { 1.0 };
-        for (value, weight) in &mut self.atoms {
-            *weight *= (tilt * (*value / self.top).min(1.0)).exp() / found.total;
-            *value *= stretch;
-        }
-        if let Some(tail) = &mut self.tail {
-            let mass = tail.mass * tilt.exp() / found.total;
-            *tail =
-                SmoothTail::new(stretch * tail.start, mass, tail.shape(), stretch * tail.scale())?;
-        }
-        Ok(())
-    }
-}
-
-struct Tilted {
-    total: f64,
-    mean: f64,
-    /// The mean's rate of change with the tilt.
-    slope: f64,
 }

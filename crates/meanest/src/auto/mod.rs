@@ -6,37 +6,33 @@
 
 mod checks;
 mod constants;
+mod fit;
 mod fitted;
 mod frequency;
 mod grid;
 mod law;
 mod mean;
+mod mixture;
 mod posterior;
 mod severity;
 mod study;
 pub mod tuning;
 mod weights;
 
-use std::sync::LazyLock;
-
 use meanest_baselines::sample_mean;
 use meanest_evt::{Background, Sample};
 
 use self::checks::{Checks, Origin};
 use self::constants::KINDS;
-pub(crate) use self::constants::Reach;
+use self::fit::{Fit, PRIORS};
 pub(crate) use self::fitted::FITTED;
 use self::frequency::Frequency;
 pub(crate) use self::frequency::Tally;
-pub(crate) use self::law::Law;
-use self::mean::{Mean, Rows};
-use self::posterior::{Posterior, Prior};
-use self::severity::{Belief, Severity};
+use self::mean::Mean;
+use self::severity::Belief;
 use self::study::{FEWEST_POSITIVES, KindFit, Points, Study};
 use crate::baseline_estimators::with_t_interval;
 use crate::{Error, Estimate, Estimator, FittedDistribution, Warning};
-
-static PRIORS: LazyLock<[Prior; KINDS]> = LazyLock::new(|| FITTED.kinds.each_ref().map(Prior::new));
 
 /// The default estimator. It weighs six ways in which a sample may resemble its background, from being the same to
 /// being unrelated, by how well each explains the data. Its interval allows for bias.
@@ -110,13 +106,7 @@ impl Informed {
         if sample.positive_count() < FEWEST_POSITIVES && !supported {
             return None;
         }
-        let points = Points::new(sample, background);
-        let study = Study::new(&points);
-        let posteriors = PRIORS.each_ref().map(|prior| study.posterior(prior));
-        let fits = posteriors.each_ref().map(|posterior| study.describe(posterior.as_ref()));
-        let severity = Severity::new(&FITTED, &study, &fits, &self.belief);
-        let mean = Mean::new(&FITTED.reach, &study, &Rows::of(sample), &severity, &self.frequency);
-        Some(Fit { points, study, posteriors, severity, mean })
+        Some(Fit::new(sample, background, &self.belief, &self.frequency))
     }
 
     fn describe(
@@ -137,15 +127,6 @@ impl Informed {
             Checks { sample, background, origin: self.origin, points: &fit.points, borrowed };
         Ok(checks.apply(estimate))
     }
-}
-
-/// The steps that the estimate and the distribution share.
-struct Fit {
-    points: Points,
-    study: Study,
-    posteriors: [Option<Posterior>; KINDS],
-    severity: Severity,
-    mean: Mean,
 }
 
 impl Estimator for Informed {

@@ -3,10 +3,10 @@
 use meanest_baselines::Baseline;
 use meanest_evt::Tail;
 
+use super::arm::informative;
+use super::blend::root_sum_of_squares;
 use super::covariate::Adjusted;
-use super::informative;
 use super::pool::Pool;
-use crate::blend::root_sum_of_squares;
 use crate::diagnostics::FEW_POSITIVES;
 use crate::interval::{critical_value, two_sided_p_value};
 use crate::{Error, Estimate, Interval};
@@ -92,11 +92,12 @@ impl Pair {
         let sizes = blends.map(|blend| blend.sample.count() as f64);
         let influences = blends.map(|blend| blend.influence());
         // Every value in the pool moves both estimates. Mostly it moves them alike, and that part cancels.
-        let shared =
-            |value: f64| influences[1](value)[1] / sizes[1] - influences[0](value)[1] / sizes[0];
+        let shared = |value: f64| {
+            influences[1](value).shared / sizes[1] - influences[0](value).shared / sizes[0]
+        };
         let within = [0, 1].map(|i| {
             let moments = blends[i].moments(|value| {
-                influences[i](value)[0] + [-1.0, 1.0][i] * sizes[i] * shared(value)
+                influences[i](value).own + [-1.0, 1.0][i] * sizes[i] * shared(value)
             });
             adjusted[i].reduce(moments.std_error().unwrap_or(0.0), 1.0)
         });

@@ -6,10 +6,10 @@
 use meanest_evt::{Moments, Sample};
 use rayon::prelude::*;
 
-use super::Arm;
+use super::arm::Arm;
+use super::blend::Blend;
 use super::pool::Pool;
-use crate::Error;
-use crate::blend::Blend;
+use crate::{Error, Estimate};
 
 /// What the covariate does to one arm's estimate.
 #[derive(Clone, Copy, Default)]
@@ -53,7 +53,7 @@ pub(super) fn adjustments(arms: &[Arm<'_>], pool: &Pool<'_>) -> Result<Vec<Adjus
         .max()
         .abs()
         .max(pool.all.min().abs())
-        .min(pool.blends[0].cap)
+        .min(pool.blends[0].caps.tilted)
         .max(f64::MIN_POSITIVE);
 
     // For each arm, the covariate's moments and its covariance with each unit's influence on the estimate.
@@ -61,7 +61,7 @@ pub(super) fn adjustments(arms: &[Arm<'_>], pool: &Pool<'_>) -> Result<Vec<Adjus
         let moments = Moments::of(covariate.iter().map(|(x, count)| (bounded(x), count as f64)));
         let (influence, centre) = (blend.influence(), blend.own().mean());
         let term = |((value, count), (x, _))| {
-            count as f64 * ((influence(value)[0] - centre) / unit) * (bounded(x) - moments.mean())
+            count as f64 * ((influence(value).own - centre) / unit) * (bounded(x) - moments.mean())
         };
         (
             moments,
@@ -82,4 +82,17 @@ pub(super) fn adjustments(arms: &[Arm<'_>], pool: &Pool<'_>) -> Result<Vec<Adjus
         unit,
     };
     Ok(described.iter().map(adjusted).collect())
+}
+
+/// Each arm's estimate, adjusted.
+pub(super) fn estimates(pool: &Pool<'_>, adjustments: &[Adjusted]) -> Result<Vec<Estimate>, Error> {
+    let estimate = |(blend, adjusted): (&Blend<'_>, &Adjusted)| {
+        // Only the arm's departure from the overall covariate mean is removed.
+        let share = 1.0 - blend.sample.count() as f64 / pool.all.count() as f64;
+        let std_error = blend.std_error();
+        let ratio =
+            if std_error > 0.0 { adjusted.reduce(std_error, share) / std_error } else { 1.0 };
+        Ok(blend.estimate()?.shifted(adjusted.shift, ratio).with_binning(pool.binned))
+    };
+    pool.blends.par_iter().zip(adjustments).map(estimate).collect()
 }

@@ -15,14 +15,18 @@
 //! # Ok::<(), meanest::Error>(())
 //! ```
 
+mod arm;
+mod blend;
 mod contrast;
 mod covariate;
 mod pool;
 mod testing;
 
 use meanest_baselines::{Baseline, sample_mean, winsorized};
-use meanest_evt::{Background, Error as InputError, Sample};
+use meanest_evt::{Background, Error as InputError};
 
+pub use self::arm::Arm;
+use self::arm::informative;
 pub use self::contrast::{Contrast, Lift};
 use self::contrast::{Pair, welch};
 use self::pool::Pool;
@@ -36,40 +40,6 @@ use crate::{Error, Estimate, Warning};
 const CAP_QUANTILE: f64 = 0.999;
 /// The sample-ratio check warns below this p-value, the usual bar for stopping an analysis.
 const RATIO_LEVEL: f64 = 0.001;
-
-/// One arm's values, one per randomised unit.
-#[derive(Clone, Debug)]
-pub struct Arm<'a> {
-    sample: Sample<'a>,
-    covariate: Option<Sample<'a>>,
-}
-
-impl<'a> Arm<'a> {
-    /// An arm with these values.
-    pub fn new(sample: Sample<'a>) -> Self {
-        Self { sample, covariate: None }
-    }
-
-    /// Adds each unit's value from before the experiment, in the same order, to remove the variance that it explains
-    /// (CUPED). The treatment must not be able to affect it. It may be heavy-tailed.
-    ///
-    /// # Errors
-    /// Unless the covariate has the same rows and counts as the values.
-    pub fn with_covariate(self, covariate: Sample<'a>) -> Result<Self, Error> {
-        if !self.sample.iter().map(|row| row.1).eq(covariate.iter().map(|row| row.1)) {
-            return Err(Error::CovariateMismatch {
-                values: self.sample.count(),
-                covariates: covariate.count(),
-            });
-        }
-        Ok(Self { covariate: Some(covariate), ..self })
-    }
-
-    /// The arm's values.
-    pub fn sample(&self) -> &Sample<'a> {
-        &self.sample
-    }
-}
 
 /// The settings of a comparison. See the [module's example](self).
 ///
@@ -176,7 +146,7 @@ impl Compare {
 
         let pool = Pool::new(arms, background)?;
         let adjustments = covariate::adjustments(arms, &pool)?;
-        let estimates = pool.estimates(&adjustments)?;
+        let estimates = covariate::estimates(&pool, &adjustments)?;
         let cap = pool.all.positive_quantile(CAP_QUANTILE).unwrap_or(pool.all.max());
         let references =
             arms.iter().map(|arm| Ok([sample_mean(&arm.sample)?, winsorized(&arm.sample, cap)?]));
@@ -234,7 +204,20 @@ impl Compare {
     }
 }
 
-/// The number of values other than zero, which is what limits how normal a mean's error is.
-fn informative(sample: &Sample<'_>) -> u64 {
-    sample.positive_count() + (sample.count() - sample.ordered().count_above(0.0_f64.next_down()))
+/// Adjusts the p-values of several metrics' experiments together, in place of each one's own adjustment.
+///
+/// # Errors
+/// If a p-value is outside 0 to 1.
+pub fn adjust_together<'e>(
+    experiments: impl IntoIterator<Item = &'e mut Experiment>,
+    adjustment: Adjustment,
+) -> Result<(), Error> {
+    let comparisons: Vec<&mut Comparison> =
+        experiments.into_iter().flat_map(|experiment| &mut experiment.comparisons).collect();
+    let p_values: Vec<f64> =
+        comparisons.iter().map(|comparison| comparison.difference.p_value).collect();
+    for (comparison, adjusted) in comparisons.into_iter().zip(adjustment.apply(&p_values)?) {
+        comparison.adjusted_p_value = adjusted;
+    }
+    Ok(())
 }

@@ -2,20 +2,21 @@
 
 use meanest_evt::{Background, Hill, Sample, Tail};
 use meanest_threshold::Ladder;
-use meanest_tilt::PooledTilt;
+use meanest_tilt::{PooledTilt, ShapeScores};
 use rayon::prelude::*;
 use statrs::distribution::{ChiSquared, ContinuousCDF};
 
-use super::Arm;
-use super::covariate::Adjusted;
-use crate::blend::{Blend, Step};
+use super::arm::Arm;
+use super::blend::{Blend, Caps, Step, Tails};
 use crate::diagnostics::{IGNORED, top};
-use crate::{Error, Estimate, Warning};
+use crate::{Error, Warning};
 
 /// The share of the weight still left that a threshold takes when the arms' tails plainly share a shape.
 const TAKE: f64 = 0.4;
 /// The fit test's p-value at which it takes half as much.
 const DOUBT: f64 = 0.01;
+/// Values are capped at this rank in the pool.
+const CAP_RANK: u64 = 3;
 
 pub(super) struct Pool<'s> {
     /// The arms together.
@@ -26,111 +27,129 @@ pub(super) struct Pool<'s> {
     /// The share of the top 1% of the positive values' total that falls under the arms' common cap.
     pub under_cap: f64,
     pub warnings: Vec<Warning>,
-    binned: bool,
-}
-
-/// One arm's points, the rest's, and its tilt at each threshold with two scores of its fit.
-struct Fits {
-    tails: Option<(Tail, Tail)>,
-    tilts: Vec<Option<(PooledTilt, [f64; 2])>>,
+    pub binned: bool,
 }
 
 impl<'s> Pool<'s> {
-    pub fn new(arms: &'s [Arm<'s>], background: Option<&Background<'_>>) -> Result<Self, Error> {
+    pub fn new(arms: &'s [Arm<'s>], history: Option<&Background<'_>>) -> Result<Self, Error> {
         let rows = || arms.iter().flat_map(|arm| arm.sample.ordered().iter());
         let all =
             Sample::from_pairs(rows())?.with_binning(arms.iter().any(|arm| arm.sample.is_binned()));
-        let weight = background.map(|background| Ladder::new(&all, background).background_weight());
-        let mut warnings = Vec::from_iter(
-            weight.filter(|&weight| weight < IGNORED).map(|_| Warning::HistoryIgnored),
-        );
-        let carrier = match background.filter(|_| warnings.is_empty()) {
-            Some(background) => Sample::from_pairs(rows().chain(background.iter()))?,
+        let suitable =
+            history.filter(|history| Ladder::new(&all, history).background_weight() >= IGNORED);
+        let carrier = match suitable {
+            Some(history) => Sample::from_pairs(rows().chain(history.iter()))?,
             None => all.clone(),
         };
-        let thresholds = Ladder::thresholds(&all, background);
-        // The cap of too few values would fall among the ordinary ones.
-        let [own_cap, cap] = [&all, &carrier]
-            .map(|it| if thresholds.is_empty() { it.max() } else { it.ordered().largest(3) });
-        let cuts = [&thresholds[..], &[own_cap, cap, cap.next_down()]].concat();
-        let kappa = |&t: &f64| {
-            t.max(4.0 * (all.ordered().largest(all.ordered().count_above(t).div_ceil(2)) - t))
-        };
-        let kappas: Vec<f64> = thresholds.iter().map(kappa).collect();
+        let rungs = Rungs::new(&all, &carrier, history);
         let carrier = Background::prepared(carrier);
 
-        let fit = |arm: &Arm<'_>| -> Result<Fits, Error> {
-            let rest = carrier.without(&arm.sample)?;
-            let tails = arm
-                .sample
-                .coarse_tail(cuts[0], &cuts)
-                .ok()
-                .zip(rest.coarse_tail(cuts[0], &cuts).ok());
-            let tilt = |(&threshold, &kappa): (&f64, &f64)| {
-                let tilt = tails.as_ref().and_then(|(ours, theirs)| {
-                    PooledTilt::fit(ours, theirs, threshold, kappa).ok()
-                })?;
-                let scores = tilt.shape_scores(cap);
-                Some((tilt, scores))
-            };
-            Ok(Fits { tilts: thresholds.iter().zip(&kappas).map(tilt).collect(), tails })
+        let fits = arms.par_iter().map(|arm| rungs.fit(&arm.sample, &carrier));
+        let fits = fits.collect::<Result<Vec<_>, _>>()?;
+        let weights = rungs.weights(&fits, &carrier);
+        let blend = |(arm, fits): (&'s Arm<'s>, ArmFits)| {
+            fits.into_blend(&arm.sample, &weights, rungs.caps)
         };
-        let fits = arms.par_iter().map(fit).collect::<Result<Vec<_>, _>>()?;
 
-        let mut left = 1.0;
-        let weigh = |(rung, &threshold): (usize, &f64)| {
-            let tilts = fits.iter().filter_map(|fits| fits.tilts[rung].as_ref());
-            let p_value = shared_shape(tilts, carrier.count_above(threshold));
-            let weight = left * TAKE * p_value / (p_value + DOUBT);
-            left -= weight;
-            weight
-        };
-        let weights: Vec<f64> = thresholds.iter().enumerate().map(weigh).collect();
-        if weights.len() > 2 && weights[..3].iter().sum::<f64>() < 0.5 {
-            warnings.push(Warning::DifferentShapes);
-        }
-
-        let blend = |(arm, fits): (&'s Arm<'s>, Fits)| {
-            let step = |(fit, &weight): (Option<_>, _)| {
-                fit.map(|(tilt, [misfit, _]): (_, [f64; 2])| Step { tilt, weight, misfit })
-            };
-            match fits.tails {
-                Some(tails) => Blend::new(
-                    &arm.sample,
-                    own_cap,
-                    tails,
-                    fits.tilts.into_iter().zip(&weights).filter_map(step).collect(),
-                    cap,
-                ),
-                None => Blend::alone(&arm.sample, own_cap),
-            }
-        };
-        let blends = arms.iter().zip(fits).map(blend).collect();
+        let ignored = history.is_some() && suitable.is_none();
+        let shapes_differ = weights.len() > 2 && weights[..3].iter().sum::<f64>() < 0.5;
+        let warnings = [
+            ignored.then_some(Warning::HistoryIgnored),
+            shapes_differ.then_some(Warning::DifferentShapes),
+        ];
         Ok(Self {
-            points: carrier.coarse_tail(cuts[0], &cuts).ok(),
-            under_cap: under_cap(&all, own_cap),
-            binned: all.is_binned() || background.is_some_and(Background::is_binned),
+            points: carrier.coarse_tail(rungs.cuts[0], &rungs.cuts).ok(),
+            blends: arms.iter().zip(fits).map(blend).collect(),
+            under_cap: under_cap(&all, rungs.caps.own),
+            warnings: warnings.into_iter().flatten().collect(),
+            binned: all.is_binned() || history.is_some_and(Background::is_binned),
             all,
-            blends,
-            warnings,
         })
     }
+}
 
-    pub fn estimates(&self, adjustments: &[Adjusted]) -> Result<Vec<Estimate>, Error> {
-        let estimate = |(blend, adjusted): (&Blend<'_>, &Adjusted)| {
-            // Only the arm's departure from the overall covariate mean is removed.
-            let share = 1.0 - blend.sample.count() as f64 / self.all.count() as f64;
-            let std_error = blend.std_error();
-            let ratio =
-                if std_error > 0.0 { adjusted.reduce(std_error, share) / std_error } else { 1.0 };
-            // Each arm reports its own extremes.
-            Ok(blend
-                .estimate("pooled")?
-                .without_background_checks()
-                .shifted(adjusted.shift, ratio)
-                .with_binning(self.binned))
+/// The thresholds and caps that the arms have in common.
+struct Rungs {
+    /// Lowest first.
+    thresholds: Vec<f64>,
+    /// The bandwidth κ at each.
+    kappas: Vec<f64>,
+    caps: Caps,
+    /// Every place at which a fitted function may jump, the lowest threshold first.
+    cuts: Vec<f64>,
+}
+
+impl Rungs {
+    fn new(all: &Sample<'_>, carrier: &Sample<'_>, history: Option<&Background<'_>>) -> Self {
+        let thresholds = Ladder::thresholds(all, history);
+        // The cap of too few values would fall among the ordinary ones.
+        let cap = |sample: &Sample<'_>| {
+            sample.ordered().largest(if thresholds.is_empty() { 1 } else { CAP_RANK })
         };
-        self.blends.par_iter().zip(adjustments).map(estimate).collect()
+        let caps = Caps { own: cap(all), tilted: cap(carrier) };
+        let kappa = |&threshold: &f64| {
+            let median = all.ordered().largest(all.ordered().count_above(threshold).div_ceil(2));
+            threshold.max(4.0 * (median - threshold))
+        };
+        Self {
+            kappas: thresholds.iter().map(kappa).collect(),
+            cuts: [&thresholds[..], &[caps.own, caps.tilted, caps.tilted.next_down()]].concat(),
+            thresholds,
+            caps,
+        }
+    }
+
+    /// Tilts one arm against the rest of the `carrier`, at each threshold.
+    fn fit(&self, arm: &Sample<'_>, carrier: &Background<'_>) -> Result<ArmFits, Error> {
+        let own = arm.coarse_tail(self.cuts[0], &self.cuts).ok();
+        let lent = carrier.without(arm)?.coarse_tail(self.cuts[0], &self.cuts).ok();
+        let tails = own.zip(lent).map(|(own, lent)| Tails { own, lent });
+        let tested = |(&threshold, &kappa): (&f64, &f64)| {
+            let Tails { own, lent } = tails.as_ref()?;
+            let tilt = PooledTilt::fit(own, lent, threshold, kappa).ok()?;
+            Some(TestedTilt { scores: tilt.test_shape(self.caps.tilted), tilt })
+        };
+        Ok(ArmFits { tilts: self.thresholds.iter().zip(&self.kappas).map(tested).collect(), tails })
+    }
+
+    /// From the lowest up, each threshold takes a share of the weight still left, by how well the arms fit there.
+    fn weights(&self, fits: &[ArmFits], carrier: &Background<'_>) -> Vec<f64> {
+        let (mut weights, mut remaining) = (Vec::new(), 1.0);
+        for (rung, &threshold) in self.thresholds.iter().enumerate() {
+            let tilts = fits.iter().filter_map(|fits| fits.tilts[rung].as_ref());
+            let p_value = shared_shape(tilts, carrier.count_above(threshold));
+            let weight = remaining * TAKE * p_value / (p_value + DOUBT);
+            remaining -= weight;
+            weights.push(weight);
+        }
+        weights
+    }
+}
+
+struct TestedTilt {
+    tilt: PooledTilt,
+    scores: ShapeScores,
+}
+
+/// One arm against the rest.
+struct ArmFits {
+    tails: Option<Tails>,
+    /// At each threshold, if a tilt exists there.
+    tilts: Vec<Option<TestedTilt>>,
+}
+
+impl ArmFits {
+    fn into_blend<'s>(self, sample: &'s Sample<'s>, weights: &[f64], caps: Caps) -> Blend<'s> {
+        let Some(tails) = self.tails else { return Blend::alone(sample, caps.own) };
+        let step = |(tested, &weight): (Option<TestedTilt>, &f64)| {
+            tested.map(|TestedTilt { tilt, scores }| Step { tilt, weight, misfit: scores.index })
+        };
+        Blend::new(
+            sample,
+            caps,
+            tails,
+            self.tilts.into_iter().zip(weights).filter_map(step).collect(),
+        )
     }
 }
 
@@ -144,18 +163,16 @@ fn under_cap(all: &Sample<'_>, cap: f64) -> f64 {
 }
 
 /// The smaller p-value of the two tests that every arm's tail is a tilt of the others'.
-fn shared_shape<'t>(
-    tilts: impl Iterator<Item = &'t (PooledTilt, [f64; 2])>,
-    exceedances: u64,
-) -> f64 {
-    let (mut statistics, mut freedom) = ([0.0; 2], 0.0);
-    for (tilt, scores) in tilts {
+fn shared_shape<'t>(tilts: impl Iterator<Item = &'t TestedTilt>, exceedances: u64) -> f64 {
+    let (mut index, mut bend, mut freedom) = (0.0, 0.0, 0.0);
+    for TestedTilt { tilt, scores } in tilts {
         // An arm's score against the rest overlaps with theirs; these factors make the sum χ².
         let factor = 1.0 - tilt.exceedances() as f64 / exceedances as f64;
-        statistics = [0, 1].map(|test| statistics[test] + factor * scores[test] * scores[test]);
+        index += factor * scores.index * scores.index;
+        bend += factor * scores.bend * scores.bend;
         freedom += factor;
     }
-    let statistic = statistics[0].max(statistics[1]);
+    let statistic = f64::max(index, bend);
     ChiSquared::new(freedom)
         .ok()
         .filter(|_| statistic.is_finite())

@@ -17,7 +17,7 @@ pub enum Adjustment {
 }
 
 impl Adjustment {
-    /// The adjusted p-values, in the order given. Use it to adjust across several metrics.
+    /// The adjusted p-values, in the order given. [`adjust_together`](super::adjust_together) applies it across several metrics.
     ///
     /// # Errors
     /// If a p-value is outside 0 to 1.

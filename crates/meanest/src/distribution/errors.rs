@@ -2,7 +2,8 @@
 
 use meanest_evt::Moments;
 
-use super::{FittedDistribution, Model};
+use super::fitted::FittedDistribution;
+use super::model::{Model, Target};
 use crate::diagnostics::index_count;
 use crate::interval::critical_value;
 use crate::{Error, Interval};
@@ -41,7 +42,7 @@ impl FittedDistribution {
     }
 
     pub(super) fn allows_for_bias(&self) -> bool {
-        self.models.left.iter().chain(&self.models.right).any(|model| model.allows_for_bias())
+        self.models.left.iter().chain(&self.models.right).any(|model| model.fit.allows_for_bias())
     }
 
     /// The standard error of the expectation of `f`, which is smooth except at `cuts`.
@@ -52,7 +53,8 @@ impl FittedDistribution {
         let of_side = |model: &Model, sign: f64| {
             // A mirrored step is closed on the other side.
             let mirror = |cut: &f64| if sign < 0.0 { (-cut).next_down() } else { *cut };
-            model.std_error(&|x| f(sign * x), &Vec::from_iter(cuts.iter().map(mirror)), unit)
+            let cuts = &Vec::from_iter(cuts.iter().map(mirror));
+            model.fit.std_error(model, Target { f: &|x| f(sign * x), cuts, unit })
         };
         let part = |model: Option<&Model>, sign: f64| {
             let on_side = |x: f64| if sign * x > 0.0 { f(x) - f(0.0) } else { 0.0 };
@@ -110,7 +112,7 @@ impl FittedDistribution {
         reading: Reading,
     ) -> Result<Bounds, Error> {
         let rows = self.estimate.count() as f64;
-        let checked = self.model_at(x).filter(|model| model.allows_for_bias());
+        let checked = self.model_at(x).filter(|model| model.fit.allows_for_bias());
         let expected_beyond = rows * if x < 0.0 { 1.0 - survival } else { survival };
         let drift = checked.map_or(0.0, |model| drift(model, expected_beyond));
         let reach = self.critical()? * self.odds_error(x, survival)?.hypot(drift);
@@ -139,7 +141,7 @@ impl FittedDistribution {
         let fitted = self.std_error(&|value| f64::from(value > at), &[at])?
             / (self.survival(at) * self.cdf(at));
         let fitted = if fitted.is_finite() { fitted } else { 0.0 };
-        if self.model_at(x).is_some_and(|model| model.stops_short() || fitted > 0.0) {
+        if self.model_at(x).is_some_and(|model| model.fit.stops_short() || fitted > 0.0) {
             return Ok(fitted);
         }
         let binomial =
@@ -150,7 +152,7 @@ impl FittedDistribution {
     /// The value with this probability above it. A fit that stops short is continued as a Pareto tail.
     pub(super) fn extended(&self, survival: f64) -> f64 {
         let value = self.inverse_cdf(1.0 - survival);
-        let Some(model) = self.model_at(value).filter(|model| model.stops_short()) else {
+        let Some(model) = self.model_at(value).filter(|model| model.fit.stops_short()) else {
             return value;
         };
         let (beyond, (last, last_share)) = if value < 0.0 {
@@ -172,5 +174,5 @@ impl FittedDistribution {
 fn drift(model: &Model, expected_beyond: f64) -> f64 {
     let count = index_count(&model.sample).max(1) as f64;
     let distance = (count / expected_beyond.max(f64::MIN_POSITIVE)).ln().clamp(0.0, 30.0);
-    (1.0 - model.own_weight()) * 0.5 * distance / count.sqrt()
+    (1.0 - model.fit.own_weight()) * 0.5 * distance / count.sqrt()
 }

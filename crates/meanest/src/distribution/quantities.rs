@@ -2,8 +2,8 @@
 
 use meanest_evt::Error as InputError;
 
-use super::FittedDistribution;
 use super::errors::{Bounds, Reading};
+use super::fitted::FittedDistribution;
 use crate::{Error, Interval, Warning};
 
 /// With fewer observations beyond a point, a figure there is mostly chance.

@@ -6,7 +6,7 @@
 use meanest_evt::Sample;
 use rayon::prelude::*;
 
-use super::{Fit, Group};
+use super::group::Group;
 use crate::{Error, Estimate, FittedDistribution};
 
 /// Large losses are the excesses over the first of these quantiles of the positive values that can bear the gap.
@@ -23,18 +23,21 @@ pub(super) struct Balance {
 }
 
 impl Balance {
-    pub fn new(fit: &Fit<'_, '_>) -> Result<Self, Error> {
-        let total = fit.total();
-        let gap = total.observed - total.fitted;
+    /// `expected_excess(index, threshold)` is a group's fitted mean per row of the excess over a threshold.
+    pub fn new(
+        groups: &[Group<'_>],
+        gap: f64,
+        expected_excess: impl Fn(usize, f64) -> Result<f64, Error> + Sync,
+    ) -> Result<Self, Error> {
         if gap == 0.0 {
-            return Ok(Self { threshold: 0.0, factor: 1.0, shifts: vec![0.0; fit.groups.len()] });
+            return Ok(Self { threshold: 0.0, factor: 1.0, shifts: vec![0.0; groups.len()] });
         }
-        for threshold in thresholds(fit.groups)? {
-            let excesses = (0..fit.groups.len())
+        for threshold in thresholds(groups)? {
+            let excesses = (0..groups.len())
                 .into_par_iter()
-                .map(|index| expected_excess(fit, index, threshold))
+                .map(|index| expected_excess(index, threshold))
                 .collect::<Result<Vec<f64>, Error>>()?;
-            let rows = fit.groups.iter().map(|group| group.sample().count() as f64);
+            let rows = groups.iter().map(|group| group.sample().count() as f64);
             let growth = gap / rows.zip(&excesses).map(|(rows, excess)| rows * excess).sum::<f64>();
             let least = if threshold > 0.0 { LEAST_FACTOR } else { 0.0 };
             if growth.is_finite() && 1.0 + growth > least {
@@ -75,16 +78,4 @@ fn thresholds(groups: &[Group<'_>]) -> Result<Vec<f64>, Error> {
         .filter_map(|&level| all.positive_quantile(level).ok())
         .chain([0.0])
         .collect())
-}
-
-/// The mean per row of one group's excess over `threshold`. With no distribution, its whole estimate stands in.
-fn expected_excess(fit: &Fit<'_, '_>, index: usize, threshold: f64) -> Result<f64, Error> {
-    let Ok(estimate) = &fit.estimates[index] else { return Ok(0.0) };
-    match fit.distribution(index) {
-        Ok(fitted) => fitted.mean_beyond(threshold),
-        Err(Error::NoDistribution) => {
-            Ok(estimate.mean().max(0.0) * fit.groups[index].mean_exposure())
-        }
-        Err(error) => Err(error),
-    }
 }

@@ -2,7 +2,7 @@
 
 use meanest_baselines::{Premium, Risk, buhlmann_straub};
 
-use super::Group;
+use super::group::Group;
 use crate::{Diagnostics, Error, Estimate};
 
 /// Each group's estimate. One with no exposure takes no part.

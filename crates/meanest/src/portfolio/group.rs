@@ -47,7 +47,8 @@ impl<'a> Group<'a> {
         self.sample.count() as f64 * self.mean_exposure()
     }
 
-    pub(super) fn mean_exposure(&self) -> f64 {
+    /// The mean of its rows' exposures, or 1 if it has none.
+    pub fn mean_exposure(&self) -> f64 {
         self.exposure.as_ref().map_or(1.0, |exposure| exposure.moments().mean())
     }
 

@@ -10,7 +10,13 @@ fn group(values: Vec<f64>) -> Group<'static> {
 }
 
 fn estimates(portfolio: &Portfolio<'static>, groups: &[Group<'static>]) -> Vec<Estimate> {
-    portfolio.fit(groups).unwrap().estimates().iter().map(|it| it.clone().unwrap()).collect()
+    portfolio
+        .fit(groups.to_vec())
+        .unwrap()
+        .estimates()
+        .iter()
+        .map(|it| it.clone().unwrap())
+        .collect()
 }
 
 fn means(portfolio: &Portfolio<'static>, groups: &[Group<'static>]) -> Vec<f64> {
@@ -113,7 +119,7 @@ fn balanced_groups_add_up_and_keep_their_distributions_means() {
     groups.push(group([draw(0.45, 1.0, 99, 9), vec![900.0]].concat()));
     let observed: f64 = groups.iter().flat_map(|it| it.sample().iter()).map(|row| row.0).sum();
     let before = means(&Portfolio::default(), &groups);
-    let fit = Portfolio::default().with_balance(true).fit(&groups).unwrap();
+    let fit = Portfolio::default().with_balance(true).fit(groups).unwrap();
     assert_close(fit.total().observed, observed, 1e-12);
     assert_close(fit.total().fitted, observed, 1e-12);
     let mut loads = Vec::new();
@@ -154,7 +160,7 @@ proptest! {
         for groups in [Vec::from_iter(values.iter().cloned().map(group)), values.iter().cloned().map(exposed).collect()] {
             for (pooling, tail) in [(Pooling::Auto, HeavyTail::Right), (Pooling::Auto, HeavyTail::Both), (Pooling::Credibility, HeavyTail::Right)] {
                 let portfolio = Portfolio::default().with_pooling(pooling).with_tail(tail).with_balance(balanced);
-                let shown = match portfolio.fit(&groups) {
+                let shown = match portfolio.fit(groups.clone()) {
                     Ok(fit) => format!("{:?} {:?}", fit.estimates(), fit.distribution(0).map(|it| it.quantile(0.99))),
                     Err(error) => error.to_string(),
                 };

@@ -74,5 +74,21 @@ impl Owned {
     }
 }
 
-/// A row of a file's beginning, with its line number.
-pub type Row<'a> = (u64, Vec<Cell<'a>>);
+/// The number of cells up to the last that is not blank.
+pub fn filled(cells: &[Cell<'_>]) -> usize {
+    cells.iter().rposition(|cell| !cell.is_blank()).map_or(0, |last| last + 1)
+}
+
+/// A row from a file's beginning.
+#[derive(Clone)]
+pub struct Row<'a> {
+    pub line: u64,
+    pub cells: Vec<Cell<'a>>,
+}
+
+impl Row<'_> {
+    /// See [`filled`].
+    pub fn filled(&self) -> usize {
+        filled(&self.cells)
+    }
+}

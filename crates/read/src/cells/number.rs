@@ -1,9 +1,9 @@
 //! Numbers as people and spreadsheets write them.
 
-use anyhow::{Result, bail};
-
 use super::cell::Cell;
-use crate::args::Decimal;
+use crate::error::{Result, fail};
+use crate::options::Decimal;
+use crate::text::quoted;
 
 const MISSING: [&str; 12] =
     ["", "na", "n/a", "#n/a", "<na>", "nan", "-nan", "null", "none", "\\n", "-", "–"];
@@ -24,10 +24,11 @@ impl<'a> Written<'a> {
             .strip_prefix("=\"")
             .and_then(|rest| rest.strip_suffix('"'))
             .unwrap_or(text.trim_start_matches('\''));
-        let (mut it, mut signed) = (Self { digits: text, negative: false, currency: None }, false);
+        let (mut written, mut signed) =
+            (Self { digits: text, negative: false, currency: None }, false);
         let minus = ['-', '−', '–'];
         loop {
-            let rest = it.digits.trim();
+            let rest = written.digits.trim();
             let bracketed = rest.strip_prefix('(').and_then(|rest| rest.strip_suffix(')'));
             let negated = bracketed.or(rest.strip_prefix(minus)).or(rest.strip_suffix(minus));
             let currency = |sign: &'static str| {
@@ -36,17 +37,17 @@ impl<'a> Written<'a> {
             let bare = rest.starts_with(|c: char| c.is_ascii_digit())
                 && rest.ends_with(|c: char| c.is_ascii_digit());
             if bare {
-                return Self { digits: rest, ..it };
+                return Self { digits: rest, ..written };
             } else if !signed && let Some(digits) = negated.or(rest.strip_prefix('+')) {
-                (it.digits, it.negative, signed) = (digits, negated.is_some(), true);
-            } else if it.currency.is_none()
+                (written.digits, written.negative, signed) = (digits, negated.is_some(), true);
+            } else if written.currency.is_none()
                 && let Some((sign, digits)) = CURRENCIES.split(' ').find_map(currency)
             {
-                (it.digits, it.currency) = (digits, Some(sign));
+                (written.digits, written.currency) = (digits, Some(sign));
             } else {
                 // The accounting format shows zero as a currency sign and a dash.
-                let dash = rest.is_empty() && it.negative && it.currency.is_some();
-                return Self { digits: if dash { "0" } else { rest }, ..it };
+                let dash = rest.is_empty() && written.negative && written.currency.is_some();
+                return Self { digits: if dash { "0" } else { rest }, ..written };
             }
         }
     }
@@ -79,8 +80,34 @@ impl<'a> Written<'a> {
         Some(if self.negative { -value } else { value })
     }
 
-    fn values(&self) -> [Option<f64>; 2] {
-        [Decimal::Point, Decimal::Comma].map(|decimal| self.value(decimal))
+    fn readings(&self) -> Readings {
+        Readings { point: self.value(Decimal::Point), comma: self.value(Decimal::Comma) }
+    }
+}
+
+/// A cell's value under each decimal mark, where it has one.
+#[derive(Clone, Copy)]
+struct Readings {
+    point: Option<f64>,
+    comma: Option<f64>,
+}
+
+impl Readings {
+    fn any(self) -> Option<f64> {
+        self.point.or(self.comma)
+    }
+
+    fn with(self, decimal: Decimal) -> Option<f64> {
+        if decimal == Decimal::Point { self.point } else { self.comma }
+    }
+
+    /// The mark, if only one gives a value.
+    fn only_mark(self) -> Option<Decimal> {
+        match (self.point, self.comma) {
+            (Some(_), None) => Some(Decimal::Point),
+            (None, Some(_)) => Some(Decimal::Comma),
+            _ => None,
+        }
     }
 }
 
@@ -92,7 +119,8 @@ pub fn is_missing(cell: Cell<'_>) -> bool {
 /// Whether the cell is a number under some convention, finite or not.
 pub fn is_number(cell: Cell<'_>) -> bool {
     let text = cell.text();
-    !is_missing(cell) && (text.parse::<f64>().is_ok() || Written::new(&text).values() != [None; 2])
+    !is_missing(cell)
+        && (text.parse::<f64>().is_ok() || Written::new(&text).readings().any().is_some())
 }
 
 /// How one column writes its numbers.
@@ -115,25 +143,25 @@ impl Notation {
         given: Option<Decimal>,
         continental: bool,
     ) -> Self {
-        let mut it = Self { decimal: given, trust_points: !continental, currency: None };
+        let mut notation = Self { decimal: given, trust_points: !continental, currency: None };
         for cell in cells.filter(|cell| matches!(cell, Cell::Text(_) | Cell::Quoted(_))) {
             let text = cell.text();
             if text.bytes().all(|byte| byte.is_ascii_digit()) {
                 continue;
             }
             let written = Written::new(&text);
-            it.currency = it.currency.or(written.currency);
-            match written.values() {
-                [Some(_), None] => it.decimal = it.decimal.or(Some(Decimal::Point)),
-                [None, Some(_)] => it.decimal = it.decimal.or(Some(Decimal::Comma)),
-                _ => continue,
+            notation.currency = notation.currency.or(written.currency);
+            if let Some(mark) = written.readings().only_mark() {
+                notation.decimal = notation.decimal.or(Some(mark));
+                break;
             }
-            break;
         }
-        it.trust_points = it
+        notation.trust_points = notation
             .decimal
-            .map_or(it.trust_points && it.currency != Some("€"), |mark| mark == Decimal::Point);
-        it
+            .map_or(notation.trust_points && notation.currency != Some("€"), |mark| {
+                mark == Decimal::Point
+            });
+        notation
     }
 
     pub fn trusts_points(&self) -> bool {
@@ -166,44 +194,52 @@ impl Notation {
         }
         let text = cell.text();
         let written = Written::new(&text);
-        let shown = || crate::output::text::quoted(&text);
-        if let Some((first, this)) =
-            self.currency.zip(written.currency).filter(|(first, this)| first != this)
+        if let (Some(first), Some(this)) = (self.currency, written.currency)
+            && first != this
         {
-            bail!(
-                "{} is in {this}, but earlier values are in {first}; convert them to one currency",
-                shown()
+            fail!(
+                BadCell,
+                "{} is in {this}, but earlier values are in {first}", quoted(&text);
+                "convert them to one currency"
             );
         }
-        let value = match (self.decimal, written.values()) {
-            (_, [None, None]) => None,
-            (Some(Decimal::Point), [value @ Some(_), _])
-            | (Some(Decimal::Comma), [_, value @ Some(_)]) => value,
-            (Some(_), _) => bail!(
-                "{} does not use the column's decimal mark; correct it, or set the mark with --decimal",
-                shown()
-            ),
-            (None, [point, comma])
-                if point == comma
-                    || comma.is_none()
-                    || self.trust_points && !text.contains(',') =>
-            {
-                point
-            }
-            (None, [Some(point), Some(comma)]) => {
-                bail!(
-                    "{} could be {point} or {comma}; settle it with --decimal point or --decimal comma",
-                    shown()
-                )
-            }
-            (None, _) => bail!(
-                "{} has a decimal comma that the first rows did not show; give --decimal comma",
-                shown()
-            ),
-        };
-        match value.filter(|value| value.is_finite()) {
+        match self.choose(written.readings(), &text)?.filter(|value| value.is_finite()) {
             Some(value) => Ok(value),
-            None => bail!("{} is not a finite number; correct or remove it", shown()),
+            None => {
+                fail!(BadCell, "{} is not a finite number", quoted(&text); "correct or remove it")
+            }
+        }
+    }
+
+    /// The reading of `text` that fits this column, or `None` if it has no reading at all.
+    fn choose(&self, readings: Readings, text: &str) -> Result<Option<f64>> {
+        let Readings { point, comma } = readings;
+        match self.decimal {
+            _ if readings.any().is_none() => Ok(None),
+            Some(mark) if readings.with(mark).is_some() => Ok(readings.with(mark)),
+            Some(_) => fail!(
+                BadCell,
+                "{} does not use the column's decimal mark", quoted(text);
+                "correct it, or set the mark with {decimal}"
+            ),
+            None if point == comma
+                || comma.is_none()
+                || self.trust_points && !text.contains(',') =>
+            {
+                Ok(point)
+            }
+            None => match point.zip(comma) {
+                Some((point, comma)) => fail!(
+                    Ambiguous,
+                    "{} could be {point} or {comma}", quoted(text);
+                    "settle it with {decimal point} or {decimal comma}"
+                ),
+                None => fail!(
+                    Ambiguous,
+                    "{} has a decimal comma that the first rows did not show", quoted(text);
+                    "give {decimal comma}"
+                ),
+            },
         }
     }
 }

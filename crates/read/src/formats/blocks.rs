@@ -2,16 +2,22 @@
 
 use std::io::Read;
 
-use anyhow::{Context, Result, ensure};
 use rayon::prelude::*;
 
-use super::MAX_LINE;
-use super::batch::Batch;
 use super::records::{count_lines, whole_records};
-use crate::args::Separator;
+use crate::error::{OrDamaged, Result, fail};
+use crate::gather::batch::Batch;
+use crate::limits::MAX_LINE;
+use crate::options::Separator;
 
 /// Small enough to stay in cache, and to be a fair sample of a file when its layout is detected.
 const BLOCK: usize = 1 << 19;
+
+/// Whole records, and the line that they start on.
+struct Block {
+    line: u64,
+    text: Vec<u8>,
+}
 
 pub struct Blocks<'r> {
     reader: &'r mut (dyn Read + Send),
@@ -34,17 +40,16 @@ impl<'r> Blocks<'r> {
             let more = wanted.saturating_sub(self.pending.len());
             self.pending.reserve(more);
             let read = self.reader.take(more as u64).read_to_end(&mut self.pending);
-            self.ended |= read.context("it is damaged or truncated")? < more;
+            self.ended |= read.or_damaged("it is damaged or truncated")? < more;
             let whole =
                 if self.ended { self.pending.len() } else { whole_records(&self.pending, quoting) };
             if whole > 0 || self.ended {
                 return Ok(whole);
             }
             let (line, limit) = (self.line, MAX_LINE >> 20);
-            ensure!(
-                wanted < MAX_LINE,
-                "line {line} is longer than the limit of {limit} MiB; look for an unclosed quote"
-            );
+            if wanted >= MAX_LINE {
+                fail!(Limit, "line {line} is longer than the limit of {limit} MiB"; "look for an unclosed quote");
+            }
             wanted *= 2;
         }
     }
@@ -61,7 +66,7 @@ impl<'r> Blocks<'r> {
         self.pending.drain(..length);
     }
 
-    fn take(&mut self, quoting: Option<Separator>) -> Result<Vec<(u64, Vec<u8>)>> {
+    fn take(&mut self, quoting: Option<Separator>) -> Result<Vec<Block>> {
         let mut blocks = Vec::new();
         // More threads than this would only wait for the one that reads.
         while blocks.len() < 4 * rayon::current_num_threads().min(4)
@@ -70,9 +75,9 @@ impl<'r> Blocks<'r> {
             let (whole, mut rest) = (self.fill(quoting)?, self.spare.pop().unwrap_or_default());
             rest.clear();
             rest.extend(self.pending.drain(whole..));
-            let (line, block) = (self.line, std::mem::replace(&mut self.pending, rest));
-            self.line += count_lines(&block);
-            blocks.push((line, block));
+            let block = Block { line: self.line, text: std::mem::replace(&mut self.pending, rest) };
+            self.line += count_lines(&block.text);
+            blocks.push(block);
         }
         Ok(blocks)
     }
@@ -97,11 +102,11 @@ impl<'r> Blocks<'r> {
                     blocks
                         .par_iter()
                         .with_max_len(1)
-                        .map(|(line, block)| parse(*line, block))
+                        .map(|block| parse(block.line, &block.text))
                         .collect::<Vec<_>>()
                 },
             );
-            self.spare.extend(blocks.into_iter().map(|block| block.1));
+            self.spare.extend(blocks.into_iter().map(|block| block.text));
             (blocks, parsed) = (next?, batches);
         }
         Ok(())

@@ -1,13 +1,13 @@
 //! JSON Lines: one object to a line. A nested field is named by its path, as in `order.total`.
 
-use anyhow::{Context, Result, bail};
 use serde_json::{Map, Value};
 
-use super::batch::Batch;
 use super::blocks::Blocks;
-use super::cell::Cell;
-use super::collector::Collector;
-use super::header::Header;
+use crate::cells::cell::{Cell, Row};
+use crate::columns::header::Header;
+use crate::error::{OrDamaged, Result, fail};
+use crate::gather::batch::Batch;
+use crate::gather::collector::Collector;
 
 fn objects(
     first_line: u64,
@@ -19,8 +19,10 @@ fn objects(
         .filter(|line| !Cell::Text(line.1).is_blank());
     lines.map(|(line, bytes)| {
         let text = Cell::Text(bytes).text();
-        let parsed = serde_json::from_str(&text).with_context(|| {
-            format!("line {line} is not one whole JSON object; the file may be truncated")
+        let parsed = serde_json::from_str(&text).or_else(|error| {
+            Err(error).or_damaged(&format!(
+                "line {line} is not one whole JSON object; the file may be truncated"
+            ))
         })?;
         let mut flat = Map::new();
         flatten(None, parsed, &mut flat);
@@ -63,15 +65,16 @@ pub fn read(mut blocks: Blocks<'_>, collector: &mut Collector<'_>) -> Result<()>
         .cloned()
         .collect();
     if names.len() > 10_000 {
-        bail!(
-            "the objects have over 10,000 different keys, which is the limit; keep only the fields needed"
-        );
+        fail!(Limit, "the objects have over 10,000 different keys, which is the limit"; "keep only the fields needed");
     }
-    let rows =
-        first.iter().take(1000).map(|(line, object)| (*line, cells(object, &names))).collect();
+    let rows = first
+        .iter()
+        .take(1000)
+        .map(|(line, object)| Row { line: *line, cells: cells(object, &names) })
+        .collect();
     let plan = collector.plan(&Header::named(names.clone(), rows, "line"))?;
     let parse = |line: u64, block: &[u8]| {
-        let mut batch = Batch::default();
+        let mut batch = Batch::new(&plan, 0);
         for object in objects(line, block) {
             let (line, object) = object?;
             batch.push(&plan, line, &cells(&object, &names))?;

@@ -1,17 +1,18 @@
 //! Parquet, read a column at a time, and only the columns needed.
 
-use anyhow::{Context, Result, bail, ensure};
-use indicatif::ProgressBar;
 use parquet::basic::{ConvertedType, LogicalType, Type};
 use parquet::column::reader::{ColumnReader, ColumnReaderImpl};
 use parquet::data_type::DataType;
 use parquet::file::reader::{ChunkReader, FileReader, SerializedFileReader};
 use parquet::schema::types::ColumnDescriptor;
 
-use super::batch::Batch;
-use super::cell::{Cell, Owned};
-use super::collector::Collector;
-use super::header::Header;
+use crate::cells::cell::{Cell, Owned, Row};
+use crate::columns::header::Header;
+use crate::error::{OrDamaged, Result, fail};
+use crate::gather::batch::Batch;
+use crate::gather::collector::Collector;
+use crate::progress::Meter;
+use crate::summary::format::MARK_COLUMN;
 
 const DAMAGED: &str = "it is not a whole Parquet file; it may be truncated";
 const BATCH: usize = 1 << 15;
@@ -25,7 +26,7 @@ fn take<T: DataType>(
 ) -> Result<Vec<Owned>> {
     let (mut levels, mut values) = (Vec::new(), Vec::new());
     let (rows, ..) =
-        reader.read_records(rows, Some(&mut levels), None, &mut values).context(DAMAGED)?;
+        reader.read_records(rows, Some(&mut levels), None, &mut values).or_damaged(DAMAGED)?;
     let mut values = values.into_iter().map(convert);
     let cell = |row: usize| {
         let present = levels.get(row).is_none_or(|&level| level == column.max_def_level());
@@ -95,16 +96,15 @@ pub fn is_summary(file: std::fs::File) -> bool {
             .first()
             .map(|it| it.name().to_owned())
     };
-    SerializedFileReader::new(file).ok().and_then(first).as_deref()
-        == crate::summary_format::columns().next()
+    SerializedFileReader::new(file).ok().and_then(first).as_deref() == Some(MARK_COLUMN)
 }
 
 pub fn read(
     data: impl ChunkReader + 'static,
     collector: &mut Collector<'_>,
-    bar: &ProgressBar,
+    meter: &Meter,
 ) -> Result<()> {
-    let file = SerializedFileReader::new(data).context(DAMAGED)?;
+    let file = SerializedFileReader::new(data).or_damaged(DAMAGED)?;
     let schema = file.metadata().file_metadata().schema_descr();
     // Lists and maps have no single value for a row.
     let flat: Vec<usize> =
@@ -114,33 +114,32 @@ pub fn read(
         return Ok(());
     };
     if flat.is_empty() {
-        bail!("every column is a list or a map; flatten the one that holds the values");
+        fail!(Unsupported, "every column is a list or a map"; "flatten the one that holds the values");
     }
 
     let start = |&i: &usize| {
-        cells(&mut file.get_row_group(first)?.get_column_reader(i)?, &schema.column(i), 1000)
+        let reader = file.get_row_group(first).and_then(|group| group.get_column_reader(i));
+        cells(&mut reader.or_damaged(DAMAGED)?, &schema.column(i), 1000)
     };
-    let preview = flat.iter().map(start).collect::<Result<Vec<_>>>().context(DAMAGED)?;
-    let row = |i: usize| {
-        (
-            i as u64 + 1,
-            preview.iter().map(|column| column.get(i).map_or(Cell::Null, Owned::cell)).collect(),
-        )
+    let preview = flat.iter().map(start).collect::<Result<Vec<_>>>()?;
+    let row = |i: usize| Row {
+        line: i as u64 + 1,
+        cells: preview.iter().map(|column| column.get(i).map_or(Cell::Null, Owned::cell)).collect(),
     };
     let names = flat.iter().map(|&i| schema.column(i).path().string()).collect();
     let plan =
         collector.plan(&Header::named(names, (0..preview[0].len()).map(row).collect(), "row"))?;
 
     let (needed, mut number): (Vec<usize>, u64) = (plan.columns().collect(), 0);
-    bar.set_length(file.metadata().file_metadata().num_rows().unsigned_abs());
+    let total = file.metadata().file_metadata().num_rows().unsigned_abs();
     for group in 0..file.num_row_groups() {
-        let group = file.get_row_group(group).context(DAMAGED)?;
+        let group = file.get_row_group(group).or_damaged(DAMAGED)?;
         let mut readers = needed
             .iter()
             .map(|&i| group.get_column_reader(flat[i]))
-            .collect::<Result<Vec<_>, _>>()
-            .context(DAMAGED)?;
-        let mut left = usize::try_from(group.metadata().num_rows()).context(DAMAGED)?;
+            .collect::<std::result::Result<Vec<_>, _>>()
+            .or_damaged(DAMAGED)?;
+        let mut left = usize::try_from(group.metadata().num_rows()).or_damaged(DAMAGED)?;
         while left > 0 {
             let rows = left.min(BATCH);
             let columns = readers
@@ -148,9 +147,10 @@ pub fn read(
                 .zip(&needed)
                 .map(|(reader, &i)| cells(reader, &schema.column(flat[i]), rows));
             let columns = columns.collect::<Result<Vec<_>>>()?;
-            ensure!(columns.iter().all(|column| column.len() == rows), DAMAGED);
-            let (mut batch, mut row) =
-                (Batch::with_capacity(rows, &plan), vec![Cell::Null; flat.len()]);
+            if columns.iter().any(|column| column.len() != rows) {
+                fail!(Damaged, "{DAMAGED}");
+            }
+            let (mut batch, mut row) = (Batch::new(&plan, rows), vec![Cell::Null; flat.len()]);
             for index in 0..rows {
                 needed.iter().zip(&columns).for_each(|(&i, column)| row[i] = column[index].cell());
                 number += 1;
@@ -158,7 +158,7 @@ pub fn read(
             }
             collector.commit(&plan, batch)?;
             left -= rows;
-            bar.set_position(number);
+            meter.report(number, Some(total))?;
         }
     }
     Ok(())

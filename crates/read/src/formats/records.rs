@@ -2,10 +2,9 @@
 //!
 //! The `csv` crate copies each field, reads no space-aligned columns, and takes a file cut inside quotes for a whole one.
 
-use anyhow::{Result, bail};
-
-use super::cell::Cell;
-use crate::args::Separator;
+use crate::cells::cell::Cell;
+use crate::error::{Result, fail};
+use crate::options::Separator;
 
 pub struct Records<'a> {
     bytes: &'a [u8],
@@ -77,7 +76,7 @@ impl<'a> Records<'a> {
         }
         loop {
             let Some(found) = memchr::memchr(b'"', &self.bytes[self.at + 1..]) else {
-                bail!("line {line}: a quote is never closed; the file may be truncated");
+                fail!(Damaged, "line {line}: a quote is never closed"; "the file may be truncated");
             };
             self.at += found + 2;
             if self.bytes.get(self.at) != Some(&b'"') {
@@ -92,9 +91,10 @@ impl<'a> Records<'a> {
         if !self.bytes[close..self.at].trim_ascii().is_empty() {
             // Two stray quotes would otherwise swallow the rows between them.
             if self.line > line {
-                bail!(
-                    "line {line}: a quote opens here, and closes in the middle of a field on line {}; correct it",
-                    self.line
+                fail!(
+                    Damaged,
+                    "line {line}: a quote opens here, and closes in the middle of a field on line {}", self.line;
+                    "correct it"
                 );
             }
             return Ok(Some(Cell::Text(&self.bytes[open..self.at])));

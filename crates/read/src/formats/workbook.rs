@@ -2,15 +2,15 @@
 
 use std::io::Cursor;
 
-use anyhow::{Context, Result, bail};
 use calamine::{DataRef, Reader, Xlsx};
 
-use super::batch::Batch;
-use super::cell::{Cell, Owned, Row};
-use super::collector::Collector;
-use super::header::{Header, is_numeric};
-use super::plan::find_name;
-use crate::output::{notify, text};
+use crate::cells::cell::{Cell, Owned, Row};
+use crate::columns::header::{Header, is_numeric};
+use crate::columns::names::find_name;
+use crate::error::{OrDamaged, Result, fail};
+use crate::gather::batch::Batch;
+use crate::gather::collector::Collector;
+use crate::text;
 
 const DAMAGED: &str =
     "it is not a whole xlsx workbook; it may be truncated, or another kind of zip file";
@@ -20,7 +20,10 @@ const MAX_CELLS: usize = 200_000_000;
 /// A sheet's cells that are not empty, by row and column from 0.
 type Sparse = Vec<((u32, u32), Owned)>;
 
-fn read_sheet(workbook: &mut Xlsx<Cursor<Vec<u8>>>, name: &str) -> Result<Sparse> {
+fn read_sheet(
+    workbook: &mut Xlsx<Cursor<Vec<u8>>>,
+    name: &str,
+) -> std::result::Result<Sparse, calamine::XlsxError> {
     let mut reader = match workbook.worksheet_cells_reader(name) {
         Err(calamine::XlsxError::NotAWorksheet(_)) => return Ok(Vec::new()),
         reader => reader?,
@@ -51,53 +54,47 @@ fn grid(cells: &Sparse) -> Result<Vec<Row<'_>>> {
     let (first, last) =
         cells.first().zip(cells.last()).map_or((1, 0), |(first, last)| (first.0.0, last.0.0));
     if (first..=last).count().saturating_mul(columns.len()) > MAX_CELLS {
-        bail!(
-            "the sheet spans more than the limit of {MAX_CELLS} cells; save the needed columns as CSV"
-        );
+        fail!(Limit, "the sheet spans more than the limit of {MAX_CELLS} cells"; "save the needed columns as CSV");
     }
-    let mut rows: Vec<Row<'_>> =
-        (first..=last).map(|row| (u64::from(row) + 1, vec![Cell::Null; columns.len()])).collect();
+    let mut rows: Vec<Row<'_>> = (first..=last)
+        .map(|row| Row { line: u64::from(row) + 1, cells: vec![Cell::Null; columns.len()] })
+        .collect();
     for ((row, column), value) in cells {
-        rows[(row - first) as usize].1[columns.partition_point(|other| other < column)] =
+        rows[(row - first) as usize].cells[columns.partition_point(|other| other < column)] =
             value.cell();
     }
     Ok(rows)
 }
 
 pub fn read(bytes: Vec<u8>, collector: &mut Collector<'_>) -> Result<()> {
-    let (mut workbook, request) =
-        (Xlsx::new(Cursor::new(bytes)).context(DAMAGED)?, collector.request);
+    let (mut workbook, job) = (Xlsx::new(Cursor::new(bytes)).or_damaged(DAMAGED)?, collector.job);
     let mut names = workbook.sheet_names();
-    if let Some(wanted) = &request.options.sheet {
+    if let Some(wanted) = &job.options.sheet {
         let all = || names.iter().map(String::as_str);
-        let found = find_name(all(), wanted)?.with_context(|| {
-            format!("there is no sheet {wanted:?}; the sheets are {}", text::list(all()))
-        })?;
+        let Some(found) = find_name(all(), wanted)? else {
+            fail!(Request, "there is no sheet {wanted:?}; the sheets are {}", text::list(all()));
+        };
         names = vec![names.swap_remove(found)];
     }
-    let sheets = names
-        .iter()
-        .map(|name| read_sheet(&mut workbook, name).context(DAMAGED))
-        .collect::<Result<Vec<_>>>()?;
+    let sheets = names.iter().map(|name| read_sheet(&mut workbook, name).or_damaged(DAMAGED));
+    let sheets = sheets.collect::<Result<Vec<_>>>()?;
     let mut tables = Vec::new();
-    for (name, cells) in names.iter().zip(&sheets).filter(|sheet| !sheet.1.is_empty()) {
-        let (header, titles) = Header::find(grid(cells)?, request, "row")?;
+    for (name, cells) in names.iter().zip(&sheets).filter(|(_, cells)| !cells.is_empty()) {
+        let header = Header::find(grid(cells)?, job, "row")?;
         if names.len() == 1 || (0..header.width).any(|column| is_numeric(&header.rows, column)) {
-            tables.push((name.as_str(), header, titles));
+            tables.push((name.as_str(), header));
         }
     }
-    let (_, header, titles) = match &tables[..] {
+    let header = match &tables[..] {
         [] => return Ok(()),
-        [only] => only,
-        several => bail!(
-            "several sheets hold numbers: {}; choose one with --sheet",
-            text::list(several.iter().map(|sheet| sheet.0))
-        ),
+        [(_, only)] => only,
+        several => {
+            let names = text::list(several.iter().map(|(name, _)| *name));
+            fail!(Ambiguous, "several sheets hold numbers: {names}"; "choose one with {sheet}")
+        }
     };
-    if *titles > 0 {
-        notify("note", &format!("Title rows passed over: {titles}."));
-    }
-    let (plan, mut batch) = (collector.plan(header)?, Batch::default());
-    header.rows.iter().try_for_each(|(row, cells)| batch.push_typed(&plan, *row, cells, true))?;
+    let plan = collector.plan(header)?;
+    let mut batch = Batch::new(&plan, header.rows.len());
+    header.rows.iter().try_for_each(|row| batch.push_typed(&plan, row.line, &row.cells, true))?;
     collector.commit(&plan, batch)
 }

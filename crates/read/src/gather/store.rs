@@ -1,8 +1,8 @@
 //! One group's values as they are read.
 
-use anyhow::Result;
-use meanest::Sample;
-use meanest::evt::Summary;
+use meanest_evt::{Sample, Summary};
+
+use crate::error::Result;
 
 /// The most rows gathered between additions to a summary.
 const RUN: usize = 1 << 18;

@@ -1,19 +1,22 @@
-//! The results of `meanest backtest`.
+//! A backtest's results.
 
-use meanest::backtest::{Figure, Score};
+use meanest::Method;
+use meanest::backtest::{Backtest, Contest, Entry, Figure, Score};
 use serde::Serialize;
 use serde_json::json;
 
-use super::grid::{Grid, fields};
-use super::number::{self, Style};
-use super::{Message, Notice, Printable, text};
+use super::common::SCHEMA;
+use crate::layout::grid::{Grid, fields};
+use crate::layout::number::{self, Style};
+use crate::layout::text;
+use crate::notice::{Message, Notice};
 
-#[derive(Serialize)]
+#[derive(Debug, Serialize)]
 pub struct Document {
     pub schema: u32,
     pub column: String,
-    pub sample_size: u32,
-    pub replicates: u32,
+    pub sample_size: usize,
+    pub replicates: usize,
     pub seed: u64,
     pub level: f64,
     pub results: Vec<Population>,
@@ -23,7 +26,7 @@ pub struct Document {
     pub warnings: Vec<Notice>,
 }
 
-#[derive(Serialize)]
+#[derive(Debug, Serialize)]
 pub struct Population {
     pub group: Option<String>,
     pub n: u64,
@@ -35,7 +38,7 @@ pub struct Population {
     pub warnings: Vec<Notice>,
 }
 
-#[derive(Serialize)]
+#[derive(Debug, Serialize)]
 pub struct Row {
     pub method: String,
     pub threshold: Option<String>,
@@ -87,6 +90,24 @@ impl Row {
 }
 
 impl Population {
+    pub fn new(group: Option<String>, contest: &Contest, warnings: Vec<Notice>) -> Self {
+        let method = |Entry { method, threshold, score, .. }: &Entry| {
+            Row::new(method.name().into(), threshold.map(Into::into), None, score)
+        };
+        let tilt = |(level, score)| {
+            Row::new(Method::Tilt.name().into(), Some(format!("q{level}")), Some(level), score)
+        };
+        Self {
+            group,
+            n: contest.count,
+            truth: contest.truth,
+            methods: contest.entries.iter().map(method).collect(),
+            thresholds: contest.thresholds.iter().map(tilt).collect(),
+            best_quantile: contest.thresholds.best().map(|(level, _)| level),
+            warnings,
+        }
+    }
+
     /// The methods, and the tilt at its best threshold.
     pub fn shown(&self) -> impl Iterator<Item = &Row> {
         self.methods
@@ -126,9 +147,24 @@ impl Population {
 }
 
 impl Document {
+    pub fn new(column: String, backtest: &Backtest) -> Self {
+        Self {
+            schema: SCHEMA,
+            column,
+            sample_size: backtest.sample_size(),
+            replicates: backtest.replicates(),
+            seed: backtest.seed(),
+            level: backtest.level(),
+            results: Vec::new(),
+            best_quantile: None,
+            experiments: 0,
+            warnings: Vec::new(),
+        }
+    }
+
     pub fn design(&self) -> String {
         let (replicates, size) =
-            (number::count(self.replicates.into()), number::count(self.sample_size.into()));
+            (number::count(self.replicates as u64), number::count(self.sample_size as u64));
         let level = number::level(self.level);
         format!(
             "{replicates} samples of {size} rows; {level} intervals; ± is the Monte Carlo error"
@@ -146,10 +182,8 @@ impl Document {
             None => format!("No threshold let the tilt fit 99% of the samples{over}."),
         }
     }
-}
 
-impl Printable for Document {
-    fn text(&self) -> String {
+    pub fn text(&self) -> String {
         let tables: String = self
             .results
             .iter()
@@ -163,7 +197,7 @@ impl Printable for Document {
         )
     }
 
-    fn csv(&self) -> Grid {
+    pub fn csv(&self) -> Grid {
         let figures = "method threshold bias bias_std_error rmse rmse_std_error coverage coverage_std_error median_width failures";
         let records = self.results.iter().flat_map(|it| {
             it.methods
@@ -174,7 +208,7 @@ impl Printable for Document {
         Grid::of_fields(records, &[fields("", "group truth"), fields("/row", figures)].concat())
     }
 
-    fn messages(&self) -> Vec<Message> {
+    pub fn messages(&self) -> Vec<Message> {
         let groups = self.results.iter().flat_map(|it| Message::all(&it.group, &it.warnings));
         Message::all(&None, &self.warnings).chain(groups).collect()
     }

@@ -1,37 +1,38 @@
 //! The results of `meanest compare`.
 
-use anyhow::Result;
 use meanest::compare::{Adjustment, Contrast, Experiment};
 use serde::Serialize;
 use serde_json::json;
 
+use super::common::{BINNED, Label, SCHEMA, codes, ends};
 use super::diagnostics::Diagnostics;
-use super::grid::{Grid, fields};
-use super::number::{self, Style};
-use super::{Message, Notice, Printable, SCHEMA, codes, ends, text};
-use crate::args::CompareArgs;
+use crate::error::Result;
+use crate::layout::grid::{Grid, fields};
+use crate::layout::number::{self, Style};
+use crate::layout::text;
+use crate::notice::{Message, Notice};
 
-#[derive(Serialize)]
+#[derive(Debug, Serialize)]
 pub struct Document {
     schema: u32,
     pub control: String,
     pub level: f64,
     adjustment: &'static str,
-    covariate: Option<String>,
+    pub covariate: Option<String>,
     pub metrics: Vec<Metric>,
     pub arms: Vec<Arm>,
     pub comparisons: Vec<Comparison>,
     warnings: Vec<Warning>,
 }
 
-#[derive(Serialize)]
+#[derive(Debug, Serialize)]
 pub struct Metric {
     pub column: String,
     cap: f64,
     sample_ratio_p_value: Option<f64>,
 }
 
-#[derive(Serialize)]
+#[derive(Debug, Serialize)]
 pub struct Arm {
     pub column: String,
     pub group: String,
@@ -45,7 +46,7 @@ pub struct Arm {
     pub diagnostics: Diagnostics,
 }
 
-#[derive(Serialize)]
+#[derive(Debug, Serialize)]
 pub struct Comparison {
     pub column: String,
     pub group: String,
@@ -58,7 +59,7 @@ pub struct Comparison {
     pub capped: Difference,
 }
 
-#[derive(Serialize)]
+#[derive(Debug, Serialize)]
 pub struct Difference {
     pub difference: f64,
     std_error: f64,
@@ -77,7 +78,7 @@ impl From<Contrast> for Difference {
     }
 }
 
-#[derive(Serialize)]
+#[derive(Debug, Serialize)]
 struct Warning {
     #[serde(flatten)]
     notice: Notice,
@@ -86,13 +87,13 @@ struct Warning {
 }
 
 impl Document {
-    pub fn new(args: &CompareArgs, adjustment: Adjustment) -> Self {
+    pub fn new(level: f64, adjustment: Adjustment) -> Self {
         Self {
             schema: SCHEMA,
-            control: args.control.clone(),
-            level: args.output.level,
+            control: String::new(),
+            level,
             adjustment: if adjustment == Adjustment::Holm { "holm" } else { "bh" },
-            covariate: args.covariate.clone(),
+            covariate: None,
             metrics: Vec::new(),
             arms: Vec::new(),
             comparisons: Vec::new(),
@@ -104,7 +105,7 @@ impl Document {
     pub fn add(
         &mut self,
         column: &str,
-        labels: &[(String, u64)],
+        labels: &[Label],
         experiment: &Experiment,
         notices: Vec<Notice>,
     ) -> Result<()> {
@@ -113,12 +114,15 @@ impl Document {
             column: column.into(),
             group: group.cloned(),
         };
-        self.control.clone_from(&labels[0].0);
+        let name =
+            |arm: usize| labels.get(arm).and_then(|label| label.name.clone()).unwrap_or_default();
+        self.control = name(0);
         let (cap, sample_ratio_p_value) = (experiment.cap, experiment.sample_ratio_p_value);
         self.metrics.push(Metric { column: column.into(), cap, sample_ratio_p_value });
         let overall = experiment.warnings.iter().map(Notice::from).chain(notices);
         self.warnings.extend(overall.map(|notice| warning(None, notice)));
-        for ((label, missing), estimate) in labels.iter().zip(&experiment.arms) {
+        for (arm, estimate) in experiment.arms.iter().enumerate() {
+            let label = &name(arm);
             self.warnings
                 .extend(estimate.warnings().iter().map(|it| warning(Some(label), it.into())));
             self.arms.push(Arm {
@@ -129,14 +133,14 @@ impl Document {
                 std_error: estimate.std_error(),
                 interval: ends(estimate.interval(self.level)?),
                 sample_mean: estimate.sample_mean(),
-                missing: *missing,
+                missing: labels.get(arm).map_or(0, |label| label.missing),
                 binned: estimate.is_binned(),
                 diagnostics: Diagnostics::new(estimate, self.level)?,
             });
         }
         self.comparisons.extend(experiment.comparisons.iter().map(|it| Comparison {
             column: column.into(),
-            group: labels[it.arm].0.clone(),
+            group: name(it.arm),
             pooled: it.difference.into(),
             lift: it.lift.map(|lift| lift.value),
             lift_interval: it.lift.map(|lift| ends(lift.interval)),
@@ -144,16 +148,6 @@ impl Document {
             welch: it.welch.into(),
             capped: it.capped.into(),
         }));
-        Ok(())
-    }
-
-    /// Adjusts the p-values over all the metrics together.
-    pub fn adjust(&mut self, adjustment: Adjustment) -> Result<()> {
-        let p_values: Vec<_> = self.comparisons.iter().map(|it| it.pooled.p_value).collect();
-        self.comparisons
-            .iter_mut()
-            .zip(adjustment.apply(&p_values)?)
-            .for_each(|(it, p)| it.adjusted_p_value = p);
         Ok(())
     }
 
@@ -225,10 +219,8 @@ impl Document {
             .map_or(String::new(), |it| format!(", adjusted for {}", text::label(it)));
         format!("Mean of {}{adjusted}", text::label(column))
     }
-}
 
-impl Printable for Document {
-    fn text(&self) -> String {
+    pub fn text(&self) -> String {
         let section = |Metric { column, sample_ratio_p_value, .. }: &Metric| {
             let ratio = sample_ratio_p_value.map(|p| {
                 format!("Arm sizes against the expected split: p-value {}\n", number::p_value(p))
@@ -239,11 +231,11 @@ impl Printable for Document {
                 .chain(ratio);
             parts.collect::<Vec<_>>().join("\n")
         };
-        let binned = if self.arms.iter().any(|arm| arm.binned) { super::BINNED } else { "" };
+        let binned = if self.arms.iter().any(|arm| arm.binned) { BINNED } else { "" };
         self.metrics.iter().map(section).collect::<Vec<_>>().join("\n") + binned
     }
 
-    fn csv(&self) -> Grid {
+    pub fn csv(&self) -> Grid {
         let compared = "difference difference_interval lift lift_interval p_value adjusted_p_value \
                         welch/difference welch/difference_interval welch/p_value \
                         capped/difference capped/difference_interval capped/p_value";
@@ -263,7 +255,7 @@ impl Printable for Document {
         Grid::of_fields(self.arms.iter().map(record), &columns.concat())
     }
 
-    fn messages(&self) -> Vec<Message> {
+    pub fn messages(&self) -> Vec<Message> {
         let message = |it: &Warning| {
             let place: Vec<&str> = (self.metrics.len() > 1)
                 .then_some(&*it.column)

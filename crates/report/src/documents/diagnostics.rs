@@ -3,9 +3,10 @@
 use meanest::{Error, Estimate, TailIndex};
 use serde::Serialize;
 
-use super::ends;
+use super::common::ends;
+use crate::layout::number;
 
-#[derive(Serialize)]
+#[derive(Debug, Serialize)]
 pub struct Diagnostics {
     pub sample_tail_index: Option<Index>,
     pub background_tail_index: Option<Index>,
@@ -17,7 +18,7 @@ pub struct Diagnostics {
     pub precision_gain: Option<f64>,
 }
 
-#[derive(Serialize)]
+#[derive(Debug, Serialize)]
 pub struct Index {
     pub value: f64,
     pub interval: [f64; 2],
@@ -59,9 +60,9 @@ impl Diagnostics {
         let cells = [
             self.sample_tail_index.as_ref().map(index),
             self.background_tail_index.as_ref().map(index),
-            self.fit_p_value.map(super::number::p_value),
-            self.effective_size.map(|size| super::number::count(size.round() as u64)),
-            self.tail_share.map(super::number::share),
+            self.fit_p_value.map(number::p_value),
+            self.effective_size.map(|size| number::count(size.round() as u64)),
+            self.tail_share.map(number::share),
             self.precision_gain.map(|gain| {
                 if gain < 1e4 { format!("{gain:.1}×") } else { format!("{gain:.0e}×") }
             }),

@@ -1,19 +1,21 @@
-//! The results of `meanest estimate`.
+//! Estimates of one sample or of a portfolio.
 
 use meanest::Estimate;
-use meanest::portfolio::{self, Group};
+use meanest::portfolio::{self, Answers, Group};
 use serde::Serialize;
 use serde_json::json;
 
+use super::common::{BINNED, Label, codes, ends};
 use super::diagnostics::Diagnostics;
 use super::figures::Figures;
-use super::grid::{Grid, fields};
-use super::number::{self, Style};
-use super::{Message, Notice, Printable, SCHEMA, codes, ends, text};
+use crate::layout::grid::{Field, Grid, fields};
+use crate::layout::number::{self, Style};
+use crate::layout::text;
+use crate::notice::{Message, Notice};
 
-#[derive(Serialize)]
+#[derive(Debug, Serialize)]
 pub struct Document {
-    schema: u32,
+    pub schema: u32,
     pub column: String,
     /// The column of exposures, if the means are per unit of that.
     pub per: Option<String>,
@@ -22,10 +24,10 @@ pub struct Document {
     pub total: Option<Total>,
     pub balanced: bool,
     /// About the files or all the groups, not any one of them.
-    warnings: Vec<Notice>,
+    pub warnings: Vec<Notice>,
 }
 
-#[derive(Serialize)]
+#[derive(Debug, Serialize)]
 pub struct Total {
     observed: f64,
     fitted: f64,
@@ -37,13 +39,7 @@ impl From<portfolio::Total> for Total {
     }
 }
 
-/// What the file says of a group, beside its values.
-pub struct Label {
-    pub name: Option<String>,
-    pub missing: u64,
-}
-
-#[derive(Default, Serialize)]
+#[derive(Debug, Default, Serialize)]
 pub struct Row {
     pub group: Option<String>,
     pub method: String,
@@ -72,8 +68,10 @@ impl Row {
         label: &Label,
         group: &Group,
         estimate: &Estimate,
+        answers: Answers,
         level: f64,
     ) -> Result<Self, meanest::Error> {
+        let mut warnings = estimate.warnings().iter().map(Notice::from).collect();
         Ok(Self {
             group: label.name.clone(),
             exposure: group.exposure().map(|_| group.size()),
@@ -91,18 +89,19 @@ impl Row {
             diagnostics: Some(Diagnostics::new(estimate, level)?),
             missing: label.missing,
             binned: estimate.is_binned(),
-            warnings: estimate.warnings().iter().map(Notice::from).collect(),
-            ..Self::default()
+            figures: Figures::new(answers, level, &mut warnings)?,
+            warnings,
+            error: None,
         })
     }
 
-    pub fn failed(label: &Label, group: &Group, method: String, error: &meanest::Error) -> Self {
+    pub fn failed(label: &Label, group: &Group, method: &str, error: &meanest::Error) -> Self {
         let n = group.sample().count();
-        let sample_mean = group.sample().moments().mean() / (group.size() / n as f64);
+        let sample_mean = group.sample().moments().mean() / group.mean_exposure();
         Self {
             group: label.name.clone(),
             exposure: group.exposure().map(|_| group.size()),
-            method,
+            method: method.into(),
             n,
             sample_mean,
             missing: label.missing,
@@ -117,19 +116,6 @@ impl Row {
 }
 
 impl Document {
-    pub fn new(column: String, level: f64, results: Vec<Row>, warnings: Vec<Notice>) -> Self {
-        Self {
-            schema: SCHEMA,
-            column,
-            per: None,
-            level,
-            results,
-            total: None,
-            balanced: false,
-            warnings,
-        }
-    }
-
     pub fn style(&self) -> Style {
         Style::of(self.results.iter().filter_map(|row| row.interval))
     }
@@ -230,10 +216,8 @@ impl Document {
         }
         grid
     }
-}
 
-impl Printable for Document {
-    fn text(&self) -> String {
+    pub fn text(&self) -> String {
         let method = self.results.first().map_or("", |row| &row.method);
         let mut text = format!(
             "Mean of {} (method: {method})\n\n{}",
@@ -248,27 +232,19 @@ impl Printable for Document {
             text += &format!("\n{}\n", notes.join("\n"));
         }
         if self.results.iter().any(|row| row.binned) {
-            text += super::BINNED;
+            text += BINNED;
         }
         text
     }
 
-    fn csv(&self) -> Grid {
-        let mut columns = fields(
-            "/row",
-            "group method n mean std_error interval threshold exceedances kappa eta tail_index sample_mean",
-        );
-        let figures = self
-            .results
-            .iter()
-            .map(|row| &row.figures)
-            .max_by_key(|figures| figures.iter().count());
-        for (index, figure) in figures.iter().flat_map(|figures| figures.iter()).enumerate() {
-            let parts = [("value", ""), ("interval/0", "_low"), ("interval/1", "_high")];
-            columns.extend(parts.map(|(field, suffix)| {
-                (format!("/figures/{index}/{field}"), figure.names[1].clone() + suffix)
-            }));
-        }
+    pub fn csv(&self) -> Grid {
+        let main = "group method n mean std_error interval threshold exceedances kappa eta tail_index sample_mean";
+        let mut columns = fields("/row", main);
+        columns.extend(self.figure_fields(&[
+            ("value", ""),
+            ("interval/0", "_low"),
+            ("interval/1", "_high"),
+        ]));
         if self.results.iter().any(|row| row.figures.bootstrap.is_some()) {
             columns.extend(fields(
                 "/row",
@@ -282,17 +258,33 @@ impl Printable for Document {
         if self.per.is_some() {
             columns.extend(fields("/row", "exposure"));
         }
-        for (index, figure) in figures.iter().flat_map(|figures| figures.iter()).enumerate() {
-            columns.push((
-                format!("/figures/{index}/observed"),
-                figure.names[1].clone() + "_observed",
-            ));
-        }
-        let record = |row: &Row| json!({"row": row, "figures": Vec::from_iter(row.figures.iter()), "warnings": codes(&row.warnings)});
+        columns.extend(self.figure_fields(&[("observed", "_observed")]));
+        let record = |row: &Row| {
+            let figures = Vec::from_iter(row.figures.iter());
+            json!({"row": row, "figures": figures, "warnings": codes(&row.warnings)})
+        };
         Grid::of_fields(self.results.iter().map(record), &columns)
     }
 
-    fn messages(&self) -> Vec<Message> {
+    /// For each figure, a column for each `(field, suffix of its heading)`.
+    fn figure_fields(&self, parts: &[(&str, &str)]) -> Vec<Field> {
+        // A group that failed has no figures.
+        let fullest = self
+            .results
+            .iter()
+            .map(|row| &row.figures)
+            .max_by_key(|figures| figures.iter().count());
+        let mut columns = Vec::new();
+        for (index, figure) in fullest.iter().flat_map(|figures| figures.iter()).enumerate() {
+            columns.extend(parts.iter().map(|(field, suffix)| Field {
+                pointer: format!("/figures/{index}/{field}"),
+                heading: figure.heading.clone() + suffix,
+            }));
+        }
+        columns
+    }
+
+    pub fn messages(&self) -> Vec<Message> {
         let of_row = |row: &Row| {
             let error = row.error.clone().map(|message| Notice { code: "error", message });
             let notices = row.warnings.iter().cloned().chain(error);

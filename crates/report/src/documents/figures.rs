@@ -1,13 +1,15 @@
-//! Figures from the fitted distribution, as `meanest estimate` gives them.
+//! Figures from the fitted distribution.
 
-use meanest::{Error, FittedDistribution, Quantity, Warning};
+use meanest::bootstrap::Replicates;
+use meanest::portfolio::{Answer, Answers, Question};
+use meanest::{Error, Warning};
 use serde::Serialize;
 
-use super::number::{self, Style};
-use super::{Notice, ends};
-use crate::args::DistributionArgs;
+use super::common::ends;
+use crate::layout::number::{self, Style};
+use crate::notice::Notice;
 
-#[derive(Default, Serialize)]
+#[derive(Debug, Default, Serialize)]
 pub struct Figures {
     quantiles: Vec<Figure>,
     shortfall: Vec<Figure>,
@@ -18,20 +20,23 @@ pub struct Figures {
     pub bootstrap: Option<Bootstrap>,
 }
 
-#[derive(Serialize)]
+#[derive(Debug, Serialize)]
 pub struct Figure {
     #[serde(flatten)]
     asked: Asked,
-    pub value: f64,
-    pub interval: [f64; 2],
+    value: f64,
+    interval: [f64; 2],
     /// The same figure in the group's own rows.
     observed: Option<f64>,
-    /// Its name for people, and in a CSV heading.
+    /// Its name for people.
     #[serde(skip)]
-    pub names: [String; 2],
+    name: String,
+    /// Its name in a CSV heading.
+    #[serde(skip)]
+    pub heading: String,
 }
 
-#[derive(Serialize)]
+#[derive(Debug, Serialize)]
 #[serde(untagged)]
 enum Asked {
     Level {
@@ -44,7 +49,7 @@ enum Asked {
     },
     Exceedance {
         at: f64,
-        cdf: f64,
+        cdf: Option<f64>,
     },
     Density {
         at: f64,
@@ -54,83 +59,75 @@ enum Asked {
     },
 }
 
-#[derive(Serialize)]
+#[derive(Debug, Serialize)]
 pub struct Bootstrap {
-    pub replicates: u32,
-    pub failures: usize,
-    pub std_error: f64,
+    replicates: usize,
+    failures: usize,
+    std_error: f64,
     pub interval: [f64; 2],
 }
 
 impl Figures {
-    /// `two_sided` says that a shortfall level under 0.5 means the left tail. Layers are per unit of `mean_exposure`.
-    pub fn new(
-        fitted: &FittedDistribution,
-        args: &DistributionArgs,
-        two_sided: bool,
-        mean_exposure: f64,
-        warnings: &mut Vec<Notice>,
-    ) -> Result<Self, Error> {
-        let mut figure = |asked, names: [String; 2], found: Quantity, factor: f64| {
-            let notice = |warning: &Warning| Notice {
-                code: warning.code(),
-                message: format!("For the {}: {warning}", names[0]),
-            };
-            warnings.extend(found.warnings.iter().map(notice));
-            let scaled = |figure: f64| factor * figure + 0.0;
-            let [a, b] = ends(found.interval).map(scaled);
-            let (value, observed) = (scaled(found.value), found.observed.map(scaled));
-            Figure { asked, value, interval: [a.min(b), a.max(b)], observed, names }
-        };
-        let mut it = Self::default();
-        for &level in &args.quantiles {
-            let names = [format!("{} quantile", number::level(level)), format!("quantile_{level}")];
-            it.quantiles.push(figure(Asked::Level { level }, names, fitted.quantile(level)?, 1.0));
-        }
-        for &level in &args.shortfall {
-            let names =
-                [format!("{} shortfall", number::level(level)), format!("shortfall_{level}")];
-            let (found, sign) = if two_sided && level < 0.5 {
-                (fitted.clone().mirrored().shortfall(1.0 - level)?, -1.0)
-            } else {
-                (fitted.shortfall(level)?, 1.0)
-            };
-            it.shortfall.push(figure(Asked::Level { level }, names, found, sign));
-        }
-        for &(retention, limit) in &args.layer {
-            let names = [
+    /// Adds the figures' own warnings to `warnings`.
+    pub fn new(answers: Answers, level: f64, warnings: &mut Vec<Notice>) -> Result<Self, Error> {
+        let mut figures = Self::default();
+        answers.figures.iter().for_each(|answer| figures.add(answer, warnings));
+        figures.bootstrap =
+            answers.bootstrap.map(|means| Bootstrap::new(&means, level, warnings)).transpose()?;
+        Ok(figures)
+    }
+
+    fn add(&mut self, Answer { question, quantity, cdf, .. }: &Answer, warnings: &mut Vec<Notice>) {
+        let (list, asked, name, heading) = match *question {
+            Question::Quantile(level) => (
+                &mut self.quantiles,
+                Asked::Level { level },
+                format!("{} quantile", number::level(level)),
+                format!("quantile_{level}"),
+            ),
+            Question::Shortfall(level) => (
+                &mut self.shortfall,
+                Asked::Level { level },
+                format!("{} shortfall", number::level(level)),
+                format!("shortfall_{level}"),
+            ),
+            Question::Layer { retention, limit } => (
+                &mut self.layers,
+                Asked::Layer { retention, limit },
                 format!("layer of {limit} over {retention}"),
                 format!("layer_{retention}_{limit}"),
-            ];
-            it.layers.push(figure(
-                Asked::Layer { retention, limit },
-                names,
-                fitted.layer(retention, limit)?,
-                mean_exposure.recip(),
-            ));
-        }
-        for &at in &args.exceedance {
-            let names = [format!("chance of exceeding {at}"), format!("exceedance_{at}")];
-            it.exceedance.push(figure(
-                Asked::Exceedance { at, cdf: fitted.cdf(at) },
-                names,
-                fitted.exceedance(at)?,
-                1.0,
-            ));
-        }
-        for &at in &args.density {
-            it.density.push(figure(
+            ),
+            Question::Exceedance(at) => (
+                &mut self.exceedance,
+                Asked::Exceedance { at, cdf: *cdf },
+                format!("chance of exceeding {at}"),
+                format!("exceedance_{at}"),
+            ),
+            Question::Density(at) => (
+                &mut self.density,
                 Asked::Density { at },
-                [format!("density at {at}"), format!("density_{at}")],
-                fitted.density(at)?,
-                1.0,
-            ));
-        }
-        for &order in &args.moments {
-            let names = [format!("moment of order {order}"), format!("moment_{order}")];
-            it.moments.push(figure(Asked::Moment { order }, names, fitted.moment(order)?, 1.0));
-        }
-        Ok(it)
+                format!("density at {at}"),
+                format!("density_{at}"),
+            ),
+            Question::Moment(order) => (
+                &mut self.moments,
+                Asked::Moment { order },
+                format!("moment of order {order}"),
+                format!("moment_{order}"),
+            ),
+            _ => {
+                return warnings
+                    .push(Notice::new("unknown_figure", format!("{question:?} cannot be shown.")));
+            }
+        };
+        let notice =
+            |warning: &Warning| Notice::new(warning.code(), format!("For the {name}: {warning}"));
+        warnings.extend(quantity.warnings.iter().map(notice));
+        // Adding zero turns −0 into 0.
+        let (value, observed) =
+            (quantity.value + 0.0, quantity.observed.map(|observed| observed + 0.0));
+        let interval = ends(quantity.interval).map(|end| end + 0.0);
+        list.push(Figure { asked, value, interval, observed, name, heading });
     }
 
     pub fn iter(&self) -> impl Iterator<Item = &Figure> {
@@ -153,6 +150,24 @@ impl Figure {
         // A figure far below its interval's upper end must not be rounded to zero.
         let style = Style::of([self.interval, [0.0, 2.0 * self.value.abs()]]);
         let observed = self.observed.map_or("-".into(), |observed| style.number(observed));
-        [self.names[0].clone(), style.number(self.value), style.range(self.interval), observed]
+        [self.name.clone(), style.number(self.value), style.range(self.interval), observed]
+    }
+}
+
+impl Bootstrap {
+    fn new(means: &Replicates, level: f64, warnings: &mut Vec<Notice>) -> Result<Self, Error> {
+        let (failures, replicates) = (means.failures(), means.failures() + means.values().len());
+        if let Some(error) = means.first_failure() {
+            let text = format!(
+                "{failures} of {replicates} bootstrap replicates failed and were left out. The first: {error}."
+            );
+            warnings.push(Notice::new("bootstrap_failures", text));
+        }
+        Ok(Self {
+            replicates,
+            failures,
+            std_error: means.std_error(),
+            interval: ends(means.interval(level)?),
+        })
     }
 }

@@ -1,9 +1,9 @@
 //! Rows of cells, written as aligned text or as CSV.
 
-use anyhow::Result;
 use unicode_width::UnicodeWidthStr;
 
 use super::text;
+use crate::error::{Result, unwritten};
 
 /// A header row, then the data. Cells hold raw text: each writer escapes it.
 pub struct Grid {
@@ -15,14 +15,14 @@ impl Grid {
         Self { rows: vec![header.into_iter().map(Into::into).collect()] }
     }
 
-    /// A grid with a column for each field of the JSON `records`, as named by a JSON pointer and a heading.
+    /// A grid with a column for each field of the JSON `records`.
     pub fn of_fields(
         records: impl IntoIterator<Item = serde_json::Value>,
-        fields: &[(String, String)],
+        fields: &[Field],
     ) -> Self {
-        let mut grid = Self::new(fields.iter().map(|field| &field.1));
+        let mut grid = Self::new(fields.iter().map(|field| &field.heading));
         for record in records {
-            grid.push(fields.iter().map(|field| match record.pointer(&field.0) {
+            grid.push(fields.iter().map(|field| match record.pointer(&field.pointer) {
                 None | Some(serde_json::Value::Null) => String::new(),
                 Some(serde_json::Value::String(text)) => text.clone(),
                 Some(value) => value.to_string(),
@@ -56,22 +56,34 @@ impl Grid {
     pub fn csv(&self) -> Result<String> {
         let mut writer = csv::Writer::from_writer(Vec::new());
         for row in &self.rows {
-            writer.write_record(row.iter().map(|cell| text::cell(cell)))?;
+            writer.write_record(row.iter().map(|cell| text::cell(cell))).map_err(unwritten)?;
         }
-        Ok(String::from_utf8(writer.into_inner()?)?)
+        let bytes = writer.into_inner().map_err(|error| error.into_error())?;
+        Ok(String::from_utf8_lossy(&bytes).into_owned())
     }
 }
 
+/// A column of a CSV, and where in a JSON record its values are.
+#[derive(Clone)]
+pub struct Field {
+    pub pointer: String,
+    pub heading: String,
+}
+
 /// Fields for [`Grid::of_fields`]: each of the space-separated `names` under `prefix`. An interval takes two columns.
-pub fn fields(prefix: &str, names: &str) -> Vec<(String, String)> {
+pub fn fields(prefix: &str, names: &str) -> Vec<Field> {
     let mut fields = Vec::new();
     for name in names.split_whitespace() {
         let (pointer, heading) = (format!("{prefix}/{name}"), name.replace('/', "_"));
         if name.ends_with("interval") {
-            fields.push((format!("{pointer}/0"), format!("{heading}_low")));
-            fields.push((format!("{pointer}/1"), format!("{heading}_high")));
+            fields
+                .push(Field { pointer: format!("{pointer}/0"), heading: format!("{heading}_low") });
+            fields.push(Field {
+                pointer: format!("{pointer}/1"),
+                heading: format!("{heading}_high"),
+            });
         } else {
-            fields.push((pointer, heading));
+            fields.push(Field { pointer, heading });
         }
     }
     fields

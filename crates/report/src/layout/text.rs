@@ -1,8 +1,6 @@
 //! Keeps text from users' files from acting as anything but text.
 
-use std::fmt::Write;
-
-use anyhow::Result;
+use crate::error::{Error, unwritten};
 
 /// The longest label shown to people, in characters. JSON and CSV give labels whole.
 const MAX_LABEL: usize = 60;
@@ -12,7 +10,7 @@ fn is_active(c: char) -> bool {
     c.is_control() || matches!(c, '\u{2028}'..='\u{202e}' | '\u{2066}'..='\u{2069}')
 }
 
-/// `text` with its control characters spelled out.
+/// `text` with its control characters spelled out, so that a terminal only shows it.
 pub fn inert(text: &str) -> String {
     text.chars()
         .map(|c| if is_active(c) { c.escape_default().to_string() } else { c.to_string() })
@@ -36,21 +34,19 @@ pub fn cell(text: &str) -> String {
 }
 
 /// Indented JSON. Control characters that JSON allows in strings are escaped as well.
-pub fn json(value: &impl serde::Serialize) -> Result<String> {
+///
+/// # Errors
+/// If the value cannot be serialised.
+pub fn to_json(value: &impl serde::Serialize) -> Result<String, Error> {
     let mut json = String::new();
-    for c in serde_json::to_string_pretty(value)?.chars().chain(['\n']) {
+    for c in serde_json::to_string_pretty(value).map_err(unwritten)?.chars().chain(['\n']) {
         if c != '\n' && is_active(c) {
-            write!(json, "\\u{:04x}", u32::from(c))?;
+            json += &format!("\\u{:04x}", u32::from(c));
         } else {
             json.push(c);
         }
     }
     Ok(json)
-}
-
-/// A cell's text for a message: in quotes, and short.
-pub fn quoted(text: &str) -> String {
-    if text.is_empty() { "blank".into() } else { format!("\"{}\"", label(text)) }
 }
 
 /// Names for a message, cut off after fifty.

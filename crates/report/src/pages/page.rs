@@ -1,7 +1,8 @@
 //! The HTML. Every piece of text passes through `escape`.
 
-use crate::output::grid::Grid;
-use crate::output::{Message, abridged, text};
+use crate::layout::grid::Grid;
+use crate::layout::text;
+use crate::notice::{Message, abridged};
 
 /// The most rows of a table that are shown.
 const MAX_ROWS: usize = 60;
@@ -21,7 +22,7 @@ impl Page {
         let (title, answer, style) = (escape(title), escape(answer), include_str!("page.css"));
         let warnings: String = abridged(messages)
             .iter()
-            .map(|message| format!("<li>{}</li>", escape(&message.text())))
+            .map(|message| format!("<li>{}</li>", escape(&message.to_string())))
             .collect();
         let warnings = if warnings.is_empty() {
             warnings

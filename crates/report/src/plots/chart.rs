@@ -1,10 +1,13 @@
-//! Line and point charts as SVG. The benchmarks draw with this file too, so it uses nothing else in the crate.
+//! Line and point charts as SVG.
+
+#![allow(missing_docs, clippy::missing_errors_doc, reason = "it is public only for the benchmarks")]
 
 use std::ops::Range;
 
-use anyhow::Result;
 use plotters::coord::ranged1d::{DefaultFormatting, KeyPointHint};
 use plotters::prelude::*;
+
+use crate::error::Result;
 
 /// Small enough that the text stays readable when a phone shows the whole width.
 pub const SIZE: (u32, u32) = (440, 330);

@@ -1,9 +1,9 @@
 //! Estimates with their intervals, one to a row.
 
-use anyhow::Result;
 use plotters::prelude::*;
 
 use super::chart::{Axis, COLOURS, FONT, SIZE, Scale};
+use crate::error::Result;
 
 const ROW: i32 = 34;
 

@@ -1,12 +1,11 @@
 //! The five plots of one sample's tail against its background.
 
-use anyhow::Result;
 use meanest::evt::Hill;
 use meanest::threshold::Fixed;
-use meanest::{Background, Estimator, FittedDistribution, Sample, Tilt};
+use meanest::{Background, Estimator, FittedDistribution, HeavyTail, Sample, Tilt};
 
 use super::chart::{Axis, Chart, Mark};
-use crate::args::Tail;
+use crate::error::Result;
 
 const SAMPLE: usize = 0;
 const FIT: usize = 1;
@@ -16,12 +15,12 @@ const BINS: usize = 16;
 
 pub struct Subject<'s> {
     pub column: &'s str,
-    pub sample: &'s Sample<'static>,
-    pub background: Option<&'s Background<'static>>,
+    pub sample: &'s Sample<'s>,
+    pub background: Option<&'s Background<'s>>,
     pub fitted: Option<FittedDistribution>,
     /// Whether the fit is the reported method's, and not the default's in its place.
     pub own_fit: bool,
-    pub tail: Tail,
+    pub tail: HeavyTail,
     pub level: f64,
 }
 
@@ -38,7 +37,8 @@ struct Plots {
 impl Subject<'_> {
     /// Each plot's title, SVG and a line on how to read it.
     pub fn plots(&self) -> Result<Vec<(&'static str, String, String)>> {
-        let left = self.tail == Tail::Left || self.tail == Tail::Both && self.sample.max() <= 0.0;
+        let left = self.tail == HeavyTail::Left
+            || self.tail == HeavyTail::Both && self.sample.max() <= 0.0;
         let orient = |(value, count): (f64, u64)| (if left { -value } else { value }, count);
         let fitted = self.fitted.clone().map(|it| if left { it.mirrored() } else { it });
         let plots = Plots {

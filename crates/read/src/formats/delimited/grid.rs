@@ -3,9 +3,9 @@
 use multiversion::multiversion;
 use wide::u8x16;
 
-use super::batch::Batch;
-use super::cell::Cell;
 use super::short_decimal;
+use crate::cells::cell::Cell;
+use crate::gather::batch::Batch;
 
 /// The low bytes of two words, by their number.
 const MASKS: [[u64; 2]; 17] = {
@@ -37,7 +37,7 @@ impl<'b> Grid<'b> {
     /// with no separator, quote or line end inside.
     pub fn new(block: &'b [u8], separator: u8, width: usize) -> Option<Self> {
         let whole = &block[..=memchr::memrchr(b'\n', block)?];
-        let (starts, [rows, quotes, returns]) = field_starts(whole, separator);
+        let (starts, Marks { line_feeds: rows, quotes, returns }) = field_starts(whole, separator);
         let ends_line = |&start: &u32| block[start as usize - 1] == b'\n';
         if starts.len() != rows * width + 1 || !starts[width..].iter().step_by(width).all(ends_line)
         {
@@ -83,7 +83,7 @@ impl<'b> Grid<'b> {
         let mut values = short_decimal::values(words);
         if has_nan(&values) {
             for (value, (start, end)) in
-                values.iter_mut().zip(self.spans(column)).filter(|it| it.0.is_nan())
+                values.iter_mut().zip(self.spans(column)).filter(|(value, _)| value.is_nan())
             {
                 let parsed = fast_float2::parse(&block[start..end]).ok();
                 *value = parsed.filter(|value: &f64| value.is_finite()).unwrap_or(f64::NAN);
@@ -107,11 +107,11 @@ impl<'b> Grid<'b> {
             let half = |i: usize| (u64::from_le_bytes(word.as_chunks().0[i]) ^ FEEDS) & masks[i];
             let key = [half(0), half(1)];
             let hash = (key[0] ^ key[1].rotate_left(4)).wrapping_mul(0x9e37_79b9_7f4a_7c15);
-            let place = &mut known[(hash >> 56) as usize];
-            if place.0[0] != key[0] || place.0[1] != key[1] || place.1 == NO_LABEL {
-                *place = (key, look_up());
+            let (known_key, label) = &mut known[(hash >> 56) as usize];
+            if known_key[0] != key[0] || known_key[1] != key[1] || *label == NO_LABEL {
+                (*known_key, *label) = (key, look_up());
             }
-            place.1
+            *label
         };
         self.spans(column).map(read).collect()
     }
@@ -122,18 +122,28 @@ pub fn has_nan(values: &[f64]) -> bool {
     values.iter().fold(false, |found, value| found | value.is_nan())
 }
 
-/// Position 0 and the position after each separator and line feed; and the numbers of line feeds, quotes and returns.
+/// How many of each special character a block has.
+#[derive(Default)]
+struct Marks {
+    line_feeds: usize,
+    quotes: usize,
+    returns: usize,
+}
+
+/// Position 0, and the position after each separator and line feed.
 #[multiversion(targets("x86_64+avx2+bmi1+popcnt"))]
-fn field_starts(block: &[u8], separator: u8) -> (Vec<u32>, [usize; 3]) {
+fn field_starts(block: &[u8], separator: u8) -> (Vec<u32>, Marks) {
     let (chunks, rest) = block.as_chunks::<64>();
     let mut last = [0xff; 64];
     last[..rest.len()].copy_from_slice(rest);
-    let (mut starts, mut counts) = (Vec::with_capacity(block.len() / 4), [0; 3]);
+    let (mut starts, mut counts) = (Vec::with_capacity(block.len() / 4), Marks::default());
     starts.push(0);
     for (base, chunk) in (1..).step_by(64).zip(chunks.iter().chain([&last])) {
-        let found = [positions(chunk, b'\n'), positions(chunk, b'"'), positions(chunk, b'\r')];
-        let mut marks = found[0] | positions(chunk, separator);
-        counts.iter_mut().zip(found).for_each(|(count, bits)| *count += bits.count_ones() as usize);
+        let line_feeds = positions(chunk, b'\n');
+        let mut marks = line_feeds | positions(chunk, separator);
+        counts.line_feeds += line_feeds.count_ones() as usize;
+        counts.quotes += positions(chunk, b'"').count_ones() as usize;
+        counts.returns += positions(chunk, b'\r').count_ones() as usize;
         // Writing a fixed number and dropping the surplus leaves no branch to mispredict.
         let length = starts.len() + marks.count_ones() as usize;
         while starts.len() < length {

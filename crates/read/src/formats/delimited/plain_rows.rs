@@ -1,11 +1,10 @@
 //! The fast path for delimited text: lines of equal length in fields, whose numbers are plain decimals.
 //! Any other line is handed to the general reader, so the two always agree.
 
-use anyhow::Result;
-
-use super::batch::Batch;
 use super::grid::{Grid, NO_LABEL, has_nan};
-use super::plan::{Label, Plan};
+use crate::columns::plan::{Label, Plan};
+use crate::error::Result;
+use crate::gather::batch::Batch;
 
 /// Whether [`read`] can follow this plan.
 pub fn suits(plan: &Plan) -> bool {
@@ -32,21 +31,18 @@ pub fn read(
         Label::Column(index) => grid.labels(index, batch),
         _ => vec![0; grid.rows],
     };
-    let clean = !groups.contains(&NO_LABEL) && !columns.iter().any(|it| has_nan(it));
+    let clean = !groups.contains(&NO_LABEL) && !columns.iter().any(|column| has_nan(column));
     let mut start = 0;
     let is_plain =
-        |row: usize| groups[row] != NO_LABEL && columns.iter().all(|it| !it[row].is_nan());
+        |row: usize| groups[row] != NO_LABEL && columns.iter().all(|column| !column[row].is_nan());
     while start < grid.rows {
         let end = if clean {
             grid.rows
         } else {
             (start..grid.rows).find(|&row| !is_plain(row)).unwrap_or(grid.rows)
         };
-        match &columns[..] {
-            [column] => batch.numbers.extend(&column[start..end]),
-            _ => batch
-                .numbers
-                .extend((start..end).flat_map(|row| columns.iter().map(move |it| it[row]))),
+        for (values, column) in batch.numbers.iter_mut().zip(&columns) {
+            values.extend(&column[start..end]);
         }
         batch.end_rows(&groups[start..end], line + start as u64);
         start = (end..grid.rows).find(|&row| is_plain(row)).unwrap_or(grid.rows);

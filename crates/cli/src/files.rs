@@ -5,7 +5,7 @@ use std::path::Path;
 
 use anyhow::{Context, Result, bail};
 
-use crate::args::Usage;
+use crate::usage::Usage;
 
 pub fn write(path: &Path, contents: &[u8]) -> Result<()> {
     write_with(path, |file| Ok(file.write_all(contents)?))

@@ -1,0 +1,175 @@
+use meanest_evt::{Background, Error as InputError, Sample};
+use rayon::prelude::*;
+
+use super::balance::Balance;
+use super::credibility;
+use super::group::Group;
+use super::lessons::Lessons;
+use super::pooling::Pooling;
+use crate::{
+    Auto, Backgrounds, Error, Estimate, Estimator, FittedDistribution, HeavyTail, Warning,
+};
+
+/// The sum of the values of the groups that have an estimate.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Total {
+    /// As observed.
+    pub observed: f64,
+    /// As the estimates have it: each one times its group's rows or exposure.
+    pub fitted: f64,
+}
+
+/// The result of [`Portfolio::fit`](super::Portfolio::fit). It holds no distribution: each is fitted when asked for.
+#[derive(Debug)]
+pub struct Fit<'a> {
+    groups: Vec<Group<'a>>,
+    pooling: Pooling,
+    tail: HeavyTail,
+    backgrounds: Backgrounds<'a>,
+    lessons: Option<Lessons>,
+    balance: Option<Balance>,
+    estimates: Vec<Result<Estimate, Error>>,
+}
+
+impl<'a> Fit<'a> {
+    pub(super) fn new(
+        groups: Vec<Group<'a>>,
+        pooling: Pooling,
+        tail: HeavyTail,
+        backgrounds: Backgrounds<'a>,
+    ) -> Result<Self, Error> {
+        let everyone = backgrounds.everyone().filter(|_| matches!(pooling, Pooling::Auto));
+        let lessons = everyone.map(|all| Lessons::new(&groups, all, tail)).transpose()?;
+        let mut fit = Self {
+            groups,
+            pooling,
+            tail,
+            backgrounds,
+            lessons,
+            balance: None,
+            estimates: Vec::new(),
+        };
+        fit.estimates = match fit.pooling {
+            Pooling::Credibility => credibility::estimates(&fit.groups)?,
+            // One group stays off the thread pool, so that its sort can use the pool.
+            _ if fit.groups.len() == 1 => vec![fit.estimate(0)],
+            _ => (0..fit.groups.len()).into_par_iter().map(|index| fit.estimate(index)).collect(),
+        };
+        Ok(fit)
+    }
+
+    pub(super) fn balanced(mut self) -> Result<Self, Error> {
+        let Total { observed, fitted } = self.total();
+        let excess = |index, threshold| self.expected_excess(index, threshold);
+        let balance = Balance::new(&self.groups, observed - fitted, excess)?;
+        self.estimates = balance.applied_to(&self.groups, self.estimates);
+        Ok(Self { balance: Some(balance), ..self })
+    }
+
+    /// The mean per row of one group's excess over `threshold`. With no distribution, its whole estimate stands in.
+    fn expected_excess(&self, index: usize, threshold: f64) -> Result<f64, Error> {
+        let Ok(estimate) = &self.estimates[index] else { return Ok(0.0) };
+        match self.distribution(index) {
+            Ok(fitted) => fitted.mean_beyond(threshold),
+            Err(Error::NoDistribution) => {
+                Ok(estimate.mean().max(0.0) * self.groups[index].mean_exposure())
+            }
+            Err(error) => Err(error),
+        }
+    }
+
+    /// The groups, in the order given.
+    pub fn groups(&self) -> &[Group<'a>] {
+        &self.groups
+    }
+
+    /// The tail that was taken to be heavy.
+    pub fn tail(&self) -> HeavyTail {
+        self.tail
+    }
+
+    /// Whether the estimates were made to add up to the observed total.
+    pub fn is_balanced(&self) -> bool {
+        self.balance.is_some()
+    }
+
+    /// Each group's estimate, in the order given. It is per unit of exposure if the groups have exposures.
+    pub fn estimates(&self) -> &[Result<Estimate, Error>] {
+        &self.estimates
+    }
+
+    /// The fitted total beside the observed one.
+    pub fn total(&self) -> Total {
+        let mut total = Total { observed: 0.0, fitted: 0.0 };
+        for (group, estimate) in self.groups.iter().zip(&self.estimates) {
+            if let Ok(estimate) = estimate {
+                total.observed += estimate.sample_mean() * group.size();
+                total.fitted += estimate.mean() * group.size();
+            }
+        }
+        total
+    }
+
+    /// Warnings about the portfolio as a whole. Each estimate has its own.
+    pub fn warnings(&self) -> &[Warning] {
+        self.lessons.as_ref().map_or(&[], Lessons::warnings)
+    }
+
+    /// The distribution of one row of the group at `index`. Its mean is the estimate, times the group's mean
+    /// exposure if it has exposures.
+    ///
+    /// # Errors
+    /// If there is no such group, it has no estimate, or the method has no distribution.
+    pub fn distribution(&self, index: usize) -> Result<FittedDistribution, Error> {
+        let sample = self.unsorted_copy(index)?;
+        let background = self.backgrounds.of(&sample)?;
+        let fitted = self.estimator(index)?.distribution(&sample, background.as_ref())?;
+        match &self.balance {
+            Some(balance) => balance.applied_to_distribution(index, fitted),
+            None => Ok(fitted),
+        }
+    }
+
+    /// What the group at `index` borrows from, if anything.
+    ///
+    /// # Errors
+    /// If there is no such group.
+    pub fn background(&self, index: usize) -> Result<Option<Background<'a>>, Error> {
+        self.backgrounds.of(&self.unsorted_copy(index)?)
+    }
+
+    /// The estimator that the group at `index` has, with all that it learned from the others. Give it that group's
+    /// [background](Self::background) and a resampled group, for a bootstrap. Its estimates are per row, and unbalanced.
+    ///
+    /// # Errors
+    /// If there is no such group, or the pooling is credibility, which has no estimator of one group.
+    pub fn estimator(&self, index: usize) -> Result<Box<dyn Estimator>, Error> {
+        self.group(index)?;
+        let tail = self.tail;
+        Ok(match (&self.lessons, &self.pooling) {
+            (Some(lessons), _) => lessons.estimator(index),
+            (None, Pooling::Auto) => tail.apply(Auto),
+            (None, Pooling::Borrowing(each) | Pooling::Separate(each)) => tail.apply(each.clone()),
+            (None, Pooling::Credibility) => return Err(Error::NoDistribution),
+        })
+    }
+
+    fn estimate(&self, index: usize) -> Result<Estimate, Error> {
+        let sample = self.unsorted_copy(index)?;
+        let background = self.backgrounds.of(&sample)?;
+        self.groups[index]
+            .per_exposure(self.estimator(index)?.estimate(&sample, background.as_ref())?)
+    }
+
+    fn group(&self, index: usize) -> Result<&Group<'a>, Error> {
+        let valid = index < self.groups.len();
+        InputError::check("the group's index", index as f64, valid, "that of one of the groups")?;
+        Ok(&self.groups[index])
+    }
+
+    /// A sample keeps its sorted values once it has them, which for all the groups would treble their memory.
+    fn unsorted_copy(&self, index: usize) -> Result<Sample<'a>, Error> {
+        Ok(self.group(index)?.sample().clone())
+    }
+}

@@ -1,0 +1,172 @@
+//! Every group's values so far, with the rule for missing ones.
+
+use foldhash::HashMap;
+use meanest_evt::Summary;
+
+use super::store::{Companions, Samples, Store};
+use crate::error::{Result, fail};
+use crate::job::{Job, Role};
+use crate::limits::MAX_GROUPS;
+use crate::message::Note;
+use crate::options::Missing;
+use crate::table::{Group, Metric};
+use crate::text;
+
+pub struct Groups<'j> {
+    job: Job<'j>,
+    /// In the order first met. A group is known by its index here.
+    pub labels: Vec<String>,
+    indices: HashMap<String, usize>,
+    /// For each group in turn, a store per metric.
+    stores: Vec<Store>,
+    /// The number of missing values in all columns.
+    pub missing: u64,
+}
+
+/// One group, when all has been read.
+struct Finished {
+    label: Option<String>,
+    stores: Vec<Store>,
+}
+
+impl<'j> Groups<'j> {
+    pub fn new(job: Job<'j>) -> Self {
+        Self {
+            job,
+            labels: Vec::new(),
+            indices: HashMap::default(),
+            stores: Vec::new(),
+            missing: 0,
+        }
+    }
+
+    /// The group with this label, which is added if it is new.
+    pub fn open(&mut self, label: &str) -> Result<usize> {
+        if let Some(&group) = self.indices.get(label) {
+            return Ok(group);
+        }
+        if self.labels.len() >= MAX_GROUPS {
+            fail!(
+                Limit,
+                "there are more groups than the limit of {MAX_GROUPS}";
+                "check that {by} names a column of groups, not of identifiers"
+            );
+        }
+        self.indices.insert(label.into(), self.labels.len());
+        self.labels.push(label.into());
+        let mut store = Store::new(self.job.request.max_rows);
+        if self.job.role == Role::Summarised {
+            store.summary()?;
+        }
+        self.stores.resize(self.labels.len() * self.job.request.metrics(), store);
+        Ok(self.labels.len() - 1)
+    }
+
+    /// A group's store for each metric.
+    pub fn stores(&mut self, group: usize) -> &mut [Store] {
+        let metrics = self.job.request.metrics();
+        &mut self.stores[group * metrics..][..metrics]
+    }
+
+    /// Adds a row that occurs `count` times.
+    #[inline(always)]
+    pub fn add(&mut self, group: usize, numbers: &mut [f64], count: u64) -> Result<()> {
+        self.resolve_missing(group, numbers, count);
+        self.add_resolved(group, numbers, count)
+    }
+
+    /// Counts a row's missing numbers, and makes them zero if that is the rule. Those left as NaN are to be dropped.
+    #[inline(always)]
+    pub fn resolve_missing(&mut self, group: usize, numbers: &mut [f64], count: u64) {
+        let (metrics, rule) = (self.job.request.metrics(), self.job.options.missing);
+        for (column, value) in numbers.iter_mut().enumerate().filter(|(_, value)| value.is_nan()) {
+            self.missing = self.missing.saturating_add(count);
+            // A missing denominator or covariate concerns every metric.
+            let concerned = if column < metrics { column..column + 1 } else { 0..metrics };
+            for store in &mut self.stores(group)[concerned] {
+                store.missing = store.missing.saturating_add(count);
+            }
+            if rule == Missing::Zero {
+                *value = 0.0;
+            }
+        }
+    }
+
+    /// Adds a row whose missing numbers have been [resolved](Self::resolve_missing).
+    #[inline(always)]
+    pub fn add_resolved(&mut self, group: usize, numbers: &[f64], count: u64) -> Result<()> {
+        let request = self.job.request;
+        let (values, others) = numbers.split_at(request.metrics());
+        let mut others = others.iter().copied();
+        let companions = Companions {
+            denominator: request.per.as_ref().and_then(|_| others.next()),
+            covariate: request.covariate.as_ref().and_then(|_| others.next()),
+        };
+        for (store, &value) in self.stores(group).iter_mut().zip(values) {
+            if !value.is_nan() && !companions.is_dropped() {
+                store.add(value, count, companions)?;
+            }
+        }
+        Ok(())
+    }
+
+    /// The groups in the order of their labels: numbers first, and by value.
+    fn finish(self) -> Vec<Finished> {
+        let Job { request, .. } = self.job;
+        let mut stores = self.stores.into_iter();
+        let with_stores = |label| (label, stores.by_ref().take(request.metrics()).collect());
+        let mut groups: Vec<(String, Vec<Store>)> =
+            self.labels.into_iter().map(with_stores).collect();
+        let number = |label: &str| label.parse().unwrap_or(f64::INFINITY);
+        groups.sort_by(|(a, _), (b, _)| number(a).total_cmp(&number(b)).then_with(|| a.cmp(b)));
+        let finished =
+            |(label, stores)| Finished { label: request.by.as_ref().map(|_| label), stores };
+        groups.into_iter().map(finished).collect()
+    }
+
+    /// One metric for each of `names`.
+    pub fn into_metrics(self, names: Vec<String>) -> Result<Vec<Metric>> {
+        let rule = self.job.options.missing;
+        let empty = |name| Metric { name, groups: Vec::new(), background: None, notes: Vec::new() };
+        let mut metrics: Vec<Metric> = names.into_iter().map(empty).collect();
+        let mut missing = vec![0; metrics.len()];
+        for Finished { label, stores } in self.finish() {
+            for ((metric, missing), store) in metrics.iter_mut().zip(&mut missing).zip(stores) {
+                *missing += store.missing;
+                add_group(metric, label.clone(), store)?;
+            }
+        }
+        for (metric, missing) in metrics.iter_mut().zip(missing) {
+            if metric.groups.is_empty() {
+                fail!(Empty, "column {:?} has no values", metric.name);
+            }
+            metric.notes.extend(missing_note(missing, rule));
+        }
+        Ok(metrics)
+    }
+
+    /// Each group's label, and the summary of its first metric.
+    pub fn into_summaries(self) -> Result<Vec<(Option<String>, Summary)>> {
+        let summary =
+            |Finished { label, mut stores }| Ok((label, std::mem::take(stores[0].summary()?)));
+        self.finish().into_iter().map(summary).collect()
+    }
+}
+
+fn add_group(metric: &mut Metric, label: Option<String>, store: Store) -> Result<()> {
+    if store.is_empty() {
+        let name = text::quoted(label.as_deref().unwrap_or_default());
+        let text = format!("The group {name} has no values left, so it is not reported.");
+        metric.notes.push(Note::new("empty_group", text));
+        return Ok(());
+    }
+    let missing = store.missing;
+    let Samples { values: sample, denominator, covariate } = store.into_samples()?;
+    metric.groups.push(Group { label, sample, denominator, covariate, missing });
+    Ok(())
+}
+
+pub fn missing_note(count: u64, rule: Missing) -> Option<Note> {
+    let fate = if rule == Missing::Zero { "counted as zero" } else { "dropped" };
+    (count > 0).then(|| Note::new("missing_values", format!("Missing values {fate}: {count}.")))
+}

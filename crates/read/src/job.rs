@@ -1,0 +1,23 @@
+use crate::options::Options;
+use crate::request::Request;
+
+/// One source's part in a reading.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Role {
+    /// It is all that is read.
+    Alone,
+    /// It has a background, so it may lack the count column.
+    Sample,
+    /// It may lack the count column, and has one row to a unit if it lacks the unit column.
+    Background,
+    /// It goes into a summary.
+    Summarised,
+}
+
+/// All that is asked of one source.
+#[derive(Clone, Copy)]
+pub struct Job<'j> {
+    pub request: &'j Request,
+    pub options: &'j Options,
+    pub role: Role,
+}

@@ -1,0 +1,6 @@
+//! Bounds that keep a wrong flag or a damaged file from filling the memory. docs/input.md lists them.
+
+/// The longest line, with any line breaks inside quotes.
+pub const MAX_LINE: usize = 8 << 20;
+pub const MAX_LABEL: usize = 4096;
+pub const MAX_GROUPS: usize = 100_000;

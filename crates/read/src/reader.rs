@@ -1,0 +1,137 @@
+use std::fmt;
+use std::ops::ControlFlow;
+use std::sync::Arc;
+
+use crate::detect;
+use crate::error::{Error, ErrorKind, Located, Result};
+use crate::gather::collector::Collector;
+use crate::job::{Job, Role};
+use crate::message::Note;
+use crate::options::Options;
+use crate::progress::{Callback, Progress};
+use crate::request::Request;
+use crate::source::Source;
+use crate::summary::file::Summaries;
+use crate::table::Table;
+
+/// The rows that a group being summarised gathers at first. Few, since there may be many groups.
+const SUMMARISED_ROWS: usize = 1000;
+
+/// Reads sources. See the [crate's example](crate).
+#[derive(Clone, Default)]
+pub struct Reader {
+    options: Options,
+    progress: Option<Callback>,
+}
+
+impl fmt::Debug for Reader {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Reader").field("options", &self.options).finish_non_exhaustive()
+    }
+}
+
+/// A table, and whether its source had the count column.
+struct Reading {
+    table: Table,
+    counted: bool,
+}
+
+impl Reader {
+    /// A reader with these options.
+    pub fn new(options: Options) -> Self {
+        Self { options, progress: None }
+    }
+
+    /// Calls `progress` now and then, from any thread. If it breaks, the reading ends with [`ErrorKind::Cancelled`].
+    #[must_use]
+    pub fn with_progress(
+        self,
+        progress: impl Fn(Progress<'_>) -> ControlFlow<()> + Send + Sync + 'static,
+    ) -> Self {
+        Self { progress: Some(Arc::new(progress)), ..self }
+    }
+
+    /// Reads what `request` asks for.
+    ///
+    /// # Errors
+    /// If the source cannot be read, or not in one clear way. [`ErrorKind`] lists the causes.
+    pub fn read(&self, source: Source<'_>, request: &Request) -> Result<Table> {
+        Ok(self.read_as(Role::Alone, source, request)?.table)
+    }
+
+    /// Also reads each metric's [background](crate::Metric::background), as one group. `columns` are its columns
+    /// of values, if they are not named as the source's are. Either may lack the count column.
+    ///
+    /// # Errors
+    /// As [`Reader::read`], for either; or if neither has the count column.
+    pub fn read_with_background(
+        &self,
+        source: Source<'_>,
+        request: &Request,
+        background: Source<'_>,
+        columns: Option<Vec<String>>,
+    ) -> Result<Table> {
+        let Reading { mut table, counted } = self.read_as(Role::Sample, source, request)?;
+        let columns = columns.unwrap_or_else(|| request.columns.clone());
+        let request = Request { columns, by: None, per: None, covariate: None, ..request.clone() };
+        let lent = self.read_as(Role::Background, background, &request);
+        let lent = lent.map_err(|error| error.with_notes(table.notes.clone()))?;
+        table.notes.extend(lent.table.notes);
+        let mismatch = match &self.options.count_column {
+            Some(name) if !counted && !lent.counted => {
+                Some(format!("neither file has the count column {name:?}"))
+            }
+            _ if lent.table.metrics.len() != table.metrics.len() => {
+                Some("the background needs one column for each column of values".into())
+            }
+            _ => None,
+        };
+        if let Some(cause) = mismatch {
+            return Err(Error::new(ErrorKind::Request, cause).with_notes(table.notes));
+        }
+        for (metric, background) in table.metrics.iter_mut().zip(lent.table.metrics) {
+            let of_background = |note: Note| Note {
+                message: note.message.after("In the background: ".into()),
+                ..note
+            };
+            metric.notes.extend(background.notes.into_iter().map(of_background));
+            metric.background = background.groups.into_iter().next().map(|group| group.sample);
+        }
+        Ok(table)
+    }
+
+    /// Reduces the first column of values in all the `sources` to a summary of each group, in bounded memory.
+    ///
+    /// # Errors
+    /// As [`Reader::read`].
+    pub fn summarize<'s>(
+        &self,
+        sources: impl IntoIterator<Item = Source<'s>>,
+        request: &Request,
+    ) -> Result<Summaries> {
+        let request =
+            Request { max_rows: SUMMARISED_ROWS, per: None, covariate: None, ..request.clone() };
+        let mut collector = Collector::new(self.job(Role::Summarised, &request));
+        for source in sources {
+            self.feed(source, &mut collector)?;
+        }
+        collector.into_summaries()
+    }
+
+    fn job<'j>(&'j self, role: Role, request: &'j Request) -> Job<'j> {
+        Job { request, options: &self.options, role }
+    }
+
+    fn read_as(&self, role: Role, source: Source<'_>, request: &Request) -> Result<Reading> {
+        let name = source.name.clone();
+        let mut collector = Collector::new(self.job(role, request));
+        self.feed(source, &mut collector)?;
+        let counted = collector.is_counted();
+        Ok(Reading { table: collector.into_table().at(|| name)?, counted })
+    }
+
+    fn feed(&self, source: Source<'_>, collector: &mut Collector<'_>) -> Result<()> {
+        let result = detect::read(source, collector, &self.progress);
+        result.map_err(|error| error.with_notes(collector.take_notes()))
+    }
+}

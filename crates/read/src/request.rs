@@ -1,0 +1,51 @@
+/// Which columns to read, and how their rows form groups. A column is given by its name, or its position from 1.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Request {
+    /// The columns of values. If there are none, the only numeric column.
+    pub columns: Vec<String>,
+    /// The column whose values are the groups' labels.
+    pub by: Option<String>,
+    /// The column of identifiers, such as users', whose rows are summed into one.
+    pub unit: Option<String>,
+    /// The denominator of a ratio. It is summed within a unit, as the values are.
+    pub per: Option<String>,
+    /// A number that goes with each value. A unit's rows must agree on it.
+    pub covariate: Option<String>,
+    /// A group with more non-zero rows than this is summarised as it is read, which bounds its memory. That is not done
+    /// with `per` or `covariate`. The default is 2²².
+    pub max_rows: usize,
+}
+
+impl Default for Request {
+    fn default() -> Self {
+        Self {
+            columns: Vec::new(),
+            by: None,
+            unit: None,
+            per: None,
+            covariate: None,
+            max_rows: 1 << 22,
+        }
+    }
+}
+
+impl Request {
+    /// Adds a column of values.
+    #[must_use]
+    pub fn with_column(mut self, name: impl Into<String>) -> Self {
+        self.columns.push(name.into());
+        self
+    }
+
+    /// Sets the column of labels.
+    #[must_use]
+    pub fn with_by(self, name: impl Into<String>) -> Self {
+        Self { by: Some(name.into()), ..self }
+    }
+
+    /// The number of columns of values that are read.
+    pub(crate) fn metrics(&self) -> usize {
+        self.columns.len().max(1)
+    }
+}

@@ -1,0 +1,32 @@
+use crate::notice::Notice;
+
+/// The version of the JSON layout. Fields may be added without changing it.
+pub(crate) const SCHEMA: u32 = 1;
+pub(crate) const BINNED: &str = "\nValues were grouped in narrow bins, which typically moves results by 0.01 standard errors or less.\n";
+
+/// What is known of a group or an arm, beside its values.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Label {
+    /// Its name. Values that are not split into groups have none.
+    pub name: Option<String>,
+    /// How many of its values were missing, and were counted as zero or dropped.
+    pub missing: u64,
+}
+
+impl Label {
+    /// A label with these fields.
+    pub fn new(name: Option<String>, missing: u64) -> Self {
+        Self { name, missing }
+    }
+}
+
+/// An interval as the JSON has it.
+pub(crate) fn ends(interval: meanest::Interval) -> [f64; 2] {
+    [interval.low(), interval.high()]
+}
+
+/// The notices' codes, for one cell.
+pub(crate) fn codes<'n>(notices: impl IntoIterator<Item = &'n Notice>) -> String {
+    notices.into_iter().map(|notice| notice.code).collect::<Vec<_>>().join(" ")
+}

@@ -1,0 +1,10 @@
+//! Each result as its JSON has it, with its table and its CSV.
+
+pub mod backtest;
+pub mod common;
+pub mod compare;
+pub mod diagnostics;
+pub mod estimate;
+pub mod figures;
+
+pub use self::common::Label;

@@ -1,0 +1,7 @@
+//! One self-contained page for each kind of result.
+
+pub mod backtest;
+pub mod compare;
+pub mod estimate;
+mod page;
+pub mod parts;

@@ -1,0 +1,5 @@
+//! SVG plots.
+
+pub mod chart;
+pub mod forest;
+pub mod tails;

@@ -1,0 +1,8 @@
+//! Each kind of result, with all that its outputs need.
+
+pub mod backtest;
+pub mod compare;
+pub mod estimate;
+mod report;
+
+pub use self::report::Report;
