@@ -23,7 +23,7 @@ enum Task {
     Browser,
     /// Check the summary query on DuckDB, Spark and PostgreSQL; .ci/run shows what they need
     Engines,
-    /// Check that the committed state installs, and that each library can be used alone
+    /// Check that the last release's items are still there, that the committed state installs, and that each library can be used alone
     Release,
     /// Write the synthetic files in examples/, and the README's plot
     Examples {

@@ -7,10 +7,58 @@ use anyhow::{Context, Result, ensure};
 
 use crate::process::{cargo, output};
 
-const LIBRARIES: [&str; 5] =
+/// The commit of the last release, whose public items must all still be there.
+const RELEASE: &str = "2a9e123";
+/// The libraries that do the statistics.
+const CORE: [&str; 5] =
     ["meanest-evt", "meanest-tilt", "meanest-threshold", "meanest-baselines", "meanest"];
 /// Dependencies that only the command may have.
-const HEAVY: [&str; 6] = ["clap", "parquet", "calamine", "plotters", "csv", "serde_json"];
+const TERMINAL: [&str; 3] = ["clap", "anyhow", "indicatif"];
+/// Those that only the reader may have, and the reader itself.
+const READING: [&str; 3] = ["parquet", "calamine", "meanest-read"];
+/// Those that only the reports may have, and the reports themselves.
+const REPORTING: [&str; 3] = ["plotters", "csv", "meanest-report"];
+
+fn libraries() -> impl Iterator<Item = &'static str> {
+    CORE.into_iter().chain(["meanest-read", "meanest-report"])
+}
+
+/// What a library must not depend on.
+fn forbidden(library: &str) -> Vec<&'static str> {
+    match library {
+        "meanest-read" => [&TERMINAL[..], &REPORTING, &["meanest"]].concat(),
+        "meanest-report" => [TERMINAL, READING].concat(),
+        _ => [&TERMINAL[..], &READING, &REPORTING, &["serde_json"]].concat(),
+    }
+}
+
+/// Runs cargo-semver-checks on each library that the release has.
+fn check_promises() -> Result<()> {
+    output(cargo().args(["semver-checks", "--version"]))
+        .context("install it with `cargo install --locked cargo-semver-checks`")?;
+    for name in libraries() {
+        let folder = name.strip_prefix("meanest-").unwrap_or(name);
+        let manifest = format!("crates/{folder}/Cargo.toml");
+        let listed = output(
+            Command::new("git").args(["ls-tree", RELEASE, &manifest]).current_dir(crate::root()),
+        )?;
+        if listed.is_empty() {
+            println!("{name} is new since {RELEASE}");
+            continue;
+        }
+        let words = [
+            "semver-checks",
+            "--default-features",
+            "--release-type",
+            "minor",
+            "--baseline-rev",
+            RELEASE,
+        ];
+        output(cargo().args(words).args(["--package", name]))?;
+        println!("{name} keeps the promises of {RELEASE}");
+    }
+    Ok(())
+}
 
 /// Installs with `install`'s arguments, and runs the main job.
 fn install_and_run(folder: &Path, install: &mut Command) -> Result<()> {
@@ -26,6 +74,7 @@ fn install_and_run(folder: &Path, install: &mut Command) -> Result<()> {
 }
 
 pub fn run() -> Result<()> {
+    check_promises()?;
     let (root, folder, version) =
         (crate::root().canonicalize()?, tempfile::tempdir()?, env!("CARGO_PKG_VERSION"));
     let (folder, target) = (folder.path(), root.join("target/release-check"));
@@ -44,7 +93,7 @@ pub fn run() -> Result<()> {
 
     output(&mut cargo_in(&root, "package --workspace --exclude xtask --no-verify --allow-dirty"))?;
     let mut patches = String::from("[patch.crates-io]\n");
-    for name in LIBRARIES.into_iter().chain(["meanest-cli"]) {
+    for name in libraries().chain(["meanest-cli"]) {
         output(
             Command::new("tar")
                 .arg("xzmf")
@@ -62,7 +111,7 @@ pub fn run() -> Result<()> {
     )?;
     println!("installed from the packages");
 
-    for name in LIBRARIES {
+    for name in libraries() {
         let project = folder.join(format!("uses-{name}"));
         std::fs::create_dir_all(project.join("src"))?;
         let manifest = format!(
@@ -76,9 +125,11 @@ pub fn run() -> Result<()> {
         output(&mut cargo_in(&project, "check"))
             .with_context(|| format!("{name} does not build alone"))?;
         let tree = output(&mut cargo_in(&project, "tree --prefix none"))?;
-        let heavy = tree
-            .lines()
-            .find(|line| line.split(' ').next().is_some_and(|name| HEAVY.contains(&name)));
+        let heavy = tree.lines().find(|line| {
+            line.split(' ')
+                .next()
+                .is_some_and(|found| found != name && forbidden(name).contains(&found))
+        });
         ensure!(heavy.is_none(), "{name} pulls in {heavy:?}");
         println!("{name} builds alone");
     }
