@@ -23,7 +23,7 @@ impl Risk {
     /// # Errors
     /// Unless the two have the same rows and counts, no exposure is negative, and some is positive.
     pub fn with_exposure(amounts: &Sample<'_>, exposures: &Sample<'_>) -> Result<Self, Error> {
-        if !amounts.iter().map(|row| row.1).eq(exposures.iter().map(|row| row.1)) {
+        if !amounts.lines_up_with(exposures) {
             let (values, counts) = (amounts.iter().len(), exposures.iter().len());
             return Err(InputError::CountMismatch { values, counts }.into());
         }

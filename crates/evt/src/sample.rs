@@ -170,9 +170,19 @@ impl<'a> Sample<'a> {
     /// # Errors
     /// If `f` returns NaN or infinity.
     pub fn map(&self, f: impl Fn(f64) -> f64) -> Result<Sample<'static>, Error> {
-        let values = self.values.iter().map(|&value| f(value)).collect();
+        self.with_values(self.values.iter().map(|&value| f(value)).collect())
+    }
+
+    /// A sample with these counts, and one of `values` in place of each of its own.
+    ///
+    /// # Errors
+    /// If there are not as many, or one is NaN or infinite.
+    pub fn with_values(&self, values: Vec<f64>) -> Result<Sample<'static>, Error> {
+        if values.len() != self.values.len() {
+            return Err(Error::CountMismatch { values: values.len(), counts: self.values.len() });
+        }
         let counts = self.counts.as_deref().map(|counts| counts.to_vec().into());
-        Ok(Sample::checked(values, counts)?.with_binning(self.binned))
+        Ok(Sample::checked(values.into(), counts)?.with_binning(self.binned))
     }
 
     /// The number of observations, n.
@@ -204,6 +214,19 @@ impl<'a> Sample<'a> {
     pub fn iter(&self) -> impl ExactSizeIterator<Item = (f64, u64)> + Clone + '_ {
         let counts = self.counts.as_deref();
         self.values.iter().enumerate().map(move |(i, &value)| (value, counts.map_or(1, |c| c[i])))
+    }
+
+    /// The values in the order given, without their counts.
+    pub fn values(&self) -> &[f64] {
+        &self.values
+    }
+
+    /// Whether `other` has as many values, with the same counts, so that the two can be columns of one table.
+    pub fn lines_up_with(&self, other: &Sample<'_>) -> bool {
+        let same_counts =
+            || self.iter().zip(other.iter()).all(|((_, ours), (_, theirs))| ours == theirs);
+        let uncounted = self.counts.is_none() && other.counts.is_none();
+        self.values.len() == other.values.len() && (uncounted || same_counts())
     }
 
     pub(crate) fn slices(&self) -> (&[f64], Option<&[u64]>) {

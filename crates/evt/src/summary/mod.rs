@@ -46,7 +46,31 @@ fn slot(key: i32) -> usize {
 
 impl Summary {
     /// Bins per unit of ln|value|. Stored summaries depend on it, so it will never change.
-    pub const RESOLUTION: f64 = 2000.0;
+    pub const RESOLUTION: f64 = placing::RESOLUTION;
+
+    /// The summary of a sample.
+    ///
+    /// # Errors
+    /// None that a sample can meet; the checks of [`add`](Self::add) run again.
+    pub fn of(sample: &Sample<'_>) -> Result<Self, Error> {
+        let mut summary = Self::default();
+        let (values, None) = sample.slices() else {
+            sample.iter().try_for_each(|(value, count)| summary.add(value, count))?;
+            return Ok(summary);
+        };
+        let mut non_zero = [0.0; 16 * RUN];
+        for chunk in values.chunks(non_zero.len()) {
+            // Zeros come at random, so they are removed without a branch.
+            let mut kept = 0;
+            for &value in chunk {
+                non_zero[kept] = value;
+                kept += usize::from(value != 0.0);
+            }
+            summary.add(0.0, (chunk.len() - kept) as u64)?;
+            summary.extend_from_slice(&non_zero[..kept])?;
+        }
+        Ok(summary)
+    }
 
     /// Adds `count` observations of `value`.
     ///

@@ -5,8 +5,8 @@ use std::f64::consts::{FRAC_1_SQRT_2, LN_2};
 
 use multiversion::multiversion;
 
-use super::Summary;
-
+/// Bins per unit of ln|value|.
+pub const RESOLUTION: f64 = 2000.0;
 /// Values placed at a time.
 pub const RUN: usize = 64;
 /// Adding this to a small number rounds it to a whole one, which is left in the sum's low bits.
@@ -25,7 +25,7 @@ pub fn position(value: f64) -> f64 {
     let series = [19.0, 17.0, 15.0, 13.0, 11.0, 9.0, 7.0, 5.0, 3.0, 1.0]
         .iter()
         .fold(0.0, |sum, odd| sum * (s * s) + 2.0 / odd);
-    (f64::from(exponent as i32 - bias) * LN_2 + s * series) * Summary::RESOLUTION
+    (f64::from(exponent as i32 - bias) * LN_2 + s * series) * RESOLUTION
 }
 
 /// The bin and the offset of a value.
