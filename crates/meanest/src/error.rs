@@ -48,15 +48,18 @@ pub enum Error {
         /// The number of covariate values.
         covariates: u64,
     },
-    /// A group's exposures cannot serve as the denominator of a rate.
+    /// An estimator defined outside this crate failed, for the reason given.
+    #[error("{0}")]
+    Custom(String),
+    /// Exposures or denominators cannot serve for a ratio.
     #[error("{0}")]
     Exposure(&'static str),
     /// The groups cannot be made to add up to their observed total.
     #[error("the groups cannot be balanced: {0}")]
     Balance(&'static str),
-    /// An estimator defined outside this crate failed, for the reason given.
-    #[error("{0}")]
-    Custom(String),
+    /// A progress callback asked to stop.
+    #[error("the work was stopped")]
+    Cancelled,
 }
 
 impl From<meanest_threshold::Error> for Error {

@@ -24,6 +24,8 @@ pub struct Estimate {
     most: f64,
     diagnostics: Diagnostics,
     freedom: f64,
+    /// The factor on the interval's reach that pays for repeated looks.
+    widening: f64,
     threshold: Option<f64>,
     exceedances: Option<u64>,
     kappa: Option<f64>,
@@ -73,6 +75,7 @@ impl Estimate {
             most: f64::INFINITY,
             diagnostics: Diagnostics::default(),
             freedom: f64::INFINITY,
+            widening: 1.0,
             threshold: None,
             exceedances: None,
             kappa: None,
@@ -171,7 +174,7 @@ impl Estimate {
     /// Unless `level` is strictly between 0 and 1, or if an end overflows.
     pub fn interval(&self, level: f64) -> Result<Interval, Error> {
         let Sides { below, above } = self.sides;
-        let critical = critical_value(level, self.freedom)?;
+        let critical = critical_value(level, self.freedom)? * self.widening;
         Interval::new(
             (self.mean - critical * below).max(self.least),
             (self.mean + critical * above).min(self.most),
@@ -187,6 +190,24 @@ impl Estimate {
     /// How well the data suit the method.
     pub fn diagnostics(&self) -> &Diagnostics {
         &self.diagnostics
+    }
+
+    /// The standard error from sampling alone.
+    pub(crate) fn sampling_error(&self) -> f64 {
+        self.sampling
+    }
+
+    pub(crate) fn sides(&self) -> Sides {
+        self.sides
+    }
+
+    /// Makes the interval this many times longer.
+    pub(crate) fn widened(self, widening: f64) -> Self {
+        Self { widening, ..self }
+    }
+
+    pub(crate) fn without_warnings(self) -> Self {
+        Self { warnings: Vec::new(), ..self }
     }
 
     /// The estimate for −x.

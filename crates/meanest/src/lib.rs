@@ -13,7 +13,8 @@
 //!
 //! For more control, build a [`Sample`] and a [`Background`] and give them to an [`Estimator`]. The three extension
 //! points are [`Estimator`], [`threshold::ThresholdRule`] and [`tilt::SufficientStatistic`].
-//! [`portfolio`] estimates many groups that learn from each other, and [`compare`] the effect of an experiment.
+//! [`portfolio`] estimates many groups that learn from each other, [`compare`] the effect of an experiment, and
+//! [`plan`] the size that one needs.
 
 mod auto;
 mod backgrounds;
@@ -28,6 +29,7 @@ mod estimate;
 mod estimator;
 mod interval;
 mod method;
+pub mod plan;
 pub mod portfolio;
 mod random;
 mod tails;

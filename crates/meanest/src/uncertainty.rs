@@ -56,20 +56,25 @@ impl Sides {
     }
 }
 
+/// The allowance for mass that no sample has seen, as a share of the standard error.
+pub(crate) fn unseen_share(tail_index: f64, reach: &Reach) -> f64 {
+    let index = tail_index.min(HEAVIEST);
+    reach.above_tail * index / (1.0 - index)
+}
+
 impl Uncertainty {
     /// Each side is the root sum of squares of the model's own error and of allowances for its being wrong.
     ///
     /// A sample that happens to lack large values has both a low mean and a low standard error, so most of the
     /// allowances are on the high side.
     pub fn sides(&self, reach: &Reach) -> Sides {
-        let index = self.tail_index.min(HEAVIEST);
         let below = [
             reach.below_alike * self.alike.sqrt() * self.fitted,
             reach.below_raised * self.moved.max(0.0),
             reach.below_held * self.held.min(0.0),
         ];
         let above = [
-            reach.above_tail * index / (1.0 - index) * self.posterior,
+            unseen_share(self.tail_index, reach) * self.posterior,
             reach.above_fitted * self.fitted,
             reach.above_outlier * self.outlier,
             reach.above_lowered * self.moved.min(0.0),

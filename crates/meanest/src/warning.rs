@@ -154,6 +154,28 @@ pub enum Warning {
         /// The text for people.
         message: String,
     },
+    /// An arm of zeros and ones has so few of one or the other that its comparison was made conservative.
+    #[non_exhaustive]
+    FewEvents {
+        /// The fewest in any arm.
+        count: u64,
+    },
+    /// A planned arm is larger than the past data, so it will meet values larger than any in them.
+    #[non_exhaustive]
+    LittleHistory {
+        /// The past units.
+        units: u64,
+        /// Those of the larger planned arm.
+        planned: u64,
+    },
+    /// The past data have too few values other than zero to plan from.
+    #[non_exhaustive]
+    FewPastBuyers {
+        /// How many.
+        count: u64,
+    },
+    /// A test never has the power that a plan asks for.
+    PowerOutOfReach,
 }
 
 impl Warning {
@@ -176,7 +198,11 @@ impl Warning {
             Self::HeavyOtherTail { value } if *value < 0.0 => "heavy_left_tail",
             Self::HeavyOtherTail { .. } => "heavy_right_tail",
             Self::SampleRatio { .. } => "sample_ratio_mismatch",
-            Self::FewBuyers { .. } => "few_buyers",
+            Self::FewBuyers { .. } | Self::FewEvents { .. } | Self::FewPastBuyers { .. } => {
+                "few_buyers"
+            }
+            Self::LittleHistory { .. } => "little_history",
+            Self::PowerOutOfReach => "power_out_of_reach",
             Self::DifferentShapes => "different_shapes",
             Self::UndefinedLift => "undefined_lift",
             Self::BeyondSupport { .. } => "beyond_support",
@@ -295,6 +321,24 @@ impl fmt::Display for Warning {
                 "An arm has only {count} non-zero values, so its comparison is deliberately cautious. \
                  Run the experiment for longer."
             ),
+            Self::FewEvents { count } => write!(
+                f,
+                "An arm has only {count} of the rarer outcome, so its comparison is deliberately cautious. \
+                 Run the experiment for longer."
+            ),
+            Self::LittleHistory { units, planned } => write!(
+                f,
+                "The past data have {units} units, fewer than the {planned} of a planned arm. The experiment will meet \
+                 larger values than they hold, so it will likely have less power, most of all under Welch's test. \
+                 Plan from a longer period."
+            ),
+            Self::FewPastBuyers { count } => write!(
+                f,
+                "The past data have only {count} non-zero values, so the plan is rough. Plan from a longer period."
+            ),
+            Self::PowerOutOfReach => {
+                f.write_str("A test never reaches the power asked for. Plan for more units, a larger lift or less power.")
+            }
             Self::DifferentShapes => f.write_str(
                 "The arms' values differ in shape and not only in scale, so less of their tail was pooled and the \
                  intervals are wider.",

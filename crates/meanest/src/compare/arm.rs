@@ -1,18 +1,33 @@
-use meanest_evt::Sample;
+use meanest_evt::{Error as InputError, Sample};
 
+use super::results::MetricKind;
 use crate::Error;
 
 /// One arm's values, one per randomised unit.
 #[derive(Clone, Debug)]
 pub struct Arm<'a> {
-    pub(super) sample: Sample<'a>,
-    pub(super) covariate: Option<Sample<'a>>,
+    pub(crate) sample: Sample<'a>,
+    pub(crate) denominator: Option<Sample<'a>>,
+    pub(crate) covariate: Option<Sample<'a>>,
+    /// For each row, whether its covariate is unknown. Empty if none is.
+    pub(crate) unknown: Vec<bool>,
+}
+
+/// One of an arm's rows.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct Row {
+    pub value: f64,
+    /// 1 if the arm has none.
+    pub denominator: f64,
+    /// `None` if the arm has none, or it is unknown.
+    pub covariate: Option<f64>,
+    pub count: u64,
 }
 
 impl<'a> Arm<'a> {
     /// An arm with these values.
     pub fn new(sample: Sample<'a>) -> Self {
-        Self { sample, covariate: None }
+        Self { sample, denominator: None, covariate: None, unknown: Vec::new() }
     }
 
     /// Adds each unit's value from before the experiment, in the same order, to remove the variance that it explains
@@ -21,13 +36,48 @@ impl<'a> Arm<'a> {
     /// # Errors
     /// Unless the covariate has the same rows and counts as the values.
     pub fn with_covariate(self, covariate: Sample<'a>) -> Result<Self, Error> {
-        if !self.sample.iter().map(|row| row.1).eq(covariate.iter().map(|row| row.1)) {
+        self.with_partial_covariate(covariate, Vec::new())
+    }
+
+    /// As [`Arm::with_covariate`], where the rows marked in `unknown` have none, as new users do. They keep their place
+    /// in the comparison, and whatever `covariate` holds for them is ignored. An empty `unknown` marks no row.
+    ///
+    /// # Errors
+    /// Unless both have the same rows as the values.
+    pub fn with_partial_covariate(
+        self,
+        covariate: Sample<'a>,
+        unknown: Vec<bool>,
+    ) -> Result<Self, Error> {
+        let marks_fit = unknown.is_empty() || unknown.len() == self.sample.iter().len();
+        if !self.sample.lines_up_with(&covariate) || !marks_fit {
             return Err(Error::CovariateMismatch {
                 values: self.sample.count(),
                 covariates: covariate.count(),
             });
         }
-        Ok(Self { covariate: Some(covariate), ..self })
+        Ok(Self { covariate: Some(covariate), unknown, ..self })
+    }
+
+    /// Adds each unit's denominator, such as its number of orders, in the same order. The arm's figure is then the
+    /// total of its values over the total of these. A unit's may be zero, and they may be heavy-tailed.
+    ///
+    /// # Errors
+    /// Unless they have the same rows and counts as the values, none is negative, and some are positive.
+    pub fn with_denominator(self, denominator: Sample<'a>) -> Result<Self, Error> {
+        if !self.sample.lines_up_with(&denominator) {
+            return Err(Error::Exposure("give one denominator for each value, in the same order"));
+        }
+        InputError::check(
+            "a denominator",
+            denominator.min(),
+            denominator.min() >= 0.0,
+            "0 or more",
+        )?;
+        if denominator.max() == 0.0 {
+            return Err(Error::Exposure("an arm's denominators are all zero, so it has no ratio"));
+        }
+        Ok(Self { denominator: Some(denominator), ..self })
     }
 
     /// Gives up the arm's values.
@@ -39,9 +89,32 @@ impl<'a> Arm<'a> {
     pub fn sample(&self) -> &Sample<'a> {
         &self.sample
     }
-}
 
-/// The number of values other than zero, which is what limits how normal a mean's error is.
-pub(super) fn informative(sample: &Sample<'_>) -> u64 {
-    sample.positive_count() + (sample.count() - sample.ordered().count_above(0.0_f64.next_down()))
+    /// What its values would be taken for, if every arm were like it.
+    pub(crate) fn kind(&self) -> MetricKind {
+        let is_binary = |sample: &Sample<'_>| {
+            let within = sample.min() >= 0.0 && sample.max() <= 1.0;
+            within && sample.values().iter().all(|&value| value == 0.0 || value == 1.0)
+        };
+        match self.denominator {
+            Some(_) => MetricKind::Ratio,
+            None if is_binary(&self.sample) => MetricKind::Binary,
+            None => MetricKind::Mean,
+        }
+    }
+
+    pub(crate) fn mean_denominator(&self) -> f64 {
+        self.denominator.as_ref().map_or(1.0, |denominator| denominator.moments().mean())
+    }
+
+    pub(crate) fn rows(&self) -> impl ExactSizeIterator<Item = Row> + Clone + '_ {
+        let [denominators, covariates] = [&self.denominator, &self.covariate]
+            .map(|column| column.as_ref().map_or(&[][..], Sample::values));
+        self.sample.iter().enumerate().map(move |(at, (value, count))| Row {
+            value,
+            denominator: denominators.get(at).copied().unwrap_or(1.0),
+            covariate: covariates.get(at).copied().filter(|_| self.unknown.get(at) != Some(&true)),
+            count,
+        })
+    }
 }

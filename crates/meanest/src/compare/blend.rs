@@ -136,7 +136,7 @@ impl<'s> Blend<'s> {
     }
 
     /// The blend's estimate.
-    fn mean(&self) -> f64 {
+    pub fn mean(&self) -> f64 {
         let own = self.own().mean();
         let gain = |step: &Step| step.weight * (self.step_mean(step) - own);
         own + self.steps.iter().map(gain).sum::<f64>()

@@ -6,7 +6,6 @@ use meanest_tilt::{PooledTilt, ShapeScores};
 use rayon::prelude::*;
 use statrs::distribution::{ChiSquared, ContinuousCDF};
 
-use super::arm::Arm;
 use super::blend::{Blend, Caps, Step, Tails};
 use crate::diagnostics::{IGNORED, top};
 use crate::{Error, Warning};
@@ -24,17 +23,16 @@ pub(super) struct Pool<'s> {
     /// The points of the arms and any background together, above the lowest threshold.
     pub points: Option<Tail>,
     pub blends: Vec<Blend<'s>>,
-    /// The share of the top 1% of the positive values' total that falls under the arms' common cap.
-    pub under_cap: f64,
+    /// Hill's estimate from the arms together, or 0 if they have no tail.
+    pub tail_index: f64,
     pub warnings: Vec<Warning>,
     pub binned: bool,
 }
 
 impl<'s> Pool<'s> {
-    pub fn new(arms: &'s [Arm<'s>], history: Option<&Background<'_>>) -> Result<Self, Error> {
-        let rows = || arms.iter().flat_map(|arm| arm.sample.ordered().iter());
-        let all =
-            Sample::from_pairs(rows())?.with_binning(arms.iter().any(|arm| arm.sample.is_binned()));
+    pub fn new(arms: &[&'s Sample<'s>], history: Option<&Background<'_>>) -> Result<Self, Error> {
+        let rows = || arms.iter().flat_map(|arm| arm.ordered().iter());
+        let all = together(arms)?;
         let suitable =
             history.filter(|history| Ladder::new(&all, history).background_weight() >= IGNORED);
         let carrier = match suitable {
@@ -44,12 +42,12 @@ impl<'s> Pool<'s> {
         let rungs = Rungs::new(&all, &carrier, history);
         let carrier = Background::prepared(carrier);
 
-        let fits = arms.par_iter().map(|arm| rungs.fit(&arm.sample, &carrier));
+        let fits = arms.par_iter().map(|arm| rungs.fit(arm, &carrier));
         let fits = fits.collect::<Result<Vec<_>, _>>()?;
         let weights = rungs.weights(&fits, &carrier);
-        let blend = |(arm, fits): (&'s Arm<'s>, ArmFits)| {
-            fits.into_blend(&arm.sample, &weights, rungs.caps)
-        };
+        let blend =
+            |(&arm, fits): (&&'s Sample<'s>, ArmFits)| fits.into_blend(arm, &weights, rungs.caps);
+        let blends = arms.iter().zip(fits).map(blend).collect();
 
         let ignored = history.is_some() && suitable.is_none();
         let shapes_differ = weights.len() > 2 && weights[..3].iter().sum::<f64>() < 0.5;
@@ -59,13 +57,32 @@ impl<'s> Pool<'s> {
         ];
         Ok(Self {
             points: carrier.coarse_tail(rungs.cuts[0], &rungs.cuts).ok(),
-            blends: arms.iter().zip(fits).map(blend).collect(),
-            under_cap: under_cap(&all, rungs.caps.own),
+            blends,
+            tail_index: top(&all)
+                .and_then(|tail| Hill::new(&tail).ok())
+                .map_or(0.0, |hill| hill.tail_index()),
             warnings: warnings.into_iter().flatten().collect(),
             binned: all.is_binned() || history.is_some_and(Background::is_binned),
             all,
         })
     }
+
+    /// Each arm as it is, for values that have no tail.
+    pub fn unpooled(arms: &[&'s Sample<'s>]) -> Result<Self, Error> {
+        let all = together(arms)?;
+        let blends = arms.iter().map(|arm| Blend::alone(arm, all.max())).collect();
+        Ok(Self { all, points: None, blends, tail_index: 0.0, warnings: Vec::new(), binned: false })
+    }
+
+    /// The size of a large value, but not of a freak.
+    pub fn unit(&self) -> f64 {
+        self.all.max().abs().max(self.all.min().abs()).min(self.blends[0].caps.tilted)
+    }
+}
+
+fn together(arms: &[&Sample<'_>]) -> Result<Sample<'static>, Error> {
+    let rows = arms.iter().flat_map(|arm| arm.ordered().iter());
+    Ok(Sample::from_pairs(rows)?.with_binning(arms.iter().any(|arm| arm.is_binned())))
 }
 
 /// The thresholds and caps that the arms have in common.
@@ -151,15 +168,6 @@ impl ArmFits {
             self.tilts.into_iter().zip(weights).filter_map(step).collect(),
         )
     }
-}
-
-/// In a Pareto tail, the top k of m values hold (k/m)^(1 − γ) of their total. The result is at least a half.
-fn under_cap(all: &Sample<'_>, cap: f64) -> f64 {
-    let tail_index =
-        top(all).and_then(|tail| Hill::new(&tail).ok()).map_or(0.0, |hill| hill.tail_index());
-    let share =
-        all.ordered().count_above(cap) as f64 / (0.01 * all.positive_count() as f64).max(30.0);
-    (1.0 - share.powf(1.0 - tail_index.min(0.9))).max(0.5)
 }
 
 /// The smaller p-value of the two tests that every arm's tail is a tilt of the others'.

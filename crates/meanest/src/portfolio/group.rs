@@ -23,7 +23,7 @@ impl<'a> Group<'a> {
     /// # Errors
     /// Unless the exposures have the same rows and counts as the values, and none is negative.
     pub fn with_exposure(self, exposure: Sample<'a>) -> Result<Self, Error> {
-        if !self.sample.iter().map(|row| row.1).eq(exposure.iter().map(|row| row.1)) {
+        if !self.sample.lines_up_with(&exposure) {
             return Err(Error::Exposure("give one exposure for each value, in the same order"));
         }
         if exposure.min() < 0.0 {
