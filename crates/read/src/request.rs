@@ -10,7 +10,7 @@ pub struct Request {
     pub unit: Option<String>,
     /// The denominator of a ratio. It is summed within a unit, as the values are.
     pub per: Option<String>,
-    /// A number that goes with each value. A unit's rows must agree on it.
+    /// A number that goes with each value. A unit's rows must agree on it. It may be missing.
     pub covariate: Option<String>,
     /// A group with more non-zero rows than this is summarised as it is read, which bounds its memory. That is not done
     /// with `per` or `covariate`. The default is 2²².

@@ -10,12 +10,25 @@ use std::path::{Path, PathBuf};
 pub struct Source<'a> {
     pub(crate) name: String,
     pub(crate) data: Data<'a>,
+    pub(crate) grouping: Grouping,
+}
+
+/// How a source's rows form groups.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub(crate) enum Grouping {
+    #[default]
+    AsRequested,
+    /// They are one group, with this label.
+    Whole(String),
+    /// Each of these sheets is a group; or if none is named, each that holds numbers.
+    Sheets(Vec<String>),
 }
 
 pub(crate) enum Data<'a> {
     Path(PathBuf),
     Stream(Box<dyn Read + Send + 'a>),
     Columns(Vec<(String, Column<'a>)>),
+    Joined(Vec<Source<'a>>),
 }
 
 impl fmt::Debug for Data<'_> {
@@ -24,24 +37,48 @@ impl fmt::Debug for Data<'_> {
             Self::Path(_) => "Path",
             Self::Stream(_) => "Stream",
             Self::Columns(_) => "Columns",
+            Self::Joined(_) => "Joined",
         })
     }
 }
 
 impl<'a> Source<'a> {
+    fn new(name: String, data: Data<'a>) -> Self {
+        Self { name, data, grouping: Grouping::AsRequested }
+    }
+
     /// A file, or a folder of parts as Spark and Hive write them.
     pub fn path(path: impl AsRef<Path>) -> Self {
-        Self { name: path.as_ref().display().to_string(), data: Data::Path(path.as_ref().into()) }
+        Self::new(path.as_ref().display().to_string(), Data::Path(path.as_ref().into()))
     }
 
     /// The bytes of a file. Messages call it by `name`.
     pub fn reader(name: impl Into<String>, reader: impl Read + Send + 'a) -> Self {
-        Self { name: name.into(), data: Data::Stream(Box::new(reader)) }
+        Self::new(name.into(), Data::Stream(Box::new(reader)))
     }
 
     /// Named columns of one length. Messages call them by `name`.
     pub fn columns(name: impl Into<String>, columns: Vec<(String, Column<'a>)>) -> Self {
-        Self { name: name.into(), data: Data::Columns(columns) }
+        Self::new(name.into(), Data::Columns(columns))
+    }
+
+    /// The rows of several sources, which may differ in format.
+    pub fn joined(sources: Vec<Self>) -> Self {
+        let name = crate::text::list(sources.iter().map(|source| source.name.as_str()));
+        Self::new(name, Data::Joined(sources))
+    }
+
+    /// Makes all its rows one group with this label, whatever [`Request::by`](crate::Request::by) says.
+    #[must_use]
+    pub fn with_label(self, label: impl Into<String>) -> Self {
+        Self { grouping: Grouping::Whole(label.into()), ..self }
+    }
+
+    /// Makes each of a workbook's `sheets` a group, labelled by its name. With none named, those that hold numbers are
+    /// taken. It is an error if the source is not a workbook.
+    #[must_use]
+    pub fn with_sheets_as_groups(self, sheets: Vec<String>) -> Self {
+        Self { grouping: Grouping::Sheets(sheets), ..self }
     }
 }
 

@@ -43,6 +43,8 @@ pub struct Group {
     pub denominator: Option<Sample<'static>>,
     /// Each value's covariate.
     pub covariate: Option<Sample<'static>>,
+    /// For each value, whether its covariate is missing, and so stands as 0. Empty if none is.
+    pub covariate_unknown: Vec<bool>,
     /// The number of missing values that were counted as zero or dropped.
     pub missing: u64,
 }

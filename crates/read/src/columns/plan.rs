@@ -1,7 +1,7 @@
 //! Matches the requested columns to a file's.
 
 use super::header::{Header, is_numeric};
-use super::names::{find_name, same_name};
+use super::names::find_name;
 use crate::cells::number::Notation;
 use crate::error::{Error, ErrorKind, Result, fail};
 use crate::job::{Job, Role};
@@ -15,6 +15,8 @@ pub struct Field {
     pub index: usize,
     pub name: String,
     pub notation: Notation,
+    /// Whether a row may lack it with no rule for missing values, as new users lack a covariate.
+    pub optional: bool,
 }
 
 /// Where a row's group comes from.
@@ -51,15 +53,15 @@ impl Plan {
     pub fn new(
         header: &Header<'_>,
         job: Job<'_>,
-        partitions: &[Partition],
+        constant_label: Option<String>,
         notes: &mut Vec<Note>,
     ) -> Result<Self> {
         let mut chooser = Chooser::new(header, job, notes);
         let first_cell = header.rows.first().and_then(|row| row.cells.first());
         if summary::is_summary(first_cell.map(|cell| cell.text()).as_deref())? {
-            chooser.summary_plan()
+            chooser.summary_plan(constant_label)
         } else {
-            chooser.plan(partitions)
+            chooser.plan(constant_label)
         }
     }
 
@@ -94,22 +96,20 @@ impl<'c> Chooser<'c> {
         Self { header, job, names, taken: Vec::new(), notes }
     }
 
-    fn plan(&mut self, partitions: &[Partition]) -> Result<Plan> {
+    fn plan(&mut self, constant_label: Option<String>) -> Result<Plan> {
         let Job { request, options, role } = self.job;
         let unit = self.take_if_named(&request.unit, role == Role::Background)?;
         let may_lack_counts = matches!(role, Role::Sample | Role::Background);
         let count = self.take_if_named(&options.count_column, may_lack_counts)?;
         let per = self.take_if_named(&request.per, false)?;
         let covariate = self.take_if_named(&request.covariate, false)?;
-        let label = self.take_label(partitions)?;
+        let label =
+            constant_label.map_or_else(|| self.take_label(), |label| Ok(Label::Constant(label)))?;
         let metrics = self.take_metrics()?;
         self.check_distinct()?;
         Ok(Plan {
-            numbers: metrics
-                .into_iter()
-                .chain(per)
-                .chain(covariate)
-                .map(|at| self.field(at))
+            numbers: (metrics.into_iter().chain(per).map(|at| self.field(at)))
+                .chain(covariate.map(|at| Field { optional: true, ..self.field(at) }))
                 .collect(),
             label,
             unit,
@@ -121,7 +121,7 @@ impl<'c> Chooser<'c> {
         })
     }
 
-    fn summary_plan(&mut self) -> Result<Plan> {
+    fn summary_plan(&mut self, constant_label: Option<String>) -> Result<Plan> {
         let Job { request, role, .. } = self.job;
         let units_needed = request.unit.is_some() && role != Role::Background;
         if units_needed
@@ -138,15 +138,21 @@ impl<'c> Chooser<'c> {
         if self.header.names.is_none() {
             self.names = summary::columns().take(self.header.width).map(Into::into).collect();
         }
-        let label = match (&request.by, self.find(LABEL)?) {
-            (None, _) => Label::None,
-            (Some(_), Some(index)) => Label::Column(index),
-            (Some(_), None) => {
+        let label = match (constant_label, &request.by, self.find(LABEL)?) {
+            (Some(label), ..) => Label::Constant(label),
+            (None, None, _) => Label::None,
+            (None, Some(_), Some(index)) => Label::Column(index),
+            (None, Some(_), None) => {
                 fail!(Request, "this summary has no groups"; "make it again with {by}")
             }
         };
         let field = |name: &str| {
-            Ok(Field { index: self.require(name)?, name: name.into(), notation: Notation::PLAIN })
+            Ok(Field {
+                index: self.require(name)?,
+                name: name.into(),
+                notation: Notation::PLAIN,
+                optional: false,
+            })
         };
         Ok(Plan {
             numbers: summary::FIGURES.into_iter().map(field).collect::<Result<_>>()?,
@@ -163,7 +169,7 @@ impl<'c> Chooser<'c> {
     fn field(&self, index: usize) -> Field {
         let cells = self.header.rows.iter().filter_map(|row| row.cells.get(index).copied());
         let notation = Notation::detect(cells, self.job.options.decimal, self.header.continental);
-        Field { index, name: self.names[index].clone(), notation }
+        Field { index, name: self.names[index].clone(), notation, optional: false }
     }
 
     fn take_if_named(&mut self, name: &Option<String>, optional: bool) -> Result<Option<usize>> {
@@ -176,11 +182,8 @@ impl<'c> Chooser<'c> {
         Ok(index)
     }
 
-    fn take_label(&mut self, partitions: &[Partition]) -> Result<Label> {
+    fn take_label(&mut self) -> Result<Label> {
         let Some(name) = &self.job.request.by else { return Ok(Label::None) };
-        if let Some(partition) = partitions.iter().find(|it| same_name(&it.name, name)) {
-            return Ok(Label::Constant(partition.value.clone()));
-        }
         let index = self.require_or_infer(name, Content::Other)?;
         self.taken.push(index);
         Ok(Label::Column(index))

@@ -13,7 +13,7 @@ use crate::formats::{delimited, json_lines, memory, parquet, workbook};
 use crate::gather::collector::Collector;
 use crate::guard::guarded;
 use crate::progress::{Callback, Meter};
-use crate::source::{Data, Source};
+use crate::source::{Data, Grouping, Source};
 
 /// Whether `path` is a file that holds [`Summaries`](crate::Summaries), as they write it.
 pub fn is_summary(path: impl AsRef<Path>) -> bool {
@@ -22,13 +22,23 @@ pub fn is_summary(path: impl AsRef<Path>) -> bool {
 }
 
 /// Feeds a whole source to the collector.
-pub(crate) fn read(
-    source: Source<'_>,
+pub(crate) fn read<'s>(
+    source: Source<'s>,
     collector: &mut Collector<'_>,
     progress: &Option<Callback>,
 ) -> Result<()> {
-    let Source { name, data } = source;
+    let Source { name, data, grouping } = source;
+    collector.start_source(grouping.clone());
     match data {
+        Data::Joined(sources) => {
+            let inherit = |source: Source<'s>| match source.grouping {
+                Grouping::AsRequested => Source { grouping: grouping.clone(), ..source },
+                _ => source,
+            };
+            return sources
+                .into_iter()
+                .try_for_each(|source| read(inherit(source), collector, progress));
+        }
         Data::Path(path) => {
             for part in folder::parts(&path)? {
                 collector.partitions = part.partitions;

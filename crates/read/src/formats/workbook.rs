@@ -7,9 +7,10 @@ use calamine::{DataRef, Reader, Xlsx};
 use crate::cells::cell::{Cell, Owned, Row};
 use crate::columns::header::{Header, is_numeric};
 use crate::columns::names::find_name;
-use crate::error::{OrDamaged, Result, fail};
+use crate::error::{Located, OrDamaged, Result, fail};
 use crate::gather::batch::Batch;
 use crate::gather::collector::Collector;
+use crate::source::Grouping;
 use crate::text;
 
 const DAMAGED: &str =
@@ -68,31 +69,53 @@ fn grid(cells: &Sparse) -> Result<Vec<Row<'_>>> {
 
 pub fn read(bytes: Vec<u8>, collector: &mut Collector<'_>) -> Result<()> {
     let (mut workbook, job) = (Xlsx::new(Cursor::new(bytes)).or_damaged(DAMAGED)?, collector.job);
-    let mut names = workbook.sheet_names();
-    if let Some(wanted) = &job.options.sheet {
-        let all = || names.iter().map(String::as_str);
-        let Some(found) = find_name(all(), wanted)? else {
-            fail!(Request, "there is no sheet {wanted:?}; the sheets are {}", text::list(all()));
-        };
-        names = vec![names.swap_remove(found)];
-    }
+    let (as_groups, wanted) = match &collector.grouping {
+        Grouping::Sheets(names) => (true, names.clone()),
+        _ => (false, Vec::from_iter(job.options.sheet.clone())),
+    };
+    let names = chosen_sheets(workbook.sheet_names(), &wanted)?;
     let sheets = names.iter().map(|name| read_sheet(&mut workbook, name).or_damaged(DAMAGED));
     let sheets = sheets.collect::<Result<Vec<_>>>()?;
     let mut tables = Vec::new();
-    for (name, cells) in names.iter().zip(&sheets).filter(|(_, cells)| !cells.is_empty()) {
+    for (name, cells) in names.iter().zip(&sheets) {
         let header = Header::find(grid(cells)?, job, "row")?;
-        if names.len() == 1 || (0..header.width).any(|column| is_numeric(&header.rows, column)) {
+        let has_numbers = (0..header.width).any(|column| is_numeric(&header.rows, column));
+        if has_numbers || !cells.is_empty() && (names.len() == 1 || !wanted.is_empty()) {
             tables.push((name.as_str(), header));
         }
     }
-    let header = match &tables[..] {
-        [] => return Ok(()),
-        [(_, only)] => only,
+    match &tables[..] {
+        [] => Ok(()),
+        [(_, only)] => read_table(only, collector),
+        several if as_groups => several.iter().try_for_each(|(name, header)| {
+            collector.grouping = Grouping::Whole((*name).into());
+            read_table(header, collector)
+                .and_then(|()| collector.end_file())
+                .at(|| format!("sheet {name:?}"))
+        }),
         several => {
             let names = text::list(several.iter().map(|(name, _)| *name));
             fail!(Ambiguous, "several sheets hold numbers: {names}"; "choose one with {sheet}")
         }
-    };
+    }
+}
+
+/// The sheets that are `wanted`, or all if none is.
+fn chosen_sheets(all: Vec<String>, wanted: &[String]) -> Result<Vec<String>> {
+    let names = || all.iter().map(String::as_str);
+    let mut chosen = Vec::new();
+    for wanted in wanted {
+        let Some(found) = find_name(names(), wanted)? else {
+            fail!(Request, "there is no sheet {wanted:?}; the sheets are {}", text::list(names()));
+        };
+        if !chosen.contains(&all[found]) {
+            chosen.push(all[found].clone());
+        }
+    }
+    Ok(if wanted.is_empty() { all } else { chosen })
+}
+
+fn read_table(header: &Header<'_>, collector: &mut Collector<'_>) -> Result<()> {
     let plan = collector.plan(header)?;
     let mut batch = Batch::new(&plan, header.rows.len());
     header.rows.iter().try_for_each(|row| batch.push_typed(&plan, row.line, &row.cells, true))?;

@@ -98,7 +98,7 @@ impl Batch {
         let place = |field: &Field| format!("{}, column {:?}", row(), field.name);
         for (field, values) in plan.numbers.iter().zip(&mut self.numbers) {
             let value = field.notation.read(cells[field.index]).at(|| place(field))?;
-            if value.is_nan() && self.first_missing.is_none() {
+            if value.is_nan() && !field.optional && self.first_missing.is_none() {
                 let text = quoted(&cells[field.index].text());
                 self.first_missing = Some(format!("{} ({text})", place(field)));
             }

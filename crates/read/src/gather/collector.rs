@@ -7,11 +7,13 @@ use super::ends::{Ends, Held};
 use super::groups::{Groups, missing_note};
 use super::units::Units;
 use crate::columns::header::Header;
+use crate::columns::names::same_name;
 use crate::columns::plan::{Partition, Plan};
 use crate::error::{Located, Result, fail};
 use crate::job::Job;
 use crate::message::Note;
 use crate::options::Missing;
+use crate::source::Grouping;
 use crate::summary::file::Summaries;
 use crate::summary::format::{self, Entry};
 use crate::table::Table;
@@ -36,6 +38,9 @@ pub struct Collector<'j> {
     pub job: Job<'j>,
     /// The folders around the file being read.
     pub partitions: Vec<Partition>,
+    pub grouping: Grouping,
+    /// The rows of the source being read.
+    source_rows: u64,
     /// The metrics' names.
     names: Vec<String>,
     counted: bool,
@@ -53,6 +58,8 @@ impl<'j> Collector<'j> {
         Self {
             job,
             partitions: Vec::new(),
+            grouping: Grouping::AsRequested,
+            source_rows: 0,
             names: job.request.columns.clone(),
             counted: false,
             groups: Groups::new(job),
@@ -77,19 +84,42 @@ impl<'j> Collector<'j> {
         self.counted
     }
 
+    pub fn start_source(&mut self, grouping: Grouping) {
+        self.groups.labelled |= grouping != Grouping::AsRequested;
+        (self.grouping, self.source_rows) = (grouping, 0);
+        self.partitions.clear();
+    }
+
     /// Chooses the columns of a file with this header.
     pub fn plan(&mut self, header: &Header<'_>) -> Result<Plan> {
         if header.titles > 0 {
             let text = format!("Title {}s passed over: {}.", header.place, header.titles);
             self.note(Note::new("titles", text));
         }
-        let plan = Plan::new(header, self.job, &self.partitions, &mut self.notes)?;
+        let label = self.constant_label()?;
+        let plan = Plan::new(header, self.job, label, &mut self.notes)?;
         if self.names.is_empty() {
             let unnamed = plan.is_summary || header.names.is_none();
             self.names.push(if unnamed { "value".into() } else { plan.numbers[0].name.clone() });
         }
         self.counted |= plan.count.is_some();
         Ok(plan)
+    }
+
+    /// The label of all the file's rows, if no column gives it.
+    fn constant_label(&self) -> Result<Option<String>> {
+        let is_by = |partition: &&Partition| {
+            self.job.request.by.as_ref().is_some_and(|by| same_name(&partition.name, by))
+        };
+        match &self.grouping {
+            Grouping::AsRequested => {
+                Ok(self.partitions.iter().find(is_by).map(|it| it.value.clone()))
+            }
+            Grouping::Whole(label) => Ok(Some(label.clone())),
+            Grouping::Sheets(_) => {
+                fail!(Request, "nothing tells its arms apart"; "name their column with {by}, or give a file for each")
+            }
+        }
     }
 
     /// Takes the file's next rows.
@@ -119,6 +149,7 @@ impl<'j> Collector<'j> {
         file.blanks.total += batch.blanks.total;
         file.totals_dropped += batch.totals_dropped;
         file.rows += batch.len() as u64;
+        self.source_rows += batch.len() as u64;
         if !plan.is_summary && self.first_missing.is_none() {
             self.first_missing.clone_from(&batch.first_missing);
         }
@@ -217,7 +248,7 @@ impl<'j> Collector<'j> {
             return Ok(());
         }
         self.first_missing.get_or_insert("the file's first blank line".into());
-        let group = self.groups.open("")?;
+        let group = self.groups.open(&self.constant_label()?.unwrap_or_default())?;
         self.groups.add(group, &mut [f64::NAN], blanks)
     }
 
@@ -241,7 +272,8 @@ impl<'j> Collector<'j> {
                 "give {missing zero} to count them as zeros, or {missing drop} to leave them out"
             );
         }
-        if self.groups.labels.is_empty() {
+        let is_group = self.grouping != Grouping::AsRequested;
+        if self.groups.labels.is_empty() || is_group && self.source_rows == 0 {
             fail!(Empty, "there are no rows of data");
         }
         Ok(())

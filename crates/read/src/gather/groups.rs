@@ -14,6 +14,8 @@ use crate::text;
 
 pub struct Groups<'j> {
     job: Job<'j>,
+    /// Whether the groups have labels.
+    pub labelled: bool,
     /// In the order first met. A group is known by its index here.
     pub labels: Vec<String>,
     indices: HashMap<String, usize>,
@@ -33,6 +35,7 @@ impl<'j> Groups<'j> {
     pub fn new(job: Job<'j>) -> Self {
         Self {
             job,
+            labelled: job.request.by.is_some(),
             labels: Vec::new(),
             indices: HashMap::default(),
             stores: Vec::new(),
@@ -79,9 +82,12 @@ impl<'j> Groups<'j> {
     #[inline(always)]
     pub fn resolve_missing(&mut self, group: usize, numbers: &mut [f64], count: u64) {
         let (metrics, rule) = (self.job.request.metrics(), self.job.options.missing);
-        for (column, value) in numbers.iter_mut().enumerate().filter(|(_, value)| value.is_nan()) {
+        let required = metrics + usize::from(self.job.request.per.is_some());
+        for (column, value) in
+            numbers.iter_mut().take(required).enumerate().filter(|(_, value)| value.is_nan())
+        {
             self.missing = self.missing.saturating_add(count);
-            // A missing denominator or covariate concerns every metric.
+            // A missing denominator concerns every metric.
             let concerned = if column < metrics { column..column + 1 } else { 0..metrics };
             for store in &mut self.stores(group)[concerned] {
                 store.missing = store.missing.saturating_add(count);
@@ -119,8 +125,7 @@ impl<'j> Groups<'j> {
             self.labels.into_iter().map(with_stores).collect();
         let number = |label: &str| label.parse().unwrap_or(f64::INFINITY);
         groups.sort_by(|(a, _), (b, _)| number(a).total_cmp(&number(b)).then_with(|| a.cmp(b)));
-        let finished =
-            |(label, stores)| Finished { label: request.by.as_ref().map(|_| label), stores };
+        let finished = |(label, stores)| Finished { label: self.labelled.then_some(label), stores };
         groups.into_iter().map(finished).collect()
     }
 
@@ -141,6 +146,7 @@ impl<'j> Groups<'j> {
                 fail!(Empty, "column {:?} has no values", metric.name);
             }
             metric.notes.extend(missing_note(missing, rule));
+            metric.notes.extend(unknown_covariates_note(&metric.groups));
         }
         Ok(metrics)
     }
@@ -161,12 +167,20 @@ fn add_group(metric: &mut Metric, label: Option<String>, store: Store) -> Result
         return Ok(());
     }
     let missing = store.missing;
-    let Samples { values: sample, denominator, covariate } = store.into_samples()?;
-    metric.groups.push(Group { label, sample, denominator, covariate, missing });
+    let Samples { values: sample, denominator, covariate, covariate_unknown } =
+        store.into_samples()?;
+    metric.groups.push(Group { label, sample, denominator, covariate, covariate_unknown, missing });
     Ok(())
 }
 
 pub fn missing_note(count: u64, rule: Missing) -> Option<Note> {
     let fate = if rule == Missing::Zero { "counted as zero" } else { "dropped" };
     (count > 0).then(|| Note::new("missing_values", format!("Missing values {fate}: {count}.")))
+}
+
+fn unknown_covariates_note(groups: &[Group]) -> Option<Note> {
+    let rows = groups.iter().flat_map(|group| group.sample.iter().zip(&group.covariate_unknown));
+    let count: u64 = rows.filter(|&(_, &unknown)| unknown).map(|((_, count), _)| count).sum();
+    let text = format!("Units with no covariate: {count}. They are compared like the rest.");
+    (count > 0).then(|| Note::new("missing_covariates", text))
 }

@@ -20,7 +20,7 @@ impl Companions {
     }
 
     pub fn is_dropped(self) -> bool {
-        self.denominator.is_some_and(f64::is_nan) || self.covariate.is_some_and(f64::is_nan)
+        self.denominator.is_some_and(f64::is_nan)
     }
 }
 
@@ -29,6 +29,7 @@ pub struct Samples {
     pub values: Sample<'static>,
     pub denominator: Option<Sample<'static>>,
     pub covariate: Option<Sample<'static>>,
+    pub covariate_unknown: Vec<bool>,
 }
 
 #[derive(Clone, Default)]
@@ -121,7 +122,12 @@ impl Store {
     pub fn into_samples(mut self) -> Result<Samples> {
         if self.summary.is_some() {
             let values = self.summary()?.to_sample()?;
-            return Ok(Samples { values, denominator: None, covariate: None });
+            return Ok(Samples {
+                values,
+                denominator: None,
+                covariate: None,
+                covariate_unknown: Vec::new(),
+            });
         }
         let mut values = std::mem::take(&mut self.values);
         if self.counts.is_empty() && self.zeros <= values.len() as u64 {
@@ -129,8 +135,9 @@ impl Store {
             values.reserve_exact(self.zeros as usize);
             values.resize(values.len() + std::mem::take(&mut self.zeros) as usize, 0.0);
         }
-        let (denominators, covariates) =
+        let (denominators, mut covariates) =
             (std::mem::take(&mut self.denominators), std::mem::take(&mut self.covariates));
+        let covariate_unknown = take_unknown(&mut covariates);
         let sample = |mut values: Vec<f64>| match self.zeros {
             0 if self.counts.is_empty() => {
                 values.shrink_to_fit();
@@ -145,6 +152,16 @@ impl Store {
             values: sample(values)?,
             denominator: optional(denominators)?,
             covariate: optional(covariates)?,
+            covariate_unknown,
         })
     }
+}
+
+/// Makes each NaN a zero, and says which they were. The result is empty if there are none.
+fn take_unknown(values: &mut [f64]) -> Vec<bool> {
+    if !values.iter().any(|value| value.is_nan()) {
+        return Vec::new();
+    }
+    let take = |value: &mut f64| value.is_nan().then(|| *value = 0.0).is_some();
+    values.iter_mut().map(take).collect()
 }
