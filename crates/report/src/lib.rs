@@ -36,3 +36,4 @@ pub use reports::Report;
 pub use reports::backtest::BacktestReport;
 pub use reports::compare::CompareReport;
 pub use reports::estimate::{EstimateReport, EstimateSetting};
+pub use reports::plan::PlanReport;

@@ -86,8 +86,7 @@ fn abridge_kind(mut messages: Vec<Message>) -> Vec<Message> {
     } else {
         format!(" ({})", text::list(groups.into_iter()))
     };
-    let text =
-        format!("There are {} more like that{groups}; --format json gives each.", rest.len());
+    let text = format!("There are {} more like that{groups}. The JSON gives each.", rest.len());
     messages.push(Message { group: None, notice: Notice::new(code, text) });
     messages
 }

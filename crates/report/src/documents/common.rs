@@ -1,3 +1,7 @@
+use meanest::compare::MetricKind;
+use serde::Serializer;
+
+use crate::layout::text;
 use crate::notice::Notice;
 
 /// The version of the JSON layout. Fields may be added without changing it.
@@ -29,4 +33,24 @@ pub(crate) fn ends(interval: meanest::Interval) -> [f64; 2] {
 /// The notices' codes, for one cell.
 pub(crate) fn codes<'n>(notices: impl IntoIterator<Item = &'n Notice>) -> String {
     notices.into_iter().map(|notice| notice.code).collect::<Vec<_>>().join(" ")
+}
+
+pub(crate) fn kind_name<S: Serializer>(kind: &MetricKind, to: S) -> Result<S::Ok, S::Error> {
+    to.serialize_str(match kind {
+        MetricKind::Ratio => "ratio",
+        MetricKind::Binary => "binary",
+        _ => "mean",
+    })
+}
+
+/// What an experiment measures, such as "mean of spend".
+pub(crate) fn measure(column: &str, kind: MetricKind, per: Option<&str>) -> String {
+    let column = text::label(column);
+    match kind {
+        MetricKind::Ratio => {
+            format!("ratio of {column} to {}", text::label(per.unwrap_or("its denominator")))
+        }
+        MetricKind::Binary => format!("share with {column}"),
+        _ => format!("mean of {column}"),
+    }
 }

@@ -6,5 +6,6 @@ pub mod compare;
 pub mod diagnostics;
 pub mod estimate;
 pub mod figures;
+pub mod plan;
 
 pub use self::common::Label;

@@ -64,6 +64,10 @@ pub fn change(change: f64) -> String {
     }
 }
 
+pub fn changes(ends: [f64; 2]) -> String {
+    ends.map(change).join(" to ")
+}
+
 pub fn p_value(p_value: f64) -> String {
     if p_value < 0.001 { "<0.001".into() } else { format!("{p_value:.3}") }
 }

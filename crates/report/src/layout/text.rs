@@ -4,6 +4,7 @@ use crate::error::{Error, unwritten};
 
 /// The longest label shown to people, in characters. JSON and CSV give labels whole.
 const MAX_LABEL: usize = 60;
+const LINE: usize = 90;
 
 /// Control characters, and those that reorder the text around them.
 fn is_active(c: char) -> bool {
@@ -24,6 +25,27 @@ pub fn label(text: &str) -> String {
         None if text.is_empty() => "(blank)".into(),
         None => inert(text),
     }
+}
+
+/// Our own phrase, as the start of a title.
+pub fn capitalised(phrase: &str) -> String {
+    let mut letters = phrase.chars();
+    letters.next().into_iter().flat_map(char::to_uppercase).chain(letters).collect()
+}
+
+/// A paragraph as lines of about a table's width, each with its line end.
+pub fn wrapped(paragraph: &str) -> String {
+    let mut lines = vec![String::new()];
+    for word in paragraph.split_inclusive(' ') {
+        match lines
+            .last_mut()
+            .filter(|line| line.chars().count() + word.trim_end().chars().count() <= LINE)
+        {
+            Some(line) => line.push_str(word),
+            None => lines.push(word.into()),
+        }
+    }
+    lines.iter().map(|line| format!("{}\n", line.trim_end())).collect()
 }
 
 /// A CSV cell that a spreadsheet will not run as a formula.

@@ -5,3 +5,4 @@ pub mod compare;
 pub mod estimate;
 mod page;
 pub mod parts;
+pub mod plan;

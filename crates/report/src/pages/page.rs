@@ -41,6 +41,10 @@ impl Page {
         self.0 += &format!("<h2>{}</h2>\n", escape(text));
     }
 
+    pub fn paragraph(&mut self, text: &str) {
+        self.0 += &format!("<p>{}</p>\n", escape(text));
+    }
+
     pub fn note(&mut self, text: &str) {
         self.0 += &format!("<p class=\"note\">{}</p>\n", escape(text));
     }
@@ -63,7 +67,7 @@ impl Page {
         );
         if grid.rows.len() - 1 > MAX_ROWS {
             self.note(&format!(
-                "These are the first {MAX_ROWS} of {} rows; --format csv gives them all.",
+                "These are the first {MAX_ROWS} of {} rows. The CSV gives them all.",
                 grid.rows.len() - 1
             ));
         }

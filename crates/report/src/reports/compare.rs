@@ -1,5 +1,5 @@
 use meanest::Background;
-use meanest::compare::{Adjustment, Arm, Experiment};
+use meanest::compare::{Adjustment, Arm, Experiment, MetricKind};
 
 use super::report::Report;
 use crate::documents::Label;
@@ -30,6 +30,20 @@ impl<'a> CompareReport<'a> {
         self
     }
 
+    /// Names the denominator of a ratio.
+    #[must_use]
+    pub fn with_per(mut self, name: Option<String>) -> Self {
+        self.document.per = name;
+        self
+    }
+
+    /// Says that the comparisons were sequential, for this many planned units.
+    #[must_use]
+    pub fn with_sequential(mut self, planned_units: Option<u64>) -> Self {
+        self.document.sequential = planned_units;
+        self
+    }
+
     /// Adds one metric. `labels` and `arms` are in the experiment's order, in which the control must come first.
     ///
     /// # Errors
@@ -43,6 +57,9 @@ impl<'a> CompareReport<'a> {
         notices: Vec<Notice>,
     ) -> Result<(), Error> {
         self.document.add(column, labels, experiment, notices)?;
+        if experiment.kind == MetricKind::Binary {
+            return Ok(());
+        }
         let mut samples = arms.into_iter().map(Arm::into_sample);
         let Some(control) = samples.next().map(Background::new) else { return Ok(()) };
         for (sample, label) in samples.zip(labels.iter().skip(1)).take(DETAILED - self.tails.len())

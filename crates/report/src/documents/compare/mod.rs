@@ -1,0 +1,233 @@
+//! The results of `meanest compare`.
+
+mod findings;
+mod tables;
+
+use meanest::compare::{self, Adjustment, Contrast, Evidence, Experiment, MetricKind};
+use serde::{Serialize, Serializer};
+
+use super::common::{Label, SCHEMA, ends, kind_name};
+use super::diagnostics::Diagnostics;
+use crate::error::Result;
+use crate::notice::{Message, Notice};
+
+#[derive(Debug, Serialize)]
+pub struct Document {
+    schema: u32,
+    pub control: String,
+    pub level: f64,
+    adjustment: &'static str,
+    pub covariate: Option<String>,
+    pub per: Option<String>,
+    /// The planned units, if the results hold however often they are looked at.
+    pub sequential: Option<u64>,
+    pub metrics: Vec<Metric>,
+    pub arms: Vec<Arm>,
+    pub comparisons: Vec<Comparison>,
+    warnings: Vec<Warning>,
+}
+
+#[derive(Debug, Serialize)]
+pub struct Metric {
+    pub column: String,
+    #[serde(serialize_with = "kind_name")]
+    pub kind: MetricKind,
+    cap: f64,
+    sample_ratio_p_value: Option<f64>,
+}
+
+#[derive(Debug, Serialize)]
+pub struct Arm {
+    pub column: String,
+    pub group: String,
+    pub n: u64,
+    pub mean: f64,
+    std_error: f64,
+    pub interval: [f64; 2],
+    sample_mean: f64,
+    missing: u64,
+    binned: bool,
+    pub diagnostics: Diagnostics,
+}
+
+#[derive(Debug, Serialize)]
+pub struct Comparison {
+    pub column: String,
+    pub group: String,
+    #[serde(flatten)]
+    pub pooled: Difference,
+    pub lift: Option<f64>,
+    pub lift_interval: Option<[f64; 2]>,
+    pub adjusted_p_value: f64,
+    #[serde(serialize_with = "evidence_name")]
+    pub evidence: Evidence,
+    tipping_point: Option<TippingPoint>,
+    pub welch: Difference,
+    pub capped: Difference,
+    pub cuped: Option<Difference>,
+}
+
+fn evidence_name<S: Serializer>(
+    evidence: &Evidence,
+    to: S,
+) -> std::result::Result<S::Ok, S::Error> {
+    to.serialize_str(evidence.name())
+}
+
+#[derive(Debug, Serialize)]
+struct TippingPoint {
+    change: f64,
+    allowed_interval: [f64; 2],
+    ruled_out: bool,
+}
+
+impl Comparison {
+    fn new(column: &str, group: String, found: &compare::Comparison) -> Self {
+        Self {
+            column: column.into(),
+            group,
+            pooled: found.difference.into(),
+            lift: found.lift.map(|lift| lift.value),
+            lift_interval: found.lift.map(|lift| ends(lift.interval)),
+            adjusted_p_value: found.adjusted_p_value,
+            evidence: found.evidence,
+            tipping_point: found.tipping_point.map(|point| TippingPoint {
+                change: point.change,
+                allowed_interval: ends(point.allowed),
+                ruled_out: point.ruled_out,
+            }),
+            welch: found.welch.into(),
+            capped: found.capped.into(),
+            cuped: found.cuped.map(Into::into),
+        }
+    }
+
+    /// The plain tests that say something of a metric of this kind, with their names.
+    pub fn references(
+        &self,
+        kind: MetricKind,
+    ) -> impl Iterator<Item = (&'static str, &Difference)> {
+        let cuped = self.cuped.as_ref().map(|cuped| ("Welch with CUPED", cuped));
+        let capped = (kind != MetricKind::Binary).then_some(("capped at 99.9%", &self.capped));
+        [("Welch", &self.welch)].into_iter().chain(cuped).chain(capped)
+    }
+}
+
+#[derive(Debug, Serialize)]
+pub struct Difference {
+    pub difference: f64,
+    std_error: f64,
+    pub difference_interval: [f64; 2],
+    pub p_value: f64,
+}
+
+impl From<Contrast> for Difference {
+    fn from(it: Contrast) -> Self {
+        Self {
+            difference: it.value,
+            std_error: it.std_error,
+            difference_interval: ends(it.interval),
+            p_value: it.p_value,
+        }
+    }
+}
+
+#[derive(Debug, Serialize)]
+struct Warning {
+    #[serde(flatten)]
+    notice: Notice,
+    column: String,
+    group: Option<String>,
+}
+
+impl Document {
+    pub fn new(level: f64, adjustment: Adjustment) -> Self {
+        Self {
+            schema: SCHEMA,
+            control: String::new(),
+            level,
+            adjustment: if adjustment == Adjustment::Holm { "holm" } else { "bh" },
+            covariate: None,
+            per: None,
+            sequential: None,
+            metrics: Vec::new(),
+            arms: Vec::new(),
+            comparisons: Vec::new(),
+            warnings: Vec::new(),
+        }
+    }
+
+    /// Adds one metric. `labels`, each with its count of missing values, are in the order of the experiment's arms.
+    pub fn add(
+        &mut self,
+        column: &str,
+        labels: &[Label],
+        experiment: &Experiment,
+        notices: Vec<Notice>,
+    ) -> Result<()> {
+        let warning = |group: Option<&String>, notice| Warning {
+            notice,
+            column: column.into(),
+            group: group.cloned(),
+        };
+        let name =
+            |arm: usize| labels.get(arm).and_then(|label| label.name.clone()).unwrap_or_default();
+        self.control = name(0);
+        let (cap, sample_ratio_p_value) = (experiment.cap, experiment.sample_ratio_p_value);
+        self.metrics.push(Metric {
+            column: column.into(),
+            kind: experiment.kind,
+            cap,
+            sample_ratio_p_value,
+        });
+        let overall = experiment.warnings.iter().map(Notice::from).chain(notices);
+        self.warnings.extend(overall.map(|notice| warning(None, notice)));
+        for (arm, estimate) in experiment.arms.iter().enumerate() {
+            let label = &name(arm);
+            self.warnings
+                .extend(estimate.warnings().iter().map(|it| warning(Some(label), it.into())));
+            self.arms.push(Arm {
+                column: column.into(),
+                group: label.clone(),
+                n: estimate.count(),
+                mean: estimate.mean(),
+                std_error: estimate.std_error(),
+                interval: ends(estimate.interval(self.level)?),
+                sample_mean: estimate.sample_mean(),
+                missing: labels.get(arm).map_or(0, |label| label.missing),
+                binned: estimate.is_binned(),
+                diagnostics: Diagnostics::new(estimate, self.level)?,
+            });
+        }
+        let comparison =
+            |found: &compare::Comparison| Comparison::new(column, name(found.arm), found);
+        self.comparisons.extend(experiment.comparisons.iter().map(comparison));
+        Ok(())
+    }
+
+    pub fn arms_of<'d>(&'d self, column: &'d str) -> impl Iterator<Item = &'d Arm> + Clone {
+        self.arms.iter().filter(move |arm| arm.column == column)
+    }
+
+    pub fn comparisons_of<'d>(
+        &'d self,
+        column: &'d str,
+    ) -> impl Iterator<Item = &'d Comparison> + Clone {
+        self.comparisons.iter().filter(move |it| it.column == column)
+    }
+
+    pub fn messages(&self) -> Vec<Message> {
+        let message = |it: &Warning| {
+            let place: Vec<&str> = (self.metrics.len() > 1)
+                .then_some(&*it.column)
+                .into_iter()
+                .chain(it.group.as_deref())
+                .collect();
+            Message {
+                group: (!place.is_empty()).then(|| place.join(", ")),
+                notice: it.notice.clone(),
+            }
+        };
+        self.warnings.iter().map(message).collect()
+    }
+}

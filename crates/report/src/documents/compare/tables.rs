@@ -1,0 +1,163 @@
+//! A comparison as aligned text and as CSV.
+
+use meanest::compare::MetricKind;
+use serde_json::json;
+
+use super::{Arm, Difference, Document, Metric, Warning};
+use crate::documents::common::{BINNED, codes, measure};
+use crate::layout::grid::{Grid, fields};
+use crate::layout::number::{self, Style};
+use crate::layout::text;
+
+impl Document {
+    /// The arms, the comparisons, and the reference results.
+    pub fn grids(&self, metric: &Metric) -> [Grid; 3] {
+        let style =
+            Style::of(self.comparisons_of(&metric.column).map(|it| it.pooled.difference_interval));
+        [
+            self.arms_grid(metric, style),
+            self.comparisons_grid(metric, style),
+            self.references_grid(metric, style),
+        ]
+    }
+
+    fn interval_heading(&self) -> String {
+        format!("{} interval", number::level(self.level))
+    }
+
+    fn arms_grid(&self, metric: &Metric, style: Style) -> Grid {
+        let figure = match metric.kind {
+            MetricKind::Ratio => "ratio",
+            MetricKind::Binary => "share",
+            _ => "mean",
+        };
+        let mut grid = Grid::new([
+            "arm",
+            "units",
+            figure,
+            &self.interval_heading(),
+            &format!("plain {figure}"),
+        ]);
+        for arm in self.arms_of(&metric.column) {
+            let figures =
+                [style.number(arm.mean), style.range(arm.interval), style.number(arm.sample_mean)];
+            grid.push([text::label(&arm.group), number::count(arm.n)].into_iter().chain(figures));
+        }
+        grid
+    }
+
+    fn comparisons_grid(&self, metric: &Metric, style: Style) -> Grid {
+        let (against, interval) =
+            (format!("against {}", text::label(&self.control)), self.interval_heading());
+        let mut grid = Grid::new([
+            &against,
+            "difference",
+            &interval,
+            "lift",
+            &interval,
+            "p-value",
+            "adjusted",
+        ]);
+        for it in self.comparisons_of(&metric.column) {
+            let [difference, range, p_value] = it.pooled.cells(style);
+            let lift = it.lift.map_or("undefined".into(), number::change);
+            let lift_range = it.lift_interval.map_or("-".into(), number::changes);
+            let adjusted = number::p_value(it.adjusted_p_value);
+            grid.push([
+                text::label(&it.group),
+                difference,
+                range,
+                lift,
+                lift_range,
+                p_value,
+                adjusted,
+            ]);
+        }
+        grid
+    }
+
+    fn references_grid(&self, metric: &Metric, style: Style) -> Grid {
+        let mut grid =
+            Grid::new(["for reference", "difference", &self.interval_heading(), "p-value"]);
+        for it in self.comparisons_of(&metric.column) {
+            for (name, reference) in it.references(metric.kind) {
+                grid.push(
+                    [format!("{}, {name}", text::label(&it.group))]
+                        .into_iter()
+                        .chain(reference.cells(style)),
+                );
+            }
+        }
+        grid
+    }
+
+    /// What a metric measures, such as "mean of spend".
+    pub fn measure(&self, metric: &Metric) -> String {
+        measure(&metric.column, metric.kind, self.per.as_deref())
+    }
+
+    pub fn title(&self, metric: &Metric) -> String {
+        let adjusted =
+            self.covariate.as_deref().map(|it| format!(", adjusted for {}", text::label(it)));
+        text::capitalised(&self.measure(metric)) + &adjusted.unwrap_or_default()
+    }
+
+    /// What to know of every interval and p-value, if they are sequential.
+    pub fn sequential_note(&self) -> Option<String> {
+        let planned = number::count(self.sequential?);
+        Some(format!(
+            "Sequential, for {planned} planned units: the results hold however often you look."
+        ))
+    }
+
+    pub fn text(&self) -> String {
+        let sections = self.metrics.iter().map(|metric| self.section(metric));
+        let parts: Vec<String> =
+            sections.chain(self.sequential_note().map(|note| note + "\n")).collect();
+        parts.join("\n") + if self.arms.iter().any(|arm| arm.binned) { BINNED } else { "" }
+    }
+
+    fn section(&self, metric: &Metric) -> String {
+        let [arms, comparisons, references] = self.grids(metric).map(|grid| grid.text());
+        let findings = self.findings(metric).iter().map(|finding| text::wrapped(finding)).collect();
+        let split = metric.sample_ratio_p_value.map(|p_value| {
+            format!("Arm sizes against the expected split: p-value {}\n", number::p_value(p_value))
+        });
+        let parts = [self.title(metric) + "\n", arms, comparisons, findings, references];
+        Vec::from_iter(parts.into_iter().chain(split)).join("\n")
+    }
+
+    pub fn csv(&self) -> Grid {
+        let compared = "difference difference_interval lift lift_interval p_value adjusted_p_value \
+                        welch/difference welch/difference_interval welch/p_value \
+                        capped/difference capped/difference_interval capped/p_value";
+        let columns = [
+            fields("/arm", "column group n mean interval sample_mean"),
+            fields("/it", compared),
+            fields("", "warnings"),
+            fields("/it", "evidence tipping_point/change tipping_point/ruled_out"),
+        ];
+        let mut comparisons = self.comparisons.iter().peekable();
+        let record = |arm: &Arm| {
+            let concerns = |it: &&Warning| {
+                it.column == arm.column && it.group.as_ref().is_none_or(|group| *group == arm.group)
+            };
+            let warnings = codes(self.warnings.iter().filter(concerns).map(|it| &it.notice));
+            let comparison =
+                comparisons.next_if(|it| (&it.column, &it.group) == (&arm.column, &arm.group));
+            json!({"arm": arm, "it": comparison, "warnings": warnings})
+        };
+        Grid::of_fields(self.arms.iter().map(record), &columns.concat())
+    }
+}
+
+impl Difference {
+    /// Its value, its interval and its p-value.
+    fn cells(&self, style: Style) -> [String; 3] {
+        [
+            style.number(self.difference),
+            style.range(self.difference_interval),
+            number::p_value(self.p_value),
+        ]
+    }
+}
