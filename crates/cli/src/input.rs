@@ -3,7 +3,8 @@
 use std::path::Path;
 
 use anyhow::{Context, Result, bail};
-use meanest_read::{Metric, Note, Reader, Request, Source};
+use meanest::compare::Arm;
+use meanest_read::{Group, Metric, Note, Reader, Request, Source};
 use meanest_report::{Label, Notice};
 
 use crate::args::{ReadingArgs, SourceArgs};
@@ -28,6 +29,11 @@ pub fn with_reader<T>(
     args: &ReadingArgs,
     read: impl FnOnce(&Reader) -> Result<T, meanest_read::Error>,
 ) -> Result<T> {
+    if args.sheet.len() > 1 {
+        bail!(Usage(
+            "give --sheet once; only `compare` on one workbook, without --by, takes several".into()
+        ));
+    }
     let bar = ReadingBar::default();
     let result =
         read(&Reader::new(args.options()).with_progress(move |progress| bar.show(progress)));
@@ -46,8 +52,13 @@ pub fn show_notes(notes: &[Note]) {
     notes.iter().for_each(|note| terminal::notify("note", &note.message.spelled(as_flag)));
 }
 
-/// Reads FILE, and the background of each of its metrics if one is given and `borrowing` says that it will be used.
-pub fn read(args: &SourceArgs, request: &Request, borrowing: bool) -> Result<Vec<Metric>> {
+/// Reads `data`, and the background of each of its metrics if one is given and `borrowing` says that it will be used.
+pub fn read(
+    data: Source<'_>,
+    args: &SourceArgs,
+    request: &Request,
+    borrowing: bool,
+) -> Result<Vec<Metric>> {
     let background = args.background.as_deref().filter(|_| borrowing);
     if background.is_some() && args.paths().all(is_standard_input) {
         bail!(Usage(
@@ -61,17 +72,17 @@ pub fn read(args: &SourceArgs, request: &Request, borrowing: bool) -> Result<Vec
     let table = with_reader(&args.reading, |reader| match background {
         Some(background) => {
             let columns = args.background_column.clone().map(|column| vec![column]);
-            reader.read_with_background(source(&args.file), request, source(background), columns)
+            reader.read_with_background(data, request, source(background), columns)
         }
-        None => reader.read(source(&args.file), request),
+        None => reader.read(data, request),
     })?;
     show_notes(&table.notes);
     Ok(table.metrics)
 }
 
-/// As [`read`], for one column.
+/// As [`read`], for one column of FILE.
 pub fn read_one(args: &SourceArgs, request: &Request, borrowing: bool) -> Result<Metric> {
-    read(args, request, borrowing)?.pop().context("no column was read")
+    read(source(&args.file), args, request, borrowing)?.pop().context("no column was read")
 }
 
 /// A request for one column, or the only numeric one.
@@ -89,4 +100,16 @@ pub fn notices(metric: &Metric) -> Vec<Notice> {
 
 pub fn labels(metric: &Metric) -> Vec<Label> {
     metric.groups.iter().map(|group| Label::new(group.label.clone(), group.missing)).collect()
+}
+
+/// A group as an experiment's arm, with whatever was read beside its values.
+pub fn arm(group: Group) -> Result<Arm<'static>, meanest::Error> {
+    let mut arm = Arm::new(group.sample);
+    if let Some(denominator) = group.denominator {
+        arm = arm.with_denominator(denominator)?;
+    }
+    match group.covariate {
+        Some(covariate) => arm.with_partial_covariate(covariate, group.covariate_unknown),
+        None => Ok(arm),
+    }
 }

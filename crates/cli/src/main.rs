@@ -1,6 +1,7 @@
 //! The `meanest` command: files in; tables, JSON and reports out.
 
 mod args;
+mod arms;
 mod commands;
 mod files;
 mod history;
@@ -21,6 +22,7 @@ fn main() -> ExitCode {
     let result = match Cli::parse().command {
         Command::Estimate(args) => commands::estimate::run(&args),
         Command::Compare(args) => commands::compare::run(&args),
+        Command::Plan(args) => commands::plan::run(&args),
         Command::Summarize(args) => commands::summary::summarize(&args),
         Command::Sql(args) => commands::summary::sql(&args),
         Command::Completions { shell } => {

@@ -23,7 +23,7 @@ pub fn deliver(report: &dyn Report, args: &OutputArgs) -> Result<()> {
         let code = message.notice.code;
         let kind = match code {
             "error" => "error",
-            "missing_values" => "note",
+            "missing_values" | "missing_covariates" => "note",
             _ => "warning",
         };
         notify(kind, &format!("{message}{}", if code == previous { "" } else { hint(code) }));

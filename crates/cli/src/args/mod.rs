@@ -6,6 +6,7 @@ mod distribution;
 mod estimate;
 mod method;
 mod output;
+mod plan;
 mod reading;
 mod source;
 mod summary;
@@ -18,6 +19,7 @@ pub use self::compare::{CompareArgs, Split};
 pub use self::estimate::EstimateArgs;
 pub use self::method::Method;
 pub use self::output::{Format, OutputArgs};
+pub use self::plan::PlanArgs;
 pub use self::reading::ReadingArgs;
 pub use self::source::SourceArgs;
 pub use self::summary::{SqlArgs, SummarizeArgs};
@@ -46,8 +48,16 @@ Examples:
 Examples:
   meanest compare users.csv --column spend --by arm --control control
   meanest compare orders.csv --column amount --by arm --control A --unit user --expected-split 50,50
-  meanest compare users.parquet --column spend --column visits --by arm --control A --covariate spend_before")]
-    Compare(CompareArgs),
+  meanest compare users.parquet --column spend --column visits --by arm --control A --covariate spend_before
+  meanest compare users.csv --column revenue --per orders --by arm --control A --sequential 200000
+  meanest compare control.csv treatment.csv --column spend")]
+    Compare(Box<CompareArgs>),
+    /// Find the units that an experiment needs, or the lift that it can detect, from past data
+    #[command(after_help = "\
+Examples:
+  meanest plan last_month.csv --column spend --lift 0.05
+  meanest plan last_month.csv --column spend --units 50000 --covariate spend_before --report plan.html")]
+    Plan(PlanArgs),
     /// Measure each method's error on samples drawn from your own data, and find the best threshold
     #[command(after_help = "\
 Examples:

@@ -26,9 +26,9 @@ pub struct ReadingArgs {
     /// The text encoding, such as shift_jis [default: UTF-8, UTF-16 or Windows-1252, detected]
     #[arg(long, value_parser = encoding)]
     pub encoding: Option<Encoding>,
-    /// The worksheet to read, if a workbook has several with numbers
+    /// The worksheet to read, if a workbook has several with numbers. Repeat it to name the arms of `compare`
     #[arg(long, value_name = "NAME")]
-    pub sheet: Option<String>,
+    pub sheet: Vec<String>,
 }
 
 #[derive(Clone, Copy, Default, PartialEq, ValueEnum)]
@@ -84,7 +84,7 @@ impl ReadingArgs {
         options.separator = self.separator;
         options.header_line = self.header_line;
         options.encoding = self.encoding;
-        options.sheet.clone_from(&self.sheet);
+        options.sheet = self.sheet.first().cloned();
         options
     }
 }

@@ -3,7 +3,7 @@ use std::path::{Path, PathBuf};
 use clap::Args;
 
 /// Where the sample and the background come from.
-#[derive(Args)]
+#[derive(Args, Clone)]
 pub struct SourceArgs {
     /// The data: CSV, TSV, Parquet, xlsx, JSON Lines, a summary or a folder of parts; - is standard input
     pub file: PathBuf,

@@ -1,10 +1,14 @@
+use std::path::PathBuf;
+
 use anyhow::{Context, Result, bail, ensure};
 use meanest::Background;
 use meanest::compare::{Arm, Compare, Experiment, adjust_together};
-use meanest_read::{Metric, Request};
+use meanest_read::{Group, Metric};
 use meanest_report::{CompareReport, Label, Notice};
 
 use crate::args::{CompareArgs, Split};
+use crate::arms::Arms;
+use crate::usage::Usage;
 use crate::{files, input, terminal};
 
 /// A comparison sorts every arm, which past this many rows would cost more than reading it.
@@ -20,51 +24,59 @@ struct Compared {
 }
 
 pub fn run(args: &CompareArgs) -> Result<()> {
-    files::check_distinct(args.output.report.as_deref(), args.source.paths())?;
-    let mut request = Request::default().with_by(&args.by);
+    let inputs = args.source.paths().chain(args.more.iter().map(PathBuf::as_path));
+    files::check_distinct(args.output.report.as_deref(), inputs)?;
+    let mut request = input::request(&None, &args.by);
     request.columns.clone_from(&args.column);
-    (request.unit, request.covariate, request.max_rows) =
-        (args.unit.clone(), args.covariate.clone(), MAX_ROWS);
-    let metrics = input::read(&args.source, &request, true)?;
-    let mut results =
-        metrics.into_iter().map(|metric| compare(args, metric)).collect::<Result<Vec<_>>>()?;
+    (request.unit, request.per, request.covariate) =
+        (args.unit.clone(), args.per.clone(), args.covariate.clone());
+    request.max_rows = MAX_ROWS;
+    let Arms { data, source_args, control } = Arms::new(args)?;
+    let metrics = input::read(data, &source_args, &request, true)?;
+    let mut results = metrics
+        .into_iter()
+        .map(|metric| compare(args, control.as_deref(), metric))
+        .collect::<Result<Vec<_>>>()?;
     adjust_together(results.iter_mut().map(|result| &mut result.experiment), args.adjust.into())?;
 
     let mut report = CompareReport::new(args.output.level, args.adjust.into())
-        .with_covariate(args.covariate.clone());
+        .with_covariate(args.covariate.clone())
+        .with_per(args.per.clone())
+        .with_sequential(args.sequential);
     for Compared { column, labels, arms, experiment, notices } in results {
         report.add(&column, &labels, arms, &experiment, notices)?;
     }
     terminal::deliver(&report, &args.output)
 }
 
-fn compare(args: &CompareArgs, mut metric: Metric) -> Result<Compared> {
-    put_control_first(args, &mut metric)?;
+fn compare(args: &CompareArgs, control: Option<&str>, mut metric: Metric) -> Result<Compared> {
+    put_control_first(control, &mut metric)?;
     let mut compare = Compare::default().with_level(args.output.level);
     if let Some(split) = &args.expected_split {
         compare = compare.with_expected_split(&shares(split, &metric)?);
     }
+    if let Some(planned_units) = args.sequential {
+        compare = compare.with_sequential(planned_units);
+    }
     let (labels, notices) = (input::labels(&metric), input::notices(&metric));
-    let arms = metric.groups.into_iter().map(|group| match group.covariate {
-        Some(covariate) => Arm::new(group.sample).with_covariate(covariate),
-        None => Ok(Arm::new(group.sample)),
-    });
-    let arms = arms.collect::<Result<Vec<_>, _>>()?;
+    let arm = |group: Group| {
+        let place = format!("in the arm {:?}", group.name());
+        input::arm(group).context(place)
+    };
+    let arms = metric.groups.into_iter().map(arm).collect::<Result<Vec<_>>>()?;
     let experiment = compare.run(&arms, 0, metric.background.map(Background::new).as_ref());
     let experiment = experiment.with_context(|| format!("in column {:?}", metric.name))?;
     Ok(Compared { column: metric.name, labels, arms, experiment, notices })
 }
 
 /// Also checks that there are arms to compare.
-fn put_control_first(args: &CompareArgs, metric: &mut Metric) -> Result<()> {
-    let control = metric.position(&args.control).map_err(input::worded)?;
-    metric.groups[..=control].rotate_right(1);
-    ensure!(
-        metric.groups.len() > 1,
-        "{:?} is the only arm in column {:?}; there is nothing to compare",
-        args.control,
-        args.by
-    );
+fn put_control_first(control: Option<&str>, metric: &mut Metric) -> Result<()> {
+    let Some(control) = control else {
+        bail!(Usage(format!("name the control with --control; the arms are {}", metric.labels())));
+    };
+    let position = metric.position(control).map_err(input::worded)?;
+    metric.groups[..=position].rotate_right(1);
+    ensure!(metric.groups.len() > 1, "{control:?} is the only arm; there is nothing to compare");
     if let Some(lone) = metric.groups.iter().find(|group| group.sample.count() < 2) {
         bail!("the arm {:?} has only one value; correct its label or remove it", lone.name());
     }

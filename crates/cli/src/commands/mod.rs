@@ -3,4 +3,5 @@
 pub mod backtest;
 pub mod compare;
 pub mod estimate;
+pub mod plan;
 pub mod summary;

@@ -73,3 +73,100 @@ fn mistakes_list_the_arms() {
     let json = folder.json(&format!("{COMPARE} --column spend --expected-split 90/10"));
     assert_eq!(json["warnings"][0]["code"], "sample_ratio_mismatch");
 }
+
+#[test]
+fn arms_may_be_files_of_different_formats() {
+    let folder = Folder::new();
+    folder.write("both.csv", "arm,v\nold,1\nold,4\nold,2\nnew,3\nnew,9.5\nnew,4\n");
+    folder
+        .write("old.csv", "v\n1\n4\n2\n")
+        .write("new.jsonl", "{\"v\":3}\n{\"v\":9.5}\n{\"v\":4}\n");
+    let joined = folder.json("compare both.csv --by arm --control old");
+    assert_eq!(folder.json("compare old.csv new.jsonl"), joined);
+    assert_eq!(folder.json("compare new.jsonl old.csv --control old.csv"), joined);
+    folder.assert_fails("compare both.csv", 1, &["--by", "a file for each"]);
+    folder.assert_fails("compare old.csv ./old.csv", 2, &["twice"]);
+    folder.write("none.csv", "v\n").assert_fails(
+        "compare old.csv new.jsonl none.csv",
+        1,
+        &["none.csv", "no rows"],
+    );
+}
+
+#[test]
+fn a_missing_covariate_needs_no_rule_and_costs_no_row() {
+    let folder = Folder::new();
+    folder.write("users.csv", "arm,v,before\na,1,1\na,4,\na,2,3\nb,3,NA\nb,9,7\nb,4,2\n");
+    for rule in ["", "--missing drop"] {
+        let json = folder
+            .json(&format!("compare users.csv --by arm --control a --covariate before {rule}"));
+        assert_eq!([&json["arms"][0]["n"], &json["arms"][1]["n"]], [3, 3]);
+        assert!(
+            json["warnings"]
+                .as_array()
+                .unwrap()
+                .iter()
+                .any(|it| it["code"] == "missing_covariates")
+        );
+    }
+}
+
+#[test]
+fn a_ratio_is_of_the_units_totals() {
+    let folder = Folder::new();
+    folder.write(
+        "orders.csv",
+        "user,arm,v,n\n1,a,10,1\n1,a,20,1\n2,a,0,0\n3,a,6,2\n4,b,30,2\n5,b,12,1\n6,b,0,0\n",
+    );
+    let json =
+        folder.json("compare orders.csv --by arm --control a --column v --per n --unit user");
+    assert_close(&json["comparisons"][0]["welch"]["difference"], 42.0 / 3.0 - 36.0 / 4.0, 1e-12);
+    assert_eq!((&json["metrics"][0]["kind"], &json["arms"][0]["n"]), (&"ratio".into(), &3.into()));
+}
+
+#[test]
+fn a_finding_that_needs_the_model_is_never_called_clear() {
+    let folder = Folder::new();
+    let command = format!("{COMPARE} --column spend --covariate spend_before");
+    let comparison = &folder.json(&command)["comparisons"][0];
+    assert_eq!(
+        (&comparison["evidence"], &comparison["tipping_point"]["ruled_out"]),
+        (&"tail_model".into(), &false.into())
+    );
+    for text in [folder.stdout(&format!("{command} --report page.html")), folder.read("page.html")]
+    {
+        assert!(text.contains("only if the top spenders") && !text.contains("a clear difference"));
+    }
+}
+
+#[test]
+fn a_share_is_reported_with_no_talk_of_tails() {
+    let folder = Folder::new();
+    let rows = (0..2000).map(|i| format!("{},{}\n", i % 2, u8::from(i % 20 < 4 || i % 20 == 5)));
+    folder.write("bought.csv", format!("arm,bought\n{}", rows.collect::<String>()));
+    let run = folder.run("compare bought.csv --by arm --control 0 --report page.html");
+    let page = folder.read("page.html");
+    for text in [&run.stdout, &run.stderr, page.split_once("<body>").unwrap().1] {
+        assert!(["tail", "spender", "capped"].iter().all(|word| !text.contains(word)), "{text}");
+    }
+    assert!(run.stdout.contains("1 is higher."));
+}
+
+#[test]
+fn a_plan_has_a_result_for_each_test() {
+    let folder = Folder::new();
+    folder.write("past.csv", "bought,n\n0,90000\n1,10000\n");
+    let json = folder.json("plan past.csv --count-column n --lift 20% --report plan.html");
+    for (result, method) in
+        json["results"].as_array().unwrap().iter().zip(["compare", "welch", "capped"])
+    {
+        assert_eq!(
+            (&result["method"], &result["lift"], &result["power"]),
+            (&method.into(), &0.2.into(), &0.8.into())
+        );
+        // R's power.prop.test(p1 = 0.1, p2 = 0.12, power = 0.8).
+        assert_close(&result["units_per_arm"], 3841.0, 0.1);
+    }
+    assert!(folder.read("plan.html").contains("units per arm"));
+    folder.assert_fails("plan past.csv", 2, &["--lift", "--units"]);
+}
