@@ -1,0 +1,126 @@
+//! Power, coverage and error where the means differ.
+
+use meanest::Background;
+use meanest::compare::Arm;
+use rand_pcg::Pcg64;
+
+use super::spend::{RealSpend, Spend, Users};
+use super::trial::{Field, Tally, Trial};
+use crate::bench::Options;
+use crate::bench::law::{Law, burr, gpd, lognormal};
+use crate::bench::report::Table;
+use crate::bench::simulate::sample;
+
+struct Effects<'o> {
+    options: &'o Options,
+    table: Table,
+    replicates: usize,
+}
+
+impl<'o> Effects<'o> {
+    fn new(options: &'o Options, name: &str, replicates: usize) -> Self {
+        let header =
+            format!("Case | {} | {} | {}", Tally::FINDINGS, Tally::RIVALS, Tally::ACCURACY);
+        Self {
+            options,
+            table: Table::new(name, &header),
+            replicates: options.size(200, replicates),
+        }
+    }
+
+    fn add(&mut self, name: String, truth: f64, trial: impl Fn(&mut Pcg64) -> Trial + Sync) {
+        let tally =
+            Tally::run(self.options, &name, self.replicates, truth, Field::WithRivals, trial);
+        self.table.push(
+            [name.into()]
+                .into_iter()
+                .chain(tally.findings())
+                .chain(tally.rivals())
+                .chain(tally.accuracy()),
+        );
+    }
+
+    fn add_users(&mut self, name: String, control: &Users, treated: &Users, history: Option<&Law>) {
+        let past = history.map(|law| Users { size: 100_000, ..Users::usual(law.clone()) });
+        self.add(name, treated.mean() - control.mean(), |rng| Trial {
+            arms: [control.arm(rng), treated.arm(rng)],
+            history: past.as_ref().map(|past| Background::new(past.sample(rng))),
+        });
+    }
+}
+
+pub fn rescaling(options: &Options) -> Table {
+    let mut effects = Effects::new(options, "rescaling", 4000);
+    for Spend { name, law, .. } in Spend::simulated() {
+        let (control, treated) = (Users::usual(law.clone()), Users::usual(law.times(1.15)));
+        effects.add_users(format!("{name}, spend × 1.15"), &control, &treated, None);
+    }
+
+    let (law, heavier) = (burr(1.5, 1.3), gpd(0.8, 1.0));
+    let users = |factor: f64, size: u64| Users { size, ..Users::usual(law.clone().times(factor)) };
+    effects.add_users(
+        "Burr 0.5, spend × 1.25, 5/95".into(),
+        &users(1.0, 38_000),
+        &users(1.25, 2000),
+        None,
+    );
+    for (name, history) in
+        [("no history", None), ("with history", Some(&law)), ("wrong history", Some(&heavier))]
+    {
+        let name = format!("Burr 0.5, spend × 1.25, small arms, {name}");
+        effects.add_users(name, &users(1.0, 2000), &users(1.25, 2000), history);
+    }
+
+    for (adjusted, name) in [(false, "no"), (true, "with")] {
+        let name = format!("lognormal 1.5, spend × 1.1, {name} covariate");
+        let trial = |rng: &mut Pcg64| {
+            [1.0, 1.1].map(|factor| returning_users(factor, adjusted, rng)).into()
+        };
+        effects.add(name, 0.1 * 1.125_f64.exp(), trial);
+    }
+    effects.table
+}
+
+/// Effects that are not a rescaling.
+pub fn others(options: &Options) -> Table {
+    let mut effects = Effects::new(options, "other effects", 4000);
+    for spend in Spend::simulated() {
+        let control = Users::usual(spend.law.clone());
+        let treatments = [
+            ("conversion × 1.15", Users { rate: 0.23, ..control.clone() }),
+            ("shift of 15%", Users::usual(spend.law.clone().plus(0.15 * spend.law.mean))),
+            ("top 1% × 1.5", Users::usual(spend.top_times(1.5))),
+            ("top 1% × 2", Users::usual(spend.top_times(2.0))),
+            ("top 1% ÷ 2", Users::usual(spend.top_times(0.5))),
+        ];
+        for (change, treated) in treatments {
+            effects.add_users(format!("{}, {change}", spend.name), &control, &treated, None);
+        }
+    }
+    effects.table
+}
+
+/// A rescaling of a random half of each real file.
+pub fn injected(options: &Options, real: &[RealSpend]) -> Table {
+    let mut effects = Effects::new(options, "real effects", 1000);
+    for file in real {
+        effects.add(format!("{}, × 1.05", file.name), 0.05 * file.mean(), |rng| {
+            file.split(0.5, 1.05, rng).into()
+        });
+    }
+    effects.table
+}
+
+/// 3,000 users whose log spend before and during the experiment has correlation 0.8.
+fn returning_users(factor: f64, adjusted: bool, rng: &mut Pcg64) -> Arm<'static> {
+    let (taste, luck) =
+        (lognormal(0.0, 1.5 * 0.8_f64.sqrt()), lognormal(0.0, 1.5 * 0.2_f64.sqrt()));
+    let tastes = taste.draw(3000, rng);
+    let [before, during] = [1.0, factor]
+        .map(|factor| sample(tastes.iter().map(|taste| factor * taste * luck.one(rng)).collect()));
+    if adjusted {
+        Arm::new(during).with_covariate(before).expect("the rows match")
+    } else {
+        Arm::new(during)
+    }
+}

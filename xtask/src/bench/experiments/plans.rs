@@ -1,0 +1,79 @@
+//! The power that an experiment has at the size that `Plan` gives it.
+
+use anyhow::{Context, Result};
+use meanest::compare::{Arm, Compare, Comparison, Contrast};
+use meanest::plan::{Goal, Plan, Test};
+use rand::RngExt;
+use rand_pcg::Pcg64;
+
+use super::spend::{RealSpend, Spend, Users, with_zeros};
+use super::trial::{rate, repeat};
+use crate::bench::Options;
+use crate::bench::generator;
+use crate::bench::law::Law;
+use crate::bench::report::{Cell, Table};
+
+const LIFT: f64 = 0.2;
+const PAST_USERS: u64 = 1_000_000;
+/// (1.96 + 0.84)², twice: the normal formula's size is this times the squared ratio of the spread to the effect.
+const NORMAL_FACTOR: f64 = 15.698;
+
+pub fn run(options: &Options, real: &[RealSpend]) -> Result<Table> {
+    let header = "Past data | Units for `compare` | Its power % | Units for Welch's | Its power | Units for the cap | Its power | Units by the normal formula";
+    let mut table = Table::new("plans", header);
+    for Spend { name, law, .. } in Spend::simulated() {
+        let users = Users { size: PAST_USERS, ..Users::usual(law) };
+        let past = users.arm(&mut generator(&name, options.seed));
+        table.push(row(options, &name, &past, &users)?);
+    }
+    for file in real {
+        let (values, count) = (file.non_zero.clone(), file.non_zero.len());
+        let rate = count as f64 / file.rows() as f64;
+        let spend = Law::new(file.mean() / rate, move |rng| values[rng.random_range(0..count)]);
+        let past = Arm::new(with_zeros(file.non_zero.iter().copied(), file.zeros));
+        table.push(row(options, &file.name, &past, &Users { spend, rate, size: file.rows() })?);
+    }
+    Ok(table)
+}
+
+/// Plans from `past`, then runs experiments of the planned sizes on fresh `users`.
+fn row(options: &Options, name: &str, past: &Arm<'_>, users: &Users) -> Result<Vec<Cell>> {
+    let mut cells = vec![name.to_owned().into()];
+    for forecast in Plan::new(Goal::Lift(LIFT)).with_seed(options.seed).run(past)?.tests {
+        let size = forecast.point.context("a plan found no size")?.units_per_arm;
+        let arms = [1.0, 1.0 + LIFT].map(|factor| Users {
+            spend: users.spend.clone().times(factor),
+            size,
+            ..*users
+        });
+        let finds = |rng: &mut Pcg64| {
+            let experiment =
+                Compare::default().run(&arms.each_ref().map(|users| users.arm(rng)), 0, None);
+            experiment.is_ok_and(|experiment| {
+                let contrast = contrast_of(forecast.test, &experiment.comparisons[0]);
+                contrast.p_value < 0.05 && contrast.value > 0.0
+            })
+        };
+        let runs = repeat(
+            options,
+            &format!("{name} {}", forecast.test.name()),
+            options.size(100, 1000),
+            finds,
+        );
+        cells.extend([Cell::number(size as f64, 0), rate(runs.into_iter())]);
+    }
+    let moments = past.sample().moments();
+    cells.push(Cell::number(
+        NORMAL_FACTOR * (moments.std_dev() / (LIFT * moments.mean())).powi(2),
+        0,
+    ));
+    Ok(cells)
+}
+
+fn contrast_of(test: Test, comparison: &Comparison) -> Contrast {
+    match test {
+        Test::Welch => comparison.welch,
+        Test::Capped => comparison.capped,
+        _ => comparison.difference,
+    }
+}

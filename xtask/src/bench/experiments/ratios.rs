@@ -1,0 +1,84 @@
+//! Revenue per order, where either column may be heavy-tailed and most users have no order.
+
+use meanest::compare::Arm;
+use rand::RngExt;
+use rand_pcg::Pcg64;
+
+use super::trial::{Field, Tally};
+use crate::bench::Options;
+use crate::bench::law::{Law, gpd, lognormal, pareto};
+use crate::bench::report::Table;
+use crate::bench::simulate::sample;
+
+/// A buyer's revenue is their orders times their own price level, which is independent of the orders.
+/// So revenue per order is the mean price.
+struct Shop {
+    name: &'static str,
+    orders: Law,
+    price: Law,
+}
+
+impl Shop {
+    fn all() -> [Self; 4] {
+        let (few, many) = (gpd(0.1, 1.0).plus(1.0).rounded(), pareto(0.6).rounded());
+        [
+            Self {
+                name: "heavy prices, lognormal 1.5",
+                orders: few.clone(),
+                price: lognormal(0.0, 1.5),
+            },
+            Self { name: "heavy prices, GPD 0.6", orders: few, price: gpd(0.6, 1.0) },
+            Self { name: "heavy orders", orders: many.clone(), price: lognormal(0.0, 0.4) },
+            Self { name: "both heavy", orders: many, price: lognormal(0.0, 1.2) },
+        ]
+    }
+
+    /// `size` users, of whom 30% buy. Their covariate is their revenue before, from other orders at a like price.
+    fn arm(&self, size: usize, factor: f64, adjusted: bool, rng: &mut Pcg64) -> Arm<'static> {
+        let (mut revenue, mut orders, mut before) = (Vec::new(), Vec::new(), Vec::new());
+        for _ in 0..size {
+            let (price, buys) = (self.price.one(rng), rng.random_bool(0.3));
+            let count = if buys { self.orders.one(rng) } else { 0.0 };
+            revenue.push(factor * price * count);
+            orders.push(count);
+            before.push(price * (count + rng.random::<f64>()));
+        }
+        let arm =
+            Arm::new(sample(revenue)).with_denominator(sample(orders)).expect("some users buy");
+        if adjusted { arm.with_covariate(sample(before)).expect("the rows match") } else { arm }
+    }
+}
+
+pub fn run(options: &Options) -> Table {
+    let header =
+        format!("Case | Users | Prices | {} | Coverage % | Welch's coverage", Tally::FINDINGS);
+    let mut table = Table::new("ratios", &header);
+    for shop in Shop::all() {
+        for (sizes, adjusted) in [([4000, 4000], false), ([7200, 800], false), ([4000, 4000], true)]
+        {
+            for factor in [1.0, 1.15] {
+                let name = format!("{}{}", shop.name, if adjusted { ", covariate" } else { "" });
+                let described =
+                    [name, format!("{} and {}", sizes[0], sizes[1]), format!("× {factor}")];
+                let trial = |rng: &mut Pcg64| {
+                    [
+                        shop.arm(sizes[0], 1.0, adjusted, rng),
+                        shop.arm(sizes[1], factor, adjusted, rng),
+                    ]
+                    .into()
+                };
+                let (count, truth) = (options.size(200, 2000), (factor - 1.0) * shop.price.mean);
+                let tally =
+                    Tally::run(options, &described.join(" "), count, truth, Field::Reported, trial);
+                table.push(
+                    described
+                        .map(Into::into)
+                        .into_iter()
+                        .chain(tally.findings())
+                        .chain(tally.coverage()),
+                );
+            }
+        }
+    }
+    table
+}
