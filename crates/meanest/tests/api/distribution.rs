@@ -18,6 +18,8 @@ fn the_figures_of_a_gpd_have_their_closed_forms() {
     let survival = |z: f64| (1.0 + z / 4.0).powi(-4);
     let beyond = |z: f64| survival(z) * (1.0 + z / 4.0) / 0.75;
     let quantile = 4.0 * (1000_f64.powf(0.25) - 1.0);
+    // A density is the mean over this window.
+    let window = [-0.1_f64, 0.1].map(|reach| 12.0 * reach.exp());
     for estimator in [&Auto as &dyn Estimator, &Tilt::new(Quantile(0.8))] {
         let it = fit(estimator, &x, &y);
         let figures = [
@@ -26,10 +28,13 @@ fn the_figures_of_a_gpd_have_their_closed_forms() {
             (it.exceedance(12.0), survival(12.0)),
             (it.layer(4.0, 8.0), beyond(4.0) - beyond(12.0)),
             (it.moment(2), 16.0 / 3.0),
-            (it.density(12.0), 4_f64.powi(-5)),
+            (
+                it.density(12.0),
+                (survival(window[0]) - survival(window[1])) / (window[1] - window[0]),
+            ),
         ];
         for (found, exact) in figures {
-            // Grids stand in for the law, and the density is smoothed over ±10%.
+            // Grids stand in for the law.
             let found = found.unwrap();
             assert_close(found.value, exact, 0.03);
             assert!(
