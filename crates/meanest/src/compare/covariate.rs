@@ -3,6 +3,8 @@
 //! Randomisation gives any fixed function of the covariate the same mean in every arm, so a bounded one serves as well
 //! as the covariate itself, and no single unit can sway it. Whether the covariate is known is a second such function.
 
+use std::hint::select_unpredictable;
+
 use rayon::prelude::*;
 
 use super::arm::{Arm, Row};
@@ -55,8 +57,8 @@ pub(super) fn adjustments<F: Fn(f64) -> f64>(
     residual: impl Fn(Row) -> f64 + Sync,
     influence: impl Fn(usize) -> F + Sync,
 ) -> Vec<Adjusted> {
-    let softness = SOFTNESS * median_size(arms);
-    let bin = |arm: &Arm<'_>| Binned::new(arm, softness, |row| residual(row) / unit);
+    let (softness, per_unit) = (SOFTNESS * median_size(arms), unit.recip());
+    let bin = |arm: &Arm<'_>| Binned::new(arm, softness, |row| residual(row) * per_unit);
     let binned: Vec<Binned> = arms.par_iter().map(bin).collect();
     let all = binned.iter().fold(Bin::default(), |all, arm| all.plus(arm.total));
     let centre = all.bounded / (all.count - all.unknown).max(1.0);
@@ -140,21 +142,27 @@ struct Binned {
 
 impl Binned {
     fn new(arm: &Arm<'_>, softness: f64, value_of: impl Fn(Row) -> f64) -> Self {
-        let step =
-            |size: f64| (size.clamp(SMALLEST, SMALLEST.recip()).to_bits() >> BIN_SHIFT) as usize;
-        let mut bins = vec![Bin::default(); 2 * (step(f64::MAX) + 1 - step(0.0))];
+        let step = |size: f64| {
+            (size.to_bits().clamp(SMALLEST.to_bits(), SMALLEST.recip().to_bits()) >> BIN_SHIFT)
+                as usize
+        };
+        let half_softness = (softness / 2.0).max(f64::MIN_POSITIVE);
+        // Neighbouring rows have bins of their own, so that they do not wait for each other.
+        let mut lanes = vec![[Bin::default(); 2]; 2 * (step(f64::MAX) + 1 - step(0.0))];
         let mut squares = 0.0;
-        for row in arm.rows() {
-            let (value, count) = (value_of(row), row.count as f64);
+        for (at, row) in arm.rows().enumerate() {
+            let (value, count) = (value_of(row), row.count as i64 as f64);
             // Halving keeps the sum finite.
-            let bounded =
-                row.covariate.map_or(0.0, |x| (x / 2.0) / (x.abs() / 2.0 + softness / 2.0));
-            let unknown = if row.covariate.is_none() { count } else { 0.0 };
-            let bin = &mut bins[2 * (step(value.abs()) - step(0.0)) + usize::from(value < 0.0)];
+            let half = row.covariate.unwrap_or(0.0) / 2.0;
+            let bounded = half / (half.abs() + half_softness);
+            let unknown = count * f64::from(u8::from(row.covariate.is_none()));
+            let bin =
+                &mut lanes[2 * (step(value.abs()) - step(0.0)) + usize::from(value < 0.0)][at % 2];
             *bin =
                 bin.plus(Bin { count, values: count * value, bounded: count * bounded, unknown });
             squares += count * bounded * bounded;
         }
+        let mut bins = Vec::from_iter(lanes.into_iter().map(|[even, odd]| even.plus(odd)));
         bins.retain(|bin| bin.count > 0.0);
         Self { total: bins.iter().copied().fold(Bin::default(), Bin::plus), bins, squares }
     }
@@ -194,9 +202,12 @@ fn median_size(arms: &[Arm<'_>]) -> f64 {
     let bin_of = |size: f64| (size.to_bits() >> (BIN_SHIFT + 2)) as usize;
     let tally = |arm: &Arm<'_>| {
         let mut counts = vec![0; bin_of(f64::MAX) + 1];
-        arm.rows().for_each(|row| {
-            counts[bin_of(size_of(row))] += if size_of(row) > 0.0 { row.count } else { 0 }
-        });
+        // Zeros come at random, so they are passed over without a branch, and each goes to another bin.
+        for (at, row) in arm.rows().enumerate() {
+            let (size, is_zero) = (size_of(row), size_of(row).to_bits() == 0);
+            counts[select_unpredictable(is_zero, at % 8, bin_of(size))] +=
+                row.count * u64::from(!is_zero);
+        }
         counts
     };
     let add =
@@ -208,7 +219,7 @@ fn median_size(arms: &[Arm<'_>]) -> f64 {
 
     let in_bin = |arm: &Arm<'_>| {
         let rows = arm.rows().map(|row| (size_of(row), row.count));
-        Vec::from_iter(rows.filter(|&(size, _)| bin_of(size) == bin && size > 0.0))
+        Vec::from_iter(rows.filter(|&(size, _)| (bin_of(size) == bin) & (size.to_bits() != 0)))
     };
     let mut sizes = arms.par_iter().map(in_bin).collect::<Vec<_>>().concat();
     sizes.sort_unstable_by_key(|(size, _)| size.to_bits());
