@@ -74,6 +74,11 @@ impl<'s> Blend<'s> {
         Self { sample, bulk, own_tail, lent_tail: None, steps: Vec::new(), caps, own_weight: 1.0 }
     }
 
+    /// Whether any tilt has a say in it.
+    pub fn borrows(&self) -> bool {
+        !self.steps.is_empty()
+    }
+
     /// The sample's points above the lowest threshold, largest first.
     pub fn points(&self) -> impl DoubleEndedIterator<Item = (f64, f64)> + Clone + '_ {
         self.own_tail.iter().flat_map(Tail::iter)

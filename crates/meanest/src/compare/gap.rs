@@ -13,8 +13,8 @@ use crate::{Error, Interval};
 
 /// The shares of the false alarms that the tests of the fitted and of the capped means may each spend. The two tests
 /// often err together, so the shares may sum to more than 1.
-const FITTED_SHARE: f64 = 0.86;
-const CAPPED_SHARE: f64 = 0.3;
+const FITTED_SHARE: f64 = 0.9;
+const CAPPED_SHARE: f64 = 0.36;
 
 /// Something for the control, then for the arm.
 type Both<T> = [T; 2];
@@ -210,7 +210,7 @@ impl Gap {
             floor,
             pooled_error,
             allowance: model.allowance(),
-            borrows: blends.iter().flatten().any(|blend| blend.points().next().is_some()),
+            borrows: blends.iter().flatten().any(|blend| blend.borrows()),
             non_negative: indices.iter().all(|&arm| model.arms[arm].sample.min() >= 0.0),
         }
     }
