@@ -24,7 +24,7 @@ pub enum ErrorKind {
     MissingValues,
     /// A row looks like a total, and [`Options::totals`](crate::Options::totals) has not said what to do.
     TotalsRow,
-    /// One unit's rows disagree.
+    /// One unit's rows disagree, or a row has no unit.
     Unit,
     /// It has no data.
     Empty,

@@ -1,4 +1,4 @@
-use crate::options::Options;
+use crate::options::{Condition, Options};
 use crate::request::Request;
 
 /// One source's part in a reading.
@@ -20,4 +20,11 @@ pub struct Job<'j> {
     pub request: &'j Request,
     pub options: &'j Options,
     pub role: Role,
+}
+
+impl<'j> Job<'j> {
+    /// Those that this source's rows must meet.
+    pub fn conditions(&self) -> &'j [Condition] {
+        if self.role == Role::Background { &[] } else { &self.options.conditions }
+    }
 }

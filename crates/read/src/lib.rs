@@ -36,11 +36,12 @@ mod summary;
 mod table;
 mod text;
 
-pub use detect::is_summary;
+pub use cells::number::Decimal;
+pub use detect::{is_grouped_summary, is_summary, parts_of};
 pub use error::{Error, ErrorKind};
 pub use guard::silence_caught_panics;
 pub use message::{Message, Note};
-pub use options::{Decimal, Encoding, Missing, Options, Separator, Totals};
+pub use options::{Condition, Encoding, Missing, MixedUnits, Options, Separator, Totals};
 pub use progress::Progress;
 pub use reader::Reader;
 pub use request::Request;

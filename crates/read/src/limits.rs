@@ -4,3 +4,4 @@
 pub const MAX_LINE: usize = 8 << 20;
 pub const MAX_LABEL: usize = 4096;
 pub const MAX_GROUPS: usize = 100_000;
+pub const MAX_UNITS: usize = 3_000_000_000;

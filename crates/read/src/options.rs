@@ -1,5 +1,10 @@
 //! How sources are read.
 
+use std::collections::BTreeMap;
+
+use crate::cells::number::Decimal;
+use crate::cells::text::tidy;
+
 /// The settings that apply to every source of a [`Reader`](crate::Reader). By default, all that can be is detected.
 #[derive(Clone, Debug, Default, PartialEq)]
 #[non_exhaustive]
@@ -20,6 +25,44 @@ pub struct Options {
     pub encoding: Option<Encoding>,
     /// The worksheet to read.
     pub sheet: Option<String>,
+    /// Which rows are read: those that match any of a column's wanted values, for each column, and no unwanted one.
+    /// A background is read whole.
+    pub conditions: Vec<Condition>,
+    /// The label to use in place of each of these. It may be another group's, which merges the two.
+    pub relabel: BTreeMap<String, String>,
+    /// What to do with a unit that is in several groups.
+    pub mixed_units: MixedUnits,
+}
+
+/// A value that a column must have, or must not.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Condition {
+    pub(crate) column: String,
+    pub(crate) value: String,
+    pub(crate) wanted: bool,
+}
+
+impl Condition {
+    /// Keeps the rows whose text in `column` is exactly `value`.
+    pub fn equal(column: impl Into<String>, value: &str) -> Self {
+        Self { column: column.into(), value: tidy(value).into(), wanted: true }
+    }
+
+    /// Leaves out those rows.
+    pub fn not_equal(column: impl Into<String>, value: &str) -> Self {
+        Self { wanted: false, ..Self::equal(column, value) }
+    }
+}
+
+/// What to do with a unit whose rows are in several groups.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum MixedUnits {
+    /// It is an error, which says how many there are.
+    #[default]
+    Stop,
+    /// All its rows are left out.
+    Drop,
 }
 
 /// What a missing value means.
@@ -33,16 +76,6 @@ pub enum Missing {
     Zero,
     /// Its row is left out.
     Drop,
-}
-
-/// The mark before a number's decimals.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Decimal {
-    /// 1,234.5
-    Point,
-    /// 1.234,5
-    Comma,
 }
 
 /// What to do with a row that looks like a total.

@@ -6,6 +6,11 @@ pub struct Request {
     pub columns: Vec<String>,
     /// The column whose values are the groups' labels.
     pub by: Option<String>,
+    /// Whether every row needs a label, as in an experiment. If so, a blank or `NULL` one is a missing value, unless it
+    /// is the `control`'s. If not, it is a group like any other.
+    pub needs_labels: bool,
+    /// A label that is known to be real, however it is spelled.
+    pub control: Option<String>,
     /// The column of identifiers, such as users', whose rows are summed into one.
     pub unit: Option<String>,
     /// The denominator of a ratio. It is summed within a unit, as the values are.
@@ -22,6 +27,8 @@ impl Default for Request {
         Self {
             columns: Vec::new(),
             by: None,
+            needs_labels: false,
+            control: None,
             unit: None,
             per: None,
             covariate: None,

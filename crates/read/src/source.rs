@@ -90,6 +90,13 @@ pub enum Column<'a> {
     Floats(Cow<'a, [f64]>),
     /// Whole numbers, which stay exact as labels and identifiers.
     Integers(Cow<'a, [i64]>),
+    /// Whole numbers, of which some are missing.
+    MaskedIntegers {
+        /// Whatever stands for a missing one is ignored.
+        values: Cow<'a, [i64]>,
+        /// For each value, whether it is missing.
+        missing: Cow<'a, [bool]>,
+    },
     /// Text, read as a file's would be.
     Text {
         /// The distinct texts.
@@ -104,6 +111,7 @@ impl Column<'_> {
         match self {
             Self::Floats(values) => values.len(),
             Self::Integers(values) => values.len(),
+            Self::MaskedIntegers { values, missing } => values.len().min(missing.len()),
             Self::Text { codes, .. } => codes.len(),
         }
     }

@@ -2,6 +2,10 @@
 
 use std::borrow::Cow;
 
+use super::currency::Currency;
+use super::text::decode;
+use crate::error::{Error, ErrorKind};
+
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Cell<'a> {
     /// UTF-8, or else Windows-1252.
@@ -11,30 +15,37 @@ pub enum Cell<'a> {
     Number(f64),
     /// Kept apart from `Number` because identifiers can pass 2⁵³.
     Integer(i64),
+    /// A typed number in all its digits, with a point for its decimal mark.
+    Literal(&'a [u8]),
+    Money(f64, Currency),
+    /// A later row of a merged cell, with that cell's text.
+    Merged(&'a [u8]),
+    /// A formula with no stored value.
+    Uncomputed,
     Null,
 }
 
 impl<'a> Cell<'a> {
     /// The cell as people would read it, without surrounding space.
+    #[inline]
     pub fn text(self) -> Cow<'a, str> {
-        let decode = |bytes: &'a [u8]| match std::str::from_utf8(bytes) {
-            Ok(text) => Cow::Borrowed(text.trim_matches(is_padding)),
-            Err(_) => encoding_rs::WINDOWS_1252
-                .decode_without_bom_handling(bytes)
-                .0
-                .trim_matches(is_padding)
-                .to_owned()
-                .into(),
-        };
         match self {
             Self::Quoted(bytes) if bytes.contains(&b'"') => {
                 decode(bytes).replace("\"\"", "\"").into()
             }
-            Self::Text(bytes) | Self::Quoted(bytes) => decode(bytes),
-            Self::Number(number) => number.to_string().into(),
+            Self::Literal(digits) => decode(without_trailing_zeros(digits)),
+            Self::Text(bytes) | Self::Quoted(bytes) | Self::Merged(bytes) => decode(bytes),
+            Self::Number(number) | Self::Money(number, _) => number.to_string().into(),
             Self::Integer(number) => number.to_string().into(),
+            Self::Uncomputed => "a formula".into(),
             Self::Null => "".into(),
         }
+    }
+
+    /// The error for [`Cell::Uncomputed`].
+    pub fn uncomputed() -> Error {
+        let cause = "its formula has no stored value; open the workbook in a spreadsheet program, and save it";
+        Error::new(ErrorKind::BadCell, cause)
     }
 
     #[inline]
@@ -49,15 +60,21 @@ impl<'a> Cell<'a> {
     }
 }
 
-/// Space of any kind, and the invisible marks that editors and old systems leave.
-fn is_padding(c: char) -> bool {
-    c.is_whitespace() || matches!(c, '\u{feff}' | '\u{200b}' | '\u{200e}' | '\u{200f}' | '\u{1a}')
+fn without_trailing_zeros(digits: &[u8]) -> &[u8] {
+    if !digits.contains(&b'.') || digits.iter().any(u8::is_ascii_alphabetic) {
+        return digits;
+    }
+    let kept =
+        &digits[..digits.iter().rposition(|&digit| digit != b'0').map_or(0, |last| last + 1)];
+    kept.strip_suffix(b".").unwrap_or(kept)
 }
 
 /// A cell that owns its text.
 #[derive(Clone)]
 pub enum Owned {
     Text(Vec<u8>),
+    Literal(String),
+    Merged(String),
     Other(Cell<'static>),
 }
 
@@ -69,6 +86,8 @@ impl Owned {
     pub fn cell(&self) -> Cell<'_> {
         match self {
             Self::Text(bytes) => Cell::Text(bytes),
+            Self::Literal(digits) => Cell::Literal(digits.as_bytes()),
+            Self::Merged(text) => Cell::Merged(text.as_bytes()),
             Self::Other(cell) => *cell,
         }
     }

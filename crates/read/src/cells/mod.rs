@@ -1,5 +1,9 @@
-//! Single cells: their text, the numbers in them, and the words that mark a total.
+//! Cells, and what their text means.
 
 pub mod cell;
+pub mod currency;
+pub mod notation;
 pub mod number;
+pub mod text;
+pub mod time;
 pub mod totals;

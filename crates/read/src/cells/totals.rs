@@ -4,8 +4,20 @@ use multiversion::multiversion;
 
 use super::cell::Cell;
 
-const TOTAL_WORDS: [&str; 9] =
-    ["total", "totals", "subtotal", "sum", "summe", "gesamt", "gesamtergebnis", "totale", "totaal"];
+const TOTAL_WORDS: [&str; 12] = [
+    "total",
+    "grand total",
+    "sub total",
+    "overall total",
+    "totals",
+    "subtotal",
+    "sum",
+    "summe",
+    "gesamt",
+    "gesamtergebnis",
+    "totale",
+    "totaal",
+];
 
 /// Whether text that might hold a totals row is worth checking row by row.
 #[multiversion(targets("x86_64+avx512bw", "x86_64+avx2"))]
@@ -20,14 +32,21 @@ pub fn may_hold_totals(bytes: &[u8]) -> bool {
     found != 0 || bytes.get(..3).is_some_and(|start| start.eq_ignore_ascii_case(b"sum"))
 }
 
-pub fn is_total(cell: Cell<'_>) -> bool {
-    let (Cell::Text(bytes) | Cell::Quoted(bytes)) = cell else { return false };
+/// What a cell's words say of its row.
+pub enum Mark<'c> {
+    Total,
+    /// It ends in "total", after this. So does a subtotal, and so may a name.
+    EndsInTotal(&'c [u8]),
+}
+
+pub fn mark(cell: Cell<'_>) -> Option<Mark<'_>> {
+    let (Cell::Text(bytes) | Cell::Quoted(bytes)) = cell else { return None };
     let text = bytes.trim_ascii().strip_suffix(b":").unwrap_or(bytes.trim_ascii());
-    let ending = text
-        .len()
-        .checked_sub(6)
-        .is_some_and(|start| text[start..].eq_ignore_ascii_case(b" total"));
-    ending || TOTAL_WORDS.iter().any(|word| text.eq_ignore_ascii_case(word.as_bytes()))
+    if TOTAL_WORDS.iter().any(|word| text.eq_ignore_ascii_case(word.as_bytes())) {
+        return Some(Mark::Total);
+    }
+    let (start, ending) = text.split_last_chunk::<6>()?;
+    ending.eq_ignore_ascii_case(b" total").then_some(Mark::EndsInTotal(start))
 }
 
 #[cfg(test)]

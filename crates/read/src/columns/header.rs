@@ -1,10 +1,13 @@
 //! Finds the column names among a file's first rows.
 
+use super::layout::Layout;
 use super::names::same_name;
 use crate::cells::cell::{Cell, Row};
+use crate::cells::notation::Hints;
 use crate::cells::number::{is_missing, is_number};
 use crate::error::{Result, fail};
 use crate::job::Job;
+use crate::options::Separator;
 use crate::request::Request;
 
 /// Titles and notes above the column names are looked for in this many rows.
@@ -20,8 +23,9 @@ pub struct Header<'a> {
     pub rows: Vec<Row<'a>>,
     /// What a row is called in messages.
     pub place: &'static str,
-    /// Whether the file has a sign of a locale with decimal commas.
-    pub continental: bool,
+    /// If it is delimited text.
+    pub separator: Option<Separator>,
+    pub hints: Hints,
     /// The number of lines with anything on them above the table.
     pub titles: usize,
 }
@@ -46,27 +50,69 @@ pub fn is_numeric(rows: &[Row<'_>], column: usize) -> bool {
 impl<'a> Header<'a> {
     /// The header of a format that states its names.
     pub fn named(names: Vec<String>, rows: Vec<Row<'a>>, place: &'static str) -> Self {
-        Self { width: names.len(), names: Some(names), rows, place, continental: false, titles: 0 }
+        Self {
+            width: names.len(),
+            names: Some(names),
+            rows,
+            place,
+            separator: None,
+            hints: Hints::default(),
+            titles: 0,
+        }
     }
 
-    /// Splits a grid into titles, names and data.
-    pub fn find(mut rows: Vec<Row<'a>>, job: Job<'_>, place: &'static str) -> Result<Self> {
+    /// A column's first cells.
+    pub fn column(&self, index: usize) -> impl Iterator<Item = Cell<'a>> {
+        self.rows.iter().filter_map(move |row| row.cells.get(index).copied())
+    }
+
+    /// Splits a grid into titles, names and data, as its `layout` has them if that is known.
+    pub fn find(
+        mut rows: Vec<Row<'a>>,
+        job: Job<'_>,
+        layout: Option<&Layout>,
+        place: &'static str,
+    ) -> Result<Self> {
         let start = match job.options.header_line {
             Some(0) => Start::Data(0),
             Some(line) => match rows.iter().position(|row| row.line == line) {
                 Some(index) => Start::Names(index),
                 None => fail!(Request, "there is no {place} {line} to take the names from"),
             },
-            None => guess_start(&rows[..rows.len().min(DEPTH)], job.request),
+            None => {
+                let first = &rows[..rows.len().min(DEPTH)];
+                layout
+                    .and_then(|layout| known_start(first, layout))
+                    .unwrap_or_else(|| guess_start(first, job.request))
+            }
         };
         let (Start::Names(first) | Start::Data(first)) = start;
         let titles = rows.drain(..first).filter(|row| row.filled() > 0).count();
         let names: Option<Vec<String>> = matches!(start, Start::Names(_))
             .then(|| rows.remove(0).cells.iter().map(|cell| cell.text().into()).collect());
         let data_width = rows.iter().find(|row| row.filled() > 0).map_or(0, |row| row.cells.len());
+        // A file that was split by lines has its names in the first part alone.
+        let names =
+            names.or_else(|| layout?.names.clone().filter(|names| names.len() == data_width));
         let width = names.as_ref().map_or(data_width, Vec::len);
-        Ok(Self { names, width, rows, place, continental: false, titles })
+        Ok(Self { names, width, rows, place, separator: None, hints: Hints::default(), titles })
     }
+}
+
+fn known_start(rows: &[Row<'_>], layout: &Layout) -> Option<Start> {
+    let Some(names) = &layout.names else { return Some(Start::Data(0)) };
+    let has_names = |row: &Row<'_>| {
+        row.cells.iter().map(|cell| cell.text()).eq(names.iter().map(String::as_str))
+    };
+    let metric = names.iter().position(|name| *name == layout.metric);
+    let is_data = |row: &Row<'_>| {
+        let value =
+            metric.and_then(|at| row.cells.get(at)).filter(|_| row.cells.len() == names.len());
+        let has_a_name = row.cells.iter().any(|cell| cell.text() == layout.metric);
+        !has_a_name && value.is_some_and(|&cell| is_missing(cell) || is_number(cell))
+    };
+    let headerless = || rows.first().is_some_and(is_data).then_some(Start::Data(0));
+    rows.iter().position(has_names).map(Start::Names).or_else(headerless)
 }
 
 /// The first row that has every name asked for, or else what the rows' shapes suggest.
@@ -144,7 +190,13 @@ impl<'r> Shape<'r> {
 
     fn is_names(&self, at: usize) -> bool {
         let row = &self.rows[at];
+        let is_unnamed =
+            |&column: &usize| row.cells.get(column).is_none_or(|cell| is_missing(*cell));
+        // A row of data may lack all its numbers, but a header does not lack all their names.
+        let lacks_numbers =
+            !self.numeric_columns.is_empty() && self.numeric_columns.iter().all(is_unnamed);
         !self.is_data(at)
+            && !lacks_numbers
             && row.filled() >= self.width
             && !row.cells[..self.width].iter().all(|cell| is_missing(*cell))
     }

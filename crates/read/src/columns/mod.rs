@@ -1,5 +1,8 @@
 //! Choosing columns: finding a table's header, and matching the request to it.
 
+mod chooser;
 pub mod header;
+pub mod layout;
 pub mod names;
 pub mod plan;
+pub mod planner;

@@ -1,17 +1,18 @@
 //! Matches a name as typed to the names in a file.
 
+use crate::cells::text::tidy;
 use crate::error::{Result, fail};
 
 /// Whether two names are the same apart from case, spaces and underscores.
 pub fn same_name(a: &str, b: &str) -> bool {
-    let words = |name: &str| {
-        name.to_lowercase()
-            .split(|c: char| c.is_whitespace() || c == '_')
-            .filter(|word| !word.is_empty())
-            .collect::<Vec<_>>()
-            .join(" ")
-    };
     words(a) == words(b)
+}
+
+/// A name's words, in lower case.
+pub fn words(name: &str) -> String {
+    let name = tidy(name).to_lowercase();
+    let words = name.split(|c: char| c.is_whitespace() || c == '_').filter(|word| !word.is_empty());
+    Vec::from_iter(words).join(" ")
 }
 
 /// The position of `wanted`: as written if possible, and otherwise by [`same_name`].

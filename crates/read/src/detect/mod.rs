@@ -1,11 +1,13 @@
 //! Finding the format: opens folders, unwraps compression, and tells what is inside by its first bytes.
 
 mod folder;
+mod gzip;
 mod stream;
 
 use std::fs::File;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
+use self::folder::Part;
 use self::stream::{Format, Opened};
 use crate::error::{Located, Result};
 use crate::formats::blocks::Blocks;
@@ -14,11 +16,33 @@ use crate::gather::collector::Collector;
 use crate::guard::guarded;
 use crate::progress::{Callback, Meter};
 use crate::source::{Data, Grouping, Source};
+use crate::summary::format::{LABEL, MARK_COLUMN};
+
+/// A folder's layout is guessed from the beginnings of at most this many of its parts.
+const SURVEYED: usize = 32;
+
+/// The names of a Parquet file's columns, or none if `path` is anything else.
+fn parquet_columns(path: &Path) -> Vec<String> {
+    let read = || guarded(|| parquet::column_names(File::open(path)?)).ok();
+    path.is_file().then(read).flatten().unwrap_or_default()
+}
 
 /// Whether `path` is a file that holds [`Summaries`](crate::Summaries), as they write it.
 pub fn is_summary(path: impl AsRef<Path>) -> bool {
-    let path = path.as_ref();
-    path.is_file() && guarded(|| Ok(parquet::is_summary(File::open(path)?))).unwrap_or(false)
+    parquet_columns(path.as_ref()).first().is_some_and(|name| name == MARK_COLUMN)
+}
+
+/// Whether it is such a file, and has groups.
+pub fn is_grouped_summary(path: impl AsRef<Path>) -> bool {
+    matches!(&parquet_columns(path.as_ref())[..], [first, .., last] if first == MARK_COLUMN && last == LABEL)
+}
+
+/// The files that reading `path` would open: itself, or a folder's parts.
+///
+/// # Errors
+/// If a folder cannot be listed, or is not one of parts.
+pub fn parts_of(path: impl AsRef<Path>) -> Result<Vec<PathBuf>> {
+    Ok(folder::parts(path.as_ref())?.into_iter().map(|part| part.path).collect())
 }
 
 /// Feeds a whole source to the collector.
@@ -40,9 +64,16 @@ pub(crate) fn read<'s>(
                 .try_for_each(|source| read(inherit(source), collector, progress));
         }
         Data::Path(path) => {
-            for part in folder::parts(&path)? {
-                collector.partitions = part.partitions;
+            let parts = folder::parts(&path)?;
+            if parts.len() > 1 {
+                survey(&parts, collector);
+            }
+            for part in parts {
                 let name = part.path.display().to_string();
+                collector.planner.partitions = part.partitions;
+                if part.path != path {
+                    collector.start_part(name.clone());
+                }
                 read_one(&name, collector, progress, |collector, meter| {
                     read_file(&part.path, collector, meter)
                 })?;
@@ -56,6 +87,20 @@ pub(crate) fn read<'s>(
         })?,
     }
     collector.end_source().at(|| name)
+}
+
+/// Settles what the parts have in common, before any is read.
+fn survey(parts: &[Part], collector: &mut Collector<'_>) {
+    collector.planner.surveying = true;
+    for part in parts.iter().filter(|part| part.path.is_file()).take(SURVEYED) {
+        collector.planner.partitions.clone_from(&part.partitions);
+        // A part that is at fault says so when it is read.
+        let looked = read_file(&part.path, collector, &Meter::new(None, ""));
+        if looked.is_ok() && collector.planner.is_settled() {
+            break;
+        }
+    }
+    collector.planner.surveying = false;
 }
 
 /// Runs `read` on one file or stream, and ends it.
@@ -87,9 +132,9 @@ fn read_stream(
     meter: &Meter,
 ) -> Result<()> {
     match (opened.format()?, seekable) {
-        (Format::Parquet, Some(path)) => {
-            guarded(|| parquet::read(File::open(path)?, collector, meter))
-        }
+        (Format::Parquet, Some(path)) => guarded(|| {
+            parquet::read(parquet::SharedFile::new(File::open(path)?)?, collector, meter)
+        }),
         (Format::Parquet, None) => {
             guarded(|| parquet::read(bytes::Bytes::from(opened.into_bytes()?), collector, meter))
         }

@@ -4,6 +4,7 @@ use std::io::{Cursor, Read};
 
 use encoding_rs::{UTF_16BE, UTF_16LE};
 
+use super::gzip::Members;
 use crate::error::{OrDamaged, Result, fail};
 use crate::options::Encoding;
 
@@ -11,6 +12,50 @@ use crate::options::Encoding;
 const MAX_LAYERS: usize = 16;
 /// The bytes that are looked at.
 const START: u64 = 512;
+/// That of `zstd --long=31`, or the most that a 32-bit machine allows.
+const LONGEST_WINDOW: u32 = if usize::BITS < 64 { 30 } else { 31 };
+const UNPACK: &str = "unpack it first; only gzip and zstd are read as they are";
+const CONVERT: &str = "save it as Parquet or CSV";
+
+/// A format that is known and not read.
+struct Foreign {
+    /// Where its signature is.
+    offset: usize,
+    signature: &'static [u8],
+    name: &'static str,
+    advice: &'static str,
+}
+
+const fn foreign(
+    offset: usize,
+    signature: &'static [u8],
+    name: &'static str,
+    advice: &'static str,
+) -> Foreign {
+    Foreign { offset, signature, name, advice }
+}
+
+const FOREIGN: [Foreign; 19] = [
+    foreign(4, b"1AY&SY", "compressed with bzip2", UNPACK),
+    foreign(0, b"\xfd7zXZ\0", "compressed with xz", UNPACK),
+    foreign(0, b"\x04\x22\x4d\x18", "compressed with LZ4", UNPACK),
+    foreign(4, b"sNaPpY", "compressed with Snappy", UNPACK),
+    foreign(0, b"7z\xbc\xaf", "a 7-Zip archive", UNPACK),
+    foreign(0, b"Rar!\x1a", "a RAR archive", UNPACK),
+    foreign(257, b"ustar\0", "a tar archive", UNPACK),
+    foreign(257, b"ustar  \0", "a tar archive", UNPACK),
+    foreign(0, b"ARROW1\0", "a Feather or Arrow file", CONVERT),
+    foreign(0, b"FEA1\0", "a Feather file", CONVERT),
+    foreign(0, b"\xff\xff\xff\xff", "an Arrow stream", CONVERT),
+    foreign(0, b"Obj\x01", "an Avro file", CONVERT),
+    foreign(0, b"SQLite format 3\0", "an SQLite database", CONVERT),
+    foreign(8, b"DUCK", "a DuckDB database", CONVERT),
+    foreign(0, b"<stata_dta>", "a Stata file", CONVERT),
+    foreign(0, b"$FL2", "an SPSS file", CONVERT),
+    foreign(12, b"\xc2\xea\x81\x60", "a SAS file", CONVERT),
+    foreign(0, b"X\n\0\0\0", "an R data file", CONVERT),
+    foreign(0, b"ORC", "an ORC file", CONVERT),
+];
 const DAMAGED: &str = "it is damaged or truncated";
 
 type Stream<'s> = Box<dyn Read + Send + 's>;
@@ -34,9 +79,11 @@ impl<'s> Opened<'s> {
         let mut opened = Self::peek(stream, false)?;
         for _ in 0..MAX_LAYERS {
             let inner: Stream<'s> = match opened.start[..] {
-                [0x1f, 0x8b, ..] => Box::new(flate2::read::MultiGzDecoder::new(opened.stream)),
+                [0x1f, 0x8b, ..] => Box::new(Members::new(opened.stream)),
                 [0x28, 0xb5, 0x2f, 0xfd, ..] | [0x50..=0x5f, 0x2a, 0x4d, 0x18, ..] => {
-                    Box::new(zstd::Decoder::new(opened.stream)?)
+                    let mut decoder = zstd::Decoder::new(opened.stream)?;
+                    decoder.window_log_max(LONGEST_WINDOW)?;
+                    Box::new(decoder)
                 }
                 _ => break,
             };
@@ -70,7 +117,20 @@ impl<'s> Opened<'s> {
             [0xff, 0xfe, 0, 0, ..] | [0, 0, 0xfe, 0xff, ..] => {
                 fail!(Unsupported, "it is in UTF-32"; "save it as UTF-8")
             }
-            _ => Ok(Format::Text),
+            _ => self.check_not_foreign().map(|()| Format::Text),
+        }
+    }
+
+    fn check_not_foreign(&self) -> Result<()> {
+        // Text may begin with any letters, but has no such bytes.
+        let is_binary = self.start.iter().any(|&byte| byte < 0x09 && byte != 1 || byte == 0xff)
+            || std::str::from_utf8(&self.start).is_err_and(|error| error.valid_up_to() < 16);
+        let has = |it: &&Foreign| {
+            self.start.get(it.offset..).is_some_and(|rest| rest.starts_with(it.signature))
+        };
+        match FOREIGN.iter().find(has).filter(|_| is_binary) {
+            Some(Foreign { name, advice, .. }) => fail!(Unsupported, "it is {name}"; advice),
+            None => Ok(()),
         }
     }
 

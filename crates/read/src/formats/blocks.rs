@@ -5,6 +5,7 @@ use std::io::Read;
 use rayon::prelude::*;
 
 use super::records::{count_lines, whole_records};
+use super::{escapes, pipeline};
 use crate::error::{OrDamaged, Result, fail};
 use crate::gather::batch::Batch;
 use crate::limits::MAX_LINE;
@@ -26,11 +27,36 @@ pub struct Blocks<'r> {
     line: u64,
     ended: bool,
     spare: Vec<Vec<u8>>,
+    /// Whether backslashes escape quotes. `None` until that shows.
+    backslashes: Option<bool>,
 }
 
 impl<'r> Blocks<'r> {
     pub fn new(reader: &'r mut (dyn Read + Send)) -> Self {
-        Self { reader, pending: Vec::new(), line: 1, ended: false, spare: Vec::new() }
+        Self {
+            reader,
+            pending: Vec::new(),
+            line: 1,
+            ended: false,
+            spare: Vec::new(),
+            backslashes: Some(false),
+        }
+    }
+
+    /// Doubles the quotes that backslashes escape, if the text proves to be written so.
+    pub fn allowing_backslashes(self) -> Self {
+        Self { backslashes: None, ..self }
+    }
+
+    fn undo_escapes(&mut self) {
+        if self.backslashes.is_none() {
+            let whole =
+                if self.ended { self.pending.len() } else { whole_records(&self.pending, None) };
+            self.backslashes = escapes::uses_backslashes(&self.pending[..whole]);
+        }
+        if self.backslashes == Some(true) {
+            escapes::double_quotes(&mut self.pending);
+        }
     }
 
     /// Reads until there is at least one whole record, and returns the length of the whole ones.
@@ -41,6 +67,7 @@ impl<'r> Blocks<'r> {
             self.pending.reserve(more);
             let read = self.reader.take(more as u64).read_to_end(&mut self.pending);
             self.ended |= read.or_damaged("it is damaged or truncated")? < more;
+            self.undo_escapes();
             let whole =
                 if self.ended { self.pending.len() } else { whole_records(&self.pending, quoting) };
             if whole > 0 || self.ended {
@@ -68,10 +95,7 @@ impl<'r> Blocks<'r> {
 
     fn take(&mut self, quoting: Option<Separator>) -> Result<Vec<Block>> {
         let mut blocks = Vec::new();
-        // More threads than this would only wait for the one that reads.
-        while blocks.len() < 4 * rayon::current_num_threads().min(4)
-            && !(self.ended && self.pending.is_empty())
-        {
+        while blocks.len() < 4 * pipeline::width() && !(self.ended && self.pending.is_empty()) {
             let (whole, mut rest) = (self.fill(quoting)?, self.spare.pop().unwrap_or_default());
             rest.clear();
             rest.extend(self.pending.drain(whole..));

@@ -1,22 +1,42 @@
 //! Columns that are already in memory.
 
-use crate::cells::cell::{Cell, Row};
+use std::ops::Range;
+use std::sync::Arc;
+
+use super::pipeline;
+use super::typed::{BATCH, Rows, Values, needed};
+use crate::cells::cell::{Owned, Row};
 use crate::columns::header::{DEPTH, Header};
 use crate::error::{Result, fail};
-use crate::gather::batch::Batch;
 use crate::gather::collector::Collector;
 use crate::progress::Meter;
 use crate::source::Column;
 
-const BATCH: usize = 1 << 15;
+/// A column, with its texts as cells.
+struct Prepared<'c> {
+    column: &'c Column<'c>,
+    dictionary: Arc<[Owned]>,
+}
 
-fn cell<'c>(column: &'c Column<'_>, row: usize) -> Cell<'c> {
-    match column {
-        Column::Floats(values) if values[row].is_nan() => Cell::Null,
-        Column::Floats(values) => Cell::Number(values[row]),
-        Column::Integers(values) => Cell::Integer(values[row]),
-        Column::Text { texts, codes } => {
-            texts.get(codes[row] as usize).map_or(Cell::Null, |text| Cell::Text(text.as_bytes()))
+impl<'c> Prepared<'c> {
+    fn new(column: &'c Column<'c>) -> Self {
+        let texts = if let Column::Text { texts, .. } = column { &texts[..] } else { &[] };
+        Self { column, dictionary: texts.iter().map(Owned::text).collect() }
+    }
+
+    fn values(&self, rows: Range<usize>) -> Values<'c> {
+        match self.column {
+            Column::Floats(values) => Values::Floats(values[rows].into()),
+            Column::Integers(values) => {
+                Values::Integers { values: values[rows].into(), missing: Default::default() }
+            }
+            Column::MaskedIntegers { values, missing } => Values::Integers {
+                values: values[rows.clone()].into(),
+                missing: missing.get(rows).unwrap_or_default().into(),
+            },
+            Column::Text { codes, .. } => {
+                Values::Coded { dictionary: self.dictionary.clone(), codes: codes[rows].into() }
+            }
         }
     }
 }
@@ -26,22 +46,31 @@ pub fn read(
     collector: &mut Collector<'_>,
     meter: &Meter,
 ) -> Result<()> {
-    let rows = columns.first().map_or(0, |(_, column)| column.len());
-    if let Some((name, column)) = columns.iter().find(|(_, column)| column.len() != rows) {
-        fail!(Request, "column {name:?} has {} rows, but the first has {rows}", column.len());
+    let count = columns.first().map_or(0, |(_, column)| column.len());
+    if let Some((name, column)) = columns.iter().find(|(_, column)| column.len() != count) {
+        fail!(Request, "column {name:?} has {} rows, but the first has {count}", column.len());
     }
+    let prepared = Vec::from_iter(columns.iter().map(|(_, column)| Prepared::new(column)));
+    let preview = Vec::from_iter(prepared.iter().map(|column| column.values(0..count.min(DEPTH))));
     let row = |row: usize| Row {
         line: row as u64 + 1,
-        cells: columns.iter().map(|(_, column)| cell(column, row)).collect(),
+        cells: preview.iter().map(|values| values.cell(row)).collect(),
     };
     let names = columns.iter().map(|(name, _)| name.clone()).collect();
-    let plan =
-        collector.plan(&Header::named(names, (0..rows.min(DEPTH)).map(row).collect(), "row"))?;
-    for start in (0..rows).step_by(BATCH) {
-        let (end, mut batch) = (rows.min(start + BATCH), Batch::new(&plan, BATCH));
-        (start..end).map(row).try_for_each(|row| batch.push(&plan, row.line, &row.cells))?;
-        collector.commit(&plan, batch)?;
-        meter.report(end as u64, Some(rows as u64))?;
-    }
-    Ok(())
+    let header = Header::named(names, (0..count.min(DEPTH)).map(row).collect(), "row");
+    let Some(plan) = collector.plan(&header)? else { return Ok(()) };
+
+    let (needed, mut starts) = (needed(&plan), (0..count).step_by(BATCH));
+    let next_round = || {
+        let round = Vec::from_iter(starts.by_ref().take(4 * pipeline::width()));
+        meter.report(round.first().map_or(count, |&start| start) as u64, Some(count as u64))?;
+        Ok(round)
+    };
+    let decode = |start: usize| {
+        let rows = start..count.min(start + BATCH);
+        let columns =
+            needed.iter().map(|&index| (index, prepared[index].values(rows.clone()))).collect();
+        Ok(vec![Rows { first: start as u64 + 1, count: rows.len(), columns }.into_batch(&plan)?])
+    };
+    pipeline::run(next_round, decode, |batch| collector.commit(&plan, batch))
 }

@@ -2,8 +2,11 @@
 
 pub mod blocks;
 pub mod delimited;
+mod escapes;
 pub mod json_lines;
 pub mod memory;
 pub mod parquet;
+mod pipeline;
 mod records;
+mod typed;
 pub mod workbook;

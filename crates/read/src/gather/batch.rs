@@ -4,12 +4,15 @@ use std::ops::Range;
 
 use foldhash::HashMap;
 
-use crate::cells::cell::{Cell, filled};
-use crate::cells::totals::is_total;
-use crate::columns::plan::{Field, Label, Plan};
+use super::conditions::Matches;
+use super::identifiers::Identifiers;
+use super::passed::Passed;
+use crate::cells::cell::Cell;
+use crate::cells::number::is_number;
+use crate::columns::plan::{Field, Plan};
 use crate::error::{Located, Result, fail};
 use crate::limits::MAX_LABEL;
-use crate::options::Totals;
+use crate::options::Missing;
 use crate::text::quoted;
 
 /// Blank lines in a file of one column.
@@ -27,16 +30,11 @@ pub struct Lines {
     pub last: u64,
 }
 
-pub struct UnitRow {
-    pub identifier: String,
-    pub line: u64,
-}
-
 #[derive(Default)]
 pub struct Batch {
     pub labels: Vec<String>,
-    /// Each label's index, by its raw bytes.
-    indices: HashMap<Vec<u8>, u32>,
+    /// Each label's index, by its raw bytes. `None` is a missing label.
+    indices: HashMap<Vec<u8>, Option<u32>>,
     /// Each row's index into `labels`.
     pub groups: Vec<u32>,
     /// The values in each of the plan's columns of numbers. NaN is a missing value.
@@ -44,12 +42,24 @@ pub struct Batch {
     /// Empty unless the plan has counts.
     pub counts: Vec<u64>,
     /// Empty unless the plan has units.
-    pub units: Vec<UnitRow>,
+    pub units: Identifiers,
+    /// Each row's line, if the plan has units and the rows were pushed one by one.
+    unit_lines: Vec<u64>,
     pub lines: Option<Lines>,
     /// The place and text of the first missing value.
     pub first_missing: Option<String>,
-    pub totals_dropped: u64,
+    pub matches: Matches,
+    pub passed: Passed,
+    /// The sum of the first metric in the rows of data that were left out, which a total would include.
+    pub sum_left_out: f64,
     pub blanks: Blanks,
+}
+
+/// A batch's numbers, sorted by their labels.
+pub struct ByLabel {
+    /// Each label's rows.
+    pub rows: Vec<Range<usize>>,
+    pub numbers: Vec<Vec<f64>>,
 }
 
 impl Batch {
@@ -58,6 +68,7 @@ impl Batch {
         Self {
             groups: Vec::with_capacity(rows),
             numbers: plan.numbers.iter().map(|_| Vec::with_capacity(rows)).collect(),
+            matches: Matches::new(plan.filters.len()),
             ..Self::default()
         }
     }
@@ -66,60 +77,83 @@ impl Batch {
         self.groups.len()
     }
 
-    /// Adds a row of a grid, which people may have left blank or used for a total.
-    #[inline(always)]
-    pub fn push_typed(
-        &mut self,
-        plan: &Plan,
-        line: u64,
-        cells: &[Cell<'_>],
-        check_totals: bool,
-    ) -> Result<()> {
-        // A quoted empty field alone on its line is how writers show a missing value in a file of one column.
-        if cells.iter().all(|cell| cell.is_blank()) && !matches!(cells, [Cell::Quoted(_)]) {
-            self.blanks.total += u64::from(plan.width == 1);
-            self.blanks.trailing += u64::from(plan.width == 1);
-            return Ok(());
-        }
-        if check_totals && is_dropped_total(plan, line, cells)? {
-            self.totals_dropped += 1;
-            return Ok(());
-        }
-        if cells.len() != plan.width && !odd_row_is_data(plan, line, cells)? {
-            return Ok(());
-        }
-        self.push(plan, line, cells)
-    }
-
-    /// Adds a row that has all the planned columns.
+    /// Adds a row that has all the planned columns, unless it is to be left out.
     #[inline(always)]
     pub fn push(&mut self, plan: &Plan, line: u64, cells: &[Cell<'_>]) -> Result<()> {
         let row = || format!("{} {line}", plan.place);
         let place = |field: &Field| format!("{}, column {:?}", row(), field.name);
-        for (field, values) in plan.numbers.iter().zip(&mut self.numbers) {
+        let Some(group) = self.admit(plan, cells).at(row)? else {
+            let metric = &plan.numbers[0];
+            self.sum_left_out += metric
+                .notation
+                .read(cells[metric.index])
+                .ok()
+                .filter(|it| !it.is_nan())
+                .unwrap_or(0.0);
+            return Ok(());
+        };
+        for (column, field) in plan.numbers.iter().enumerate() {
             let value = field.notation.read(cells[field.index]).at(|| place(field))?;
-            if value.is_nan() && !field.optional && self.first_missing.is_none() {
-                let text = quoted(&cells[field.index].text());
-                self.first_missing = Some(format!("{} ({text})", place(field)));
+            if value.is_nan() {
+                self.note_missing(plan, field, line, cells[field.index]);
             }
-            values.push(value);
+            self.numbers[column].push(value);
         }
         if let Some(field) = &plan.count {
             self.counts.push(read_count(field, cells[field.index]).at(|| place(field))?);
         }
-        if let Some(index) = plan.unit {
-            if cells[index].is_blank() {
-                fail!(BadCell, "{} has no unit", row(); "fill it in or remove the row");
-            }
-            self.units.push(UnitRow { identifier: cells[index].text().into(), line });
+        if plan.unit.is_some() {
+            self.unit_lines.push(line);
         }
-        let group = match &plan.label {
-            Label::Column(index) => self.label(cells[*index]),
-            Label::Constant(label) => self.label(Cell::Text(label.as_bytes())),
-            Label::None => Ok(0),
-        };
-        self.end_rows(&[group.at(row)?], line);
+        self.end_rows(&[group], line);
         Ok(())
+    }
+
+    /// A row's index into `labels`, if it meets the conditions and has its label and unit. Its unit is then added.
+    #[inline(always)]
+    fn admit(&mut self, plan: &Plan, cells: &[Cell<'_>]) -> Result<Option<u32>> {
+        if let Some(rival) = plan.rivals.iter().find(|rival| is_number(cells[rival.index])) {
+            fail!(Ambiguous, "several columns hold numbers: {}, {}", plan.numbers[0].name, rival.name; "choose one with {column}");
+        }
+        if !plan.filters.is_empty() && !self.matches.keeps(&plan.filters, cells) {
+            self.passed.filtered += 1;
+            return Ok(None);
+        }
+        let label = plan.label.as_ref().map(|origin| origin.cell(cells));
+        let Some(group) = label.map_or(Ok(Some(0)), |cell| self.label(plan, cell))? else {
+            if plan.missing != Missing::Drop {
+                fail!(
+                    MissingValues,
+                    "its arm is missing ({})", quoted(&label.map(Cell::text).unwrap_or_default());
+                    "give {missing drop} to leave such rows out, or {relabel OLD=NEW} if that is an arm's name"
+                );
+            }
+            self.passed.unlabelled += 1;
+            return Ok(None);
+        };
+        if let Some(index) = plan.unit
+            && !self.units.push(cells[index])?
+        {
+            if plan.missing != Missing::Drop {
+                fail!(Unit, "it has no unit ({})", quoted(&cells[index].text()); "fill it in, or give {missing drop} to leave such rows out");
+            }
+            self.passed.without_unit += 1;
+            return Ok(None);
+        }
+        Ok(Some(group))
+    }
+
+    /// Keeps the place of a missing value, if it is the first that needs a rule.
+    #[inline]
+    pub fn note_missing(&mut self, plan: &Plan, field: &Field, line: u64, cell: Cell<'_>) {
+        if !field.optional && self.first_missing.is_none() {
+            self.first_missing = Some(format!(
+                "{} {line}, column {:?} ({})",
+                plan.place,
+                field.name,
+                quoted(&cell.text())
+            ));
+        }
     }
 
     /// Completes rows on consecutive lines from `line`, whose numbers have been pushed.
@@ -133,21 +167,29 @@ impl Batch {
         }
     }
 
-    /// Each label's values among `rows`, if there is one number to a row, none is missing, and labels recur often.
-    pub fn by_label(&self, rows: Range<usize>) -> Option<Vec<Vec<f64>>> {
-        let (labels, [numbers]) = (self.labels.len().max(1), &self.numbers[..]) else {
+    /// The line of a row, if the plan has units.
+    pub fn unit_line(&self, row: usize) -> u64 {
+        let consecutive = self.lines.map_or(0, |lines| lines.first) + row as u64;
+        self.unit_lines.get(row).copied().unwrap_or(consecutive)
+    }
+
+    /// The numbers of `rows`, if each occurs once and labels recur often.
+    pub fn by_label(&self, rows: Range<usize>) -> Option<ByLabel> {
+        let (labels, groups) = (self.labels.len().max(1), &self.groups[rows.clone()]);
+        if !self.counts.is_empty() || 16 * labels > groups.len() {
             return None;
+        }
+        let rows_of = rows_by_label(groups, labels);
+        let sorted = |values: &Vec<f64>| {
+            let (mut sorted, mut next) =
+                (vec![0.0; groups.len()], Vec::from_iter(rows_of.iter().map(|rows| rows.start)));
+            for (&group, &value) in groups.iter().zip(&values[rows.clone()]) {
+                sorted[next[group as usize]] = value;
+                next[group as usize] += 1;
+            }
+            sorted
         };
-        let simple = self.counts.is_empty() && self.units.is_empty();
-        if !simple || self.first_missing.is_some() || 16 * labels > rows.len() {
-            return None;
-        }
-        let mut values: Vec<_> =
-            (0..labels).map(|_| Vec::with_capacity(2 * rows.len() / labels)).collect();
-        for (&group, &value) in self.groups[rows.clone()].iter().zip(&numbers[rows]) {
-            values[group as usize].push(value);
-        }
-        Some(values)
+        Some(ByLabel { numbers: self.numbers.iter().map(sorted).collect(), rows: rows_of })
     }
 
     /// One row's numbers.
@@ -165,29 +207,45 @@ impl Batch {
         self.labels.get(index).map_or("", String::as_str)
     }
 
-    /// The label's index in `labels`.
-    pub fn label(&mut self, cell: Cell<'_>) -> Result<u32> {
+    /// The label's index in `labels`, or `None` if it is missing.
+    pub fn label(&mut self, plan: &Plan, cell: Cell<'_>) -> Result<Option<u32>> {
         let text;
         let bytes = match cell {
             Cell::Text(bytes) | Cell::Quoted(bytes) => bytes,
+            Cell::Uncomputed => return Err(Cell::uncomputed()),
             _ => {
                 text = cell.text();
                 text.as_bytes()
             }
         };
-        self.indices.get(bytes).copied().map_or_else(|| self.new_label(bytes, cell), Ok)
+        self.indices.get(bytes).copied().map_or_else(|| self.new_label(plan, bytes, cell), Ok)
     }
 
     #[cold]
-    fn new_label(&mut self, bytes: &[u8], cell: Cell<'_>) -> Result<u32> {
+    fn new_label(&mut self, plan: &Plan, bytes: &[u8], cell: Cell<'_>) -> Result<Option<u32>> {
         if bytes.len() > MAX_LABEL {
             fail!(Limit, "a label is longer than the limit of {MAX_LABEL} bytes"; "check the {by} column");
         }
-        let index = self.labels.len() as u32;
-        self.labels.push(cell.text().into());
+        let label = plan.label_rules.label(&cell.text());
+        let index = label.is_some().then_some(self.labels.len() as u32);
+        self.labels.extend(label);
         self.indices.insert(bytes.into(), index);
         Ok(index)
     }
+}
+
+/// Where each label's rows would be if they were sorted by label.
+fn rows_by_label(groups: &[u32], labels: usize) -> Vec<Range<usize>> {
+    // Neighbouring rows are tallied apart, so that they do not wait for each other.
+    let mut tallies = vec![[0_u32; 4]; labels];
+    groups.iter().enumerate().for_each(|(row, &group)| tallies[group as usize][row % 4] += 1);
+    let mut end = 0;
+    let rows = |tally: &[u32; 4]| {
+        let start = end;
+        end += tally.iter().sum::<u32>() as usize;
+        start..end
+    };
+    tallies.iter().map(rows).collect()
 }
 
 fn read_count(field: &Field, cell: Cell<'_>) -> Result<u64> {
@@ -196,41 +254,4 @@ fn read_count(field: &Field, cell: Cell<'_>) -> Result<u64> {
         fail!(BadCell, "{} is not a count", quoted(&cell.text()); "counts are whole numbers from 0");
     }
     Ok(count as u64)
-}
-
-/// Whether a row is marked as a total, and is to be left out. It is an error if the options do not say.
-fn is_dropped_total(plan: &Plan, line: u64, cells: &[Cell<'_>]) -> Result<bool> {
-    match (plan.totals, cells.iter().find(|cell| is_total(**cell))) {
-        (Totals::Keep, _) | (_, None) => Ok(false),
-        (Totals::Drop, Some(_)) => Ok(true),
-        (Totals::Stop, Some(mark)) => fail!(
-            TotalsRow,
-            "{} {line} is marked {}, so it looks like a totals row", plan.place, quoted(&mark.text());
-            "give {totals drop} or {totals keep}"
-        ),
-    }
-}
-
-/// Whether a row of the wrong length is data. Comments are not, and anything else is an error.
-#[cold]
-fn odd_row_is_data(plan: &Plan, line: u64, cells: &[Cell<'_>]) -> Result<bool> {
-    let (found, width) = (cells.len(), plan.width);
-    if found == 1 && cells[0].text().starts_with("# ") {
-        return Ok(false);
-    }
-    if found < width {
-        fail!(
-            Damaged,
-            "line {line} has {found} of the {width} fields";
-            "the file may be truncated, or end in a note that should be removed"
-        );
-    }
-    if filled(cells) > width {
-        fail!(
-            Damaged,
-            "line {line} has {found} fields, not {width}";
-            "quote any value that holds the separator, or give {separator}"
-        );
-    }
-    Ok(true)
 }

@@ -1,54 +1,63 @@
 //! Takes each file's batches in order, and applies the rules that concern a whole file or source.
 
+use std::collections::BTreeMap;
 use std::ops::Range;
 
-use super::batch::{Batch, Blanks, UnitRow};
+use super::batch::{Batch, Blanks, ByLabel};
+use super::conditions::Matches;
 use super::ends::{Ends, Held};
 use super::groups::{Groups, missing_note};
-use super::units::Units;
+use super::passed::Passed;
+use super::similar::similar_labels;
+use super::units::{Mixing, Units};
 use crate::columns::header::Header;
-use crate::columns::names::same_name;
-use crate::columns::plan::{Partition, Plan};
+use crate::columns::plan::Plan;
+use crate::columns::planner::Planner;
 use crate::error::{Located, Result, fail};
 use crate::job::Job;
 use crate::message::Note;
-use crate::options::Missing;
+use crate::options::{Missing, MixedUnits};
 use crate::source::Grouping;
 use crate::summary::file::Summaries;
 use crate::summary::format::{self, Entry};
 use crate::table::Table;
+use crate::text::quoted;
 
 /// What is known of the file being read.
 #[derive(Default)]
 struct CurrentFile {
+    /// Its name, if it is one of a source's several.
+    part: Option<String>,
     ends: Ends,
     rows: u64,
     blanks: Blanks,
-    totals_dropped: u64,
 }
 
-/// The rows of a stored summary, by which a truncated one shows itself.
+/// What is known of the source being read.
 #[derive(Default)]
-struct SummaryRows {
-    found: u64,
-    stated: u64,
+struct CurrentSource {
+    rows: u64,
+    /// The rows found of stored summaries, by the number that each says it has.
+    summary_rows: BTreeMap<u64, u64>,
+    /// Whether any of those were left out.
+    summary_filtered: bool,
 }
 
 pub struct Collector<'j> {
     pub job: Job<'j>,
-    /// The folders around the file being read.
-    pub partitions: Vec<Partition>,
-    pub grouping: Grouping,
-    /// The rows of the source being read.
-    source_rows: u64,
+    pub planner: Planner<'j>,
     /// The metrics' names.
     names: Vec<String>,
     counted: bool,
     groups: Groups<'j>,
     units: Units,
+    matches: Matches,
+    passed: Passed,
     /// Where the first missing value is.
     first_missing: Option<String>,
-    summary_rows: SummaryRows,
+    /// The first unit found in two groups, with them and the place.
+    first_mixed: Option<String>,
+    source: CurrentSource,
     file: CurrentFile,
     notes: Vec<Note>,
 }
@@ -57,22 +66,26 @@ impl<'j> Collector<'j> {
     pub fn new(job: Job<'j>) -> Self {
         Self {
             job,
-            partitions: Vec::new(),
-            grouping: Grouping::AsRequested,
-            source_rows: 0,
+            planner: Planner::new(job, Grouping::AsRequested),
             names: job.request.columns.clone(),
             counted: false,
             groups: Groups::new(job),
             units: Units::new(job.request),
+            matches: Matches::new(job.conditions().len()),
+            passed: Passed::default(),
             first_missing: None,
-            summary_rows: SummaryRows::default(),
+            first_mixed: None,
+            source: CurrentSource::default(),
             file: CurrentFile::default(),
             notes: Vec::new(),
         }
     }
 
+    /// Adds a note, unless it has been made already.
     pub fn note(&mut self, note: Note) {
-        self.notes.push(note);
+        if !self.notes.contains(&note) {
+            self.notes.push(note);
+        }
     }
 
     pub fn take_notes(&mut self) -> Vec<Note> {
@@ -86,40 +99,26 @@ impl<'j> Collector<'j> {
 
     pub fn start_source(&mut self, grouping: Grouping) {
         self.groups.labelled |= grouping != Grouping::AsRequested;
-        (self.grouping, self.source_rows) = (grouping, 0);
-        self.partitions.clear();
+        self.planner = Planner::new(self.job, grouping);
     }
 
-    /// Chooses the columns of a file with this header.
-    pub fn plan(&mut self, header: &Header<'_>) -> Result<Plan> {
-        if header.titles > 0 {
-            let text = format!("Title {}s passed over: {}.", header.place, header.titles);
-            self.note(Note::new("titles", text));
-        }
-        let label = self.constant_label()?;
-        let plan = Plan::new(header, self.job, label, &mut self.notes)?;
+    /// Says that the next file is one of the source's several, so that places in it come with its name.
+    pub fn start_part(&mut self, name: String) {
+        self.file.part = Some(name);
+    }
+
+    /// Chooses the columns of a file with this header. `None` means that its rows are not wanted.
+    pub fn plan(&mut self, header: &Header<'_>) -> Result<Option<Plan>> {
+        let mut notes = Vec::new();
+        let plan = self.planner.plan(header, &mut notes);
+        notes.into_iter().for_each(|note| self.note(note));
+        let Some(plan) = plan? else { return Ok(None) };
         if self.names.is_empty() {
             let unnamed = plan.is_summary || header.names.is_none();
             self.names.push(if unnamed { "value".into() } else { plan.numbers[0].name.clone() });
         }
         self.counted |= plan.count.is_some();
-        Ok(plan)
-    }
-
-    /// The label of all the file's rows, if no column gives it.
-    fn constant_label(&self) -> Result<Option<String>> {
-        let is_by = |partition: &&Partition| {
-            self.job.request.by.as_ref().is_some_and(|by| same_name(&partition.name, by))
-        };
-        match &self.grouping {
-            Grouping::AsRequested => {
-                Ok(self.partitions.iter().find(is_by).map(|it| it.value.clone()))
-            }
-            Grouping::Whole(label) => Ok(Some(label.clone())),
-            Grouping::Sheets(_) => {
-                fail!(Request, "nothing tells its arms apart"; "name their column with {by}, or give a file for each")
-            }
-        }
+        Ok(Some(plan))
     }
 
     /// Takes the file's next rows.
@@ -132,9 +131,9 @@ impl<'j> Collector<'j> {
         if plan.is_summary {
             self.add_summary_rows(&batch)
         } else if plan.unit.is_some() {
-            self.add_events(plan, &batch)
-        } else if let Some(values) = batch.by_label(rows.clone()) {
-            self.add_by_label(&batch, values)
+            self.add_events(plan, batch)
+        } else if let Some(sorted) = batch.by_label(rows.clone()) {
+            self.add_by_label(&batch, sorted)
         } else {
             self.for_each_row(&batch, rows, |collector, group, row, numbers| {
                 collector.groups.add(group, numbers, batch.count(row))
@@ -147,12 +146,22 @@ impl<'j> Collector<'j> {
         let still_trailing = if batch.len() == 0 { file.blanks.trailing } else { 0 };
         file.blanks.trailing = still_trailing + batch.blanks.trailing;
         file.blanks.total += batch.blanks.total;
-        file.totals_dropped += batch.totals_dropped;
         file.rows += batch.len() as u64;
-        self.source_rows += batch.len() as u64;
-        if !plan.is_summary && self.first_missing.is_none() {
-            self.first_missing.clone_from(&batch.first_missing);
+        self.source.rows += batch.len() as u64;
+        self.matches.add(&batch.matches);
+        if plan.is_summary {
+            self.source.summary_filtered |= batch.passed.data() > 0;
+            return;
         }
+        self.passed.add(batch.passed);
+        if self.first_missing.is_none() {
+            self.first_missing = batch.first_missing.as_deref().map(|place| self.in_part(place));
+        }
+    }
+
+    /// A place in the current file, with its name if that is needed.
+    fn in_part(&self, place: &str) -> String {
+        self.file.part.as_ref().map_or(place.into(), |part| format!("{part}, {place}"))
     }
 
     /// Calls `add(self, group, row, numbers)` on each of `rows`.
@@ -177,36 +186,66 @@ impl<'j> Collector<'j> {
         Ok(())
     }
 
-    fn add_by_label(&mut self, batch: &Batch, values: Vec<Vec<f64>>) -> Result<()> {
-        for (label, values) in
-            values.into_iter().enumerate().filter(|(_, values)| !values.is_empty())
-        {
+    fn add_by_label(
+        &mut self,
+        batch: &Batch,
+        ByLabel { rows, mut numbers }: ByLabel,
+    ) -> Result<()> {
+        for (label, rows) in rows.into_iter().enumerate().filter(|(_, rows)| !rows.is_empty()) {
             let group = self.groups.open(batch.label_at(label))?;
-            self.groups.stores(group)[0].extend(values)?;
+            self.groups.extend(group, &mut numbers, rows)?;
         }
         Ok(())
     }
 
-    fn add_events(&mut self, plan: &Plan, batch: &Batch) -> Result<()> {
-        self.for_each_row(batch, 0..batch.len(), |collector, group, row, numbers| {
-            let UnitRow { identifier, line } = &batch.units[row];
-            collector.groups.resolve_missing(group, numbers, 1);
-            let added = collector.units.add(identifier, group, numbers, &collector.groups.labels);
-            added.at(|| format!("{} {line}", plan.place))
-        })
+    fn add_events(&mut self, plan: &Plan, mut batch: Batch) -> Result<()> {
+        let (mut opened, mut groups) =
+            (vec![None; batch.labels.len().max(1)], Vec::with_capacity(batch.len()));
+        for &label in &batch.groups {
+            groups.push(match opened[label as usize] {
+                Some(group) => group,
+                None => *opened[label as usize]
+                    .insert(self.groups.open(batch.label_at(label as usize))? as u32),
+            });
+        }
+        if batch.first_missing.is_some() {
+            let mut numbers = vec![0.0; batch.numbers.len()];
+            for (row, &group) in groups.iter().enumerate() {
+                numbers
+                    .iter_mut()
+                    .zip(batch.numbers_in(row))
+                    .for_each(|(number, value)| *number = value);
+                self.groups.resolve_missing(group as usize, &mut numbers, 1);
+                batch
+                    .numbers
+                    .iter_mut()
+                    .zip(&numbers)
+                    .for_each(|(column, &number)| column[row] = number);
+            }
+        }
+        let mixing = self.units.add(&batch, &groups, plan.place)?;
+        if let Some(Mixing { identifier, groups, line }) =
+            mixing.filter(|_| self.first_mixed.is_none())
+        {
+            let [first, second] = groups.map(|group| quoted(&self.groups.labels[group]));
+            let (unit, place) =
+                (quoted(&identifier), self.in_part(&format!("{} {line}", plan.place)));
+            self.first_mixed =
+                Some(format!("the first is {unit} at {place}, in both {first} and {second}"));
+        }
+        Ok(())
     }
 
     fn add_summary_rows(&mut self, batch: &Batch) -> Result<()> {
-        self.for_each_row(batch, 0..batch.len(), |collector, group, _, figures| {
-            collector.summary_rows.found += 1;
-            let row = collector.summary_rows.found;
+        self.for_each_row(batch, 0..batch.len(), |collector, group, row, figures| {
+            let row = collector.file.rows - (batch.len() - row) as u64 + 1;
             collector.add_summary_row(group, figures).at(|| format!("in the summary's row {row}"))
         })
     }
 
     fn add_summary_row(&mut self, group: usize, figures: &[f64]) -> Result<()> {
         let row = format::Row::parse(figures)?;
-        self.summary_rows.stated = row.summary_rows;
+        *self.source.summary_rows.entry(row.summary_rows).or_default() += 1;
         match row.entry {
             Entry::Bin(bin) => Ok(self.groups.stores(group)[0].summary()?.insert(bin)?),
             Entry::Missing(count) => {
@@ -223,17 +262,15 @@ impl<'j> Collector<'j> {
 
     /// Ends one file, which may be one part of a folder.
     pub fn end_file(&mut self) -> Result<()> {
-        let CurrentFile { ends, rows, blanks, totals_dropped } = std::mem::take(&mut self.file);
-        let settled = ends.settle(self.job.options.totals)?;
+        let settled = std::mem::take(&mut self.file.ends).settle(self.job.options.totals)?;
         settled.data.into_iter().try_for_each(|held| self.add_held(held))?;
-        let totals_dropped = totals_dropped + settled.totals_dropped;
-        if totals_dropped > 0 {
-            self.note(Note::new(
-                "totals_dropped",
-                format!("Totals rows left out: {totals_dropped}."),
-            ));
-        }
-        self.settle_blank_lines(blanks.total - blanks.trailing, rows)
+        self.passed.totals += settled.totals_dropped;
+        self.settle_blank_lines(
+            self.file.blanks.total - self.file.blanks.trailing,
+            self.file.rows,
+        )?;
+        self.file = CurrentFile::default();
+        Ok(())
     }
 
     /// In a file of one column, a blank line may be spacing or a missing value. A few, or one to each row, are spacing.
@@ -247,15 +284,19 @@ impl<'j> Collector<'j> {
             self.note(note.advice(" If they stand for zeros, give {missing zero}."));
             return Ok(());
         }
-        self.first_missing.get_or_insert("the file's first blank line".into());
-        let group = self.groups.open(&self.constant_label()?.unwrap_or_default())?;
+        let place = self.in_part("the file's first blank line");
+        self.first_missing.get_or_insert(place);
+        let group = self.groups.open(self.planner.constant_label()?.unwrap_or_default())?;
         self.groups.add(group, &mut [f64::NAN], blanks)
     }
 
     /// Ends a whole file, folder or stream.
     pub fn end_source(&mut self) -> Result<()> {
-        let SummaryRows { found, stated } = std::mem::take(&mut self.summary_rows);
-        if found != stated {
+        let CurrentSource { rows, summary_rows, summary_filtered } =
+            std::mem::take(&mut self.source);
+        // A folder may hold one summary in several parts, or several summaries.
+        let cut = summary_rows.into_iter().find(|(stated, found)| found % stated != 0);
+        if let Some((stated, found)) = cut.filter(|_| !summary_filtered) {
             fail!(
                 Damaged,
                 "the summary has {found} of its {stated} rows, so it is truncated or edited";
@@ -272,29 +313,55 @@ impl<'j> Collector<'j> {
                 "give {missing zero} to count them as zeros, or {missing drop} to leave them out"
             );
         }
-        let is_group = self.grouping != Grouping::AsRequested;
-        if self.groups.labels.is_empty() || is_group && self.source_rows == 0 {
+        let is_group = self.planner.grouping != Grouping::AsRequested;
+        if rows == 0
+            && (is_group || self.groups.labels.is_empty() && self.job.conditions().is_empty())
+        {
+            if is_group {
+                self.matches.check(self.job.conditions())?;
+            }
             fail!(Empty, "there are no rows of data");
         }
         Ok(())
     }
 
-    fn add_units(&mut self) -> Result<()> {
+    /// Ends the last source.
+    fn end(&mut self) -> Result<()> {
+        self.notes.extend(self.passed.notes());
+        self.matches.check(self.job.conditions())?;
+        if self.groups.labels.is_empty() {
+            fail!(Empty, "no row meets all the conditions");
+        }
         let units = std::mem::replace(&mut self.units, Units::new(self.job.request));
-        units.totals().try_for_each(|(group, numbers)| self.groups.add_resolved(group, numbers, 1))
+        if let Some(first) = &self.first_mixed {
+            let (mixed, all) = (units.mixed, units.len());
+            if self.job.options.mixed_units == MixedUnits::Stop {
+                fail!(
+                    Unit,
+                    "{mixed} of the {all} units {} in more than one arm or group; {first}", if mixed == 1 { "is" } else { "are" };
+                    "correct the data, or give {mixed_units drop} to leave them out"
+                );
+            }
+            let text = format!(
+                "Units dropped for being in more than one arm or group: {mixed} of {all}. If the treatment causes that, the result is biased."
+            );
+            self.groups.notes.push(Note::new("mixed_units", text));
+        }
+        units.finish(|group, numbers| self.groups.add_resolved(group, numbers, 1))
     }
 
     pub fn into_table(mut self) -> Result<Table> {
-        self.add_units()?;
-        match self.groups.into_metrics(self.names) {
+        match self.end().and_then(|()| self.groups.into_metrics(self.names)) {
             Ok(metrics) => Ok(Table { metrics, notes: self.notes }),
             Err(error) => Err(error.with_notes(self.notes)),
         }
     }
 
     pub fn into_summaries(mut self) -> Result<Summaries> {
-        self.add_units()?;
+        self.end()?;
+        self.notes.append(&mut self.groups.notes);
         self.notes.extend(missing_note(self.groups.missing, self.job.options.missing));
+        self.notes.extend(similar_labels(self.groups.labels.iter().map(String::as_str)));
         Ok(Summaries { groups: self.groups.into_summaries()?, notes: self.notes })
     }
 }

@@ -21,6 +21,8 @@ pub struct Ends {
     first: Option<Held>,
     last: Option<Held>,
     sum: f64,
+    /// The same over the rows of data that are left out.
+    sum_left_out: f64,
     /// The number of values in the sum that are not zero.
     terms: u64,
 }
@@ -36,6 +38,8 @@ impl Ends {
     pub fn hold(&mut self, plan: &Plan, batch: &Batch) -> (Range<usize>, Option<Held>) {
         let mut rows = 0..batch.len();
         let checked = plan.totals != Totals::Keep && plan.unit.is_none();
+        self.sum_left_out += batch.sum_left_out;
+        self.terms += batch.passed.data();
         let Some(lines) = batch.lines.filter(|_| checked) else { return (rows, None) };
         self.add_to_sum(&batch.numbers[0]);
         let held = |row: usize, line: u64| Held {
@@ -87,6 +91,8 @@ impl Ends {
         // Among a few small whole numbers, one may equal the others' sum by chance.
         let unlikely =
             self.terms > 8 || self.terms > 3 && (value.abs() >= 100.0 || value.fract() != 0.0);
-        unlikely && value != 0.0 && (self.sum - value - value).abs() <= tolerance
+        unlikely
+            && value != 0.0
+            && (self.sum + self.sum_left_out - value - value).abs() <= tolerance
     }
 }

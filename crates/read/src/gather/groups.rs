@@ -1,9 +1,13 @@
 //! Every group's values so far, with the rule for missing ones.
 
+use std::ops::Range;
+
 use foldhash::HashMap;
 use meanest_evt::Summary;
 
+use super::similar::similar_labels;
 use super::store::{Companions, Samples, Store};
+use crate::cells::number::has_nan;
 use crate::error::{Result, fail};
 use crate::job::{Job, Role};
 use crate::limits::MAX_GROUPS;
@@ -23,6 +27,8 @@ pub struct Groups<'j> {
     stores: Vec<Store>,
     /// The number of missing values in all columns.
     pub missing: u64,
+    /// Notes that belong with every metric.
+    pub notes: Vec<Note>,
 }
 
 /// One group, when all has been read.
@@ -40,6 +46,7 @@ impl<'j> Groups<'j> {
             indices: HashMap::default(),
             stores: Vec::new(),
             missing: 0,
+            notes: Vec::new(),
         }
     }
 
@@ -116,6 +123,39 @@ impl<'j> Groups<'j> {
         Ok(())
     }
 
+    /// Adds many single rows: `rows` of each column of `numbers`, which are used as scratch space.
+    pub fn extend(
+        &mut self,
+        group: usize,
+        numbers: &mut [Vec<f64>],
+        rows: Range<usize>,
+    ) -> Result<()> {
+        let request = self.job.request;
+        let required = request.metrics() + usize::from(request.per.is_some());
+        if numbers[..required].iter().any(|column| has_nan(&column[rows.clone()])) {
+            let mut row_numbers = vec![0.0; numbers.len()];
+            return rows.into_iter().try_for_each(|row| {
+                row_numbers
+                    .iter_mut()
+                    .zip(&*numbers)
+                    .for_each(|(number, column)| *number = column[row]);
+                self.add(group, &mut row_numbers, 1)
+            });
+        }
+        let (metrics, others) = numbers.split_at_mut(request.metrics());
+        let mut others = others.iter().map(|column| &column[rows.clone()]);
+        let denominators = request.per.as_ref().and_then(|_| others.next()).unwrap_or_default();
+        let covariates = others.next().unwrap_or_default();
+        for (store, values) in self.stores(group).iter_mut().zip(metrics) {
+            if denominators.is_empty() && covariates.is_empty() {
+                store.extend(&mut values[rows.clone()])?;
+            } else {
+                store.extend_with(&values[rows.clone()], denominators, covariates);
+            }
+        }
+        Ok(())
+    }
+
     /// The groups in the order of their labels: numbers first, and by value.
     fn finish(self) -> Vec<Finished> {
         let Job { request, .. } = self.job;
@@ -132,7 +172,8 @@ impl<'j> Groups<'j> {
     /// One metric for each of `names`.
     pub fn into_metrics(self, names: Vec<String>) -> Result<Vec<Metric>> {
         let rule = self.job.options.missing;
-        let empty = |name| Metric { name, groups: Vec::new(), background: None, notes: Vec::new() };
+        let empty =
+            |name| Metric { name, groups: Vec::new(), background: None, notes: self.notes.clone() };
         let mut metrics: Vec<Metric> = names.into_iter().map(empty).collect();
         let mut missing = vec![0; metrics.len()];
         for Finished { label, stores } in self.finish() {
@@ -146,6 +187,7 @@ impl<'j> Groups<'j> {
                 fail!(Empty, "column {:?} has no values", metric.name);
             }
             metric.notes.extend(missing_note(missing, rule));
+            metric.notes.extend(similar_labels(metric.groups.iter().map(Group::name)));
             metric.notes.extend(unknown_covariates_note(&metric.groups));
         }
         Ok(metrics)

@@ -2,7 +2,13 @@
 
 pub mod batch;
 pub mod collector;
+mod conditions;
 mod ends;
+pub mod grid_rows;
 mod groups;
+mod identifiers;
+mod passed;
+mod register;
+mod similar;
 mod store;
 mod units;

@@ -70,8 +70,18 @@ impl Store {
         Ok(())
     }
 
-    /// Adds many single rows.
-    pub fn extend(&mut self, mut values: Vec<f64>) -> Result<()> {
+    /// Adds many single rows, with the companions that they have. Only a covariate may be NaN.
+    pub fn extend_with(&mut self, values: &[f64], denominators: &[f64], covariates: &[f64]) {
+        self.values.extend(values);
+        self.denominators.extend(denominators);
+        self.covariates.extend(covariates);
+        if !self.counts.is_empty() {
+            self.counts.resize(self.values.len(), 1);
+        }
+    }
+
+    /// Adds many single rows that have no companions, using `values` as scratch space.
+    pub fn extend(&mut self, values: &mut [f64]) -> Result<()> {
         // Zeros come at random, so they are removed without a branch.
         let mut kept = 0;
         for at in 0..values.len() {

@@ -1,71 +1,127 @@
 //! Sums an event-level file to one row per unit.
 
-use foldhash::HashMap;
-
+use super::batch::Batch;
+use super::register::Register;
 use crate::error::{Result, fail};
+use crate::limits::MAX_UNITS;
 use crate::request::Request;
 use crate::text::quoted;
+
+/// The group of a unit that has been seen in several.
+const MIXED: u32 = u32::MAX;
+
+/// The first row that put a unit in a second group.
+pub struct Mixing {
+    pub identifier: String,
+    pub groups: [usize; 2],
+    pub line: u64,
+}
 
 pub struct Units {
     /// How many of a row's numbers are summed. Any other is a covariate, which a unit has only one of.
     summed: usize,
-    /// How many numbers a row has.
-    width: usize,
-    indices: HashMap<String, usize>,
-    /// Each unit's group, in the order first seen.
-    groups: Vec<usize>,
-    /// Each unit's numbers in turn.
-    numbers: Vec<f64>,
+    register: Register,
+    /// Each unit's group.
+    groups: Vec<u32>,
+    /// For each column of numbers, each unit's total. NaN if it has had only missing values.
+    totals: Vec<Vec<f64>>,
+    /// How many units are in several groups.
+    pub mixed: u64,
 }
 
 impl Units {
     pub fn new(request: &Request) -> Self {
         let summed = request.metrics() + usize::from(request.per.is_some());
-        let width = summed + usize::from(request.covariate.is_some());
-        Self { summed, width, indices: HashMap::default(), groups: Vec::new(), numbers: Vec::new() }
+        let totals = vec![Vec::new(); summed + usize::from(request.covariate.is_some())];
+        Self { summed, register: Register::default(), groups: Vec::new(), totals, mixed: 0 }
     }
 
-    /// Adds an event, in which NaN is a dropped value. `labels` name the groups.
-    pub fn add(
-        &mut self,
-        unit: &str,
-        group: usize,
-        numbers: &[f64],
-        labels: &[String],
-    ) -> Result<()> {
-        let Some(&index) = self.indices.get(unit) else {
-            self.indices.insert(unit.into(), self.groups.len());
-            self.groups.push(group);
-            self.numbers.extend(numbers);
-            return Ok(());
-        };
-        if self.groups[index] != group {
-            let [first, second] = [self.groups[index], group].map(|group| quoted(&labels[group]));
-            fail!(
-                Unit,
-                "the unit {} is in both {first} and {second}", quoted(unit);
-                "a unit must stay in one arm or group, so correct or remove it"
-            );
+    /// Adds events, in which NaN is a dropped value. `groups` has each row's group.
+    ///
+    /// Each step has a loop of its own, so that the processor can wait for many units' memory at once.
+    pub fn add(&mut self, batch: &Batch, groups: &[u32], place: &str) -> Result<Option<Mixing>> {
+        if self.groups.len() + batch.len() > MAX_UNITS {
+            fail!(Limit, "there are more units than the limit of {MAX_UNITS}"; "sum them in a database");
         }
-        let totals = &mut self.numbers[index * self.width..][..self.width];
-        for (column, (total, &value)) in totals.iter_mut().zip(numbers).enumerate() {
-            if total.is_nan() || value.is_nan() {
-                *total = total.max(value);
-            } else if column < self.summed {
-                *total += value;
-            } else if *total != value {
+        let units = self.register.units(&batch.units, batch.len());
+        let mixing = self.place(batch, &units, groups);
+        for (column, (totals, values)) in self.totals.iter_mut().zip(&batch.numbers).enumerate() {
+            totals.resize(self.groups.len(), f64::NAN);
+            if column < self.summed {
+                add_to(totals, &units, values);
+            } else if let Some(row) = first_to_differ(totals, &units, values) {
+                let (unit, line) =
+                    (quoted(&batch.units.get(row).to_string()), batch.unit_line(row));
                 fail!(
                     Unit,
-                    "the unit {} has the covariates {total} and {value}", quoted(unit);
+                    "{place} {line}: the unit {unit} has the covariates {} and {}", totals[units[row]], values[row];
                     "repeat one value on all of its rows"
                 );
             }
         }
-        Ok(())
+        Ok(mixing)
     }
 
-    /// Each unit's group and numbers.
-    pub fn totals(&self) -> impl Iterator<Item = (usize, &[f64])> {
-        self.groups.iter().copied().zip(self.numbers.chunks(self.width))
+    /// Puts each unit in its group, and returns the first that is already in another.
+    fn place(&mut self, batch: &Batch, units: &[usize], groups: &[u32]) -> Option<Mixing> {
+        // New units come at random, so they are added without a branch.
+        let mut count = self.groups.len();
+        self.groups.resize(count + units.len() + 1, 0);
+        for (&unit, &group) in units.iter().zip(groups) {
+            self.groups[count] = group;
+            count += usize::from(unit == count);
+        }
+        self.groups.truncate(count);
+        let mut first = None;
+        for (row, (&unit, &group)) in units.iter().zip(groups).enumerate() {
+            let known = self.groups[unit];
+            if known != group && known != MIXED {
+                first.get_or_insert_with(|| Mixing {
+                    identifier: batch.units.get(row).to_string(),
+                    groups: [known as usize, group as usize],
+                    line: batch.unit_line(row),
+                });
+                self.groups[unit] = MIXED;
+                self.mixed += 1;
+            }
+        }
+        first
     }
+
+    pub fn len(&self) -> usize {
+        self.groups.len()
+    }
+
+    /// Calls `add(group, numbers)` for each unit that is in one group.
+    pub fn finish(self, mut add: impl FnMut(usize, &[f64]) -> Result<()>) -> Result<()> {
+        drop(self.register);
+        let mut numbers = vec![0.0; self.totals.len()];
+        for (unit, &group) in self.groups.iter().enumerate().filter(|&(_, &group)| group != MIXED) {
+            numbers
+                .iter_mut()
+                .zip(&self.totals)
+                .for_each(|(number, totals)| *number = totals[unit]);
+            add(group as usize, &numbers)?;
+        }
+        Ok(())
+    }
+}
+
+fn add_to(totals: &mut [f64], units: &[usize], values: &[f64]) {
+    for (&unit, &value) in units.iter().zip(values) {
+        // `max` gives the one that is not NaN.
+        let (sum, either) = (totals[unit] + value, totals[unit].max(value));
+        totals[unit] = std::hint::select_unpredictable(sum.is_nan(), either, sum);
+    }
+}
+
+/// Keeps each unit's one value, and returns the first row that gives it another.
+fn first_to_differ(known: &mut [f64], units: &[usize], values: &[f64]) -> Option<usize> {
+    units.iter().zip(values).position(|(&unit, &value)| {
+        let differs = (known[unit] - value).abs() > 0.0;
+        if !differs {
+            known[unit] = known[unit].max(value);
+        }
+        differs
+    })
 }

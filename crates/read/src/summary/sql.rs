@@ -47,6 +47,15 @@ pub fn summary_query(
     let (column, label) = (quote(column), by.map_or(String::new(), |_| format!(", {LABEL}")));
     let source =
         by.map_or(String::new(), |by| format!(", CAST({} AS {text}) AS {LABEL}", quote(by)));
+    let value = match dialect {
+        // Money has no cast to a float, and a CASE must be valid for every type, so each branch goes through text.
+        Dialect::Postgres => format!(
+            "CASE WHEN pg_typeof({column}) = 'money'::regtype THEN {column}::text::money::numeric::float8 \
+             WHEN pg_typeof({column}) = 'boolean'::regtype THEN {column}::text::boolean::int \
+             ELSE {column}::text::float8 END"
+        ),
+        _ => format!("CAST({column} AS {float})"),
+    };
     let [rows, kind, bin, count, low, high, sum, squares] = FIGURES;
     let resolution = Summary::RESOLUTION;
     // The engines order NaN above infinity, so the kind is settled before any logarithm is taken.
@@ -62,7 +71,7 @@ FROM (
       SELECT CASE WHEN v IS NULL OR v = CAST('NaN' AS {float}) THEN {MISSING}
                   WHEN ABS(v) = CAST('Infinity' AS {float}) THEN {INFINITE}
                   WHEN v > 0 THEN 1 WHEN v < 0 THEN -1 ELSE 0 END AS {kind}, v{label}
-      FROM (SELECT CAST({column} AS {float}) AS v{source} FROM {table}) AS selected
+      FROM (SELECT {value} AS v{source} FROM {table}) AS selected
     ) AS classified
   ) AS placed
 ) AS binned

@@ -1,13 +1,15 @@
 //! Tells what separates the fields of a text file.
 
 use crate::cells::cell::{Cell, Row};
-use crate::cells::number::is_number;
+use crate::cells::number::{Decimal, is_number};
 use crate::columns::header::DEPTH;
 use crate::formats::records::Records;
-use crate::options::{Decimal, Separator};
+use crate::options::Separator;
 
 /// In order of preference. A comma or a space may be part of a number, so they come last.
-const SEPARATORS: [Separator; 6] = [
+const SEPARATORS: [Separator; 7] = [
+    // Hive's.
+    Separator::Byte(1),
     Separator::Byte(b'\t'),
     Separator::Byte(b';'),
     Separator::Byte(b'|'),
@@ -76,7 +78,9 @@ pub fn detect_separator(text: &[u8], decimal: Option<Decimal>) -> Separator {
         };
         // One or two more rows in agreement are no reason to pass over a likelier separator: they may be titles.
         let favoured = Agreement { rows: found.rows + found.rows / 4, ..found };
-        if best.is_none_or(|(best, _)| best <= favoured) {
+        // Where single spaces part every row alike, wider gaps are only padding.
+        let is_padding = |best: Agreement| separator == Separator::Spaces(2) && found <= best;
+        if best.is_none_or(|(best, _)| best <= favoured && !is_padding(best)) {
             best = Some((found, separator));
         }
     }

@@ -5,7 +5,7 @@ use wide::u8x16;
 
 use super::short_decimal;
 use crate::cells::cell::Cell;
-use crate::gather::batch::Batch;
+use crate::cells::number::has_nan;
 
 /// The low bytes of two words, by their number.
 const MASKS: [[u64; 2]; 17] = {
@@ -18,7 +18,7 @@ const MASKS: [[u64; 2]; 17] = {
     masks
 };
 const FEEDS: u64 = u64::from_ne_bytes([b'\n'; 8]);
-/// Stands for a label that the batch refused.
+/// Stands for a label that is missing or refused.
 pub const NO_LABEL: u32 = u32::MAX;
 
 /// Where the fields of a block's whole lines are.
@@ -92,12 +92,12 @@ impl<'b> Grid<'b> {
         values
     }
 
-    /// A column's indices among the batch's labels.
-    pub fn labels(&self, column: usize, batch: &mut Batch) -> Vec<u32> {
+    /// The index of each of a column's labels.
+    pub fn labels(&self, column: usize, mut index_of: impl FnMut(Cell<'b>) -> u32) -> Vec<u32> {
         // Short labels are remembered by their bytes, at a place given by a hash.
         let (block, mut known) = (self.block, [([0; 2], NO_LABEL); 256]);
         let read = move |(start, end): (usize, usize)| {
-            let mut look_up = || batch.label(Cell::Text(&block[start..end])).unwrap_or(NO_LABEL);
+            let mut look_up = || index_of(Cell::Text(&block[start..end]));
             let Some((word, masks)) =
                 block[start..].first_chunk::<16>().zip(MASKS.get(end - start))
             else {
@@ -115,11 +115,6 @@ impl<'b> Grid<'b> {
         };
         self.spans(column).map(read).collect()
     }
-}
-
-/// With no early exit, the loop runs on vectors.
-pub fn has_nan(values: &[f64]) -> bool {
-    values.iter().fold(false, |found, value| found | value.is_nan())
 }
 
 /// How many of each special character a block has.

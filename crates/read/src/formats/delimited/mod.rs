@@ -8,35 +8,48 @@ mod short_decimal;
 use self::dialect::Split;
 use super::blocks::Blocks;
 use super::records::Records;
+use crate::cells::cell::{Cell, Row};
+use crate::cells::notation::Hints;
+use crate::cells::number::is_number;
 use crate::cells::totals::may_hold_totals;
 use crate::columns::header::Header;
 use crate::columns::plan::Plan;
 use crate::error::{Result, fail};
 use crate::gather::batch::Batch;
 use crate::gather::collector::Collector;
+use crate::gather::grid_rows::GridRows;
 use crate::message::Note;
 use crate::options::{Separator, Totals};
 
-pub fn read(mut blocks: Blocks<'_>, collector: &mut Collector<'_>) -> Result<()> {
+pub fn read(blocks: Blocks<'_>, collector: &mut Collector<'_>) -> Result<()> {
+    let mut blocks = blocks.allowing_backslashes();
     let (preview, job) = (blocks.preview()?, collector.job);
     check_text(&preview, collector)?;
     let declaration = dialect::declaration(&preview);
     let (start, line) = declaration.as_ref().map_or((0, 1), |it| (it.length, 2));
-    let text = &preview[start..];
-    let separator = (job.options.separator.or(declaration.map(|it| it.separator)))
+    let (text, layout) = (&preview[start..], collector.planner.layout.as_ref());
+    let stated = job.options.separator.or(declaration.map(|it| it.separator));
+    let separator = (stated.or(layout.and_then(|layout| layout.separator)))
         .unwrap_or_else(|| dialect::detect_separator(text, job.options.decimal));
 
-    let Split { rows, offsets } = dialect::split(text, separator, line, usize::MAX);
+    let Split { mut rows, offsets } = dialect::split(text, separator, line, usize::MAX);
     if rows.iter().all(|row| row.filled() == 0) {
         // The first record may be what is wrong.
         let mut records = Records::new(text, separator, line);
         while records.next(&mut Vec::new())?.is_some() {}
         return Ok(());
     }
-    let mut header = Header::find(rows, job, "line")?;
-    header.continental = separator == Separator::Byte(b';');
+    name_row_names(&mut rows, separator);
+    let mut header = Header::find(rows, job, layout, "line")?;
+    header.separator = Some(separator);
+    header.hints = Hints {
+        continental: separator == Separator::Byte(b';'),
+        spaces_in_doubt: stated.is_none()
+            && header.names.is_none()
+            && matches!(separator, Separator::Spaces(_)),
+    };
     drop_trailing_blank_names(&mut header);
-    let plan = collector.plan(&header)?;
+    let Some(plan) = collector.plan(&header)? else { return Ok(()) };
     blocks.skip(start + offsets[offsets.len() - 1 - header.rows.len()]);
     drop(header);
 
@@ -55,6 +68,31 @@ fn check_text(preview: &[u8], collector: &mut Collector<'_>) -> Result<()> {
     Ok(())
 }
 
+/// R's `write.table` starts each row with its name, and gives that column none. This gives it a blank one.
+fn name_row_names(rows: &mut [Row<'_>], separator: Separator) {
+    let Some((names, data)) = rows.split_first_mut() else { return };
+    let mut seen = foldhash::HashSet::default();
+    let has_row_name = |row: &Row<'_>| {
+        // Unquoted and after a comma, the extra field is more likely part of a number.
+        let is_set_apart = matches!(separator, Separator::Spaces(_) | Separator::Byte(b'\t'))
+            || matches!(row.cells[0], Cell::Quoted(_));
+        is_set_apart
+            && row.cells.len() == names.cells.len() + 1
+            && seen.insert(row.cells[0].text().into_owned())
+    };
+    let fills_the_last = |row: &Row<'_>| row.filled() == row.cells.len();
+    let are_names = names.cells.iter().all(|&cell| !cell.is_blank() && !is_number(cell));
+    let has_own_names =
+        data.first().is_some_and(|row| !row.cells.iter().any(|&cell| is_number(cell)));
+    if are_names
+        && !has_own_names
+        && data.iter().filter(|row| row.filled() > 0).all(has_row_name)
+        && data.iter().any(fills_the_last)
+    {
+        names.cells.insert(0, Cell::Null);
+    }
+}
+
 /// Some writers end every line but the header with a separator, and some only the header.
 fn drop_trailing_blank_names(header: &mut Header<'_>) {
     let data_width = header.rows.iter().map(|row| row.cells.len()).max().unwrap_or(0);
@@ -71,8 +109,9 @@ fn parse_block(plan: &Plan, separator: Separator, line: u64, block: &[u8]) -> Re
     let check_totals = plan.totals != Totals::Keep && may_hold_totals(block);
     let general = |batch: &mut Batch, line: u64, text: &[u8]| {
         let (mut records, mut cells) = (Records::new(text, separator, line), Vec::new());
+        let mut rows = GridRows::new(plan, line, check_totals);
         while let Some(line) = records.next(&mut cells)? {
-            batch.push_typed(plan, line, &cells, check_totals)?;
+            rows.push(batch, line, &cells)?;
         }
         Ok(())
     };

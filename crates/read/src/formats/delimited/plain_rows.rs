@@ -1,16 +1,17 @@
 //! The fast path for delimited text: lines of equal length in fields, whose numbers are plain decimals.
 //! Any other line is handed to the general reader, so the two always agree.
 
-use super::grid::{Grid, NO_LABEL, has_nan};
-use crate::columns::plan::{Label, Plan};
+use super::grid::{Grid, NO_LABEL};
+use crate::cells::number::has_nan;
+use crate::columns::plan::{Origin, Plan};
 use crate::error::Result;
 use crate::gather::batch::Batch;
 
 /// Whether [`read`] can follow this plan.
 pub fn suits(plan: &Plan) -> bool {
-    let simple =
-        plan.unit.is_none() && plan.count.is_none() && !matches!(plan.label, Label::Constant(_));
-    simple && plan.numbers.iter().all(|field| field.notation.trusts_points())
+    plan.unit.is_none()
+        && plan.is_columnar()
+        && plan.numbers.iter().all(|field| field.notation.trusts_points())
 }
 
 /// Reads a block that starts at `line`. `general(batch, line, text)` takes the lines that are not plain.
@@ -27,9 +28,11 @@ pub fn read(
         return general(batch, line, block);
     };
     let columns: Vec<_> = plan.numbers.iter().map(|field| grid.numbers(field.index)).collect();
-    let groups = match plan.label {
-        Label::Column(index) => grid.labels(index, batch),
-        _ => vec![0; grid.rows],
+    let mut index_of = |cell| batch.label(plan, cell).ok().flatten().unwrap_or(NO_LABEL);
+    let groups = match &plan.label {
+        Some(Origin::Column(index)) => grid.labels(*index, index_of),
+        Some(constant) => vec![index_of(constant.cell(&[])); grid.rows],
+        None => vec![0; grid.rows],
     };
     let clean = !groups.contains(&NO_LABEL) && !columns.iter().any(|column| has_nan(column));
     let mut start = 0;

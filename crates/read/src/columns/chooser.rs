@@ -1,0 +1,321 @@
+//! Matches the requested columns to a file's.
+
+use super::header::{Header, is_numeric};
+use super::layout::Layout;
+use super::names::{find_name, same_name, words};
+use super::plan::{Field, Filter, LabelRules, Origin, Partition, Plan};
+use crate::cells::notation::{Hints, Notation};
+use crate::cells::number::{Decimal, is_missing};
+use crate::cells::time;
+use crate::error::{Error, ErrorKind, Result, fail};
+use crate::job::{Job, Role};
+use crate::message::Note;
+use crate::options::{Condition, Separator, Totals};
+use crate::summary::format::{self as summary, LABEL};
+use crate::text;
+
+/// What is known of a file from outside it.
+#[derive(Clone, Copy)]
+pub struct Context<'c> {
+    pub job: Job<'c>,
+    /// The label of all its rows, if no column gives it.
+    pub label: Option<&'c str>,
+    pub partitions: &'c [Partition],
+    pub layout: Option<&'c Layout>,
+}
+
+pub fn choose(header: &Header<'_>, context: Context<'_>, notes: &mut Vec<Note>) -> Result<Plan> {
+    let mut chooser = Chooser::new(header, context, notes);
+    let first_cell = header.rows.first().and_then(|row| row.cells.first());
+    if summary::is_summary(first_cell.map(|cell| cell.text()).as_deref())? {
+        chooser.summary_plan()
+    } else {
+        chooser.plan()
+    }
+}
+
+#[derive(Clone, Copy, PartialEq)]
+enum Content {
+    Numbers,
+    Other,
+}
+
+/// Gives each of a request's names a column of its own.
+struct Chooser<'c> {
+    header: &'c Header<'c>,
+    job: Job<'c>,
+    context: Context<'c>,
+    /// The header's names, or the columns' positions if it has none.
+    names: Vec<String>,
+    taken: Vec<usize>,
+    notes: &'c mut Vec<Note>,
+}
+
+impl<'c> Chooser<'c> {
+    fn new(header: &'c Header<'c>, context: Context<'c>, notes: &'c mut Vec<Note>) -> Self {
+        let numbered = || (1..=header.width).map(|position| position.to_string()).collect();
+        let names = header.names.clone().unwrap_or_else(numbered);
+        Self { header, job: context.job, context, names, taken: Vec::new(), notes }
+    }
+
+    fn plan(&mut self) -> Result<Plan> {
+        let Job { request, options, role } = self.job;
+        let unit = self.take_if_named(&request.unit, role == Role::Background)?;
+        let may_lack_counts = matches!(role, Role::Sample | Role::Background);
+        let count = self.take_if_named(&options.count_column, may_lack_counts)?;
+        let per = self.take_if_named(&request.per, false)?;
+        let covariate = self.take_if_named(&request.covariate, false)?;
+        let label = self.take_label()?;
+        let filters = self.filters(|name| self.require(name))?;
+        let metrics = self.take_metrics(&filters)?;
+        self.check_distinct()?;
+
+        let required = metrics.into_iter().chain(per).map(|at| self.field(at));
+        let mut numbers = Vec::from_iter(
+            required.chain(covariate.map(|at| Field { optional: true, ..self.field(at) })),
+        );
+        for (field, notation) in
+            numbers.iter_mut().zip(self.context.layout.iter().flat_map(|it| &it.notations))
+        {
+            field.notation = notation.clone();
+        }
+        Ok(Plan {
+            unit,
+            count: count.map(|index| self.field(index)),
+            rivals: self.rivals(),
+            totals: options.totals,
+            is_summary: false,
+            ..self.plain_plan(numbers, label, filters)
+        })
+    }
+
+    fn plain_plan(&self, numbers: Vec<Field>, label: Option<Origin>, filters: Vec<Filter>) -> Plan {
+        Plan {
+            numbers,
+            label,
+            label_rules: LabelRules::new(self.job),
+            unit: None,
+            count: None,
+            filters,
+            rivals: Vec::new(),
+            is_summary: true,
+            totals: Totals::Keep,
+            missing: self.job.options.missing,
+            place: self.header.place,
+            width: self.header.width,
+        }
+    }
+
+    /// `column` finds a condition's column, unless a folder's name gives it.
+    fn filters(&self, column: impl Fn(&str) -> Result<usize>) -> Result<Vec<Filter>> {
+        let filter = |condition: &Condition| {
+            let partition =
+                self.context.partitions.iter().find(|it| same_name(&it.name, &condition.column));
+            let origin = match partition {
+                Some(partition) => Origin::Constant(partition.value.clone()),
+                None => Origin::Column(column(&condition.column)?),
+            };
+            Ok(Filter {
+                origin,
+                value: condition.value.clone(),
+                wanted: condition.wanted,
+                subject: words(&condition.column),
+            })
+        };
+        self.job.conditions().iter().map(filter).collect()
+    }
+
+    /// The columns that are empty so far, and would have been candidates for the values if they held numbers.
+    fn rivals(&self) -> Vec<Field> {
+        let is_empty = |&index: &usize| {
+            self.header
+                .rows
+                .iter()
+                .all(|row| row.cells.get(index).is_none_or(|cell| is_missing(*cell)))
+        };
+        let free =
+            self.free(Content::Other).into_iter().filter(|_| self.job.request.columns.is_empty());
+        free.filter(is_empty).map(|index| self.field(index)).collect()
+    }
+
+    fn summary_plan(&mut self) -> Result<Plan> {
+        let Job { request, role, .. } = self.job;
+        let units_needed = request.unit.is_some() && role != Role::Background;
+        if units_needed
+            || request.per.is_some()
+            || request.covariate.is_some()
+            || request.metrics() > 1
+        {
+            return Err(Error::new(
+                ErrorKind::Request,
+                "a summary holds one column and no rows, so ",
+            )
+            .advice("{unit}, {per}, {covariate} and a second {column} need the raw file"));
+        }
+        if self.header.names.is_none() {
+            self.names = summary::columns().take(self.header.width).map(Into::into).collect();
+        }
+        let labels = self.find(LABEL)?;
+        let label = match (self.context.label, &request.by) {
+            (Some(label), _) => Some(Origin::Constant(label.into())),
+            (None, None) => None,
+            (None, Some(_)) if labels.is_some() => labels.map(Origin::Column),
+            (None, Some(_)) => {
+                fail!(Request, "this summary has no groups"; "make it again with {by}")
+            }
+        };
+        let filters = self.filters(|name| {
+            let means_labels = name == LABEL || request.by.as_ref().is_some_and(|by| same_name(by, name));
+            match labels.filter(|_| means_labels) {
+                Some(index) => Ok(index),
+                None => fail!(Request, "a summary keeps no column {name:?}"; "{where} can name only its groups, as {by} does"),
+            }
+        })?;
+        let field = |name: &str| {
+            let notation = Notation::new(Some(Decimal::Point), Hints::default());
+            Ok(Field { index: self.require(name)?, name: name.into(), notation, optional: false })
+        };
+        let figures = summary::FIGURES.into_iter().map(field).collect::<Result<_>>()?;
+        Ok(self.plain_plan(figures, label, filters))
+    }
+
+    fn field(&self, index: usize) -> Field {
+        let mut notation = Notation::new(self.job.options.decimal, self.header.hints);
+        notation.learn(self.header.column(index));
+        Field { index, name: self.names[index].clone(), notation, optional: false }
+    }
+
+    fn take_if_named(&mut self, name: &Option<String>, optional: bool) -> Result<Option<usize>> {
+        let index = match name {
+            None => None,
+            Some(name) if optional => self.find(name)?,
+            Some(name) => Some(self.require(name)?),
+        };
+        self.taken.extend(index);
+        Ok(index)
+    }
+
+    fn take_label(&mut self) -> Result<Option<Origin>> {
+        let (None, Some(name)) = (self.context.label, &self.job.request.by) else {
+            return Ok(self.context.label.map(|label| Origin::Constant(label.into())));
+        };
+        let index = self.require_or_infer(name, Content::Other)?;
+        self.taken.push(index);
+        Ok(Some(Origin::Column(index)))
+    }
+
+    fn take_metrics(&mut self, filters: &[Filter]) -> Result<Vec<usize>> {
+        let shared = self.context.layout.map(|layout| layout.metric.as_str());
+        let metrics = match &self.job.request.columns[..] {
+            [] => vec![
+                shared
+                    .map_or_else(|| self.only_numeric(filters), |name| self.require_shared(name))?,
+            ],
+            [name] => vec![self.require_or_infer(name, Content::Numbers)?],
+            names => names.iter().map(|name| self.require(name)).collect::<Result<_>>()?,
+        };
+        self.taken.extend(&metrics);
+        Ok(metrics)
+    }
+
+    fn check_distinct(&mut self) -> Result<()> {
+        self.taken.sort_unstable();
+        if let Some(pair) = self.taken.windows(2).find(|pair| pair[0] == pair[1]) {
+            let name = &self.names[pair[0]];
+            fail!(Request, "the column {name:?} is named twice"; "give each flag a column of its own");
+        }
+        Ok(())
+    }
+
+    /// A column by name, or by its position from 1.
+    fn find(&self, name: &str) -> Result<Option<usize>> {
+        let position = name.parse::<usize>().ok().filter(|n| (1..=self.names.len()).contains(n));
+        Ok(find_name(self.names.iter().map(String::as_str), name)?.or(position.map(|n| n - 1)))
+    }
+
+    fn require(&self, name: &str) -> Result<usize> {
+        match self.find(name)? {
+            Some(index) => Ok(index),
+            None if self.header.names.is_some() => {
+                let columns = text::list(self.names.iter().map(String::as_str));
+                fail!(Request, "there is no column {name:?}; the columns are {columns}")
+            }
+            None => {
+                let last = self.names.len();
+                let cause = format!(
+                    "there is no header to find {name:?} in; give its position from 1 to {last}"
+                );
+                Err(Error::new(ErrorKind::Request, cause).advice(", or {header_line}"))
+            }
+        }
+    }
+
+    /// As `require`, except that in a file with no header, a name means the only free column of the right kind.
+    fn require_or_infer(&mut self, name: &str, content: Content) -> Result<usize> {
+        if self.header.names.is_none()
+            && self.find(name)?.is_none()
+            && let [only] = self.free(content)[..]
+        {
+            let text =
+                format!("A file has no header, so its column {} was taken for {name:?}.", only + 1);
+            self.notes.push(Note::new("no_header", text));
+            return Ok(only);
+        }
+        self.require(name)
+    }
+
+    /// The named columns with this content that are not yet taken.
+    fn free(&self, content: Content) -> Vec<usize> {
+        let is_free = |index: &usize| !self.taken.contains(index) && !self.names[*index].is_empty();
+        let holds =
+            |&index: &usize| is_numeric(&self.header.rows, index) == (content == Content::Numbers);
+        (0..self.names.len()).filter(is_free).filter(holds).collect()
+    }
+
+    /// The columns' names, with what they hold where that is dates or times.
+    fn described(&self, columns: &[usize]) -> String {
+        let describe =
+            |&at: &usize| match self.header.column(at).find_map(|cell| time::kind_of(&cell.text()))
+            {
+                Some(kind) => format!("{} ({kind})", self.names[at]),
+                None => self.names[at].clone(),
+            };
+        text::list(Vec::from_iter(columns.iter().map(describe)).iter().map(String::as_str))
+    }
+
+    /// The column of values that a folder's other parts have.
+    fn require_shared(&self, name: &str) -> Result<usize> {
+        self.require(name).map_err(|error| {
+            error.text(". The folder's other parts have it, and all must be alike")
+        })
+    }
+
+    /// A column that the `filters` go by is the last resort.
+    fn only_numeric(&self, filters: &[Filter]) -> Result<usize> {
+        let mut numeric = self.free(Content::Numbers);
+        let is_unfiltered =
+            |index: &usize| filters.iter().all(|it| it.origin.column() != Some(*index));
+        if numeric.iter().any(is_unfiltered) {
+            numeric.retain(is_unfiltered);
+        }
+        let listed =
+            |columns: &[usize]| text::list(columns.iter().map(|&at| self.names[at].as_str()));
+        match (&numeric[..], &self.free(Content::Other)[..]) {
+            ([only], _) | ([], [only]) => Ok(*only),
+            _ if self.header.rows.is_empty() => fail!(Empty, "there are no rows of data"),
+            ([], others) => Err(Error::new(ErrorKind::Request, "no column holds numbers; ")
+                .advice("choose one with {column} from ")
+                .text(self.described(others))
+                .advice(", or give {separator}")),
+            (several, _) => fail!(
+                Ambiguous,
+                "several columns hold numbers: {}", listed(several);
+                match self.header.names {
+                    Some(_) => "choose one with {column}",
+                    None if self.header.separator != Some(Separator::Byte(b',')) => "choose one with {column}",
+                    None => "choose one with {column}, or {decimal comma} if the commas are within numbers",
+                }
+            ),
+        }
+    }
+}

@@ -1,0 +1,88 @@
+//! Makes each file's plan, from what is known of the source that it is part of.
+
+use super::chooser::{Context, choose};
+use super::header::Header;
+use super::layout::Layout;
+use super::names::same_name;
+use super::plan::{Partition, Plan};
+use crate::error::{Result, fail};
+use crate::job::Job;
+use crate::message::Note;
+use crate::source::Grouping;
+
+pub struct Planner<'j> {
+    job: Job<'j>,
+    pub grouping: Grouping,
+    /// The folders around the file being read.
+    pub partitions: Vec<Partition>,
+    pub layout: Option<Layout>,
+    /// Whether files are only being looked at, for their layout.
+    pub surveying: bool,
+}
+
+impl<'j> Planner<'j> {
+    /// For one source.
+    pub fn new(job: Job<'j>, grouping: Grouping) -> Self {
+        Self { job, grouping, partitions: Vec::new(), layout: None, surveying: false }
+    }
+
+    /// The plan for a file with this header, or `None` if its rows are not to be read.
+    pub fn plan(&mut self, header: &Header<'_>, notes: &mut Vec<Note>) -> Result<Option<Plan>> {
+        let context = Context {
+            job: self.job,
+            label: self.constant_label()?,
+            partitions: &self.partitions,
+            layout: self.layout.as_ref(),
+        };
+        if self.surveying {
+            let plan = choose(header, context, &mut Vec::new())?;
+            self.learn(header, &plan);
+            return Ok(None);
+        }
+        if header.titles > 0 {
+            notes.push(Note::new(
+                "titles",
+                format!("Title {}s passed over: {}.", header.place, header.titles),
+            ));
+        }
+        choose(header, context, notes).map(Some)
+    }
+
+    fn learn(&mut self, header: &Header<'_>, plan: &Plan) {
+        if header.rows.is_empty() || plan.is_summary {
+            return;
+        }
+        let layout = self.layout.get_or_insert_with(|| Layout {
+            separator: header.separator,
+            names: header.names.clone(),
+            metric: plan.numbers[0].name.clone(),
+            notations: plan.numbers.iter().map(|field| field.notation.clone()).collect(),
+        });
+        for (notation, field) in layout.notations.iter_mut().zip(&plan.numbers) {
+            notation.learn(header.column(field.index));
+        }
+    }
+
+    /// Whether more parts could add nothing to the layout.
+    pub fn is_settled(&self) -> bool {
+        self.layout
+            .as_ref()
+            .is_some_and(|layout| layout.notations.iter().all(|notation| notation.knows_mark()))
+    }
+
+    /// The label of all the file's rows, if no column gives it.
+    pub fn constant_label(&self) -> Result<Option<&str>> {
+        let is_by = |partition: &&Partition| {
+            self.job.request.by.as_ref().is_some_and(|by| same_name(&partition.name, by))
+        };
+        match &self.grouping {
+            Grouping::AsRequested => {
+                Ok(self.partitions.iter().find(is_by).map(|it| it.value.as_str()))
+            }
+            Grouping::Whole(label) => Ok(Some(label)),
+            Grouping::Sheets(_) => {
+                fail!(Request, "nothing tells its arms apart"; "name their column with {by}, or give a file for each")
+            }
+        }
+    }
+}

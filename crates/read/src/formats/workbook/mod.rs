@@ -1,0 +1,76 @@
+//! Excel workbooks.
+
+mod sheet;
+
+use std::io::Cursor;
+
+use calamine::{Reader, Xlsx};
+
+use self::sheet::Sheet;
+use crate::columns::header::{Header, is_numeric};
+use crate::columns::names::find_name;
+use crate::error::{Located, OrDamaged, Result, fail};
+use crate::gather::batch::Batch;
+use crate::gather::collector::Collector;
+use crate::gather::grid_rows::GridRows;
+use crate::source::Grouping;
+use crate::text;
+
+const DAMAGED: &str =
+    "it is not a whole xlsx workbook; it may be truncated, or another kind of zip file";
+
+pub fn read(bytes: Vec<u8>, collector: &mut Collector<'_>) -> Result<()> {
+    let (mut workbook, job) = (Xlsx::new(Cursor::new(bytes)).or_damaged(DAMAGED)?, collector.job);
+    let (as_groups, wanted) = match &collector.planner.grouping {
+        Grouping::Sheets(names) => (true, names.clone()),
+        _ => (false, Vec::from_iter(job.options.sheet.clone())),
+    };
+    let names = chosen_sheets(workbook.sheet_names(), &wanted)?;
+    let sheets = names.iter().map(|name| Sheet::read(&mut workbook, name).or_damaged(DAMAGED));
+    let sheets = sheets.collect::<Result<Vec<_>>>()?;
+    let mut tables = Vec::new();
+    for (name, sheet) in names.iter().zip(&sheets) {
+        let header = Header::find(sheet.rows()?, job, collector.planner.layout.as_ref(), "row")?;
+        let has_numbers = (0..header.width).any(|column| is_numeric(&header.rows, column));
+        if has_numbers || !sheet.is_empty() && (names.len() == 1 || !wanted.is_empty()) {
+            tables.push((name.as_str(), header));
+        }
+    }
+    match &tables[..] {
+        [] => Ok(()),
+        [(_, only)] => read_table(only, collector),
+        several if as_groups => several.iter().try_for_each(|(name, header)| {
+            collector.planner.grouping = Grouping::Whole((*name).into());
+            collector.start_part(format!("sheet {name:?}"));
+            read_table(header, collector)
+                .and_then(|()| collector.end_file())
+                .at(|| format!("sheet {name:?}"))
+        }),
+        several => {
+            let names = text::list(several.iter().map(|(name, _)| *name));
+            fail!(Ambiguous, "several sheets hold numbers: {names}"; "choose one with {sheet}")
+        }
+    }
+}
+
+/// The sheets that are `wanted`, or all if none is.
+fn chosen_sheets(all: Vec<String>, wanted: &[String]) -> Result<Vec<String>> {
+    let names = || all.iter().map(String::as_str);
+    let mut chosen = Vec::new();
+    for wanted in wanted {
+        let Some(found) = find_name(names(), wanted)? else {
+            fail!(Request, "there is no sheet {wanted:?}; the sheets are {}", text::list(names()));
+        };
+        if !chosen.contains(&all[found]) {
+            chosen.push(all[found].clone());
+        }
+    }
+    Ok(if wanted.is_empty() { all } else { chosen })
+}
+
+fn read_table(header: &Header<'_>, collector: &mut Collector<'_>) -> Result<()> {
+    let Some(plan) = collector.plan(header)? else { return Ok(()) };
+    let (mut batch, mut rows) = (Batch::new(&plan, 0), GridRows::new(&plan, 1, true));
+    header.rows.iter().try_for_each(|row| rows.push(&mut batch, row.line, &row.cells))?;
+    collector.commit(&plan, batch)
+}

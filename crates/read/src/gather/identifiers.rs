@@ -1,0 +1,112 @@
+//! Units' identifiers, as exact text.
+
+use crate::cells::cell::Cell;
+use crate::cells::number::means_missing;
+use crate::error::{Error, ErrorKind, Result, fail};
+use crate::text::quoted;
+
+/// Spreadsheets keep 15 digits, and a float little more.
+const LONGEST_FLOAT: f64 = 1e15;
+
+/// Text that is a whole number as a program would print it is held as that number, which is quicker to look up.
+#[derive(Clone, Copy)]
+pub enum Identifier<'t> {
+    Number(i64),
+    Text(&'t str),
+}
+
+impl std::fmt::Display for Identifier<'_> {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        match self {
+            Self::Number(number) => number.fmt(f),
+            Self::Text(text) => text.fmt(f),
+        }
+    }
+}
+
+#[derive(Clone, Copy)]
+enum Stored {
+    Number(i64),
+    Text { start: usize, length: u32 },
+}
+
+/// One for each of a batch's rows.
+#[derive(Default)]
+pub struct Identifiers {
+    rows: Vec<Stored>,
+    texts: String,
+}
+
+impl Identifiers {
+    /// Adds a row's, unless it is missing. Returns whether it did.
+    #[inline(always)]
+    pub fn push(&mut self, cell: Cell<'_>) -> Result<bool> {
+        let number = match cell {
+            Cell::Integer(number) => Some(number),
+            Cell::Text(bytes) | Cell::Quoted(bytes) | Cell::Literal(bytes) => whole_number(bytes),
+            Cell::Number(number) if number.abs() >= LONGEST_FLOAT => {
+                return Err(rounded(&cell.text()));
+            }
+            Cell::Number(number) if number.fract() == 0.0 => Some(number as i64),
+            Cell::Uncomputed => return Err(Cell::uncomputed()),
+            _ => None,
+        };
+        match number {
+            Some(number) => self.rows.push(Stored::Number(number)),
+            None => return self.push_text(&cell.text()),
+        }
+        Ok(true)
+    }
+
+    fn push_text(&mut self, text: &str) -> Result<bool> {
+        if means_missing(text) {
+            return Ok(false);
+        }
+        if is_scientific(text) {
+            return Err(rounded(text));
+        }
+        let Ok(length) = u32::try_from(text.len()) else {
+            fail!(Limit, "an identifier is over 4 GB long")
+        };
+        let stored =
+            text.parse().ok().filter(|number: &i64| number.to_string() == text).map(Stored::Number);
+        self.rows.push(stored.unwrap_or(Stored::Text { start: self.texts.len(), length }));
+        self.texts.push_str(text);
+        Ok(true)
+    }
+
+    pub fn get(&self, row: usize) -> Identifier<'_> {
+        match self.rows[row] {
+            Stored::Number(number) => Identifier::Number(number),
+            Stored::Text { start, length } => {
+                Identifier::Text(&self.texts[start..][..length as usize])
+            }
+        }
+    }
+}
+
+/// Up to 18 digits with no leading zero.
+#[inline(always)]
+fn whole_number(digits: &[u8]) -> Option<i64> {
+    let is_plain = matches!(digits, [b'1'..=b'9', ..])
+        && digits.len() <= 18
+        && digits.iter().all(u8::is_ascii_digit);
+    is_plain.then(|| digits.iter().fold(0, |number, digit| 10 * number + i64::from(digit - b'0')))
+}
+
+/// Whether it is a long number cut short, such as `1.23457E+18`.
+fn is_scientific(text: &str) -> bool {
+    matches!(
+        text.as_bytes(),
+        [b'1'..=b'9', b'.' | b',', .., b'e' | b'E', b'+', b'1'..=b'9', b'0'..=b'9']
+    )
+}
+
+#[cold]
+fn rounded(text: &str) -> Error {
+    let cause = format!(
+        "the identifier {} was stored as a float, which rounds long ones and so merges units; export them as text",
+        quoted(text)
+    );
+    Error::new(ErrorKind::Unit, cause)
+}
