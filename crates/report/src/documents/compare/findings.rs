@@ -96,12 +96,13 @@ fn finding(it: &Comparison, kind: MetricKind) -> String {
 fn tipping(point: &TippingPoint) -> String {
     let verdict = if point.ruled_out { "rule that out" } else { "do not rule that out" };
     if point.change < -1.0 {
+        let beyond = " Its top 1% of buyers could not erase the effect even by spending nothing";
         let rest = if point.ruled_out {
-            ""
+            "."
         } else {
-            " But the control may have large values still unseen."
+            ", but the control's may spend more than has been seen."
         };
-        return format!(" It would be so even if its top 1% of buyers had spent nothing.{rest}");
+        return format!("{beyond}{rest}");
     }
     let (size, direction) =
         (number::share(point.change.abs()), if point.change < 0.0 { "less" } else { "more" });

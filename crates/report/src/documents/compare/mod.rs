@@ -140,6 +140,20 @@ struct Warning {
     group: Option<String>,
 }
 
+/// A warning about one arm. A comparison has no choice of tail or threshold, so it gets other advice about those.
+fn arm_notice(warning: &meanest::Warning) -> Notice {
+    let notice = Notice::from(warning);
+    let advice = match notice.code {
+        "heavy_left_tail" => {
+            "Only large positive values are pooled, so if the metric is a loss, flip its sign."
+        }
+        "few_exceedances" => "More data would help.",
+        _ => return notice,
+    };
+    let finding = notice.message.rsplit_once(". ").map_or("", |(finding, _)| finding);
+    Notice::new(notice.code, format!("{finding}. {advice}"))
+}
+
 impl Document {
     pub fn new(level: f64, adjustment: Adjustment) -> Self {
         Self {
@@ -185,7 +199,7 @@ impl Document {
         for (arm, estimate) in experiment.arms.iter().enumerate() {
             let label = &name(arm);
             self.warnings
-                .extend(estimate.warnings().iter().map(|it| warning(Some(label), it.into())));
+                .extend(estimate.warnings().iter().map(|it| warning(Some(label), arm_notice(it))));
             self.arms.push(Arm {
                 column: column.into(),
                 group: label.clone(),

@@ -12,13 +12,23 @@ use crate::layout::text;
 impl Document {
     /// The arms, the comparisons, and the reference results.
     pub fn grids(&self, metric: &Metric) -> [Grid; 3] {
-        let style =
-            Style::of(self.comparisons_of(&metric.column).map(|it| it.pooled.difference_interval));
+        let style = self.style(metric);
         [
             self.arms_grid(metric, style),
             self.comparisons_grid(metric, style),
             self.references_grid(metric, style),
         ]
+    }
+
+    /// The precision of the differences, or of the arms if the differences are exact.
+    fn style(&self, metric: &Metric) -> Style {
+        let differences =
+            || self.comparisons_of(&metric.column).map(|it| it.pooled.difference_interval);
+        let are_exact = differences().all(|[low, high]| low == high);
+        Style::of(
+            differences()
+                .chain(self.arms_of(&metric.column).filter(|_| are_exact).map(|arm| arm.interval)),
+        )
     }
 
     fn interval_heading(&self) -> String {
