@@ -1,57 +1,96 @@
 //! Output files, written whole or not at all.
 
-use std::io::Write;
-use std::path::Path;
+use std::fs::{File, OpenOptions};
+use std::io::{ErrorKind, Write};
+use std::path::{Path, PathBuf};
+use std::sync::{Mutex, MutexGuard, PoisonError};
 
-use anyhow::{Context, Result, bail};
+use anyhow::{Context, Result};
+use same_file::Handle;
 
-use crate::usage::Usage;
+/// The temporary file that is being written, if one is.
+static UNFINISHED: Mutex<Option<PathBuf>> = Mutex::new(None);
+
+fn unfinished() -> MutexGuard<'static, Option<PathBuf>> {
+    UNFINISHED.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
+/// Makes Ctrl-C remove a half-written file before it ends the program.
+pub fn clean_up_on_interrupt() {
+    // Where no handler can be set, the signal still ends the program.
+    let _ = ctrlc::set_handler(|| {
+        // The lock stays held, so that no new file is begun.
+        let unfinished = unfinished();
+        if let Some(path) = &*unfinished {
+            let _ = std::fs::remove_file(path);
+        }
+        std::process::exit(130);
+    });
+}
+
+/// Whether `path` is `-`, which stands for standard input or output.
+pub fn is_dash(path: &Path) -> bool {
+    path.as_os_str() == "-"
+}
+
+/// Whether `path` names a stream that is already open, as `/dev/stdout` does, or links to such a name.
+pub fn is_stream(path: &Path) -> bool {
+    let links = std::iter::successors(Some(path.to_owned()), |path| {
+        Some(path.parent()?.join(std::fs::read_link(path).ok()?))
+    });
+    let is_descriptor = |path: PathBuf| {
+        path.starts_with("/dev/fd")
+            || path.starts_with("/proc") && path.parent().is_some_and(|it| it.ends_with("fd"))
+    };
+    is_dash(path) || links.take(8).any(is_descriptor)
+}
 
 pub fn write(path: &Path, contents: &[u8]) -> Result<()> {
     write_with(path, |file| Ok(file.write_all(contents)?))
 }
 
-/// Writes beside `path` and then renames, so that a failure leaves any earlier file as it was.
 pub fn write_with(path: &Path, fill: impl Fn(&mut dyn Write) -> Result<()>) -> Result<()> {
-    let write = || -> Result<()> {
-        let existing = std::fs::metadata(path).ok();
-        // A pipe or device cannot be replaced, and has no earlier contents to keep.
-        if existing.as_ref().is_some_and(|existing| !existing.is_file()) {
-            return fill(&mut std::fs::File::create(path)?);
-        }
-        let path = std::fs::canonicalize(path).unwrap_or_else(|_| path.to_owned());
-        let folder =
-            path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
-        let mut file =
-            tempfile::Builder::new().make_in(folder, |path| std::fs::File::create_new(path))?;
-        if let Some(existing) = existing {
-            file.as_file().set_permissions(existing.permissions())?;
-        }
-        fill(&mut file)?;
-        file.as_file().sync_all()?;
-        file.persist(path)?;
-        Ok(())
+    let is_stdout = || Handle::stdout().ok() == Handle::from_path(path).ok();
+    let is_special = std::fs::metadata(path).is_ok_and(|existing| !existing.is_file());
+    let written = if is_dash(path) || is_stream(path) && path.is_file() && is_stdout() {
+        let mut stdout = std::io::stdout().lock();
+        fill(&mut stdout).and_then(|()| Ok(stdout.flush()?))
+    } else if is_stream(path) || is_special {
+        // It cannot be replaced, and whatever it already holds is not ours to erase.
+        OpenOptions::new()
+            .append(true)
+            .open(path)
+            .map_err(Into::into)
+            .and_then(|mut file| fill(&mut file))
+    } else {
+        replace(path, fill)
     };
-    write().with_context(|| format!("cannot write {}", path.display()))
+    let is_broken_pipe = |error: &anyhow::Error| {
+        error.downcast_ref::<std::io::Error>().is_some_and(|it| it.kind() == ErrorKind::BrokenPipe)
+    };
+    match written {
+        Err(error) if is_dash(path) && is_broken_pipe(&error) => Ok(()),
+        written => written.with_context(|| format!("cannot write {}", path.display())),
+    }
 }
 
-/// Refuses outputs that would replace an input or each other.
-pub fn check_distinct<'p>(
-    outputs: impl IntoIterator<Item = &'p Path>,
-    inputs: impl IntoIterator<Item = &'p Path>,
-) -> Result<()> {
-    let resolve =
-        |path: &Path| std::fs::canonicalize(path).or_else(|_| std::path::absolute(path)).ok();
-    let mut taken: Vec<_> = inputs.into_iter().filter_map(resolve).collect();
-    for output in outputs {
-        let Some(resolved) = resolve(output) else { continue };
-        if taken.contains(&resolved) {
-            bail!(Usage(format!(
-                "{} is already used by this command; choose another name",
-                output.display()
-            )));
-        }
-        taken.push(resolved);
+/// Writes beside `path` and then renames, so that a failure leaves any earlier file as it was.
+fn replace(path: &Path, fill: impl Fn(&mut dyn Write) -> Result<()>) -> Result<()> {
+    let path = std::fs::canonicalize(path).unwrap_or_else(|_| path.to_owned());
+    let create = |path: &Path| {
+        let mut unfinished = unfinished();
+        File::create_new(path).inspect(|_| *unfinished = Some(path.into()))
+    };
+    let mut file = tempfile::Builder::new().make_in(folder_of(&path), create)?;
+    if let Ok(existing) = std::fs::metadata(&path) {
+        file.as_file().set_permissions(existing.permissions())?;
     }
+    fill(&mut file)?;
+    file.as_file().sync_all()?;
+    file.persist(path)?;
     Ok(())
+}
+
+pub fn folder_of(path: &Path) -> &Path {
+    path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."))
 }

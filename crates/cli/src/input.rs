@@ -8,16 +8,13 @@ use meanest_read::{Group, Metric, Note, Reader, Request, Source};
 use meanest_report::{Label, Notice};
 
 use crate::args::{ReadingArgs, SourceArgs};
+use crate::files::is_dash;
 use crate::progress::ReadingBar;
 use crate::terminal::{self, as_flag};
 use crate::usage::Usage;
 
-pub fn is_standard_input(path: &Path) -> bool {
-    path.as_os_str() == "-"
-}
-
 pub fn source(path: &Path) -> Source<'static> {
-    if is_standard_input(path) {
+    if is_dash(path) {
         Source::reader("standard input", std::io::stdin())
     } else {
         Source::path(path)
@@ -60,7 +57,7 @@ pub fn read(
     borrowing: bool,
 ) -> Result<Vec<Metric>> {
     let background = args.background.as_deref().filter(|_| borrowing);
-    if background.is_some() && args.paths().all(is_standard_input) {
+    if background.is_some() && args.paths().all(is_dash) {
         bail!(Usage(
             "standard input can be read only once; give a file for the sample or the background"
                 .into()

@@ -6,6 +6,7 @@ mod commands;
 mod files;
 mod history;
 mod input;
+mod overlap;
 mod progress;
 mod terminal;
 mod usage;
@@ -19,6 +20,7 @@ use crate::usage::Usage;
 
 fn main() -> ExitCode {
     meanest_read::silence_caught_panics();
+    files::clean_up_on_interrupt();
     let result = match Cli::parse().command {
         Command::Estimate(args) => commands::estimate::run(&args),
         Command::Compare(args) => commands::compare::run(&args),

@@ -1,6 +1,6 @@
 //! From `--method` and its settings to an estimator.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use anyhow::{Result, bail};
@@ -131,6 +131,11 @@ impl MethodArgs {
     pub fn method(&self) -> Method {
         let tuned = self.threshold.is_some() || self.kappa.is_some() || self.fit.is_some();
         self.method.unwrap_or(if tuned { Method::Tilt } else { Method::Auto })
+    }
+
+    /// The file that the threshold rule reads, if it reads one.
+    pub fn history(&self) -> Option<&Path> {
+        if let Some(Threshold::History(path)) = &self.threshold { Some(path) } else { None }
     }
 
     /// Whether the estimator or its threshold rule reads a background.

@@ -6,11 +6,11 @@ use meanest_report::{BacktestReport, Notice};
 
 use crate::args::BacktestArgs;
 use crate::history::{Experiment, HistoryFile};
-use crate::{files, input, progress, terminal};
+use crate::{input, overlap, progress, terminal};
 
 pub fn run(args: &BacktestArgs) -> Result<()> {
     let outputs = [&args.history, &args.output.report].into_iter().filter_map(Option::as_deref);
-    files::check_distinct(outputs, args.source.paths())?;
+    overlap::check(outputs, args.source.paths())?;
     let read_history =
         || args.history.as_deref().map_or(Ok(HistoryFile::empty()), HistoryFile::read_or_empty);
     // A history that cannot be extended is refused before the long part.
@@ -24,7 +24,7 @@ pub fn run(args: &BacktestArgs) -> Result<()> {
         history.write(path)?;
     }
     report.conclude(history.rule()?.best_quantile().ok(), history.experiments.len());
-    terminal::deliver(&report, &args.output)
+    terminal::deliver(&report, &args.output, Default::default())
 }
 
 /// The results, and what they add to a history.

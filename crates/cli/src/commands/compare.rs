@@ -9,7 +9,7 @@ use meanest_report::{CompareReport, Label, Notice};
 use crate::args::{CompareArgs, Split};
 use crate::arms::Arms;
 use crate::usage::Usage;
-use crate::{files, input, terminal};
+use crate::{input, overlap, terminal};
 
 /// A comparison sorts every arm, which past this many rows would cost more than reading it.
 const MAX_ROWS: usize = 1 << 18;
@@ -25,13 +25,14 @@ struct Compared {
 
 pub fn run(args: &CompareArgs) -> Result<()> {
     let inputs = args.source.paths().chain(args.more.iter().map(PathBuf::as_path));
-    files::check_distinct(args.output.report.as_deref(), inputs)?;
+    overlap::check(args.output.report.as_deref(), inputs)?;
     let mut request = input::request(&None, &args.by);
     request.columns.clone_from(&args.column);
     (request.unit, request.per, request.covariate) =
         (args.unit.clone(), args.per.clone(), args.covariate.clone());
     request.max_rows = MAX_ROWS;
     let Arms { data, source_args, control } = Arms::new(args)?;
+    (request.needs_labels, request.control) = (true, control.clone());
     let metrics = input::read(data, &source_args, &request, true)?;
     let mut results = metrics
         .into_iter()
@@ -46,7 +47,7 @@ pub fn run(args: &CompareArgs) -> Result<()> {
     for Compared { column, labels, arms, experiment, notices } in results {
         report.add(&column, &labels, arms, &experiment, notices)?;
     }
-    terminal::deliver(&report, &args.output)
+    terminal::deliver(&report, &args.output, Default::default())
 }
 
 fn compare(args: &CompareArgs, control: Option<&str>, mut metric: Metric) -> Result<Compared> {

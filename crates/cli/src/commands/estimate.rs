@@ -5,8 +5,9 @@ use meanest_read::Metric;
 use meanest_report::{EstimateReport, EstimateSetting};
 
 use crate::args::{EstimateArgs, Method};
+use crate::terminal::Delivery;
 use crate::usage::Usage;
-use crate::{files, input, terminal};
+use crate::{files, input, overlap, terminal};
 
 pub fn run(args: &EstimateArgs) -> Result<()> {
     let portfolio = args.portfolio()?;
@@ -27,7 +28,12 @@ pub fn run(args: &EstimateArgs) -> Result<()> {
         let (count, seed) = (args.distribution.draw_count as usize, args.distribution.seed);
         files::write_with(path, |file| Ok(report.write_draws(file, count, seed)?))?;
     }
-    terminal::deliver(&report, &args.output)?;
+    let stdout_is_taken = args.distribution.files().any(files::is_dash);
+    terminal::deliver(
+        &report,
+        &args.output,
+        Delivery { stdout_is_taken, hint: terminal::estimate_hint },
+    )?;
     match report.errors().flatten().count() {
         0 => Ok(()),
         failed => bail!("{failed} of {} groups have no estimate", report.errors().len()),
@@ -51,9 +57,9 @@ fn check(args: &EstimateArgs) -> Result<()> {
             method.name()
         )));
     }
-    files::check_distinct(
+    overlap::check(
         args.distribution.files().chain(args.output.report.as_deref()),
-        args.source.paths(),
+        args.source.paths().chain(args.method.history()),
     )?;
     if !args.method.borrows() && args.source.background.is_some() {
         terminal::notify(

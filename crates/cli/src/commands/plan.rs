@@ -4,13 +4,13 @@ use anyhow::{Context, Result};
 use meanest_report::PlanReport;
 
 use crate::args::PlanArgs;
-use crate::{files, input, progress, terminal};
+use crate::{input, overlap, progress, terminal};
 
 /// The steps of the progress bar.
 const STEPS: u64 = 1000;
 
 pub fn run(args: &PlanArgs) -> Result<()> {
-    files::check_distinct(args.output.report.as_deref(), [args.file.as_path()])?;
+    overlap::check(args.output.report.as_deref(), [args.file.as_path()])?;
     let mut request = input::request(&args.column, &None);
     (request.unit, request.per, request.covariate) =
         (args.unit.clone(), args.per.clone(), args.covariate.clone());
@@ -32,5 +32,5 @@ pub fn run(args: &PlanArgs) -> Result<()> {
         .with_covariate(args.covariate.clone())
         .with_per(args.per.clone())
         .with_notices(input::notices(&metric));
-    terminal::deliver(&report, &args.output)
+    terminal::deliver(&report, &args.output, Default::default())
 }

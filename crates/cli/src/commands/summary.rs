@@ -2,18 +2,15 @@
 
 use std::path::PathBuf;
 
-use anyhow::Result;
+use anyhow::{Result, bail};
 use indicatif::HumanCount;
 
 use crate::args::{SqlArgs, SummarizeArgs};
 use crate::usage::Usage;
-use crate::{files, input, terminal};
+use crate::{files, input, overlap, terminal};
 
 pub fn summarize(args: &SummarizeArgs) -> Result<()> {
-    // Adding a day's rows to a running summary replaces an input on purpose. Replacing raw data would lose it.
-    let raw =
-        args.files.iter().filter(|path| !meanest_read::is_summary(path)).map(PathBuf::as_path);
-    files::check_distinct([args.output.as_path()], raw)?;
+    check_output(args)?;
     let (sources, request) =
         (args.files.iter().map(|path| input::source(path)), input::request(&args.column, &args.by));
     let summaries =
@@ -31,6 +28,26 @@ pub fn summarize(args: &SummarizeArgs) -> Result<()> {
         &format!("Summarised {values} values{groups} to {}.", args.output.display()),
     );
     Ok(())
+}
+
+/// Adding a day's rows to a running summary replaces an input on purpose, which is allowed if nothing is lost.
+fn check_output(args: &SummarizeArgs) -> Result<()> {
+    let is_running = |path: &&PathBuf| {
+        overlap::is_same_file(path, &args.output) && meanest_read::is_summary(path)
+    };
+    let (running, others): (Vec<_>, Vec<_>) = args.files.iter().partition(is_running);
+    let output = args.output.display();
+    if !running.is_empty() && args.by.is_none() && meanest_read::is_grouped_summary(&args.output) {
+        bail!(Usage(format!(
+            "{output} has groups, which it would lose; give --by as before, or another --output"
+        )));
+    }
+    if !running.is_empty() && !args.reading.conditions.is_empty() {
+        bail!(Usage(format!(
+            "{output} would lose the rows that --where leaves out; give another --output"
+        )));
+    }
+    overlap::check([args.output.as_path()], others.into_iter().map(PathBuf::as_path))
 }
 
 pub fn sql(args: &SqlArgs) -> Result<()> {
