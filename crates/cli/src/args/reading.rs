@@ -1,10 +1,19 @@
 use clap::{Args, ValueEnum};
-use meanest_read::{self as read, Encoding, Options, Separator};
+use meanest_read::{self as read, Condition, Encoding, Options, Separator};
 
 /// How files are read. Each flag applies to every file of the command.
 #[derive(Args, Clone)]
 #[command(next_help_heading = "Reading files")]
 pub struct ReadingArgs {
+    /// Read only the rows with COLUMN=VALUE, or leave out those with COLUMN!=VALUE; may be repeated
+    #[arg(long = "where", value_name = "CONDITION", value_parser = condition)]
+    pub conditions: Vec<Condition>,
+    /// Use the label NEW in place of OLD, which merges the two if both exist; may be repeated
+    #[arg(long, value_name = "OLD=NEW", value_parser = replacement, allow_hyphen_values = true)]
+    pub relabel: Vec<(String, String)>,
+    /// What to do with a --unit that is in more than one arm or group
+    #[arg(long, value_enum, default_value_t)]
+    pub mixed_units: MixedUnits,
     /// What a blank or NA value means
     #[arg(long, value_enum, default_value_t)]
     pub missing: Missing,
@@ -17,7 +26,7 @@ pub struct ReadingArgs {
     /// What to do with a row that looks like a total
     #[arg(long, value_enum, default_value_t)]
     pub totals: Totals,
-    /// The field separator: one character, tab, space or none [default: detected]
+    /// The field separator: one character, tab, space, spaces (two or more) or none [default: detected]
     #[arg(long, value_parser = separator)]
     pub separator: Option<Separator>,
     /// The line that holds the column names, or 0 if none does [default: detected]
@@ -63,6 +72,15 @@ pub enum Totals {
     Keep,
 }
 
+#[derive(Clone, Copy, Default, PartialEq, ValueEnum)]
+pub enum MixedUnits {
+    /// Stop, and say how many there are
+    #[default]
+    Stop,
+    /// Leave out all its rows
+    Drop,
+}
+
 impl ReadingArgs {
     pub fn options(&self) -> Options {
         let mut options = Options::default();
@@ -80,6 +98,12 @@ impl ReadingArgs {
             Totals::Drop => read::Totals::Drop,
             Totals::Keep => read::Totals::Keep,
         };
+        options.mixed_units = match self.mixed_units {
+            MixedUnits::Stop => read::MixedUnits::Stop,
+            MixedUnits::Drop => read::MixedUnits::Drop,
+        };
+        options.conditions.clone_from(&self.conditions);
+        options.relabel = self.relabel.iter().cloned().collect();
         options.count_column.clone_from(&self.count_column);
         options.separator = self.separator;
         options.header_line = self.header_line;
@@ -89,13 +113,30 @@ impl ReadingArgs {
     }
 }
 
+fn condition(text: &str) -> Result<Condition, String> {
+    let (column, value) = text.split_once('=').unwrap_or_default();
+    match column.strip_suffix('!') {
+        _ if column.trim_end_matches('!').trim().is_empty() || column.ends_with(['<', '>']) => {
+            Err("give COLUMN=VALUE or COLUMN!=VALUE, such as country=DE".into())
+        }
+        Some(column) => Ok(Condition::not_equal(column.trim(), value)),
+        None => Ok(Condition::equal(column.trim(), value)),
+    }
+}
+
+fn replacement(text: &str) -> Result<(String, String), String> {
+    let (old, new) = text.rsplit_once('=').ok_or("give OLD=NEW, such as Control=control")?;
+    Ok((old.into(), new.into()))
+}
+
 fn separator(text: &str) -> Result<Separator, String> {
     match text.as_bytes() {
         b"tab" | b"\\t" => Ok(Separator::Byte(b'\t')),
         b"space" | b" " => Ok(Separator::Spaces(1)),
+        b"spaces" => Ok(Separator::Spaces(2)),
         b"none" => Ok(Separator::None),
         &[byte] if !b"\"\r\n".contains(&byte) => Ok(Separator::Byte(byte)),
-        _ => Err("give one character such as ';', or tab, space or none".into()),
+        _ => Err("give one character such as ';', or tab, space, spaces or none".into()),
     }
 }
 

@@ -53,7 +53,7 @@ fn events_are_summed_to_their_units() {
     folder.write("events.csv", format!("{events}3,b,9\n")).assert_fails(
         by_unit,
         1,
-        &["line 8", "\"3\"", "\"a\" and \"b\""],
+        &["line 8", "1 of the 4", "--mixed-units drop", "\"3\"", "\"a\" and \"b\""],
     );
 }
 

@@ -6,6 +6,8 @@ mod distribution;
 mod docs;
 mod estimate;
 mod formats;
+mod misreads;
+mod outputs;
 mod portfolio;
 mod report;
 mod summaries;

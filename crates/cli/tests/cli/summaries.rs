@@ -73,7 +73,7 @@ fn identifiers_cannot_escape_their_quotes() {
     assert!(
         folder
             .stdout("sql --dialect postgres --table a.b\\.c --column x\";--")
-            .contains("CAST(\"x\"\";--\" AS DOUBLE PRECISION) AS v FROM \"a\".\"b.c\")")
+            .contains("ELSE \"x\"\";--\"::text::float8 END AS v FROM \"a\".\"b.c\")")
     );
     assert!(
         folder

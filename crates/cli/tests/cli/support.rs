@@ -15,7 +15,7 @@ pub struct Run {
 impl Folder {
     pub fn new() -> Self {
         let folder = Self(tempfile::tempdir().unwrap());
-        for source in ["/../../examples", "/../meanest/tests/data"] {
+        for source in ["/../../examples", "/../meanest/tests/data", "/tests/inputs"] {
             for file in std::fs::read_dir(env!("CARGO_MANIFEST_DIR").to_owned() + source).unwrap() {
                 let file = file.unwrap();
                 std::fs::copy(file.path(), folder.0.path().join(file.file_name())).unwrap();
@@ -29,6 +29,7 @@ impl Folder {
     }
 
     pub fn write(&self, name: &str, contents: impl AsRef<[u8]>) -> &Self {
+        std::fs::create_dir_all(self.path(name).parent().unwrap()).unwrap();
         std::fs::write(self.path(name), contents).unwrap();
         self
     }
