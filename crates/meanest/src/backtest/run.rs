@@ -1,6 +1,7 @@
 //! Drawing the samples, and scoring estimators on them.
 
 use std::fmt;
+use std::ops::ControlFlow;
 use std::sync::Arc;
 
 use meanest_evt::{Background, Error as InputError, Sample};
@@ -30,7 +31,7 @@ pub struct Backtest {
     replicates: usize,
     level: f64,
     seed: u64,
-    progress: Arc<dyn Fn() + Send + Sync>,
+    progress: Arc<dyn Fn() -> ControlFlow<()> + Send + Sync>,
 }
 
 impl fmt::Debug for Backtest {
@@ -44,7 +45,13 @@ impl fmt::Debug for Backtest {
 impl Backtest {
     /// A backtest on samples of this size.
     pub fn new(sample_size: usize) -> Self {
-        Self { sample_size, replicates: 1000, level: 0.95, seed: 0, progress: Arc::new(|| ()) }
+        Self {
+            sample_size,
+            replicates: 1000,
+            level: 0.95,
+            seed: 0,
+            progress: Arc::new(|| ControlFlow::Continue(())),
+        }
     }
 
     /// Sets the number of samples drawn.
@@ -68,7 +75,19 @@ impl Backtest {
     /// Calls `progress` after each replicate, from any thread.
     #[must_use]
     pub fn with_progress(self, progress: impl Fn() + Send + Sync + 'static) -> Self {
-        Self { progress: Arc::new(progress), ..self }
+        self.with_watcher(move || {
+            progress();
+            ControlFlow::Continue(())
+        })
+    }
+
+    /// As [`Backtest::with_progress`], except that if `watcher` breaks, the backtest ends with [`Error::Cancelled`].
+    #[must_use]
+    pub fn with_watcher(
+        self,
+        watcher: impl Fn() -> ControlFlow<()> + Send + Sync + 'static,
+    ) -> Self {
+        Self { progress: Arc::new(watcher), ..self }
     }
 
     /// The number of rows in each sample.
@@ -122,8 +141,7 @@ impl Backtest {
                 Outcome::of(&estimator.estimate(&sample, background).ok()?, self.level, truth).ok()
             };
             let outcomes = estimators.iter().map(outcome).collect();
-            (self.progress)();
-            Ok(outcomes)
+            if (self.progress)().is_break() { Err(Error::Cancelled) } else { Ok(outcomes) }
         };
         let rows: Vec<_> =
             (0..self.replicates).into_par_iter().map(replicate).collect::<Result<_, _>>()?;
