@@ -50,24 +50,38 @@ pub(super) fn cap_of(all: &Sample<'_>) -> f64 {
     all.positive_quantile(CAP_QUANTILE).unwrap_or(all.max())
 }
 
+#[derive(Clone, Copy)]
+struct Caps {
+    value: f64,
+    denominator: f64,
+}
+
+impl Caps {
+    fn with_value(arms: &[Arm<'_>], value: f64) -> Self {
+        let denominators = Sample::pooled(arms.iter().filter_map(|arm| arm.denominator.as_ref()));
+        Self { value, denominator: denominators.map_or(f64::MAX, |all| cap_of(&all)) }
+    }
+}
+
 impl References {
     /// For the values as they are.
     pub fn plain(arms: &[Arm<'_>]) -> Result<Self, Error> {
-        Self::new(arms, f64::MAX, f64::MAX)
+        Self::new(arms, Caps { value: f64::MAX, denominator: f64::MAX }, true)
     }
 
     /// For the values and any denominators, each capped at the 99.9th percentile of its positive values.
     pub fn capped(arms: &[Arm<'_>]) -> Result<Self, Error> {
-        Self::capped_at(arms, cap_of(&Sample::pooled(arms.iter().map(Arm::sample))?))
+        let cap = cap_of(&Sample::pooled(arms.iter().map(Arm::sample))?);
+        Self::new(arms, Caps::with_value(arms, cap), true)
     }
 
-    /// The same, if that percentile of the values is known.
+    /// The same if that percentile of the values is known, and only for [`References::unadjusted`].
     pub(super) fn capped_at(arms: &[Arm<'_>], cap: f64) -> Result<Self, Error> {
-        let denominators = Sample::pooled(arms.iter().filter_map(|arm| arm.denominator.as_ref()));
-        Self::new(arms, cap, denominators.map_or(f64::MAX, |all| cap_of(&all)))
+        Self::new(arms, Caps::with_value(arms, cap), false)
     }
 
-    fn new(arms: &[Arm<'_>], cap: f64, denominator_cap: f64) -> Result<Self, Error> {
+    fn new(arms: &[Arm<'_>], caps: Caps, with_covariate: bool) -> Result<Self, Error> {
+        let Caps { value: cap, denominator: denominator_cap } = caps;
         let size = |column: for<'c> fn(&'c Arm<'c>) -> Option<&'c Sample<'c>>, cap: f64| {
             let sizes = arms
                 .iter()
@@ -89,7 +103,10 @@ impl References {
             Vector3::new(row.value.min(cap), row.denominator.min(denominator_cap), covariate)
                 .component_mul(&inverse)
         };
-        let describe = |arm: &Arm<'_>| match (&arm.denominator, &arm.covariate) {
+        let describe = |arm: &Arm<'_>| match (
+            &arm.denominator,
+            arm.covariate.as_ref().filter(|_| with_covariate),
+        ) {
             (None, None) => CoMoments::of_values(&arm.sample, cap, units.x),
             _ => Ok(CoMoments::of_rows(arm, columns)),
         };

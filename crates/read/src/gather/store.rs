@@ -2,6 +2,7 @@
 
 use meanest_evt::{Sample, Summary};
 
+use crate::cells::number::has_nan;
 use crate::error::Result;
 
 /// The most rows gathered between additions to a summary.
@@ -169,7 +170,7 @@ impl Store {
 
 /// Makes each NaN a zero, and says which they were. The result is empty if there are none.
 fn take_unknown(values: &mut [f64]) -> Vec<bool> {
-    if !values.iter().any(|value| value.is_nan()) {
+    if !has_nan(values) {
         return Vec::new();
     }
     let take = |value: &mut f64| value.is_nan().then(|| *value = 0.0).is_some();
