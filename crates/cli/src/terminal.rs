@@ -1,82 +1,106 @@
 //! Results on standard output, and messages on standard error.
 
 use std::io::{ErrorKind, Write};
+use std::ops::ControlFlow;
+use std::path::PathBuf;
+use std::sync::Arc;
 
-use anyhow::{Context, Result};
-use meanest_report::{Report, inert};
+use anyhow::{Context, Result, bail};
+use indicatif::HumanCount;
+use meanest_report::inert;
 
-use crate::args::{Format, OutputArgs};
-use crate::files;
+use crate::args::{Command, Format};
+use crate::input::Inputs;
+use crate::listener::Listener;
+use crate::outcome::{AnyReport, Outcome, Summarised};
+use crate::progress::Bars;
+use crate::usage::Usage;
+use crate::{commands, files};
 
-/// What one command does otherwise than the rest.
-pub struct Delivery {
-    /// Whether an output file has gone to standard output.
-    pub stdout_is_taken: bool,
-    /// The flag to try after a warning with this code.
-    pub hint: fn(&str) -> &'static str,
-}
+#[derive(Default)]
+struct Terminal(Bars);
 
-impl Default for Delivery {
-    fn default() -> Self {
-        Self { stdout_is_taken: false, hint }
+impl Listener for Terminal {
+    fn note(&self, _: &str, message: &str) {
+        self.0.clear();
+        notify("note", message);
+    }
+
+    fn progress(&self, task: &str, done: u64, total: Option<u64>) -> ControlFlow<()> {
+        self.0.show(task, done, total);
+        ControlFlow::Continue(())
     }
 }
 
-/// Writes the page if one is asked for, and prints the results and their warnings.
-pub fn deliver(
-    report: &dyn Report,
-    args: &OutputArgs,
-    Delivery { stdout_is_taken, hint }: Delivery,
-) -> Result<()> {
-    if let Some(path) = &args.report {
-        files::write(path, report.html()?.as_bytes())?;
+/// Runs a command, and shows what it gives.
+pub fn run(command: Command) -> Result<()> {
+    let summary_path =
+        match &command {
+            Command::Summarize(args) => Some(args.output.clone().ok_or_else(|| {
+                Usage("give --output FILE, to say where the summary goes".into())
+            })?),
+            _ => None,
+        };
+    let format = command.output().map(|output| output.format).unwrap_or_default();
+    let stdout_is_taken = command.written().any(files::is_dash);
+
+    let terminal = Arc::new(Terminal::default());
+    let outcome = commands::read(command, Inputs::new(terminal.clone())).and_then(|work| {
+        terminal.0.clear();
+        work()
+    });
+    terminal.0.clear();
+    let outcome = outcome?;
+    if let Some(report) = outcome.report() {
+        show_results(report, format, stdout_is_taken)?;
     }
-    let results = match args.format {
+    outcome.messages().iter().for_each(|(code, message)| notify(kind_of(code), message));
+    match outcome {
+        Outcome::Estimate(estimated) => match estimated.report.errors().flatten().count() {
+            0 => Ok(()),
+            failed => {
+                bail!("{failed} of {} groups have no estimate", estimated.report.errors().len())
+            }
+        },
+        Outcome::Summary(summary) => {
+            notify("note", &describe(&summary, summary_path.unwrap_or_default()));
+            Ok(())
+        }
+        Outcome::Query(text) => write_stdout(&text),
+        Outcome::Report(_) => Ok(()),
+    }
+}
+
+/// `stdout_is_taken` says that an output file has gone there.
+fn show_results(report: &AnyReport, format: Format, stdout_is_taken: bool) -> Result<()> {
+    let results = match format {
         Format::Table => report.table(),
         Format::Json => report.json()?,
         Format::Csv => report.csv()?,
     };
-    if stdout_is_taken || args.report.as_deref().is_some_and(files::is_dash) {
-        std::io::stderr().write_all(results.as_bytes()).context("cannot write the results")?;
-    } else {
-        write_stdout(&results)?;
+    if stdout_is_taken {
+        return std::io::stderr().write_all(results.as_bytes()).context("cannot write the results");
     }
-    let mut previous = "";
-    for message in report.messages() {
-        let code = message.notice.code;
-        let kind = match code {
-            "error" => "error",
-            "missing_values" | "missing_covariates" => "note",
-            _ => "warning",
-        };
-        notify(kind, &format!("{message}{}", if code == previous { "" } else { hint(code) }));
-        previous = code;
-    }
-    Ok(())
+    write_stdout(&results)
 }
 
-/// A setting of the reader, as the flag that sets it.
-pub fn as_flag(name: &str, value: &str) -> String {
-    format!("--{} {value}", name.replace('_', "-")).trim_end().into()
-}
-
-fn hint(code: &str) -> &'static str {
-    if code == "similar_labels" { " (--relabel OLD=NEW)" } else { "" }
-}
-
-pub fn estimate_hint(code: &str) -> &'static str {
+fn kind_of(code: &str) -> &'static str {
     match code {
-        "no_background" => " (--background FILE, or --by NAME)",
-        "heavy_left_tail" | "heavy_right_tail" => " (--tail both)",
-        "very_heavy_tail" | "infinite_mean" => " (--quantiles 0.99)",
-        "plain_mean" => " (--tail left models negative values)",
-        "capped" => " (--method auto)",
-        _ => hint(code),
+        "error" => "error",
+        "missing_values" | "missing_covariates" => "note",
+        _ => "warning",
     }
+}
+
+fn describe(Summarised { counts, .. }: &Summarised, path: PathBuf) -> String {
+    let values = HumanCount(counts.iter().fold(0, |total, (_, count)| count.saturating_add(total)));
+    let is_grouped = counts.iter().any(|(label, _)| label.is_some());
+    let groups = if is_grouped { format!(" in {} groups", counts.len()) } else { String::new() };
+    format!("Summarised {values} values{groups} to {}.", path.display())
 }
 
 /// Writes to standard output. If the reader has gone, as `head` does, the program ends quietly.
-pub fn write_stdout(text: &str) -> Result<()> {
+fn write_stdout(text: &str) -> Result<()> {
     let mut stdout = std::io::stdout().lock();
     match stdout.write_all(text.as_bytes()).and_then(|()| stdout.flush()) {
         Err(error) if error.kind() == ErrorKind::BrokenPipe => std::process::exit(0),

@@ -12,6 +12,8 @@ mod source;
 mod summary;
 mod values;
 
+use std::path::Path;
+
 use clap::{Parser, Subcommand};
 
 pub use self::backtest::BacktestArgs;
@@ -83,4 +85,38 @@ Example:
         /// The shell
         shell: clap_complete::Shell,
     },
+}
+
+impl Command {
+    pub fn output(&self) -> Option<&OutputArgs> {
+        match self {
+            Self::Estimate(args) => Some(&args.output),
+            Self::Compare(args) => Some(&args.output),
+            Self::Plan(args) => Some(&args.output),
+            Self::Backtest(args) => Some(&args.output),
+            Self::Summarize(_) | Self::Sql(_) | Self::Completions { .. } => None,
+        }
+    }
+
+    /// The files that it writes beside its results.
+    pub fn written(&self) -> impl Iterator<Item = &Path> {
+        let distribution =
+            if let Self::Estimate(args) = self { Some(&args.distribution) } else { None };
+        let history = if let Self::Backtest(args) = self { args.history.as_deref() } else { None };
+        let report = self.output().and_then(|output| output.report.as_deref());
+        distribution.into_iter().flat_map(|it| it.files()).chain(history).chain(report)
+    }
+
+    /// The files that an analysis reads.
+    pub fn inputs(&self) -> Vec<&Path> {
+        match self {
+            Self::Estimate(args) => args.source.paths().chain(args.method.history()).collect(),
+            Self::Compare(args) => {
+                args.source.paths().chain(args.more.iter().map(Path::new)).collect()
+            }
+            Self::Plan(args) => vec![&args.file],
+            Self::Backtest(args) => args.source.paths().collect(),
+            Self::Summarize(_) | Self::Sql(_) | Self::Completions { .. } => Vec::new(),
+        }
+    }
 }

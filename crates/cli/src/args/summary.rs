@@ -9,9 +9,9 @@ pub struct SummarizeArgs {
     /// Data files, folders or earlier summaries; - is standard input
     #[arg(required = true, value_name = "FILE")]
     pub files: Vec<PathBuf>,
-    /// Where to write the summary, which is a Parquet file
+    /// Where to write the summary, which is a Parquet file [required]
     #[arg(long, value_name = "FILE")]
-    pub output: PathBuf,
+    pub output: Option<PathBuf>,
     /// The column of values; optional if only one is numeric
     #[arg(long, value_name = "NAME")]
     pub column: Option<String>,

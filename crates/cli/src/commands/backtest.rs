@@ -1,3 +1,6 @@
+use std::sync::Arc;
+use std::sync::atomic::{AtomicU64, Ordering};
+
 use anyhow::Result;
 use meanest::backtest::{Backtest, Contest};
 use meanest::{Background, Backgrounds};
@@ -6,46 +9,50 @@ use meanest_report::{BacktestReport, Notice};
 
 use crate::args::BacktestArgs;
 use crate::history::{Experiment, HistoryFile};
-use crate::{input, overlap, progress, terminal};
+use crate::input::{self, Inputs, ReadFailure};
+use crate::listener::Listener;
+use crate::outcome::{Outcome, Work};
 
-pub fn run(args: &BacktestArgs) -> Result<()> {
-    let outputs = [&args.history, &args.output.report].into_iter().filter_map(Option::as_deref);
-    overlap::check(outputs, args.source.paths())?;
-    let read_history =
-        || args.history.as_deref().map_or(Ok(HistoryFile::empty()), HistoryFile::read_or_empty);
+pub fn read(args: BacktestArgs, inputs: &mut Inputs<'_>) -> Result<Work> {
     // A history that cannot be extended is refused before the long part.
-    read_history()?;
-    let metric = input::read_one(&args.source, &input::request(&args.column, &args.by), true)?;
-    let (mut report, experiments) = backtest(args, metric)?;
+    read_history(&args)?;
+    let metric = inputs.read_one(&args.source, &input::request(&args.column, &args.by), true)?;
+    let listener = Arc::clone(&inputs.listener);
+    Ok(Box::new(move || {
+        let (mut report, experiments) = backtest(&args, metric, listener)?;
+        let mut history = read_history(&args)?;
+        history.extend(experiments);
+        if let Some(path) = &args.history {
+            history.write(path)?;
+        }
+        report.conclude(history.rule()?.best_quantile().ok(), history.experiments.len());
+        Ok(Outcome::Report(Box::new(report)))
+    }))
+}
 
-    let mut history = read_history()?;
-    history.extend(experiments);
-    if let Some(path) = &args.history {
-        history.write(path)?;
-    }
-    report.conclude(history.rule()?.best_quantile().ok(), history.experiments.len());
-    terminal::deliver(&report, &args.output, Default::default())
+fn read_history(args: &BacktestArgs) -> Result<HistoryFile> {
+    args.history.as_deref().map_or(Ok(HistoryFile::empty()), HistoryFile::read_or_empty)
 }
 
 /// The results, and what they add to a history.
 fn backtest(
     args: &BacktestArgs,
     mut metric: Metric,
+    listener: Arc<dyn Listener>,
 ) -> Result<(BacktestReport<'static>, Vec<Experiment>)> {
     let backgrounds = match metric.background.take() {
         Some(sample) => Backgrounds::shared(Background::prepared(sample)),
         None => Backgrounds::others(metric.groups.iter().map(|group| &group.sample))?,
     };
     let groups = chosen_groups(args, &metric)?;
-    let bar = progress::bar(
-        "Backtesting".into(),
-        Some(2 * groups.len() as u64 * u64::from(args.replicates)),
-    );
+    let (done, total) = (AtomicU64::new(1), 2 * groups.len() as u64 * u64::from(args.replicates));
     let backtest = Backtest::new(args.sample_size as usize)
         .with_replicates(args.replicates as usize)
         .with_level(args.output.level)
         .with_seed(args.seed)
-        .with_progress(move || bar.inc(1));
+        .with_watcher(move || {
+            listener.progress("Backtesting", done.fetch_add(1, Ordering::Relaxed), Some(total))
+        });
 
     let (mut report, mut experiments) = (BacktestReport::new(&metric.name, &backtest), Vec::new());
     input::notices(&metric).into_iter().for_each(|notice| report.notify(notice));
@@ -54,7 +61,7 @@ fn backtest(
             Some(background) => (group.sample.clone(), background),
             None => {
                 let text = "With no background, a random half of the rows served as one. That is the best case \
-                            for borrowing; give --background or --by for a fair test.";
+                            for borrowing; give a background, or groups, for a fair test.";
                 report.notify(Notice::new("split_in_half", text));
                 backtest.halves(&group.sample)?
             }
@@ -72,7 +79,7 @@ fn chosen_groups<'m>(args: &BacktestArgs, metric: &'m Metric) -> Result<Vec<&'m 
     }
     args.group
         .iter()
-        .map(|label| Ok(&metric.groups[metric.position(label).map_err(input::worded)?]))
+        .map(|label| Ok(&metric.groups[metric.position(label).map_err(ReadFailure)?]))
         .collect()
 }
 
@@ -99,14 +106,14 @@ fn notices(contest: &Contest) -> Vec<Notice> {
     if contest.is_small {
         let text = format!(
             "The population has {} rows, under five times the sample size. Samples then see most of its tail, \
-             which flatters the plain mean; use a smaller --sample-size.",
+             which flatters the plain mean; use a smaller sample size.",
             contest.count
         );
         notices.push(Notice::new("small_population", text));
     }
     if contest.thresholds.best().is_none() {
         let text = "The tilt failed on over 1% of the samples at every threshold, so this population does not \
-                    count towards the best one; try a larger --sample-size.";
+                    count towards the best one; try a larger sample size.";
         notices.push(Notice::new("no_dependable_threshold", text));
     }
     notices

@@ -1,5 +1,3 @@
-use std::path::PathBuf;
-
 use anyhow::{Context, Result, bail, ensure};
 use meanest::Background;
 use meanest::compare::{Arm, Compare, Experiment, adjust_together};
@@ -8,8 +6,9 @@ use meanest_report::{CompareReport, Label, Notice};
 
 use crate::args::{CompareArgs, Split};
 use crate::arms::Arms;
+use crate::input::{self, Inputs, ReadFailure};
+use crate::outcome::{Outcome, Work};
 use crate::usage::Usage;
-use crate::{input, overlap, terminal};
 
 /// A comparison sorts every arm, which past this many rows would cost more than reading it.
 const MAX_ROWS: usize = 1 << 18;
@@ -23,17 +22,23 @@ struct Compared {
     notices: Vec<Notice>,
 }
 
-pub fn run(args: &CompareArgs) -> Result<()> {
-    let inputs = args.source.paths().chain(args.more.iter().map(PathBuf::as_path));
-    overlap::check(args.output.report.as_deref(), inputs)?;
+pub fn read(args: CompareArgs, inputs: &mut Inputs<'_>) -> Result<Work> {
     let mut request = input::request(&None, &args.by);
     request.columns.clone_from(&args.column);
     (request.unit, request.per, request.covariate) =
         (args.unit.clone(), args.per.clone(), args.covariate.clone());
     request.max_rows = MAX_ROWS;
-    let Arms { data, source_args, control } = Arms::new(args)?;
+    let Arms { data, source_args, control } = Arms::new(&args, inputs)?;
     (request.needs_labels, request.control) = (true, control.clone());
-    let metrics = input::read(data, &source_args, &request, true)?;
+    let metrics = inputs.read(data, &source_args, &request, true)?;
+    Ok(Box::new(move || Ok(Outcome::Report(Box::new(report(&args, control, metrics)?)))))
+}
+
+fn report(
+    args: &CompareArgs,
+    control: Option<String>,
+    metrics: Vec<Metric>,
+) -> Result<CompareReport<'static>> {
     let mut results = metrics
         .into_iter()
         .map(|metric| compare(args, control.as_deref(), metric))
@@ -47,7 +52,7 @@ pub fn run(args: &CompareArgs) -> Result<()> {
     for Compared { column, labels, arms, experiment, notices } in results {
         report.add(&column, &labels, arms, &experiment, notices)?;
     }
-    terminal::deliver(&report, &args.output, Default::default())
+    Ok(report)
 }
 
 fn compare(args: &CompareArgs, control: Option<&str>, mut metric: Metric) -> Result<Compared> {
@@ -75,7 +80,7 @@ fn put_control_first(control: Option<&str>, metric: &mut Metric) -> Result<()> {
     let Some(control) = control else {
         bail!(Usage(format!("name the control with --control; the arms are {}", metric.labels())));
     };
-    let position = metric.position(control).map_err(input::worded)?;
+    let position = metric.position(control).map_err(ReadFailure)?;
     metric.groups[..=position].rotate_right(1);
     ensure!(metric.groups.len() > 1, "{control:?} is the only arm; there is nothing to compare");
     if let Some(lone) = metric.groups.iter().find(|group| group.sample.count() < 2) {
@@ -95,7 +100,7 @@ fn shares(Split(parts): &Split, metric: &Metric) -> Result<Vec<f64>> {
     let mut shares = vec![None; arms];
     for (index, (label, share)) in parts.iter().enumerate() {
         let arm = label.as_deref().map_or(Ok(index), |label| metric.position(label));
-        shares[arm.map_err(input::worded)?] = Some(*share);
+        shares[arm.map_err(ReadFailure)?] = Some(*share);
     }
     let shares = shares.into_iter().collect::<Option<_>>();
     shares.with_context(|| format!("--expected-split must name each arm once: {}", metric.labels()))

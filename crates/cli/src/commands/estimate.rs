@@ -1,26 +1,35 @@
 use anyhow::{Result, bail};
-use meanest::Background;
-use meanest::portfolio::{Group, Portfolio};
+use meanest::portfolio::{Fit, Group, Portfolio};
+use meanest::{Background, Sample};
 use meanest_read::Metric;
 use meanest_report::{EstimateReport, EstimateSetting};
 
 use crate::args::{EstimateArgs, Method};
-use crate::terminal::Delivery;
+use crate::files;
+use crate::input::{self, Inputs};
+use crate::outcome::{Estimated, Outcome, Work};
 use crate::usage::Usage;
-use crate::{files, input, overlap, terminal};
 
-pub fn run(args: &EstimateArgs) -> Result<()> {
+pub fn read(args: EstimateArgs, inputs: &mut Inputs<'_>) -> Result<Work> {
     let portfolio = args.portfolio()?;
-    check(args)?;
+    check(&args)?;
+    if !args.method.borrows() && args.source.background.is_some() {
+        let text =
+            format!("--method {} makes no use of --background.", args.method.method().name());
+        inputs.listener.note("background_unused", &text);
+    }
     let mut request = input::request(&args.column, &args.by);
     (request.unit, request.per) = (args.unit.clone(), args.per.clone());
-    let metric = input::read_one(
-        &args.source,
-        &request,
-        args.method.borrows() || args.output.report.is_some(),
-    )?;
-    let report = estimate(args, portfolio, metric)?;
+    let needs_background = args.method.borrows() || args.output.report.is_some();
+    let metric = inputs.read_one(&args.source, &request, needs_background)?;
+    Ok(Box::new(move || {
+        let estimated = estimate(&args, portfolio, metric)?;
+        write_distributions(&args, &estimated.report)?;
+        Ok(Outcome::Estimate(Box::new(estimated)))
+    }))
+}
 
+fn write_distributions(args: &EstimateArgs, report: &EstimateReport<'_>) -> Result<()> {
     if let Some(path) = &args.distribution.atoms {
         files::write_with(path, |file| Ok(report.write_atoms(file)?))?;
     }
@@ -28,16 +37,7 @@ pub fn run(args: &EstimateArgs) -> Result<()> {
         let (count, seed) = (args.distribution.draw_count as usize, args.distribution.seed);
         files::write_with(path, |file| Ok(report.write_draws(file, count, seed)?))?;
     }
-    let stdout_is_taken = args.distribution.files().any(files::is_dash);
-    terminal::deliver(
-        &report,
-        &args.output,
-        Delivery { stdout_is_taken, hint: terminal::estimate_hint },
-    )?;
-    match report.errors().flatten().count() {
-        0 => Ok(()),
-        failed => bail!("{failed} of {} groups have no estimate", report.errors().len()),
-    }
+    Ok(())
 }
 
 /// Refuses flags that do not fit together.
@@ -57,47 +57,48 @@ fn check(args: &EstimateArgs) -> Result<()> {
             method.name()
         )));
     }
-    overlap::check(
-        args.distribution.files().chain(args.output.report.as_deref()),
-        args.source.paths().chain(args.method.history()),
-    )?;
-    if !args.method.borrows() && args.source.background.is_some() {
-        terminal::notify(
-            "note",
-            &format!("--method {} makes no use of --background.", method.name()),
-        );
-    }
     Ok(())
+}
+
+/// The background of this many groups.
+pub fn background(sample: Sample<'static>, groups: usize) -> Background<'static> {
+    if groups > 1 { Background::prepared(sample) } else { Background::new(sample) }
+}
+
+pub fn fit(
+    args: &EstimateArgs,
+    mut portfolio: Portfolio<'static>,
+    groups: Vec<Group<'static>>,
+    background: Option<Background<'static>>,
+) -> Result<Fit<'static>> {
+    if let Some(background) = background.filter(|_| args.method.borrows()) {
+        portfolio = portfolio.with_background(background);
+    }
+    Ok(portfolio.fit(groups)?)
 }
 
 fn estimate(
     args: &EstimateArgs,
-    mut portfolio: Portfolio<'static>,
+    portfolio: Portfolio<'static>,
     metric: Metric,
-) -> Result<EstimateReport<'static>> {
+) -> Result<Estimated> {
     let mut setting = EstimateSetting::new(&metric.name, args.method.method().name());
     setting.per.clone_from(&args.per);
     setting.questions = args.distribution.questions(args.output.level);
     setting.tail = args.method.tail.into();
     setting.notices = input::notices(&metric);
     let labels = input::labels(&metric);
-    setting.background = metric.background.map(if labels.len() > 1 {
-        Background::prepared
-    } else {
-        Background::new
-    });
-    if let Some(background) = setting.background.clone().filter(|_| args.method.borrows()) {
-        portfolio = portfolio.with_background(background);
-    }
+    let background = metric.background.map(|sample| background(sample, labels.len()));
+    setting.background.clone_from(&background);
     let groups = metric.groups.into_iter().map(|group| match group.denominator {
         Some(exposure) => Group::new(group.sample).with_exposure(exposure),
         None => Ok(Group::new(group.sample)),
     });
-    let report =
-        EstimateReport::new(setting, portfolio.fit(groups.collect::<Result<_, _>>()?)?, labels);
+    let fit = fit(args, portfolio, groups.collect::<Result<_, _>>()?, background.clone())?;
+    let report = EstimateReport::new(setting, fit, labels);
     // Without groups, a failure is the command's.
     if let Some(error) = report.errors().flatten().next().filter(|_| args.by.is_none()) {
         bail!("{error}");
     }
-    Ok(report)
+    Ok(Estimated { report, background })
 }

@@ -1,36 +1,38 @@
-use std::ops::ControlFlow;
+use std::sync::Arc;
 
 use anyhow::{Context, Result};
+use meanest_read::Metric;
 use meanest_report::PlanReport;
 
 use crate::args::PlanArgs;
-use crate::{input, overlap, progress, terminal};
+use crate::input::{self, Inputs};
+use crate::listener::Listener;
+use crate::outcome::{Outcome, Work};
 
-/// The steps of the progress bar.
+/// The steps in which progress is told.
 const STEPS: u64 = 1000;
 
-pub fn run(args: &PlanArgs) -> Result<()> {
-    overlap::check(args.output.report.as_deref(), [args.file.as_path()])?;
+pub fn read(args: PlanArgs, inputs: &mut Inputs<'_>) -> Result<Work> {
     let mut request = input::request(&args.column, &None);
     (request.unit, request.per, request.covariate) =
         (args.unit.clone(), args.per.clone(), args.covariate.clone());
-    let mut table = input::with_reader(&args.reading, |reader| {
-        reader.read(input::source(&args.file), &request)
-    })?;
-    input::show_notes(&table.notes);
-    let mut metric = table.metrics.pop().context("no column was read")?;
-    let past = input::arm(metric.groups.pop().context("no values were read")?)?;
+    let data = inputs.source(&args.file);
+    let mut table = inputs.with_reader(&args.reading, |reader| reader.read(data, &request))?;
+    inputs.show_notes(&table.notes);
+    let (metric, listener) =
+        (table.metrics.pop().context("no column was read")?, Arc::clone(&inputs.listener));
+    Ok(Box::new(move || Ok(Outcome::Report(Box::new(plan(args, metric, listener)?)))))
+}
 
-    let bar = progress::bar("Simulating experiments".into(), Some(STEPS));
-    let watched = args.plan().with_progress(move |done| {
-        bar.set_position((done * STEPS as f64) as u64);
-        ControlFlow::Continue(())
-    });
-    let forecast = watched.run(&past)?;
-    drop(watched);
-    let report = PlanReport::new(&metric.name, &args.plan(), &forecast)
-        .with_covariate(args.covariate.clone())
-        .with_per(args.per.clone())
-        .with_notices(input::notices(&metric));
-    terminal::deliver(&report, &args.output, Default::default())
+fn plan(args: PlanArgs, mut metric: Metric, listener: Arc<dyn Listener>) -> Result<PlanReport> {
+    let past = input::arm(metric.groups.pop().context("no values were read")?)?;
+    let show = move |done: f64| {
+        listener.progress("Simulating experiments", (done * STEPS as f64) as u64, Some(STEPS))
+    };
+    let plan = args.plan().with_progress(show);
+    let report = PlanReport::new(&metric.name, &plan, &plan.run(&past)?);
+    Ok(report
+        .with_covariate(args.covariate)
+        .with_per(args.per)
+        .with_notices(input::notices(&metric)))
 }

@@ -27,7 +27,7 @@ pub fn page<'d>(
         ]);
     }
     if document.results.len() > DETAILED {
-        page.note("Only the largest groups are shown in full; --format csv gives them all.");
+        page.note("Only the largest groups are shown in full. The CSV gives them all.");
     }
     details(&mut page, tails, document.level)?;
     Ok(page.finish())
