@@ -1,0 +1,296 @@
+"""The package's functions. Each keyword is the flag of that name in `meanest COMMAND --help`."""
+
+import os
+from collections.abc import Mapping, Sequence
+from typing import Any, Literal, TypeAlias
+
+from ._call import Call, Progress
+from ._columns import text_of
+from ._errors import MeanestError
+from ._results import BacktestResult, CompareResult, EstimateResult, PlanResult
+from ._summary import Summary
+
+Path: TypeAlias = str | os.PathLike[str]
+Data: TypeAlias = Any
+"""A list, an array, a series, a data frame, a dict of columns, a path or a `Summary`."""
+Companion: TypeAlias = Any
+"""A column's name; or an array, if the data is one."""
+Numbers: TypeAlias = float | Sequence[float]
+Layer: TypeAlias = str | tuple[float, float]
+Where: TypeAlias = str | Sequence[str] | Mapping[str, Any]
+Method: TypeAlias = Literal[
+    "auto", "tilt", "winsorized", "pareto", "peng", "bayes-pareto", "mean", "credibility"
+]
+
+
+def _keywords(arguments: dict[str, Any]) -> dict[str, Any]:
+    return {name: value for name, value in arguments.items() if name not in ("data", "more")}
+
+
+def estimate(
+    data: Data,
+    *,
+    column: str | None = None,
+    by: Companion | None = None,
+    per: Companion | None = None,
+    unit: Companion | None = None,
+    balance: bool = False,
+    background: Data | None = None,
+    background_column: str | None = None,
+    method: Method | None = None,
+    threshold: str | float | None = None,
+    kappa: Literal["fit", "threshold"] | float | None = None,
+    fit: Literal["logistic", "moment"] | None = None,
+    tail: Literal["right", "left", "both"] = "right",
+    quantiles: Numbers | None = None,
+    shortfall: Numbers | None = None,
+    layer: Layer | Sequence[Layer] | None = None,
+    exceedance: Numbers | None = None,
+    density: Numbers | None = None,
+    moments: int | Sequence[int] | None = None,
+    bootstrap: int | None = None,
+    atoms: Path | None = None,
+    draws: Path | None = None,
+    draw_count: int | None = None,
+    seed: int = 0,
+    level: float = 0.95,
+    report: Path | None = None,
+    where: Where | None = None,
+    relabel: Mapping[Any, Any] | None = None,
+    missing: Literal["stop", "zero", "drop"] = "stop",
+    mixed_units: Literal["stop", "drop"] = "stop",
+    count_column: Companion | None = None,
+    decimal: Literal["point", "comma"] | None = None,
+    totals: Literal["stop", "drop", "keep"] = "stop",
+    separator: str | None = None,
+    header_line: int | None = None,
+    encoding: str | None = None,
+    sheet: str | Sequence[str] | None = None,
+    progress: Progress = False,
+) -> EstimateResult:
+    """Estimates the mean of heavy-tailed values, or of each group of them.
+
+    Args:
+        data: A list, an array, a series, a data frame, a path or a `Summary`.
+        column: The column of values. It is optional if only one is numeric.
+        by: Gives a result for each of this column's values. Without `background`, the groups
+            borrow from each other.
+        per: Gives the total of the values over the total of this column, such as exposure.
+        unit: Sums the rows of each of this column's values first.
+        balance: Makes the groups add up to the observed total.
+        background: A larger related sample, whose tail is borrowed.
+        quantiles: Levels such as 0.99. `shortfall`, `exceedance` and the like ask for more.
+        layer: A retention and a limit, or several such pairs.
+        where: Conditions such as `"country=DE"` and `"arm!=C"`, or a dict of wanted values.
+        missing: What a missing value means. By default it is an error.
+        progress: Shows progress on standard error, or calls `progress(task, share_done)`.
+
+    Raises:
+        MeanestError: If the data or a keyword is at fault.
+    """
+    call = Call("estimate", _keywords(locals()))
+    call.add_data(data)
+    call.add_background()
+    return EstimateResult(call.run(), call.paths, call.library, call.words())
+
+
+def compare(
+    data: Data,
+    *more: Data,
+    column: str | Sequence[str] | None = None,
+    by: Companion | None = None,
+    control: object = None,
+    per: Companion | None = None,
+    unit: Companion | None = None,
+    covariate: Companion | None = None,
+    expected_split: Sequence[float] | Mapping[Any, float] | str | None = None,
+    sequential: int | None = None,
+    adjust: Literal["holm", "bh"] = "holm",
+    background: Data | None = None,
+    background_column: str | None = None,
+    level: float = 0.95,
+    report: Path | None = None,
+    where: Where | None = None,
+    relabel: Mapping[Any, Any] | None = None,
+    missing: Literal["stop", "zero", "drop"] = "stop",
+    mixed_units: Literal["stop", "drop"] = "stop",
+    count_column: Companion | None = None,
+    decimal: Literal["point", "comma"] | None = None,
+    totals: Literal["stop", "drop", "keep"] = "stop",
+    separator: str | None = None,
+    header_line: int | None = None,
+    encoding: str | None = None,
+    sheet: str | Sequence[str] | None = None,
+    progress: Progress = False,
+) -> CompareResult:
+    """Compares the arms of an experiment with a control, and says what each finding rests on.
+
+    Args:
+        data: A table whose column `by` names the arms. Without `by`: a dict of each arm's data by
+            its label, the control's data followed by the other arms', or a workbook's path.
+        column: The metric, or several.
+        control: The label of the arm that the others are compared with. Without `by`, the first.
+        per: Compares the total of the metric over the total of this column, such as orders.
+        unit: Sums the rows of each of this column's values first, such as each user's.
+        covariate: Adjusts for this value from before the experiment. It may be missing.
+        expected_split: Checks the arms' sizes against these shares.
+        sequential: Keeps the results valid however often you look. It is the number of units
+            planned for all the arms.
+
+    The other keywords are as for `estimate`.
+    """
+    call = Call("compare", _keywords(locals()))
+    if by is None and not more and isinstance(data, Mapping):
+        for label, arm in data.items():
+            if isinstance(arm, str | os.PathLike):
+                raise MeanestError("give files as compare(control_path, treatment_path)")
+            call.add_data(arm, text_of(label))
+    elif by is None and more:
+        names = (
+            ["treatment"] if len(more) == 1 else [f"treatment {n + 1}" for n in range(len(more))]
+        )
+        for name, arm in zip(["control", *names], [data, *more], strict=True):
+            call.add_data(arm, name)
+    else:
+        _add_all(call, [data, *more])
+    call.add_background()
+    return CompareResult(call.run(), call.paths, call.library)
+
+
+def plan(
+    data: Data,
+    *,
+    column: str | None = None,
+    lift: float | None = None,
+    units: int | None = None,
+    power: float = 0.8,
+    split: tuple[float, float] | str = (50, 50),
+    covariate: Companion | None = None,
+    per: Companion | None = None,
+    unit: Companion | None = None,
+    seed: int = 0,
+    level: float = 0.95,
+    report: Path | None = None,
+    where: Where | None = None,
+    relabel: Mapping[Any, Any] | None = None,
+    missing: Literal["stop", "zero", "drop"] = "stop",
+    mixed_units: Literal["stop", "drop"] = "stop",
+    count_column: Companion | None = None,
+    decimal: Literal["point", "comma"] | None = None,
+    totals: Literal["stop", "drop", "keep"] = "stop",
+    separator: str | None = None,
+    header_line: int | None = None,
+    encoding: str | None = None,
+    sheet: str | Sequence[str] | None = None,
+    progress: Progress = False,
+) -> PlanResult:
+    """Finds the units that an experiment needs, or the lift that it can detect, from past data.
+
+    Args:
+        data: Units like those of the experiment, over a period as long.
+        lift: Finds the size for this lift, such as 0.05.
+        units: Finds the lift that this many units per arm can detect. Give this or `lift`.
+        power: The chance of finding the lift.
+        split: The shares of the control and of the treatment.
+
+    The other keywords are as for `compare`.
+    """
+    call = Call("plan", _keywords(locals()))
+    call.add_data(data)
+    return PlanResult(call.run(), call.paths, call.library)
+
+
+def backtest(
+    data: Data,
+    *,
+    sample_size: int,
+    column: str | None = None,
+    by: Companion | None = None,
+    group: object = None,
+    replicates: int = 1000,
+    seed: int = 0,
+    history: Path | None = None,
+    background: Data | None = None,
+    background_column: str | None = None,
+    level: float = 0.95,
+    report: Path | None = None,
+    where: Where | None = None,
+    relabel: Mapping[Any, Any] | None = None,
+    missing: Literal["stop", "zero", "drop"] = "stop",
+    mixed_units: Literal["stop", "drop"] = "stop",
+    count_column: Companion | None = None,
+    decimal: Literal["point", "comma"] | None = None,
+    totals: Literal["stop", "drop", "keep"] = "stop",
+    separator: str | None = None,
+    header_line: int | None = None,
+    encoding: str | None = None,
+    sheet: str | Sequence[str] | None = None,
+    progress: Progress = False,
+) -> BacktestResult:
+    """Measures each method's error on samples drawn from your own data.
+
+    Args:
+        sample_size: The rows in each sample, zeros included.
+        by: Treats each of this column's values as a past experiment.
+        group: Tests only this group, or these.
+        history: Adds the results to this file, for `threshold="history:FILE"`.
+
+    The other keywords are as for `estimate`.
+    """
+    call = Call("backtest", _keywords(locals()))
+    call.add_data(data)
+    call.add_background()
+    return BacktestResult(call.run(), call.paths, call.library)
+
+
+def summarize(
+    data: Data,
+    *more: Data,
+    column: str | None = None,
+    by: Companion | None = None,
+    output: Path | None = None,
+    where: Where | None = None,
+    relabel: Mapping[Any, Any] | None = None,
+    missing: Literal["stop", "zero", "drop"] = "stop",
+    mixed_units: Literal["stop", "drop"] = "stop",
+    count_column: Companion | None = None,
+    decimal: Literal["point", "comma"] | None = None,
+    totals: Literal["stop", "drop", "keep"] = "stop",
+    separator: str | None = None,
+    header_line: int | None = None,
+    encoding: str | None = None,
+    sheet: str | Sequence[str] | None = None,
+    progress: Progress = False,
+) -> Summary:
+    """Reduces tables of any size, or earlier summaries, to one small summary.
+
+    Args:
+        by: Keeps this column's values as groups.
+        output: Also writes the summary to this file.
+
+    The other keywords are as for `estimate`.
+    """
+    call = Call("summarize", _keywords(locals()))
+    _add_all(call, [data, *more])
+    outcome = call.run()
+    return Summary(dict(outcome.counts()), outcome.contents(), tuple(call.paths))
+
+
+def sql(
+    *,
+    dialect: Literal["spark", "duckdb", "postgres"],
+    table: str,
+    column: str,
+    by: str | None = None,
+) -> str:
+    """A query that computes a summary inside a database. Its result is data for any function.
+
+    Args:
+        table: The table or view, as `name` or `schema.name`.
+    """
+    return Call("sql", locals()).run().contents().decode()
+
+
+def _add_all(call: Call, tables: Sequence[Data]) -> None:
+    for number, table in enumerate(tables, 1):
+        call.add_data(table, "the data" if len(tables) == 1 else f"table {number}")

@@ -1,0 +1,228 @@
+"""The result of each analysis."""
+
+import dataclasses
+from collections.abc import Iterator, Sequence
+from typing import Any, Protocol, TypeVar
+
+from . import _native
+from ._columns import text_of
+from ._decode import flattened
+from ._distribution import Distribution, Fit
+from ._errors import MeanestError
+from ._result import Result
+from .records import (
+    Arm,
+    Comparison,
+    Estimate,
+    Evidence,
+    Forecast,
+    Interval,
+    Metric,
+    MetricKind,
+    Notice,
+    Population,
+    Total,
+)
+
+_FIGURES = ("quantiles", "shortfall", "layers", "exceedance", "density", "moments")
+
+
+class _Labelled(Protocol):
+    @property
+    def group(self) -> str | None: ...
+
+
+Item = TypeVar("Item", bound=_Labelled)
+
+
+def _labelled(items: Sequence[Item], label: object) -> Item:
+    found = [item for item in items if item.group == text_of(label)]
+    if not found:
+        raise KeyError(f"there is no {label!r}; there are {[item.group for item in items]}")
+    if len(found) > 1:
+        raise KeyError(f"{label!r} has several metrics; give result[label, column]")
+    return found[0]
+
+
+def _only(items: Sequence[Item]) -> Item:
+    if len(items) != 1:
+        raise AttributeError(f"there are {len(items)} results; choose one, as in result[label]")
+    return items[0]
+
+
+def _warnings_of(groups: Sequence[Estimate | Population]) -> tuple[Notice, ...]:
+    return tuple(
+        dataclasses.replace(notice, group=item.group) for item in groups for notice in item.warnings
+    )
+
+
+class EstimateResult(Result):
+    """The result of `estimate`. With `by`, `result[label]` is one group's."""
+
+    column: str
+    per: str | None
+    results: tuple[Estimate, ...]
+    total: Total | None
+    balanced: bool
+
+    def __init__(
+        self,
+        outcome: _native.Outcome,
+        inputs: Sequence[str],
+        library: str | None,
+        words: Sequence[str],
+    ) -> None:
+        super().__init__(outcome, inputs, library)
+        self.warnings += _warnings_of(self.results)
+        self._fit = Fit(outcome, words)
+
+    def __getitem__(self, label: object) -> Estimate:
+        return _labelled(self.results, label)
+
+    def __iter__(self) -> Iterator[Estimate]:
+        return iter(self.results)
+
+    def _only(self) -> tuple[float, float, Interval]:
+        only = _only(self.results)
+        if only.mean is None or only.std_error is None or only.interval is None:
+            raise MeanestError(only.error)
+        return only.mean, only.std_error, only.interval
+
+    @property
+    def mean(self) -> float:
+        """The estimate, if there is one group."""
+        mean, _, _ = self._only()
+        return mean
+
+    @property
+    def std_error(self) -> float:
+        """Its standard error."""
+        _, std_error, _ = self._only()
+        return std_error
+
+    @property
+    def interval(self) -> Interval:
+        """Its confidence interval."""
+        _, _, interval = self._only()
+        return interval
+
+    def distribution(self, group: object = None) -> Distribution:
+        """The fitted distribution of one group, which need not be named if it is the only one."""
+        if group is None and len(self.results) > 1:
+            raise MeanestError("there are several groups; name one, as in distribution(label)")
+        chosen = self.results[0] if group is None else self[group]
+        return Distribution(self._fit, self.results.index(chosen))
+
+    def _rows(self) -> Iterator[dict[str, Any]]:
+        for estimate in self.results:
+            row = dict(flattened(estimate))
+            for name in _FIGURES:
+                for figure in getattr(estimate, name):
+                    asked = (figure.level, figure.retention, figure.limit, figure.at, figure.order)
+                    heading = "_".join([name, *(text_of(it) for it in asked if it is not None)])
+                    row[heading], row[f"{heading}_observed"] = figure.value, figure.observed
+                    row[f"{heading}_low"], row[f"{heading}_high"] = figure.interval
+            yield row
+
+
+class CompareResult(Result):
+    """The result of `compare`. `result[label]` or `result[label, column]` is one comparison."""
+
+    control: str
+    adjustment: str
+    covariate: str | None
+    per: str | None
+    sequential: int | None
+    metrics: tuple[Metric, ...]
+    arms: tuple[Arm, ...]
+    comparisons: tuple[Comparison, ...]
+
+    def __getitem__(self, key: object) -> Comparison:
+        label, column = key if isinstance(key, tuple) else (key, None)
+        return _labelled([it for it in self.comparisons if column in (None, it.column)], label)
+
+    def __iter__(self) -> Iterator[Comparison]:
+        return iter(self.comparisons)
+
+    @property
+    def difference(self) -> float:
+        """The arm's mean less the control's, if there is one comparison."""
+        return _only(self.comparisons).difference
+
+    @property
+    def lift(self) -> float | None:
+        """That over the control's mean: 0.1 is 10%."""
+        return _only(self.comparisons).lift
+
+    @property
+    def p_value(self) -> float:
+        """Its two-sided p-value."""
+        return _only(self.comparisons).p_value
+
+    @property
+    def evidence(self) -> Evidence:
+        """What the finding rests on."""
+        return _only(self.comparisons).evidence
+
+    def _rows(self) -> Iterator[dict[str, Any]]:
+        return (dict(flattened(comparison)) for comparison in self.comparisons)
+
+
+class PlanResult(Result):
+    """The result of `plan`. `result["welch"]` is one test's forecast."""
+
+    column: str
+    kind: MetricKind
+    per: str | None
+    covariate: str | None
+    past_units: int
+    past_mean: float
+    results: tuple[Forecast, ...]
+
+    def __getitem__(self, method: str) -> Forecast:
+        return {str(forecast.method): forecast for forecast in self.results}[method]
+
+    def __iter__(self) -> Iterator[Forecast]:
+        return iter(self.results)
+
+    @property
+    def units_per_arm(self) -> int | None:
+        """The size for `compare`, or `None` if the power is out of reach."""
+        return self["compare"].units_per_arm
+
+    @property
+    def lift(self) -> float | None:
+        """The lift that `compare` finds at that size."""
+        return self["compare"].lift
+
+    def _rows(self) -> Iterator[dict[str, Any]]:
+        return (dict(flattened(forecast)) for forecast in self.results)
+
+
+class BacktestResult(Result):
+    """The result of `backtest`. With `by`, `result[label]` is one group's."""
+
+    column: str
+    sample_size: int
+    replicates: int
+    seed: int
+    results: tuple[Population, ...]
+    best_quantile: float | None
+    experiments: int
+
+    def __init__(
+        self, outcome: _native.Outcome, inputs: Sequence[str], library: str | None
+    ) -> None:
+        super().__init__(outcome, inputs, library)
+        self.warnings += _warnings_of(self.results)
+
+    def __getitem__(self, label: object) -> Population:
+        return _labelled(self.results, label)
+
+    def __iter__(self) -> Iterator[Population]:
+        return iter(self.results)
+
+    def _rows(self) -> Iterator[dict[str, Any]]:
+        for population in self.results:
+            for score in population.methods:
+                yield dict([*flattened(population), *flattened(score)])

@@ -1,0 +1,230 @@
+"""The parts of a result. Their fields are those of the command's JSON."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import Literal, NamedTuple
+
+MetricKind = Literal["mean", "ratio", "binary"]
+Evidence = Literal["assumption_free", "tail_model", "none"]
+
+
+class Interval(NamedTuple):
+    """A confidence interval, which need not be symmetric."""
+
+    low: float
+    high: float
+
+
+@dataclass(frozen=True)
+class Notice:
+    """A warning or a note. `code` is stable, and `group` and `column` say what it concerns."""
+
+    code: str
+    message: str
+    group: str | None = None
+    column: str | None = None
+
+
+@dataclass(frozen=True)
+class TailIndex:
+    """Hill's estimate."""
+
+    value: float
+    interval: Interval
+
+
+@dataclass(frozen=True)
+class Diagnostics:
+    """How well the background suits a sample, and how much it gave."""
+
+    sample_tail_index: TailIndex | None
+    background_tail_index: TailIndex | None
+    fit_score: float | None
+    fit_p_value: float | None
+    effective_size: float | None
+    background_weight: float | None
+    tail_share: float | None
+    precision_gain: float | None
+
+
+@dataclass(frozen=True)
+class Figure:
+    """A quantile, shortfall, layer, exceedance, density or moment, with what was asked."""
+
+    value: float
+    interval: Interval
+    observed: float | None
+    level: float | None = None
+    retention: float | None = None
+    limit: float | None = None
+    at: float | None = None
+    cdf: float | None = None
+    order: int | None = None
+
+
+@dataclass(frozen=True)
+class Bootstrap:
+    """A second view of the mean's error."""
+
+    replicates: int
+    failures: int
+    std_error: float
+    interval: Interval
+
+
+@dataclass(frozen=True)
+class Estimate:
+    """One group's mean. If it has none, `error` says why."""
+
+    group: str | None
+    method: str
+    n: int
+    exposure: float | None
+    mean: float | None
+    std_error: float | None
+    interval: Interval | None
+    sample_mean: float
+    threshold: float | None
+    exceedances: int | None
+    kappa: float | None
+    eta: float | None
+    tail_index: float | None
+    quantiles: tuple[Figure, ...]
+    shortfall: tuple[Figure, ...]
+    layers: tuple[Figure, ...]
+    exceedance: tuple[Figure, ...]
+    density: tuple[Figure, ...]
+    moments: tuple[Figure, ...]
+    bootstrap: Bootstrap | None
+    diagnostics: Diagnostics | None
+    missing: int
+    binned: bool
+    warnings: tuple[Notice, ...]
+    error: str | None
+
+
+@dataclass(frozen=True)
+class Total:
+    """The sum over the groups."""
+
+    observed: float
+    fitted: float
+
+
+@dataclass(frozen=True)
+class Metric:
+    """One column of an experiment."""
+
+    column: str
+    kind: MetricKind
+    cap: float
+    sample_ratio_p_value: float | None
+
+
+@dataclass(frozen=True)
+class Arm:
+    """One arm's mean, or ratio."""
+
+    column: str
+    group: str
+    n: int
+    mean: float
+    std_error: float
+    interval: Interval
+    sample_mean: float
+    missing: int
+    binned: bool
+    diagnostics: Diagnostics
+
+
+@dataclass(frozen=True)
+class Difference:
+    """A plain test, for reference."""
+
+    difference: float
+    std_error: float
+    difference_interval: Interval
+    p_value: float
+
+
+@dataclass(frozen=True)
+class TippingPoint:
+    """How far the top 1% of buyers' spend would have had to move to erase an effect."""
+
+    change: float
+    allowed_interval: Interval
+    ruled_out: bool
+
+
+@dataclass(frozen=True)
+class Comparison:
+    """One arm against the control. A lift of 0.1 is 10%."""
+
+    column: str
+    group: str
+    difference: float
+    std_error: float
+    difference_interval: Interval
+    lift: float | None
+    lift_interval: Interval | None
+    p_value: float
+    adjusted_p_value: float
+    evidence: Evidence
+    tipping_point: TippingPoint | None
+    welch: Difference
+    capped: Difference
+    cuped: Difference | None
+
+
+@dataclass(frozen=True)
+class PowerPoint:
+    """A simulated power."""
+
+    units_per_arm: int
+    lift: float
+    power: float
+
+
+@dataclass(frozen=True)
+class Forecast:
+    """What one test needs. Its figures are `None` if the power is out of its reach."""
+
+    method: Literal["compare", "welch", "capped"]
+    units_per_arm: int | None
+    lift: float | None
+    power: float | None
+    control_units: int | None
+    treatment_units: int | None
+    curve: tuple[PowerPoint, ...]
+
+
+@dataclass(frozen=True)
+class Score:
+    """One method's errors in a backtest."""
+
+    method: str
+    threshold: str | None
+    quantile: float | None
+    bias: float | None
+    bias_std_error: float | None
+    rmse: float | None
+    rmse_std_error: float | None
+    coverage: float | None
+    coverage_std_error: float | None
+    median_width: float | None
+    failures: int
+    dependable: bool
+
+
+@dataclass(frozen=True)
+class Population:
+    """The backtest of one group."""
+
+    group: str | None
+    n: int
+    truth: float
+    methods: tuple[Score, ...]
+    thresholds: tuple[Score, ...]
+    best_quantile: float | None
+    warnings: tuple[Notice, ...]

@@ -1,0 +1,51 @@
+//! Data from Python, borrowed where it lies.
+
+use meanest_read::{Column, Source};
+use numpy::PyReadonlyArray1;
+use pyo3::prelude::*;
+use pyo3::types::PyBytes;
+
+#[derive(FromPyObject)]
+pub enum Table<'py> {
+    /// The contents of a file, such as a summary's.
+    Bytes(Bound<'py, PyBytes>),
+    Columns(Vec<(String, Values<'py>)>),
+}
+
+/// Contiguous arrays, as `_columns.py` makes them.
+#[derive(FromPyObject)]
+pub enum Values<'py> {
+    Floats(PyReadonlyArray1<'py, f64>),
+    Integers(PyReadonlyArray1<'py, i64>),
+    Masked { values: PyReadonlyArray1<'py, i64>, missing: PyReadonlyArray1<'py, bool> },
+    Coded { texts: Vec<String>, codes: PyReadonlyArray1<'py, u32> },
+}
+
+impl Table<'_> {
+    pub fn source(&self, name: &str) -> PyResult<Source<'_>> {
+        match self {
+            Self::Bytes(bytes) => Ok(Source::reader(name, bytes.as_bytes())),
+            Self::Columns(columns) => {
+                let columns =
+                    columns.iter().map(|(name, values)| Ok((name.clone(), values.column()?)));
+                Ok(Source::columns(name, columns.collect::<PyResult<_>>()?))
+            }
+        }
+    }
+}
+
+impl Values<'_> {
+    fn column(&self) -> PyResult<Column<'_>> {
+        Ok(match self {
+            Self::Floats(values) => Column::Floats(values.as_slice()?.into()),
+            Self::Integers(values) => Column::Integers(values.as_slice()?.into()),
+            Self::Masked { values, missing } => Column::MaskedIntegers {
+                values: values.as_slice()?.into(),
+                missing: missing.as_slice()?.into(),
+            },
+            Self::Coded { texts, codes } => {
+                Column::Text { texts: texts.clone(), codes: codes.as_slice()?.into() }
+            }
+        })
+    }
+}
