@@ -6,6 +6,7 @@ Prints the best time in seconds, then the answer. Imports and loading arrays are
 import sys
 import time
 from collections.abc import Callable
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -37,8 +38,48 @@ def tilt(x: Array, y: Array) -> float:
     return float((parted[: rank + 1].sum() + ours.size * (weights @ theirs) / total) / x.size)
 
 
+def moments(task: str, file: str) -> Callable[[], float]:
+    """Polars' grouped moments, as the plain test needs them."""
+    import polars as pl
+
+    readers: dict[str, Callable[[str], pl.LazyFrame]] = {
+        "parquet": pl.scan_parquet,
+        "jsonl": pl.scan_ndjson,
+        "gz": pl.scan_csv,
+    }
+    rows = readers[file.rpartition(".")[2]](file)
+    spend, before = pl.col("spend"), pl.col("before")
+    figures = [pl.len(), spend.mean(), spend.var().alias("variance")]
+    if task == "covariate":
+        figures += [before.mean(), before.var().alias("spread"), pl.cov(spend, before).alias("cov")]
+    if task.startswith("unit"):
+        rows = rows.group_by("user" if task == "unit" else "name", "arm").agg(spend.sum())
+    query = rows.group_by("arm").agg(figures).sort("arm")
+    return lambda: float(query.collect()["spend"][0])
+
+
+def on_frame(task: str, file: str) -> Callable[[], float]:
+    """A test of the mean, on a Polars frame that is already in memory."""
+    import polars as pl
+
+    frame = pl.read_parquet(file, columns=["arm", "spend"])
+    if task == "meanest":
+        import meanest
+
+        keywords: dict[str, Any] = {"column": "spend", "by": "arm", "control": "control"}
+        return lambda: float(meanest.compare(frame, **keywords).arms[0].sample_mean)
+    import tea_tasting
+
+    metric = tea_tasting.Mean("spend")
+    return lambda: float(metric.analyze(frame, "control", "treatment", "arm").control)
+
+
 def prepare(task: str, files: list[str]) -> Callable[[], float]:
     """The work to time. Each library is imported only if it is needed."""
+    if task in ("moments", "covariate", "unit", "unit-text"):
+        return moments(task, files[0])
+    if task in ("meanest", "tea-tasting"):
+        return on_frame(task, files[0])
     if task == "numpy":
         x, y = (np.fromfile(file) for file in files)
         return lambda: tilt(x, y)

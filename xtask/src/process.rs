@@ -44,10 +44,14 @@ pub fn meanest() -> Result<PathBuf> {
     messages.lines().rev().find_map(executable).context("cargo built no executable")
 }
 
-/// The interpreter for one of the scripts: `Rscript`, or the Python that `PYTHON` names.
+/// The Python that `PYTHON` names.
+pub fn python() -> Command {
+    Command::new(std::env::var_os("PYTHON").unwrap_or("python3".into()))
+}
+
+/// One of the scripts, with its interpreter.
 pub fn script(name: &str) -> Command {
-    let python = std::env::var_os("PYTHON").unwrap_or("python3".into());
-    let mut command = Command::new(if name.ends_with(".R") { "Rscript".into() } else { python });
+    let mut command = if name.ends_with(".R") { Command::new("Rscript") } else { python() };
     command.arg(crate::root().join("xtask/scripts").join(name));
     command
 }

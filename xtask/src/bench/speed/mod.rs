@@ -1,5 +1,7 @@
 //! meanest against its peers, on the same data and cores in one run, and how its cost grows.
 
+mod formats;
+
 use std::hint::black_box;
 use std::io::{BufWriter, Write};
 use std::path::{Path, PathBuf};
@@ -29,6 +31,25 @@ fn best_of(repeats: usize, mut work: impl FnMut() -> Result<f64>) -> Result<Timi
         best = (best.0.min(start.elapsed().as_secs_f64()), answer);
     }
     Ok(best)
+}
+
+/// What a peer's script prints.
+fn timing(printed: &str) -> Result<Timing> {
+    let (seconds, answer) = printed.trim().split_once(' ').context("a peer printed no timing")?;
+    Ok((seconds.parse()?, answer.parse()?))
+}
+
+fn is_not_installed(error: &anyhow::Error) -> bool {
+    ["cannot run", "No module named", "no package called"]
+        .iter()
+        .any(|sign| error.to_string().contains(sign))
+}
+
+#[derive(Clone, Copy)]
+struct Peer {
+    name: &'static str,
+    /// Its task in the peers' scripts.
+    task: &'static str,
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -66,6 +87,7 @@ pub fn run(options: &Options) -> Result<Report> {
     bench.arrays()?;
     let auto = bench.auto()?;
     bench.files()?;
+    bench.formats()?;
     Ok(Report { tables: vec![bench.peers, auto, bench.growth], charts: Vec::new() })
 }
 
@@ -75,31 +97,25 @@ impl Bench<'_> {
         &mut self,
         work: &str,
         ours: Timing,
-        [peer, task]: [&str; 2],
+        Peer { name: peer, task }: Peer,
         files: &[&Path],
         tolerance: f64,
     ) -> Result<()> {
         let mut command = script(if peer.starts_with('R') { "peers.R" } else { "peers.py" });
-        let repeats = if task == "numpy" { 30 } else { self.options.size(2, 7) };
+        let repeats = if task == "numpy" { 30 } else { self.options.size(2, 5) };
         let mut row = vec![work.into(), Cell::number(1e3 * ours.0, 2), peer.into()];
         match output(command.args([task, &repeats.to_string()]).args(files)) {
             Ok(printed) => {
-                let (seconds, answer) =
-                    printed.trim().split_once(' ').context("a peer printed no timing")?;
-                let (seconds, gap) =
-                    (seconds.parse::<f64>()?, (answer.parse::<f64>()? / ours.1 - 1.0).abs());
+                let (seconds, answer) = timing(&printed)?;
+                let gap = (answer / ours.1 - 1.0).abs();
                 ensure!(gap < tolerance, "{work}: {peer} gives {answer}, and meanest {}", ours.1);
                 row.extend([
                     Cell::number(1e3 * seconds, 1),
-                    Cell::number(seconds / ours.0, 1),
+                    Cell::number(seconds / ours.0, 2),
                     format!("{gap:.0e}").into(),
                 ]);
             }
-            Err(error)
-                if ["cannot run", "No module named", "no package called"]
-                    .iter()
-                    .any(|sign| error.to_string().contains(sign)) =>
-            {
+            Err(error) if is_not_installed(&error) => {
                 row.extend(["skipped: not installed".into(), Cell::none(), Cell::none()]);
             }
             Err(error) => return Err(error),
@@ -150,8 +166,20 @@ impl Bench<'_> {
                     &x,
                     &y,
                 )?;
-                self.against("Tilt: fitted κ, logistic", ours, ["R glm.fit", "glm"], &files, 1e-6)?;
-                self.against("Tilt: κ = t, moments", moment, ["NumPy", "numpy"], &files, 1e-6)?;
+                self.against(
+                    "Tilt: fitted κ, logistic",
+                    ours,
+                    Peer { name: "R glm.fit", task: "glm" },
+                    &files,
+                    1e-6,
+                )?;
+                self.against(
+                    "Tilt: κ = t, moments",
+                    moment,
+                    Peer { name: "NumPy", task: "numpy" },
+                    &files,
+                    1e-6,
+                )?;
             }
         }
         let excesses = gpd(0.45, 1.0).draw(350_000, &mut self.rng);
@@ -159,7 +187,9 @@ impl Bench<'_> {
             Ok(GpdFit::new(&Sample::new(&excesses)?.tail(0.0)?)?.distribution().shape())
         })?;
         // The peers' general optimisers stop at about four digits.
-        for peer in [["R evd::fpot", "evd"], ["SciPy", "scipy"]] {
+        for peer in
+            [Peer { name: "R evd::fpot", task: "evd" }, Peer { name: "SciPy", task: "scipy" }]
+        {
             self.against("GPD fit", ours, peer, &[&self.save("z", &excesses)?], 1e-3)?;
         }
         Ok(())
@@ -224,7 +254,7 @@ impl Bench<'_> {
             serde_json::from_str::<serde_json::Value>(&json).ok()?["arms"][0]["sample_mean"]
                 .as_f64()
         };
-        let timing = best_of(if rows > 10_000_000 { 2 } else { self.options.size(2, 7) }, || {
+        let timing = best_of(if rows > 10_000_000 { 1 } else { self.options.size(2, 5) }, || {
             Ok(answer(run(&mut Command::new(&self.meanest))?).unwrap_or(0.0))
         })?;
         let measured =
@@ -258,7 +288,9 @@ impl Bench<'_> {
             )?;
             // Files this long are summarised as they are read, which keeps about seven digits of the plain mean.
             for peer in
-                [["Polars", "polars"], ["DuckDB", "duckdb"]].into_iter().filter(|_| rows == base)
+                [Peer { name: "Polars", task: "polars" }, Peer { name: "DuckDB", task: "duckdb" }]
+                    .into_iter()
+                    .filter(|_| rows == base)
             {
                 self.against(&work, ours, peer, &[&file], 1e-6)?;
             }
