@@ -7,6 +7,7 @@ mod examples;
 mod process;
 mod release;
 mod tune;
+mod wheels;
 
 use std::path::Path;
 
@@ -24,7 +25,10 @@ enum Task {
     /// Check the summary query on DuckDB, Spark and PostgreSQL; .ci/run shows what they need
     Engines,
     /// Check that the last release's items are still there, that the committed state installs, and that each library can be used alone
-    Release,
+    Release {
+        /// The parts to check [default: all]
+        parts: Vec<release::Part>,
+    },
     /// Write the synthetic files in examples/, and the README's plot
     Examples {
         /// Fail if the files differ, and write nothing
@@ -52,7 +56,7 @@ fn main() -> anyhow::Result<()> {
         Task::Tune(options) => tune::run(&options),
         Task::Browser => browser::run(),
         Task::Engines => engines::run(),
-        Task::Release => release::run(),
+        Task::Release { parts } => release::run(&parts),
         Task::Examples { check } => examples::run(check),
     }
 }

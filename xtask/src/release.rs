@@ -6,6 +6,7 @@ use std::process::Command;
 use anyhow::{Context, Result, ensure};
 
 use crate::process::{cargo, output};
+use crate::wheels;
 
 /// The commit of the last release, whose public items must all still be there.
 const RELEASE: &str = "2a9e123";
@@ -73,14 +74,40 @@ fn install_and_run(folder: &Path, install: &mut Command) -> Result<()> {
     Ok(())
 }
 
-pub fn run() -> Result<()> {
-    check_promises()?;
-    let (root, folder, version) =
-        (crate::root().canonicalize()?, tempfile::tempdir()?, env!("CARGO_PKG_VERSION"));
-    let (folder, target) = (folder.path(), root.join("target/release-check"));
+#[derive(Clone, Copy, PartialEq, clap::ValueEnum)]
+pub enum Part {
+    /// The last release's public items are all still there
+    Promises,
+    /// The crates install, and each library builds alone
+    Rust,
+    /// The Python package installs from git, the wheel and the source archive
+    Python,
+}
+
+/// Checks these parts, or all if none is named.
+pub fn run(parts: &[Part]) -> Result<()> {
+    let root = crate::root().canonicalize()?;
+    let target =
+        std::env::var_os("CARGO_TARGET_DIR").map_or(root.join("target/release-check"), Into::into);
+    let wanted = |part| parts.is_empty() || parts.contains(&part);
+    if wanted(Part::Promises) {
+        check_promises()?;
+    }
+    if wanted(Part::Rust) {
+        check_crates(&root, &target)?;
+    }
+    if wanted(Part::Python) {
+        wheels::check(&root, &target)?;
+    }
+    Ok(())
+}
+
+fn check_crates(root: &Path, target: &Path) -> Result<()> {
+    let (folder, version) = (tempfile::tempdir()?, env!("CARGO_PKG_VERSION"));
+    let folder = folder.path();
     let cargo_in = |folder: &Path, words: &str| {
         let mut command = cargo();
-        command.current_dir(folder).env("CARGO_TARGET_DIR", &target).args(words.split(' '));
+        command.current_dir(folder).env("CARGO_TARGET_DIR", target).args(words.split(' '));
         command
     };
 
@@ -91,7 +118,10 @@ pub fn run() -> Result<()> {
     )?;
     println!("installed from git");
 
-    output(&mut cargo_in(&root, "package --workspace --exclude xtask --no-verify --allow-dirty"))?;
+    output(&mut cargo_in(
+        root,
+        "package --workspace --exclude xtask --exclude meanest-python --no-verify --allow-dirty",
+    ))?;
     let mut patches = String::from("[patch.crates-io]\n");
     for name in libraries().chain(["meanest-cli"]) {
         output(
