@@ -20,7 +20,9 @@ def events(rows: int, users: int, rng: np.random.Generator) -> pl.DataFrame:
     user = pl.Series(rng.integers(0, users, rows))
     arm = pl.Series(["control", "treatment"]).gather(user % 2)
     name = "user-" + user.cast(pl.String)
-    return pl.DataFrame(dict(user=user, name=name, arm=arm, spend=spend(), before=spend()))
+    return pl.DataFrame(
+        {"user": user, "name": name, "arm": arm, "spend": spend(), "before": spend()}
+    )
 
 
 def main() -> None:
