@@ -125,7 +125,7 @@ impl Batch {
                 fail!(
                     MissingValues,
                     "its arm is missing ({})", quoted(&label.map(Cell::text).unwrap_or_default());
-                    "give {missing drop} to leave such rows out, or {relabel OLD=NEW} if that is an arm's name"
+                    "leave such rows out with {missing drop} or {where}, or give {relabel OLD=NEW} if that is an arm's name"
                 );
             }
             self.passed.unlabelled += 1;
