@@ -215,7 +215,7 @@ impl FittedDistribution {
         }
     }
 
-    /// Sets the confidence level of every [`Quantity`], which is otherwise 0.95.
+    /// Sets the confidence level of every [`Quantity`](crate::Quantity), which is otherwise 0.95.
     ///
     /// # Errors
     /// Unless `level` is strictly between 0 and 1.
