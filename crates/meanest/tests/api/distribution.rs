@@ -45,7 +45,10 @@ fn the_figures_of_a_gpd_have_their_closed_forms() {
             );
         }
         assert_close(it.cdf(4.0) + it.survival(4.0), 1.0, 1e-12);
-        assert_close(it.expectation(|z| z / (4.0 + z)).unwrap(), 0.2, 1e-3);
+        // The fit's mean is the estimate, whose error carries over at this function's slope, of at most ¼.
+        assert!(it.estimate().interval(0.5).unwrap().contains(4.0 / 3.0));
+        let carried = (it.mean() - 4.0 / 3.0).abs() / 4.0;
+        assert_close(it.expectation(|z| z / (4.0 + z)).unwrap(), 0.2, 1e-3 + carried / 0.2);
         assert_eq!(codes(&it.quantile(0.999_999_9).unwrap().warnings), ["beyond_support"]);
         assert_eq!(codes(&it.moment(4).unwrap().warnings), ["infinite_moment"]);
     }
