@@ -107,7 +107,8 @@ fn prepared(block: &[u8]) -> Cow<'_, str> {
     match std::str::from_utf8(block) {
         Ok(text) => quote_bare_words(text),
         Err(_) => {
-            let lines = Vec::from_iter(block.split(|&byte| byte == line_end(block)).map(decode));
+            let line_end = line_end(block);
+            let lines = Vec::from_iter(block.split(|&byte| byte == line_end).map(decode));
             quote_bare_words(&lines.join("\n")).into_owned().into()
         }
     }
