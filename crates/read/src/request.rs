@@ -55,4 +55,9 @@ impl Request {
     pub(crate) fn metrics(&self) -> usize {
         self.columns.len().max(1)
     }
+
+    /// The number of columns of amounts: the values, and any denominator. A covariate comes after them.
+    pub(crate) fn amounts(&self) -> usize {
+        self.metrics() + usize::from(self.per.is_some())
+    }
 }

@@ -48,11 +48,14 @@ impl<'r> Blocks<'r> {
         Self { backslashes: None, ..self }
     }
 
+    /// The length of the whole records among the pending bytes.
+    fn whole(&self, quoting: Option<Separator>) -> usize {
+        if self.ended { self.pending.len() } else { whole_records(&self.pending, quoting) }
+    }
+
     fn undo_escapes(&mut self) {
         if self.backslashes.is_none() {
-            let whole =
-                if self.ended { self.pending.len() } else { whole_records(&self.pending, None) };
-            self.backslashes = escapes::uses_backslashes(&self.pending[..whole]);
+            self.backslashes = escapes::uses_backslashes(&self.pending[..self.whole(None)]);
         }
         if self.backslashes == Some(true) {
             escapes::double_quotes(&mut self.pending);
@@ -68,8 +71,7 @@ impl<'r> Blocks<'r> {
             let read = self.reader.take(more as u64).read_to_end(&mut self.pending);
             self.ended |= read.or_damaged("it is damaged or truncated")? < more;
             self.undo_escapes();
-            let whole =
-                if self.ended { self.pending.len() } else { whole_records(&self.pending, quoting) };
+            let whole = self.whole(quoting);
             if whole > 0 || self.ended {
                 return Ok(whole);
             }

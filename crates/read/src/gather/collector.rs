@@ -164,6 +164,21 @@ impl<'j> Collector<'j> {
         self.file.part.as_ref().map_or(place.into(), |part| format!("{part}, {place}"))
     }
 
+    /// A row's group. `opened` remembers that of each of the batch's labels.
+    #[inline(always)]
+    fn group_of(
+        &mut self,
+        batch: &Batch,
+        row: usize,
+        opened: &mut [Option<usize>],
+    ) -> Result<usize> {
+        let label = batch.groups[row] as usize;
+        Ok(match opened[label] {
+            Some(group) => group,
+            None => *opened[label].insert(self.groups.open(batch.label_at(label))?),
+        })
+    }
+
     /// Calls `add(self, group, row, numbers)` on each of `rows`.
     #[inline(always)]
     fn for_each_row(
@@ -172,14 +187,10 @@ impl<'j> Collector<'j> {
         rows: Range<usize>,
         mut add: impl FnMut(&mut Self, usize, usize, &mut [f64]) -> Result<()>,
     ) -> Result<()> {
-        let mut groups = vec![None; batch.labels.len().max(1)];
+        let mut opened = vec![None; batch.labels.len().max(1)];
         let mut numbers = vec![0.0; batch.numbers.len()];
         for row in rows {
-            let label = batch.groups[row] as usize;
-            let group = match groups[label] {
-                Some(group) => group,
-                None => *groups[label].insert(self.groups.open(batch.label_at(label))?),
-            };
+            let group = self.group_of(batch, row, &mut opened)?;
             numbers.iter_mut().zip(batch.numbers_in(row)).for_each(|(slot, value)| *slot = value);
             add(self, group, row, &mut numbers)?;
         }
@@ -201,12 +212,8 @@ impl<'j> Collector<'j> {
     fn add_events(&mut self, plan: &Plan, mut batch: Batch) -> Result<()> {
         let (mut opened, mut groups) =
             (vec![None; batch.labels.len().max(1)], Vec::with_capacity(batch.len()));
-        for &label in &batch.groups {
-            groups.push(match opened[label as usize] {
-                Some(group) => group,
-                None => *opened[label as usize]
-                    .insert(self.groups.open(batch.label_at(label as usize))? as u32),
-            });
+        for row in 0..batch.len() {
+            groups.push(self.group_of(&batch, row, &mut opened)? as u32);
         }
         if batch.first_missing.is_some() {
             let mut numbers = vec![0.0; batch.numbers.len()];

@@ -89,7 +89,7 @@ impl<'j> Groups<'j> {
     #[inline(always)]
     pub fn resolve_missing(&mut self, group: usize, numbers: &mut [f64], count: u64) {
         let (metrics, rule) = (self.job.request.metrics(), self.job.options.missing);
-        let required = metrics + usize::from(self.job.request.per.is_some());
+        let required = self.job.request.amounts();
         for (column, value) in
             numbers.iter_mut().take(required).enumerate().filter(|(_, value)| value.is_nan())
         {
@@ -131,7 +131,7 @@ impl<'j> Groups<'j> {
         rows: Range<usize>,
     ) -> Result<()> {
         let request = self.job.request;
-        let required = request.metrics() + usize::from(request.per.is_some());
+        let required = request.amounts();
         if numbers[..required].iter().any(|column| has_nan(&column[rows.clone()])) {
             let mut row_numbers = vec![0.0; numbers.len()];
             return rows.into_iter().try_for_each(|row| {

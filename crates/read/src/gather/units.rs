@@ -31,7 +31,7 @@ pub struct Units {
 
 impl Units {
     pub fn new(request: &Request) -> Self {
-        let summed = request.metrics() + usize::from(request.per.is_some());
+        let summed = request.amounts();
         let totals = vec![Vec::new(); summed + usize::from(request.covariate.is_some())];
         Self { summed, register: Register::default(), groups: Vec::new(), totals, mixed: 0 }
     }
