@@ -97,7 +97,8 @@ impl References {
             size(|arm| arm.denominator.as_ref(), denominator_cap),
             size(|arm| arm.covariate.as_ref(), f64::MAX),
         );
-        let (inverse, stand_in) = (units.map(f64::recip), mean_of_known_covariates(arms));
+        let inverse = units.map(f64::recip);
+        let stand_in = if with_covariate { mean_of_known_covariates(arms) } else { 0.0 };
         let columns = |row: Row| {
             let covariate = row.covariate.unwrap_or(stand_in);
             Vector3::new(row.value.min(cap), row.denominator.min(denominator_cap), covariate)
