@@ -54,3 +54,8 @@ pub(crate) fn measure(column: &str, kind: MetricKind, per: Option<&str>) -> Stri
         _ => format!("mean of {column}"),
     }
 }
+
+/// The end of a title, if there is a covariate.
+pub(crate) fn adjusted_for(covariate: Option<&str>) -> String {
+    covariate.map(|name| format!(", adjusted for {}", text::label(name))).unwrap_or_default()
+}

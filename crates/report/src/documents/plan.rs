@@ -5,7 +5,7 @@ use meanest::plan::{self, Forecast, Goal, Plan, Test, TestForecast};
 use serde::Serialize;
 use serde_json::json;
 
-use super::common::{SCHEMA, codes, kind_name, measure};
+use super::common::{SCHEMA, adjusted_for, codes, kind_name, measure};
 use crate::layout::grid::{Grid, fields};
 use crate::layout::{number, text};
 use crate::notice::{Message, Notice};
@@ -106,12 +106,10 @@ impl Document {
     }
 
     pub fn title(&self) -> String {
-        let adjusted =
-            self.covariate.as_deref().map(|it| format!(", adjusted for {}", text::label(it)));
         format!(
             "Plan for the {}{}",
             measure(&self.column, self.kind, self.per.as_deref()),
-            adjusted.unwrap_or_default()
+            adjusted_for(self.covariate.as_deref())
         )
     }
 

@@ -4,7 +4,7 @@ use meanest::compare::MetricKind;
 use serde_json::json;
 
 use super::{Arm, Difference, Document, Metric, Warning};
-use crate::documents::common::{BINNED, codes, measure};
+use crate::documents::common::{BINNED, adjusted_for, codes, measure};
 use crate::layout::grid::{Grid, fields};
 use crate::layout::number::{self, Style};
 use crate::layout::text;
@@ -107,9 +107,7 @@ impl Document {
     }
 
     pub fn title(&self, metric: &Metric) -> String {
-        let adjusted =
-            self.covariate.as_deref().map(|it| format!(", adjusted for {}", text::label(it)));
-        text::capitalised(&self.measure(metric)) + &adjusted.unwrap_or_default()
+        text::capitalised(&self.measure(metric)) + &adjusted_for(self.covariate.as_deref())
     }
 
     /// What to know of every interval and p-value, if they are sequential.
