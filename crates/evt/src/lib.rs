@@ -42,6 +42,8 @@ pub use guillou_hall::guillou_hall;
 pub use hill::Hill;
 pub use moments::Moments;
 pub use ordered::Ordered;
+#[doc(hidden)]
+pub use root::bracketed as bracketed_root;
 pub use sample::{Observation, Sample};
 pub use summary::{Bin, Summary};
 pub use tail::Tail;

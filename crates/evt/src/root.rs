@@ -5,7 +5,7 @@ const TOLERANCE: f64 = 1e-13;
 
 /// A root of `f` between `a` and `b`, by the Illinois method (Dowell and Jarratt, 1971) with bisection as a safeguard.
 /// If the signs at the ends agree, which rounding causes when the root is at an end, the better end is returned.
-pub(crate) fn bracketed(f: impl Fn(f64) -> f64, mut a: f64, mut b: f64) -> f64 {
+pub fn bracketed(f: impl Fn(f64) -> f64, mut a: f64, mut b: f64) -> f64 {
     let (mut fa, mut fb) = (f(a), f(b));
     if (fa > 0.0) == (fb > 0.0) {
         return if fa.abs() < fb.abs() { a } else { b };

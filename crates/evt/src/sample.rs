@@ -221,6 +221,11 @@ impl<'a> Sample<'a> {
         &self.values
     }
 
+    /// Each value's count, unless every value stands for one observation.
+    pub fn counts(&self) -> Option<&[u64]> {
+        self.counts.as_deref()
+    }
+
     /// Whether `other` has as many values, with the same counts, so that the two can be columns of one table.
     pub fn lines_up_with(&self, other: &Sample<'_>) -> bool {
         let same_counts =
