@@ -60,6 +60,20 @@ pub enum Error {
     /// A progress callback asked to stop.
     #[error("the work was stopped")]
     Cancelled,
+    /// The arms of an experiment have different covariates.
+    #[error(
+        "its covariates are not those of the other arms; give each arm the same ones, in the same order"
+    )]
+    UnlikeCovariates,
+    /// The covariates would fit the values exactly, and leave nothing to measure the noise by.
+    #[error(
+        "two arms have only {units} units, too few to adjust for these covariates; leave some out"
+    )]
+    #[non_exhaustive]
+    TooManyCovariates {
+        /// The units in the two arms.
+        units: u64,
+    },
 }
 
 impl From<meanest_threshold::Error> for Error {

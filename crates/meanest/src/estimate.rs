@@ -192,15 +192,6 @@ impl Estimate {
         &self.diagnostics
     }
 
-    /// The standard error from sampling alone.
-    pub(crate) fn sampling_error(&self) -> f64 {
-        self.sampling
-    }
-
-    pub(crate) fn sides(&self) -> Sides {
-        self.sides
-    }
-
     /// Makes the interval this many times longer.
     pub(crate) fn widened(self, widening: f64) -> Self {
         Self { widening, ..self }
@@ -247,18 +238,6 @@ impl Estimate {
         both.with_warnings(losses.warnings).with_binning(losses.binned).with_spread(below, above)
     }
 
-    /// Drops the warnings about the background's extremes.
-    pub(crate) fn without_background_checks(mut self) -> Self {
-        let source_of = |warning: &Warning| match warning {
-            Warning::DominantValue { source, .. } | Warning::TopCoded { source, .. } => {
-                Some(*source)
-            }
-            _ => None,
-        };
-        self.warnings.retain(|warning| source_of(warning) != Some(Source::Background));
-        self
-    }
-
     /// Moves the estimate, and scales its standard errors by `ratio`.
     pub(crate) fn shifted(self, shift: f64, ratio: f64) -> Self {
         let (low, high) = (self.least, self.most);
@@ -286,12 +265,16 @@ impl Estimate {
         top: Option<&Tail>,
         borrowed: Option<&Tail>,
     ) -> Self {
+        self.with_extreme_checks(top, borrowed).with_left_tail_check(sample)
+    }
+
+    /// Adds those of them that concern the largest values.
+    pub(crate) fn with_extreme_checks(self, top: Option<&Tail>, borrowed: Option<&Tail>) -> Self {
         self.with_warnings(top.into_iter().flat_map(|tail| extreme_warnings(tail, Source::Sample)))
             .with_warnings(
                 borrowed.into_iter().flat_map(|tail| extreme_warnings(tail, Source::Background)),
             )
             .with_warnings(heaviness_warning(top, borrowed))
-            .with_left_tail_check(sample)
     }
 
     /// Adds a warning if the sample's left tail is heavy.

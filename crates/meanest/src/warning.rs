@@ -119,13 +119,13 @@ pub enum Warning {
         /// The χ² test's p-value.
         p_value: f64,
     },
-    /// An arm has so few values other than zero that its comparison was made conservative.
+    /// An arm has so few values other than zero that its intervals are rough.
     #[non_exhaustive]
     FewBuyers {
         /// The fewest in any arm.
         count: u64,
     },
-    /// The arms' values differ in shape, not only in scale, so less of the tail was pooled.
+    /// The arms' values differ in shape, not only in scale, so the model's result has moved towards the plain one.
     DifferentShapes,
     /// The background does not suit the arms of an experiment, and was left out.
     HistoryIgnored,
@@ -154,7 +154,7 @@ pub enum Warning {
         /// The text for people.
         message: String,
     },
-    /// An arm of zeros and ones has so few of one or the other that its comparison was made conservative.
+    /// An arm of zeros and ones has so few of one or the other that its intervals are rough.
     #[non_exhaustive]
     FewEvents {
         /// The fewest in any arm.
@@ -176,6 +176,16 @@ pub enum Warning {
     },
     /// A test never has the power that a plan asks for.
     PowerOutOfReach,
+    /// A covariate differs between the arms by more than chance, so the treatment or the assignment may have affected it.
+    #[non_exhaustive]
+    CovariateImbalance {
+        /// Its place among the covariates, from 0.
+        index: usize,
+        /// Its name, if it has one.
+        name: Option<String>,
+        /// The χ² test's p-value.
+        p_value: f64,
+    },
 }
 
 impl Warning {
@@ -203,6 +213,7 @@ impl Warning {
             }
             Self::LittleHistory { .. } => "little_history",
             Self::PowerOutOfReach => "power_out_of_reach",
+            Self::CovariateImbalance { .. } => "covariate_imbalance",
             Self::DifferentShapes => "different_shapes",
             Self::UndefinedLift => "undefined_lift",
             Self::BeyondSupport { .. } => "beyond_support",
@@ -318,12 +329,12 @@ impl fmt::Display for Warning {
             ),
             Self::FewBuyers { count } => write!(
                 f,
-                "An arm has only {count} non-zero values, so its comparison is deliberately cautious. \
+                "An arm has only {count} non-zero values, so its intervals are long and rough. \
                  Run the experiment for longer."
             ),
             Self::FewEvents { count } => write!(
                 f,
-                "An arm has only {count} of the rarer outcome, so its comparison is deliberately cautious. \
+                "An arm has only {count} of the rarer outcome, so its intervals are long and rough. \
                  Run the experiment for longer."
             ),
             Self::LittleHistory { units, planned } => write!(
@@ -340,14 +351,22 @@ impl fmt::Display for Warning {
                 f.write_str("A test never reaches the power asked for. Plan for more units, a larger lift or less power.")
             }
             Self::DifferentShapes => f.write_str(
-                "The arms' values differ in shape and not only in scale, so less of their tail was pooled and the \
-                 intervals are wider.",
+                "The arms' values differ in shape and not only in scale, so the model's estimate and interval have \
+                 moved towards the plain ones.",
+            ),
+            Self::CovariateImbalance { index, name, p_value } => write!(
+                f,
+                "The covariate {} differs between the arms by more than chance ({}). If the treatment affected it, \
+                 adjusting for it hides the effect: leave it out. If not, assignment or logging is probably at fault.",
+                name.as_ref().map_or(format!("number {}", index + 1), |name| format!("{name:?}")),
+                if *p_value < 1e-9 { "p < 1e-9".into() } else { format!("p = {p_value:.1e}") }
             ),
             Self::HistoryIgnored => {
                 f.write_str("The background is too unlike the arms to borrow from safely, so it was left out.")
             }
             Self::UndefinedLift => f.write_str(
-                "The control's mean cannot be told from zero, so the relative lift is undefined. Use the difference.",
+                "The control's mean cannot be told from zero, or an arm says too little, so the relative lift is \
+                 undefined. Use the difference.",
             ),
             Self::BeyondSupport { value, count } => write!(
                 f,

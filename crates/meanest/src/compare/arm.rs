@@ -1,33 +1,26 @@
-use meanest_evt::{Error as InputError, Sample};
+use std::borrow::Cow;
 
+use meanest_evt::{Error as InputError, Sample, Summary};
+
+use super::covariate::Covariate;
 use super::results::MetricKind;
 use crate::Error;
+
+/// Past this many rows, a summary is quicker than a sort.
+const MOST_ROWS: usize = 1 << 18;
 
 /// One arm's values, one per randomised unit.
 #[derive(Clone, Debug)]
 pub struct Arm<'a> {
     pub(crate) sample: Sample<'a>,
     pub(crate) denominator: Option<Sample<'a>>,
-    pub(crate) covariate: Option<Sample<'a>>,
-    /// For each row, whether its covariate is unknown. Empty if none is.
-    pub(crate) unknown: Vec<bool>,
-}
-
-/// One of an arm's rows.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) struct Row {
-    pub value: f64,
-    /// 1 if the arm has none.
-    pub denominator: f64,
-    /// `None` if the arm has none, or it is unknown.
-    pub covariate: Option<f64>,
-    pub count: u64,
+    pub(crate) covariates: Vec<Covariate<'a>>,
 }
 
 impl<'a> Arm<'a> {
     /// An arm with these values.
     pub fn new(sample: Sample<'a>) -> Self {
-        Self { sample, denominator: None, covariate: None, unknown: Vec::new() }
+        Self { sample, denominator: None, covariates: Vec::new() }
     }
 
     /// Adds each unit's value from before the experiment, in the same order, to remove the variance that it explains
@@ -49,14 +42,16 @@ impl<'a> Arm<'a> {
         covariate: Sample<'a>,
         unknown: Vec<bool>,
     ) -> Result<Self, Error> {
-        let marks_fit = unknown.is_empty() || unknown.len() == self.sample.iter().len();
-        if !self.sample.lines_up_with(&covariate) || !marks_fit {
-            return Err(Error::CovariateMismatch {
-                values: self.sample.count(),
-                covariates: covariate.count(),
-            });
-        }
-        Ok(Self { covariate: Some(covariate), unknown, ..self })
+        self.with_covariates(vec![Covariate::numeric(covariate).with_unknown(unknown)])
+    }
+
+    /// Sets any number of covariates, in place of any given before. Every arm needs the same ones, in the same order.
+    ///
+    /// # Errors
+    /// Unless each has the same rows and counts as the values, and each category's codes are whole numbers from 0.
+    pub fn with_covariates(self, covariates: Vec<Covariate<'a>>) -> Result<Self, Error> {
+        let checked = covariates.into_iter().map(|covariate| covariate.checked(&self.sample));
+        Ok(Self { covariates: checked.collect::<Result<_, _>>()?, ..self })
     }
 
     /// Adds each unit's denominator, such as its number of orders, in the same order. The arm's figure is then the
@@ -106,15 +101,12 @@ impl<'a> Arm<'a> {
     pub(crate) fn mean_denominator(&self) -> f64 {
         self.denominator.as_ref().map_or(1.0, |denominator| denominator.moments().mean())
     }
+}
 
-    pub(crate) fn rows(&self) -> impl ExactSizeIterator<Item = Row> + Clone + '_ {
-        let [denominators, covariates] = [&self.denominator, &self.covariate]
-            .map(|column| column.as_ref().map_or(&[][..], Sample::values));
-        self.sample.iter().enumerate().map(move |(at, (value, count))| Row {
-            value,
-            denominator: denominators.get(at).copied().unwrap_or(1.0),
-            covariate: covariates.get(at).copied().filter(|_| self.unknown.get(at) != Some(&true)),
-            count,
-        })
+/// The sample, or its summary if it is long. That serves wherever only its distribution is wanted.
+pub(super) fn compact<'s>(sample: &'s Sample<'s>) -> Result<Cow<'s, Sample<'s>>, Error> {
+    if sample.values().len() <= MOST_ROWS {
+        return Ok(Cow::Borrowed(sample));
     }
+    Ok(Cow::Owned(Summary::of(sample)?.to_sample()?))
 }

@@ -17,20 +17,17 @@ pub(crate) struct Inference {
 
 /// A standard error and its degrees of freedom.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Noise {
-    pub std_error: f64,
+pub(super) struct StdError {
+    pub value: f64,
     pub freedom: f64,
 }
 
-impl Noise {
+impl StdError {
     /// That of a sum or difference of two independent estimates, with Satterthwaite's degrees of freedom.
     pub fn plus(self, other: Self) -> Self {
-        let std_error = self.std_error.hypot(other.std_error);
-        let term = |part: Self| (part.std_error / std_error).powi(4) / part.freedom.max(1.0);
-        Self {
-            std_error,
-            freedom: if std_error > 0.0 { (term(self) + term(other)).recip() } else { 1.0 },
-        }
+        let value = self.value.hypot(other.value);
+        let term = |part: Self| (part.value / value).powi(4) / part.freedom.max(1.0);
+        Self { value, freedom: if value > 0.0 { (term(self) + term(other)).recip() } else { 1.0 } }
     }
 }
 
@@ -47,9 +44,9 @@ impl Inference {
         Ok(Self { progress: Some(units / planned as f64 * (surprise + surprise.ln_1p())), ..self })
     }
 
-    /// For one of several tests, which may spend this `share` of the false alarms.
-    pub(super) fn with_share(self, share: f64) -> Result<Self, Error> {
-        Ok(Self { progress: self.progress, ..Self::fixed(1.0 - share * (1.0 - self.level))? })
+    /// The share of false alarms that a test may have.
+    pub fn alpha(&self) -> f64 {
+        1.0 - self.level
     }
 
     /// How many times longer an interval is than it would be for one look.
@@ -66,25 +63,25 @@ impl Inference {
     }
 
     /// The two-sided p-value of `value` against 0, which is under 1 − level exactly when the interval excludes 0.
-    pub(super) fn p_value(&self, value: f64, noise: Noise) -> Result<f64, Error> {
+    pub(super) fn p_value(&self, value: f64, error: StdError) -> Result<f64, Error> {
         let Some(r) = self.progress else {
-            return Ok(two_sided_p_value(value, noise.std_error, noise.freedom));
+            return Ok(two_sided_p_value(value, error.value, error.freedom));
         };
-        let statistic = if value == 0.0 { 0.0 } else { value / noise.std_error };
-        let score = statistic * self.normal / critical_value(self.level, noise.freedom)?;
+        let statistic = if value == 0.0 { 0.0 } else { value / error.value };
+        let score = statistic * self.normal / critical_value(self.level, error.freedom)?;
         // One over the likelihood ratio of a normal mixture of effects against none.
         Ok(((r.ln_1p() - score * score * r / (1.0 + r)) / 2.0).exp().min(1.0))
     }
 
     /// A difference with a symmetric interval.
-    pub(super) fn contrast(&self, value: f64, noise: Noise) -> Result<Contrast, Error> {
-        let reach = self.critical(noise.freedom)? * noise.std_error;
+    pub(super) fn contrast(&self, value: f64, error: StdError) -> Result<Contrast, Error> {
+        let reach = self.critical(error.freedom)? * error.value;
         let interval = Interval::new(value - reach, value + reach)?;
         Ok(Contrast {
             value,
-            std_error: noise.std_error,
+            std_error: error.value,
             interval,
-            p_value: self.p_value(value, noise)?,
+            p_value: self.p_value(value, error)?,
         })
     }
 }

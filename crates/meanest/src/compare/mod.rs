@@ -1,8 +1,9 @@
 //! Compares the arms of an experiment with a control, and says what each finding rests on.
 //!
-//! The arms' tails are pooled, which gives more power than Welch's test if the top spenders responded like the rest.
-//! If they did not, the estimate is biased and a finding may be false, as under a cap. So each comparison says whether
-//! it needs that assumption: see [`Evidence`] and [`TippingPoint`]. Its numbers may improve from one release to the next.
+//! Each value is replaced by a score that tames the largest, which gives more power than Welch's test if those responded
+//! like the rest. If they did not, the estimate is biased and a finding may be false, as under a cap. So each comparison
+//! also has a [plain](Comparison::plain) result that assumes nothing, and says which of the two a finding needs: see
+//! [`Evidence`] and [`TippingPoint`]. Its numbers may improve from one release to the next.
 //!
 //! ```
 //! use meanest::Sample;
@@ -20,28 +21,33 @@
 //! # Ok::<(), meanest::Error>(())
 //! ```
 
-// `metric` turns the arms into one or two parts, each of which is fitted as a `pool` of `blend`s. `covariate` adjusts
-// them, and `gap` gives the difference of two. `reference` has the plain tests, and `inference` the rule for all.
+// In order: `score` fits each `column`, `cells` cuts each covariate, and `sums` passes over the rows; `fit` holds all
+// that. Two arms' `regression` gives a `test`, whose `inversion` is the intervals. `shape` blends in the plain values.
 mod arm;
-mod blend;
+mod cells;
+mod column;
 mod covariate;
-mod evidence;
-mod gap;
+mod estimates;
+mod fit;
 mod inference;
-mod metric;
-mod model;
-mod pool;
+mod inversion;
 mod reference;
+mod regression;
 mod results;
+mod root;
 mod run;
+mod score;
+mod shape;
+mod sums;
+mod test;
 mod testing;
 
 pub use self::arm::Arm;
-pub(crate) use self::arm::Row;
-pub(crate) use self::inference::Inference;
-pub(crate) use self::reference::References;
+pub use self::covariate::Covariate;
+pub(crate) use self::reference::Reference;
 pub use self::results::{
-    Comparison, Contrast, Evidence, Experiment, Lift, MetricKind, TippingPoint, adjust_together,
+    Comparison, Contrast, Effect, Evidence, Experiment, Lift, MetricKind, TippingPoint,
+    adjust_together,
 };
 pub use self::run::Compare;
 pub use self::testing::Adjustment;

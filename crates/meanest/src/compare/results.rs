@@ -3,6 +3,9 @@
 use super::testing::Adjustment;
 use crate::{Error, Estimate, Interval, Warning};
 
+/// A finding by the plain test alone is a second chance of a false alarm, so it gets only this share of the level.
+const PLAIN_ALONE: f64 = 0.25;
+
 /// The result of [`Compare::run`](super::Compare::run).
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
@@ -41,34 +44,48 @@ pub enum MetricKind {
 pub struct Comparison {
     /// The arm's index.
     pub arm: usize,
-    /// The arm's mean less the control's. The interval excludes 0 exactly when the p-value is below 1 − level.
+    /// The model's estimate of the arm's mean less the control's. The interval excludes 0 exactly when the p-value is
+    /// below 1 − level.
     pub difference: Contrast,
-    /// The difference over the size of the control's mean. `None` if that mean cannot be told from zero.
+    /// The difference over the size of the control's mean. `None` if its interval has no bound, as when that mean cannot
+    /// be told from zero.
     pub lift: Option<Lift>,
-    /// The p-value, adjusted for the number of comparisons.
+    /// The same two from the values as they are, with the same covariates. They assume nothing of the arms' shapes.
+    pub plain: Effect,
+    /// How far the model's result has moved towards the plain one because the arms' shapes differ, from 0 to 1.
+    pub plain_weight: f64,
+    /// The model's p-value, adjusted for the number of comparisons.
     pub adjusted_p_value: f64,
     /// What the finding rests on, going by the adjusted p-values.
     pub evidence: Evidence,
-    /// How wrong the assumption would have to be. `None` if there is no finding, or no tail.
+    /// How wrong the assumption would have to be. `None` if the model has no finding, or there is no tail.
     pub tipping_point: Option<TippingPoint>,
     /// Welch's test on the plain values, for reference. For a ratio it uses the delta method.
     pub welch: Contrast,
-    /// The same on the capped values.
+    /// The same on the capped values, after the usual linear adjustment for any covariates, which are capped alike.
     pub capped: Contrast,
-    /// The same on the plain values after the usual linear adjustment for the covariate, if there is one.
+    /// The same on the plain values after that adjustment, if there are covariates.
     pub cuped: Option<Contrast>,
-    /// The p-value of the test that assumes nothing of the tails, or 1 if that points the other way.
-    pub(super) free_p_value: f64,
     /// The tipping point, whether or not there is a finding.
     pub(super) tipping: Option<TippingPoint>,
+}
+
+/// A difference, and the lift that it is.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Effect {
+    /// The arm's mean less the control's.
+    pub difference: Contrast,
+    /// The difference over the size of the control's mean, if its interval is bounded.
+    pub lift: Option<Lift>,
 }
 
 /// What a finding rests on.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Evidence {
-    /// The difference holds whatever the tail did: the plain values show it too.
+    /// The difference holds whatever the tail did: the plain test shows it, with the model's or clearly enough alone.
     AssumptionFree,
-    /// The difference is clear only if the top spenders responded like the rest.
+    /// Only the model shows it, so the finding depends on the largest values having responded like the rest.
     TailModel,
     /// There is no clear difference.
     None,
@@ -85,15 +102,15 @@ impl Evidence {
     }
 }
 
-/// How far the spend of the arm's top 1% of buyers would have had to move, against the fit, to erase the effect.
+/// How far the top 1% of the arm's positive values would have had to move, against the fit, to erase the effect.
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct TippingPoint {
-    /// The move, as a share of their fitted spend: −0.3 is 30% less. Below −1, even spending nothing would not do.
+    /// The move, as a share of their fitted total: −0.3 is 30% less. Below −1, even zeros in their place would not do.
     pub change: f64,
     /// The moves that the plain values allow, at the comparison's level.
     pub allowed: Interval,
-    /// Whether they rule that move out, which is when the evidence is [`Evidence::AssumptionFree`].
+    /// Whether the evidence rules that move out, which is when it is [`Evidence::AssumptionFree`].
     pub ruled_out: bool,
 }
 
@@ -139,19 +156,29 @@ pub fn adjust_together<'e>(
         adjustment
             .apply(&Vec::from_iter(comparisons.iter().map(|(comparison, _)| p_value(comparison))))
     };
-    let pooled = adjusted(|comparison| comparison.difference.p_value)?;
-    // Both tests must pass, so it is the larger p-value that is adjusted.
-    let free = adjusted(|comparison| comparison.free_p_value.max(comparison.difference.p_value))?;
-    for (((comparison, alpha), pooled), free) in comparisons.into_iter().zip(pooled).zip(free) {
-        let evidence = match (pooled < alpha, free < alpha) {
-            (true, true) => Evidence::AssumptionFree,
+    let model = adjusted(|comparison| comparison.difference.p_value)?;
+    let free = adjusted(|comparison| {
+        let signed = |it: Contrast| it.p_value.copysign(it.value);
+        free_p_value(signed(comparison.difference), signed(comparison.plain.difference))
+    })?;
+    for (((comparison, alpha), model), free) in comparisons.into_iter().zip(model).zip(free) {
+        let evidence = match (model < alpha, free < alpha) {
+            (_, true) => Evidence::AssumptionFree,
             (true, false) => Evidence::TailModel,
-            (false, _) => Evidence::None,
+            (false, false) => Evidence::None,
         };
         let ruled_out = evidence == Evidence::AssumptionFree;
-        let tipping = comparison.tipping.filter(|_| evidence != Evidence::None);
+        let tipping = comparison.tipping.filter(|_| model < alpha);
         comparison.tipping_point = tipping.map(|tipping| TippingPoint { ruled_out, ..tipping });
-        (comparison.adjusted_p_value, comparison.evidence) = (pooled, evidence);
+        (comparison.adjusted_p_value, comparison.evidence) = (model, evidence);
     }
     Ok(())
+}
+
+/// The least level at which the evidence is [`Evidence::AssumptionFree`], from the two tests' p-values with the signs of
+/// their differences.
+pub(super) fn free_p_value(model: f64, plain: f64) -> f64 {
+    let together =
+        if model.signum() == plain.signum() { model.abs().max(plain.abs()) } else { 1.0 };
+    together.min(plain.abs() / PLAIN_ALONE)
 }

@@ -1,22 +1,24 @@
-use std::borrow::Cow;
-
-use meanest_evt::{Background, Error as InputError, Sample};
+use meanest_evt::{Background, Error as InputError, Moments, Sample};
+use rayon::prelude::*;
 
 use super::arm::Arm;
-use super::evidence::{FreeTest, top_spend};
-use super::gap::{Gap, informative};
+use super::estimates::estimates;
+use super::fit::Fit;
 use super::inference::Inference;
-use super::metric::{Metric, compact};
-use super::model::Model;
-use super::reference::{References, cap_of};
-use super::results::{Comparison, Contrast, Evidence, Experiment, MetricKind, adjust_together};
-use super::testing::{Adjustment, sample_ratio};
+use super::reference::Reference;
+use super::results::{
+    Comparison, Effect, Evidence, Experiment, MetricKind, TippingPoint, adjust_together,
+    free_p_value,
+};
+use super::testing::{Adjustment, balance, sample_ratio};
 use crate::diagnostics::FEW_POSITIVES;
 use crate::estimate::require_two;
-use crate::{Error, Warning};
+use crate::{Error, Interval, Warning};
 
-/// The sample-ratio check warns below this p-value, the usual bar for stopping an analysis.
-const RATIO_LEVEL: f64 = 0.001;
+/// The checks of the arms' sizes and covariates warn below this p-value, the usual bar for stopping an analysis.
+const CHECK_LEVEL: f64 = 0.001;
+/// A tipping point speaks of the top one in this many of an arm's positive values.
+const TOP: u64 = 100;
 
 /// The settings of a comparison. See the [module's example](super).
 ///
@@ -71,12 +73,12 @@ impl Compare {
         Self { planned_units: Some(planned_units), ..self }
     }
 
-    /// Compares each of `arms` with `arms[control]`. A `background`, such as last quarter's users, joins the pooled
-    /// tail if it suits the arms.
+    /// Compares each of `arms` with `arms[control]`. A `background`, such as last quarter's users, steadies the
+    /// arms' means and the difference if it has their shape.
     ///
     /// # Errors
-    /// If there are under two arms, an arm has one value, only some arms have a covariate or a denominator, a ratio is
-    /// given a background, or a setting is invalid.
+    /// If there are under two arms, an arm has one value, the arms' covariates differ or are too many, only some have
+    /// denominators, a ratio is given a background, or a setting is invalid.
     pub fn run(
         &self,
         arms: &[Arm<'_>],
@@ -89,30 +91,50 @@ impl Compare {
         let split =
             self.expected_split.as_ref().map(|shares| sample_ratio(&sizes, shares)).transpose()?;
 
-        let metric = Metric::new(arms)?;
-        let model = Model::new(arms, &metric, background)?;
-        let judge = Judge::new(&model, inference)?;
-        let others = (0..arms.len()).filter(|&arm| arm != control);
-        let comparisons =
-            others.map(|arm| judge.compare(control, arm)).collect::<Result<Vec<_>, _>>()?;
-        let estimates = model.estimates(self.level)?.into_iter();
+        let fit = Fit::new(arms, background)?;
+        let others = (0..arms.len()).into_par_iter().filter(|&arm| arm != control);
+        let comparisons: Vec<_> =
+            others.map(|arm| compare(&fit, [control, arm], &inference)).collect();
+        let comparisons = comparisons.into_iter().collect::<Result<Vec<_>, _>>()?;
+        let mut warnings = Vec::new();
+        if background.is_some() && fit.borrowed.is_none() {
+            warnings.push(Warning::HistoryIgnored);
+        }
+        warnings.extend(
+            split.filter(|&it| it < CHECK_LEVEL).map(|p_value| Warning::SampleRatio { p_value }),
+        );
+        warnings.extend(imbalances(&fit, &arms[0]).chain(cautions(&fit, &comparisons)));
+        let estimates = estimates(&fit, arms, self.level)?.into_iter();
         let mut experiment = Experiment {
             arms: estimates.map(|estimate| estimate.widened(inference.widening())).collect(),
-            warnings: warnings(&model, &comparisons, split),
             comparisons,
-            kind: metric.kind,
+            kind: fit.kind,
             level: self.level,
-            cap: judge.cap,
+            cap: fit.values.cap,
             sample_ratio_p_value: split,
+            warnings,
         };
         adjust_together([&mut experiment], self.adjustment)?;
         Ok(experiment)
     }
 
-    /// The difference of the second of two arms from the first, with none of the rest.
-    pub(crate) fn test(&self, arms: &[Arm<'_>; 2]) -> Result<Contrast, Error> {
-        let metric = Metric::new(arms)?;
-        Gap::new(&Model::new(arms, &metric, None)?, [0, 1]).contrast(&Inference::fixed(self.level)?)
+    /// The sign of any finding for the second of two arms, or 0: that of the comparison itself, or of a `reference`.
+    pub(crate) fn finding(
+        &self,
+        arms: &[Arm<'_>; 2],
+        reference: Option<Reference>,
+    ) -> Result<f64, Error> {
+        let (fit, inference) = (Fit::new(arms, None)?, Inference::fixed(self.level)?);
+        let candidates = if let Some(reference) = reference {
+            let contrast = reference.contrast(&fit, [0, 1], &inference)?;
+            vec![contrast.p_value.copysign(contrast.value)]
+        } else {
+            let regression = fit.regression([&fit.arms[0], &fit.arms[1]])?;
+            let p_value = |weight| fit.test(&regression, weight).signed_p_value(&inference);
+            let (model, plain) = (p_value(fit.plain_weight(1, 0..1))?, p_value(1.0)?);
+            vec![free_p_value(model, plain).copysign(plain), model]
+        };
+        Ok(candidates.into_iter().find(|it| it.abs() < inference.alpha()).map_or(0.0, f64::signum))
     }
 
     fn inference(&self, sizes: &[u64]) -> Result<Inference, Error> {
@@ -130,7 +152,8 @@ fn check(arms: &[Arm<'_>], control: usize, has_background: bool) -> Result<(), E
         control < arms.len(),
         "that of one of the arms",
     )?;
-    let adjusted = arms.iter().any(|arm| arm.covariate.is_some());
+    let kinds = |arm: &Arm<'_>| Vec::from_iter(arm.covariates.iter().map(|it| it.is_categorical));
+    let covariates = arms.iter().map(kinds).max_by_key(Vec::len).unwrap_or_default();
     let is_ratio = arms.iter().any(|arm| arm.denominator.is_some());
     if is_ratio && has_background {
         return Err(Error::Exposure(
@@ -138,8 +161,11 @@ fn check(arms: &[Arm<'_>], control: usize, has_background: bool) -> Result<(), E
         ));
     }
     let check_arm = |arm: &Arm<'_>| {
-        if adjusted && arm.covariate.is_none() {
+        if arm.covariates.is_empty() && !covariates.is_empty() {
             return Err(Error::CovariateMismatch { values: arm.sample.count(), covariates: 0 });
+        }
+        if kinds(arm) != covariates {
+            return Err(Error::UnlikeCovariates);
         }
         if is_ratio && arm.denominator.is_none() {
             return Err(Error::Exposure(
@@ -154,96 +180,83 @@ fn check(arms: &[Arm<'_>], control: usize, has_background: bool) -> Result<(), E
     Ok(())
 }
 
-/// What every comparison of one experiment draws on.
-struct Judge<'j> {
-    model: &'j Model<'j>,
-    inference: Inference,
-    plain: References,
-    capped: References,
-    cap: f64,
-    /// The part of the mean value that comes from the top 1% of buyers, over all the arms.
-    top_spend: f64,
+/// The second of two `arms` against the first. Its evidence is settled later, with the other comparisons'.
+fn compare(fit: &Fit<'_>, arms: [usize; 2], inference: &Inference) -> Result<Comparison, Error> {
+    let [control, arm] = arms;
+    let regression = fit.regression(arms.map(|arm| &fit.arms[arm]))?;
+    let plain_weight = fit.plain_weight(arm, control..control + 1);
+    let test = fit.test(&regression, plain_weight);
+    let Effect { difference, lift } = test.effect(inference)?;
+    let plain = fit.test(&regression, 1.0).effect(inference)?;
+    let top = top_share(&fit.values.samples[arm]) * test.arm_size() * test.unit;
+    let reference = |reference: Reference| reference.contrast(fit, arms, inference);
+    Ok(Comparison {
+        arm,
+        difference,
+        lift,
+        plain,
+        plain_weight,
+        adjusted_p_value: difference.p_value,
+        evidence: Evidence::None,
+        tipping_point: None,
+        welch: reference(Reference::Welch)?,
+        capped: reference(Reference::Capped)?,
+        cuped: (!fit.cells.is_empty()).then(|| reference(Reference::Cuped)).transpose()?,
+        tipping: tipping_point(difference.value, plain.difference.interval, top)
+            .filter(|_| fit.kind != MetricKind::Binary),
+    })
 }
 
-impl<'j> Judge<'j> {
-    fn new(model: &'j Model<'j>, inference: Inference) -> Result<Self, Error> {
-        let values = match model.metric.kind {
-            MetricKind::Ratio => {
-                compact(Cow::Owned(Sample::pooled(model.arms.iter().map(Arm::sample))?))?
-            }
-            _ => Cow::Borrowed(&model.pools[0].all),
-        };
-        let cap = cap_of(&values);
-        let (plain, capped) = rayon::join(
-            || References::plain(model.arms),
-            || References::capped_at(model.arms, cap),
-        );
-        Ok(Self {
-            model,
-            inference,
-            plain: plain?,
-            capped: capped?,
-            cap,
-            top_spend: top_spend(&values),
-        })
-    }
-
-    fn compare(&self, control: usize, arm: usize) -> Result<Comparison, Error> {
-        let (model, inference) = (self.model, &self.inference);
-        let gap = Gap::new(model, [control, arm]);
-        let difference = gap.contrast(inference)?;
-        let cuped = model.arms[arm].covariate.as_ref().map(|_| self.plain.adjusted(control, arm));
-        let welch = self.plain.unadjusted(control, arm);
-
-        let free = FreeTest::new(&cuped.unwrap_or(welch), model.allowance(), gap.floor);
-        let (free_p_value, tipping) = match model.metric.kind {
-            MetricKind::Binary => (difference.p_value, None),
-            _ => (
-                free.p_value(difference.value, inference)?,
-                free.tipping_point(
-                    difference.value,
-                    self.top_spend / model.divisors[arm],
-                    inference,
-                ),
-            ),
-        };
-        Ok(Comparison {
-            arm,
-            difference,
-            lift: gap.lift(&difference, inference)?,
-            // These three are settled with the other comparisons.
-            adjusted_p_value: difference.p_value,
-            evidence: Evidence::None,
-            tipping_point: None,
-            welch: welch.contrast(inference)?,
-            capped: self.capped.unadjusted(control, arm).contrast(inference)?,
-            cuped: cuped.map(|pair| pair.contrast(inference)).transpose()?,
-            free_p_value,
-            tipping,
-        })
-    }
+/// For a `fitted` difference, where so much of the arm's figure is its `top`.
+fn tipping_point(fitted: f64, plain: Interval, top: f64) -> Option<TippingPoint> {
+    let allowed =
+        Interval::new((plain.low() - fitted) / top, (plain.high() - fitted) / top).ok()?;
+    let change = -fitted / top;
+    change.is_finite().then_some(TippingPoint { change, allowed, ruled_out: false })
 }
 
-fn warnings(model: &Model<'_>, comparisons: &[Comparison], split: Option<f64>) -> Vec<Warning> {
-    let mut warnings = Vec::new();
-    // A ratio's residuals change shape with any shift in the ratio, so that says nothing of it.
-    if model.metric.kind == MetricKind::Mean {
-        warnings.clone_from(&model.pools[0].warnings);
+/// The top 1% of a sample's positive values, as a share of all its values without their signs.
+fn top_share(sample: &Sample<'_>) -> f64 {
+    let mut wanted = sample.positive_count() as f64 / TOP as f64;
+    let mut top = 0.0;
+    for (value, count) in sample.ordered().iter() {
+        let taken = wanted.min(count as f64);
+        (top, wanted) = (top + taken / sample.count() as f64 * value, wanted - taken);
+        if wanted <= 0.0 {
+            break;
+        }
     }
-    warnings.extend(
-        split
-            .filter(|&p_value| p_value < RATIO_LEVEL)
-            .map(|p_value| Warning::SampleRatio { p_value }),
-    );
-    let fewest = (0..model.arms.len()).map(|arm| informative(model, arm)).min();
-    if let Some(count) = fewest.filter(|&count| count < FEW_POSITIVES) {
-        warnings.push(match model.metric.kind {
-            MetricKind::Binary => Warning::FewEvents { count },
-            _ => Warning::FewBuyers { count },
-        });
-    }
-    if comparisons.iter().any(|comparison| comparison.lift.is_none()) {
-        warnings.push(Warning::UndefinedLift);
-    }
-    warnings
+    top / Moments::of(sample.iter().map(|(value, count)| (value.abs(), count as f64))).mean()
+}
+
+/// A warning for each covariate that the arms do not share, by Bonferroni's rule.
+fn imbalances<'i>(fit: &'i Fit<'_>, arm: &'i Arm<'_>) -> impl Iterator<Item = Warning> + 'i {
+    arm.covariates.iter().enumerate().filter_map(|(index, covariate)| {
+        let p_value = balance(&fit.cell_counts(index));
+        let is_unbalanced = p_value * (arm.covariates.len() as f64) < CHECK_LEVEL;
+        is_unbalanced.then(|| Warning::CovariateImbalance {
+            index,
+            name: covariate.name.clone(),
+            p_value,
+        })
+    })
+}
+
+fn cautions(fit: &Fit<'_>, comparisons: &[Comparison]) -> impl Iterator<Item = Warning> {
+    let is_share = fit.kind == MetricKind::Binary;
+    let informative = |sample: &Sample<'_>| {
+        let non_zero: u64 =
+            sample.iter().filter(|&(value, _)| value != 0.0).map(|(_, count)| count).sum();
+        if is_share { non_zero.min(sample.count() - non_zero) } else { non_zero }
+    };
+    let fewest = fit.values.samples.iter().map(|sample| informative(sample)).min();
+    let few =
+        |count| if is_share { Warning::FewEvents { count } } else { Warning::FewBuyers { count } };
+    [
+        comparisons.iter().any(|it| it.plain_weight >= 0.5).then_some(Warning::DifferentShapes),
+        fewest.filter(|&count| count < FEW_POSITIVES).map(few),
+        comparisons.iter().any(|it| it.lift.is_none()).then_some(Warning::UndefinedLift),
+    ]
+    .into_iter()
+    .flatten()
 }

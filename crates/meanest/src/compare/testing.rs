@@ -1,4 +1,4 @@
-//! Multiple comparisons, and the check of the arms' sizes.
+//! Multiple comparisons, and the checks of the arms' sizes and covariates.
 
 use meanest_evt::Error as InputError;
 use statrs::distribution::{ChiSquared, ContinuousCDF};
@@ -70,8 +70,35 @@ pub(super) fn sample_ratio(sizes: &[u64], shares: &[f64]) -> Result<f64, Error> 
         .zip(expected)
         .map(|(&size, expected)| (size as f64 - expected).powi(2) / expected)
         .sum();
-    Ok(ChiSquared::new(sizes.len() as f64 - 1.0)
-        .ok()
-        .filter(|_| statistic.is_finite())
-        .map_or(0.0, |law| law.sf(statistic)))
+    Ok(chi_squared_p_value(statistic, sizes.len() - 1))
+}
+
+/// The p-value of Pearson's χ² test that the arms share one distribution over some cells, from each arm's `counts`.
+/// The cells in which an arm expects under ten units are taken as one, and left out if that is still too few.
+pub(super) fn balance(counts: &[Vec<f64>]) -> f64 {
+    let sizes = Vec::from_iter(counts.iter().map(|arm| arm.iter().sum::<f64>()));
+    let (total, smallest) =
+        (sizes.iter().sum::<f64>(), sizes.iter().copied().fold(f64::MAX, f64::min));
+    let is_enough = |cell: &Vec<f64>| cell.iter().sum::<f64>() * smallest / total >= 10.0;
+    let cells = (0..counts[0].len()).map(|cell| Vec::from_iter(counts.iter().map(|arm| arm[cell])));
+    let (mut cells, sparse): (Vec<_>, Vec<_>) = cells.partition(is_enough);
+    let rest =
+        Vec::from_iter((0..sizes.len()).map(|arm| sparse.iter().map(|cell| cell[arm]).sum()));
+    cells.extend(Some(rest).filter(is_enough));
+    if cells.len() < 2 {
+        return 1.0;
+    }
+    let terms = |cell: &Vec<f64>| {
+        let expected = sizes.iter().map(|size| size / total * cell.iter().sum::<f64>());
+        cell.iter()
+            .zip(expected)
+            .map(|(count, expected)| (count - expected).powi(2) / expected)
+            .sum::<f64>()
+    };
+    chi_squared_p_value(cells.iter().map(terms).sum(), (cells.len() - 1) * (sizes.len() - 1))
+}
+
+fn chi_squared_p_value(statistic: f64, freedom: usize) -> f64 {
+    let law = ChiSquared::new(freedom as f64).ok().filter(|_| statistic.is_finite());
+    law.map_or(0.0, |law| law.sf(statistic))
 }

@@ -1,12 +1,14 @@
 //! The past units as a few thousand of themselves, so that an arm of any size is drawn in the same time.
 
+use std::cmp::Ordering;
+
 use meanest_evt::Sample;
 use rand::{Rng, RngExt};
 use rand_distr::Binomial;
 use rayon::prelude::*;
 
 use crate::Error;
-use crate::compare::{Arm, MetricKind, Row};
+use crate::compare::{Arm, Covariate, MetricKind};
 
 /// A kept row stands for at most one in this many of the units with larger values,
 const RANK_SHARE: u64 = 50;
@@ -15,44 +17,42 @@ const WHOLE_SHARE: u64 = 1500;
 /// The rows with the largest denominators or covariates are kept as they are, as those with the largest values are.
 const EXTREMES: usize = 100;
 
-pub(super) struct Population {
+/// Some units that are alike.
+#[derive(Clone, Copy)]
+struct Row {
+    value: f64,
+    count: u64,
+    /// The past row that has their denominator and their covariates.
+    source: usize,
+}
+
+pub(super) struct Population<'p> {
     pub kind: MetricKind,
     /// That of the mean, and so of a positive lift's difference.
     pub sign: f64,
+    past: &'p Arm<'p>,
     rows: Vec<Row>,
     count: u64,
-    has_covariate: bool,
 }
 
-impl Population {
-    pub fn new(past: &Arm<'_>) -> Self {
-        let kind = past.kind();
-        let mut rows: Vec<Row> = match (&past.denominator, &past.covariate) {
-            (None, None) => past
-                .sample
-                .ordered()
-                .iter()
-                .map(|(value, count)| Row { value, denominator: 1.0, covariate: None, count })
-                .collect(),
-            _ => past.rows().collect(),
+impl<'p> Population<'p> {
+    pub fn new(past: &'p Arm<'p>) -> Self {
+        let row = |(source, (value, count))| Row { value, count, source };
+        let mut rows: Vec<Row> = if past.denominator.is_none() && past.covariates.is_empty() {
+            past.sample.ordered().iter().enumerate().map(row).collect()
+        } else {
+            past.sample.iter().enumerate().map(row).collect()
         };
+        let numeric = past.covariates.iter().filter(|it| !it.is_categorical).map(|it| &it.values);
         let mut kept = Vec::new();
-        if past.denominator.is_some() {
-            kept.extend(take_extremes(&mut rows, |row| row.denominator));
-        }
-        if past.covariate.is_some() {
-            kept.extend(take_extremes(&mut rows, |row| row.covariate.map_or(0.0, f64::abs)));
+        for column in past.denominator.iter().chain(numeric) {
+            kept.extend(take_extremes(past, &mut rows, column.values()));
         }
         let (losses, gains): (Vec<Row>, Vec<Row>) =
             rows.into_iter().partition(|row| row.value < 0.0);
-        kept.extend(thinned(gains).into_iter().chain(thinned(losses)));
-        Self {
-            kind,
-            sign: past.sample.moments().mean().signum(),
-            rows: kept,
-            count: past.sample.count(),
-            has_covariate: past.covariate.is_some(),
-        }
+        kept.extend(thinned(past, gains).into_iter().chain(thinned(past, losses)));
+        let sign = past.sample.moments().mean().signum();
+        Self { kind: past.kind(), sign, past, rows: kept, count: past.sample.count() }
     }
 
     /// The largest lift that can be: a share cannot pass 1.
@@ -97,20 +97,25 @@ impl Population {
     }
 
     fn arm(&self, rows: &[Row]) -> Result<Arm<'static>, Error> {
-        let column =
-            |of: fn(&Row) -> f64| Sample::from_pairs(rows.iter().map(|row| (of(row), row.count)));
-        let mut arm = Arm::new(column(|row| row.value)?);
-        if self.kind == MetricKind::Ratio {
-            arm = arm.with_denominator(column(|row| row.denominator)?)?;
-        }
-        if self.has_covariate {
-            let some_unknown = rows.iter().any(|row| row.covariate.is_none());
+        let values = Sample::from_pairs(rows.iter().map(|row| (row.value, row.count)))?;
+        let column = |past: &Sample<'_>| {
+            values.with_values(rows.iter().map(|row| past.values()[row.source]).collect())
+        };
+        let covariate = |past: &Covariate<'_>| {
             let unknown =
-                rows.iter().filter(|_| some_unknown).map(|row| row.covariate.is_none()).collect();
-            arm =
-                arm.with_partial_covariate(column(|row| row.covariate.unwrap_or(0.0))?, unknown)?;
-        }
-        Ok(arm)
+                rows.iter().filter_map(|row| past.unknown.get(row.source).copied()).collect();
+            Ok(Covariate {
+                values: column(&past.values)?,
+                unknown,
+                is_categorical: past.is_categorical,
+                name: None,
+            })
+        };
+        let covariates =
+            self.past.covariates.iter().map(covariate).collect::<Result<_, Error>>()?;
+        let denominator = self.past.denominator.as_ref().map(column).transpose()?;
+        let arm = Arm { sample: values, denominator: None, covariates };
+        denominator.into_iter().try_fold(arm, Arm::with_denominator)
     }
 }
 
@@ -118,28 +123,37 @@ fn binomial(count: u64, chance: f64, rng: &mut impl Rng) -> u64 {
     Binomial::new(count, chance.min(1.0)).map_or(0, |law| rng.sample(law))
 }
 
-/// Removes the rows with the largest `size`, and returns them.
-fn take_extremes(rows: &mut Vec<Row>, size: impl Fn(&Row) -> f64) -> Vec<Row> {
-    let Some(first) = rows.len().checked_sub(EXTREMES) else { return std::mem::take(rows) };
-    rows.select_nth_unstable_by(first, |a, b| size(a).total_cmp(&size(b)).then(order(a, b)));
+/// Removes the rows that are largest in one of the past's columns, and returns them.
+fn take_extremes(past: &Arm<'_>, rows: &mut Vec<Row>, column: &[f64]) -> Vec<Row> {
+    let size = |row: &Row| column[row.source].abs();
+    let first = rows.len().saturating_sub(EXTREMES);
+    if first > 0 {
+        rows.select_nth_unstable_by(first, |a, b| {
+            size(a).total_cmp(&size(b)).then_with(|| order(past, a, b))
+        });
+    }
     let mut extremes = rows.split_off(first);
-    extremes.sort_by(order);
+    extremes.sort_by(|a, b| order(past, a, b));
     extremes
 }
 
 /// From the largest size of value down. Rows of one value, such as the zeros, go by their other columns.
-fn order(a: &Row, b: &Row) -> std::cmp::Ordering {
-    let covariate = |row: &Row| row.covariate.unwrap_or(f64::NEG_INFINITY);
+fn order(past: &Arm<'_>, a: &Row, b: &Row) -> Ordering {
+    let others = |row: &Row| {
+        let at = row.source;
+        let covariates = past.covariates.iter().map(move |covariate| covariate.at(at));
+        past.denominator.iter().map(move |column| Some(column.values()[at])).chain(covariates)
+    };
     (b.value.abs().total_cmp(&a.value.abs()))
-        .then(b.denominator.total_cmp(&a.denominator))
-        .then(covariate(b).total_cmp(&covariate(a)))
+        .then_with(|| others(b).partial_cmp(others(a)).unwrap_or(Ordering::Equal))
+        .then(b.value.total_cmp(&a.value))
 }
 
 /// The middle row of each run of neighbours, with the run's count. The values are all on one side of zero.
-fn thinned(mut rows: Vec<Row>) -> Vec<Row> {
-    rows.par_sort_unstable_by(order);
+fn thinned(past: &Arm<'_>, mut rows: Vec<Row>) -> Vec<Row> {
+    rows.par_sort_unstable_by(|a, b| order(past, a, b));
     rows.dedup_by(|later, earlier| {
-        let same = order(later, earlier).is_eq();
+        let same = order(past, later, earlier).is_eq();
         earlier.count += if same { later.count } else { 0 };
         same
     });

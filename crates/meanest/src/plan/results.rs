@@ -7,9 +7,9 @@ use crate::compare::MetricKind;
 pub enum Test {
     /// [`Compare`](crate::compare::Compare).
     Compare,
-    /// Welch's test on the plain values, with the usual CUPED if there is a covariate.
+    /// Welch's test on the plain values, with the usual CUPED for any covariates.
     Welch,
-    /// The same on values capped at the 99.9th percentile of the positive ones.
+    /// The same with the values and the covariates capped at the 99.9th percentile of their positive ones.
     Capped,
 }
 

@@ -9,7 +9,7 @@ use rayon::prelude::*;
 use super::population::Population;
 use super::results::{Forecast, Point, Test, TestForecast};
 use super::search::{Goal, MOST_EXPERIMENTS, Search};
-use crate::compare::{Arm, Compare, Inference, MetricKind, References};
+use crate::compare::{Arm, Compare, MetricKind, Reference};
 use crate::diagnostics::FEW_POSITIVES;
 use crate::estimate::require_two;
 use crate::interval::critical_value;
@@ -123,7 +123,7 @@ impl Plan {
         [control, total - control]
     }
 
-    /// Plans for units like those of `past`, with its covariate or denominator if it has one.
+    /// Plans for units like those of `past`, with any covariates and denominators that it has.
     ///
     /// # Errors
     /// If a setting is out of range, or the past values are all the same or have a mean of zero.
@@ -161,7 +161,7 @@ impl Plan {
         })
     }
 
-    fn check(&self, past: &Arm<'_>, population: &Population) -> Result<(), Error> {
+    fn check(&self, past: &Arm<'_>, population: &Population<'_>) -> Result<(), Error> {
         require_two(&past.sample)?;
         InputError::check(
             "the power",
@@ -220,7 +220,7 @@ impl Plan {
         Ok(())
     }
 
-    fn search(&self, population: &Population) -> Result<Search, Error> {
+    fn search(&self, population: &Population<'_>) -> Result<Search, Error> {
         let (least, most) = match self.goal {
             Goal::Lift(_) => ((FEWEST_UNITS as f64).sqrt(), (MOST_UNITS as f64).sqrt()),
             Goal::Units(_) => (LEAST_LIFT, population.largest_lift().clamp(LEAST_LIFT, MOST_LIFT)),
@@ -289,7 +289,7 @@ fn curve_range(strengths: &[Option<f64>], search: &Search) -> Vec<f64> {
 
 struct Simulator<'s> {
     plan: &'s Plan,
-    population: &'s Population,
+    population: &'s Population<'s>,
     /// The experiments so far, and those that finished searches did not need. It also numbers their random streams.
     done: AtomicUsize,
 }
@@ -319,16 +319,12 @@ impl Simulator<'_> {
             self.population.draw(control, 0.0, rng)?,
             self.population.draw(treated, point.lift, rng)?,
         ];
-        let contrast = match test {
-            Test::Compare => Compare::default().with_level(level).test(&arms)?,
-            Test::Welch => {
-                References::plain(&arms)?.adjusted(0, 1).contrast(&Inference::fixed(level)?)?
-            }
-            Test::Capped => {
-                References::capped(&arms)?.adjusted(0, 1).contrast(&Inference::fixed(level)?)?
-            }
+        let reference = match test {
+            Test::Compare => None,
+            Test::Welch => Some(Reference::Cuped),
+            Test::Capped => Some(Reference::Capped),
         };
-        let expected = point.lift * self.population.sign;
-        Ok(contrast.p_value < 1.0 - level && contrast.value * expected.signum() > 0.0)
+        let found = Compare::default().with_level(level).finding(&arms, reference)?;
+        Ok(found * point.lift * self.population.sign > 0.0)
     }
 }

@@ -1,0 +1,103 @@
+//! Each arm's own figure, from its comparison with all the others together.
+
+use meanest_evt::Sample;
+use rayon::prelude::*;
+
+use super::arm::Arm;
+use super::fit::Fit;
+use super::results::MetricKind;
+use super::shape::Misfit;
+use super::sums::{ArmSums, VALUE};
+use crate::diagnostics::top;
+use crate::interval::critical_value;
+use crate::{Diagnostics, Error, Estimate};
+
+/// The sides of the intervals suit `level` best.
+pub(super) fn estimates(
+    fit: &Fit<'_>,
+    arms: &[Arm<'_>],
+    level: f64,
+) -> Result<Vec<Estimate>, Error> {
+    let others = all_but_each(&fit.arms);
+    (0..arms.len())
+        .into_par_iter()
+        .map(|at| estimate(fit, at, &arms[at], &others[at], level))
+        .collect()
+}
+
+/// For each of two or more arms, the rest merged.
+fn all_but_each(arms: &[ArmSums]) -> Vec<ArmSums> {
+    if let [first, second] = arms {
+        return vec![second.clone(), first.clone()];
+    }
+    let mut before = vec![arms[0].clone()];
+    arms[1..arms.len() - 1].iter().for_each(|arm| before.push(before[before.len() - 1].merge(arm)));
+    let mut after = arms[arms.len() - 1].clone();
+    for at in (1..arms.len() - 1).rev() {
+        before[at - 1] = before[at - 1].merge(&after);
+        after = after.merge(&arms[at]);
+    }
+    before.insert(0, after);
+    before
+}
+
+fn estimate(
+    fit: &Fit<'_>,
+    at: usize,
+    arm: &Arm<'_>,
+    others: &ArmSums,
+    level: f64,
+) -> Result<Estimate, Error> {
+    let (sample, rest) = (&arm.sample, (0..fit.arms.len()).filter(|&other| other != at));
+    let test = fit.test(&fit.regression([others, &fit.arms[at]])?, fit.plain_weight(at, rest));
+    let critical = critical_value(level, test.freedom)?;
+    let (figure, std_error, [low, high]) = test.figure(critical);
+    if fit.kind == MetricKind::Binary {
+        return share(sample, figure, std_error, level);
+    }
+    // Hall's (1992) correction for the skew of a mean, on the side where large values may not have come yet.
+    let all = others.merge(&fit.arms[at]);
+    let unseen =
+        all.skewness_of_mean(VALUE.plain) * (2.0 * critical.powi(2) + 1.0) / (6.0 * critical);
+    let per = arm.mean_denominator();
+    let below = (figure - low) / critical * (1.0 - unseen.min(0.0));
+    let above = (high - figure) / critical * (1.0 + unseen.max(0.0));
+
+    let tail = top(&fit.values.samples[at]);
+    let mut diagnostics = Diagnostics::of_tails(tail.as_ref(), None);
+    if let Some(gains) = fit.values.parts.iter().find(|part| part.sign > 0.0) {
+        let rest = gains.misfits.iter().enumerate().filter(|&(other, _)| other != at);
+        let rest = rest.fold(Misfit::default(), |rest, (_, misfit)| rest.plus(misfit));
+        diagnostics.fit_score = Some(gains.misfits[at].score(&rest, Misfit::LARGEST));
+        diagnostics.effective_size = Some(rest.count + fit.borrowed.unwrap_or(0.0));
+    }
+    Estimate::borrowed("pooled", sample, figure * per, std_error * per)?
+        .with_spread(below * per, above * per)?
+        .with_degrees_of_freedom(test.freedom)
+        .with_limits(
+            if sample.min() >= 0.0 { 0.0 } else { f64::NEG_INFINITY },
+            if sample.max() <= 0.0 && sample.min() < 0.0 { 0.0 } else { f64::INFINITY },
+        )
+        .with_diagnostics(diagnostics)
+        .with_extreme_checks(tail.as_ref(), None)
+        .per(per, 1.0)
+}
+
+/// The share of ones, with Wilson's interval at `level`, moved and narrowed as the covariates did the estimate.
+fn share(
+    sample: &Sample<'_>,
+    adjusted: f64,
+    std_error: f64,
+    level: f64,
+) -> Result<Estimate, Error> {
+    let (rows, critical) = (sample.count() as f64, critical_value(level, f64::INFINITY)?);
+    let share = sample.positive_count() as f64 / rows;
+    let (variance, pull) = (share * (1.0 - share) / rows, critical * critical / rows);
+    let narrowing = if variance > 0.0 { (std_error / variance.sqrt()).min(1.0) } else { 1.0 };
+    let shift = pull * (0.5 - share) / (1.0 + pull) / critical;
+    let reach = (narrowing * narrowing * variance + pull / (4.0 * rows)).sqrt() / (1.0 + pull);
+    Ok(Estimate::borrowed("pooled", sample, adjusted.clamp(0.0, 1.0), narrowing * variance.sqrt())?
+        .without_warnings()
+        .with_spread((reach - shift).max(0.0), (reach + shift).max(0.0))?
+        .with_limits(0.0, 1.0))
+}

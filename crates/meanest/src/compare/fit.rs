@@ -1,0 +1,105 @@
+//! An experiment reduced to its sufficient statistics.
+
+use meanest_evt::Background;
+use nalgebra::DMatrix;
+use rayon::prelude::*;
+
+use super::arm::Arm;
+use super::cells::{Basis, Cells};
+use super::column::Column;
+use super::regression::Regression;
+use super::results::MetricKind;
+use super::sums::{ArmSums, Pass, RESPONSES};
+use super::test::Test;
+use crate::Error;
+
+pub(super) struct Fit<'f> {
+    pub kind: MetricKind,
+    pub values: Column<'f>,
+    pub denominators: Option<Column<'f>>,
+    pub cells: Vec<Cells>,
+    pub arms: Vec<ArmSums>,
+    /// The number of the background's amounts that the scores draw on, if it suits the arms.
+    pub borrowed: Option<f64>,
+}
+
+impl<'f> Fit<'f> {
+    /// Fits the scores and cuts the covariates into cells, and then passes over the rows once.
+    pub fn new(arms: &'f [Arm<'f>], background: Option<&Background<'_>>) -> Result<Self, Error> {
+        let kind = arms.iter().map(Arm::kind).find(|&kind| kind != MetricKind::Binary);
+        let kind = kind.unwrap_or(MetricKind::Binary);
+        let columns = || {
+            let values = arms.iter().map(Arm::sample).collect();
+            let denominators: Option<_> = arms.iter().map(|arm| arm.denominator.as_ref()).collect();
+            Ok::<_, Error>((
+                Column::fit(values, kind != MetricKind::Binary)?,
+                denominators.map(|samples| Column::fit(samples, true)).transpose()?,
+            ))
+        };
+        let cut =
+            |at: usize| Cells::new(&Vec::from_iter(arms.iter().map(|arm| &arm.covariates[at])));
+        let cut_all = || (0..arms[0].covariates.len()).into_par_iter().map(cut).collect();
+        let (columns, cells): (_, Result<Vec<_>, _>) = rayon::join(columns, cut_all);
+        let ((mut values, denominators), cells) = (columns?, cells?);
+        let borrowed = background.and_then(|background| values.borrow(background));
+
+        let pass = Pass { values: &values, denominators: denominators.as_ref(), cells: &cells };
+        let arms = arms.par_iter().enumerate().map(|(index, arm)| pass.run(index, arm)).collect();
+        Ok(Self { kind, values, denominators, cells, arms, borrowed })
+    }
+
+    /// From the arms' variables to the responses, followed by every covariate's regressors.
+    pub fn design(&self, basis: Basis) -> DMatrix<f64> {
+        let regressors = Vec::from_iter(self.cells.iter().map(|cells| cells.regressors(basis)));
+        let count = RESPONSES + regressors.iter().map(Vec::len).sum::<usize>();
+        let mut design = DMatrix::zeros(count, self.arms[0].moments.mean.len());
+        design.view_mut((0, 0), (RESPONSES, RESPONSES)).fill_with_identity();
+        let (mut row, mut column) = (RESPONSES, RESPONSES);
+        for (regressors, cells) in regressors.iter().zip(&self.cells) {
+            for regressor in regressors {
+                design.view_mut((row, column), (1, regressor.len())).copy_from_slice(regressor);
+                row += 1;
+            }
+            column += 2 * cells.count();
+        }
+        design
+    }
+
+    /// For each arm, its units in each of one covariate's cells.
+    pub fn cell_counts(&self, covariate: usize) -> Vec<Vec<f64>> {
+        let first = RESPONSES + 2 * self.cells[..covariate].iter().map(Cells::count).sum::<usize>();
+        let counts = |ArmSums { moments, .. }: &ArmSums| {
+            let cells = 0..self.cells[covariate].count();
+            cells.map(|cell| (moments.count * moments.mean[first + 2 * cell]).round()).collect()
+        };
+        self.arms.iter().map(counts).collect()
+    }
+
+    /// The regression of two arms, the control first, on the covariates' layers.
+    pub fn regression(&self, arms: [&ArmSums; 2]) -> Result<Regression, Error> {
+        Regression::new(arms, &self.design(Basis::Layers))
+    }
+
+    /// The weight ω on the plain values, for one arm against some `others`.
+    pub fn plain_weight(&self, arm: usize, others: impl Iterator<Item = usize> + Clone) -> f64 {
+        let columns = [&self.values].into_iter().chain(&self.denominators);
+        columns.map(|column| column.plain_weight(arm, others.clone())).fold(0.0, f64::max)
+    }
+
+    /// The test on (1 − ω) × score + ω × value, where ω is `plain_weight`.
+    pub fn test(&self, regression: &Regression, plain_weight: f64) -> Test {
+        let unit =
+            self.values.units.plain / self.denominators.as_ref().map_or(1.0, |it| it.units.plain);
+        Test::new(regression, plain_weight, self.kind, self.variance_power(), unit)
+    }
+
+    /// Tweedie's power p, with which an arm's variance grows as its mean does. It is 1 where the variance comes from
+    /// which units have an amount, and 2 where it comes from the amounts' sizes.
+    fn variance_power(&self) -> f64 {
+        let with_denominator = self.denominators.as_ref().and_then(|column| column.parts.first());
+        let all = self.arms.iter().map(|arm| arm.moments.count).sum();
+        let units = with_denominator.map_or(all, |part| part.count());
+        let shares = self.values.shares().map(|(part, share)| share * part.frequency_share(units));
+        2.0 - shares.reduce(|a, b| a + b).unwrap_or(1.0)
+    }
+}

@@ -1,0 +1,85 @@
+//! The analysis of covariance: every response on the arm and the covariates.
+
+use nalgebra::{DMatrix, DVector};
+
+use super::inference::StdError;
+use super::sums::{ArmSums, CoMoments, RESPONSES};
+use crate::Error;
+
+pub(super) struct Regression {
+    /// For the control and the arm: the responses, and then what the covariates predict of each.
+    pub arms: [ArmSums; 2],
+    /// The residual degrees of freedom.
+    pub freedom: f64,
+    /// The factor on a variance that pays for fitting the slopes.
+    pub inflation: f64,
+}
+
+impl Regression {
+    /// # Formula
+    /// With S the regressors' sums of squares within the arms, q its rank and g the gap between the arms' means of them,
+    /// the inflation is (N − 2)/(N − 2 − q) × [1 + gᵀS⁻¹g/(1/n₀ + 1/n₁)].
+    pub fn new(arms: [&ArmSums; 2], design: &DMatrix<f64>) -> Result<Self, Error> {
+        let [control, arm] = arms.map(|arm| arm.moments.mapped(design));
+        let (within, count) = (&control.squares + &arm.squares, control.count + arm.count);
+        let Slopes { slopes, root } = Slopes::new(&within, count);
+        let freedom = count - 2.0 - root.ncols() as f64;
+        if freedom < 1.0 {
+            return Err(Error::TooManyCovariates { units: count as u64 });
+        }
+        let gap: DVector<f64> = (&arm.mean - &control.mean).rows_range(RESPONSES..).into();
+        let distance =
+            root.tr_mul(&gap).norm_squared() / (control.count.recip() + arm.count.recip());
+
+        let mut with_predictions = DMatrix::zeros(2 * RESPONSES, within.nrows());
+        with_predictions.view_mut((0, 0), (RESPONSES, RESPONSES)).fill_with_identity();
+        with_predictions.view_range_mut(RESPONSES.., RESPONSES..).tr_copy_from(&slopes);
+        let fitted = |moments: CoMoments, of: &ArmSums| ArmSums {
+            moments: moments.mapped(&with_predictions),
+            ..*of
+        };
+        Ok(Self {
+            arms: [fitted(control, arms[0]), fitted(arm, arms[1])],
+            freedom,
+            inflation: (count - 2.0) / freedom * (1.0 + distance),
+        })
+    }
+
+    /// The degrees of freedom of a contrast with these variances: Satterthwaite's, and at most the residuals'.
+    pub fn freedom_of(&self, variances: [f64; 2]) -> f64 {
+        let [control, arm] = [0, 1].map(|side| StdError {
+            value: variances[side].sqrt(),
+            freedom: self.arms[side].moments.count - 1.0,
+        });
+        control.plus(arm).freedom.min(self.freedom)
+    }
+}
+
+/// The least-squares slopes of the responses on the variables after them, which may be constant or collinear.
+pub(super) struct Slopes {
+    /// A column for each response.
+    pub slopes: DMatrix<f64>,
+    /// W, with WWᵀ a generalised inverse of the regressors' sums of squares. It has a column for each of their dimensions.
+    root: DMatrix<f64>,
+}
+
+impl Slopes {
+    /// From all the variables' sums of `squares` over `count` units.
+    pub fn new(squares: &DMatrix<f64>, count: f64) -> Self {
+        let regressors = squares.view_range(RESPONSES.., RESPONSES..);
+        if regressors.is_empty() {
+            return Self { slopes: DMatrix::zeros(0, RESPONSES), root: DMatrix::zeros(0, 0) };
+        }
+        // A regressor is at most 1 in size, so a smaller variance is rounding.
+        let scale = |sum: f64| if sum > 1e-12 * count { sum.sqrt().recip() } else { 0.0 };
+        let scales = DMatrix::from_diagonal(&regressors.diagonal().map(scale));
+        let correlation = (&scales * regressors * &scales).symmetric_eigen();
+        let kept =
+            Vec::from_iter((0..scales.nrows()).filter(|&at| correlation.eigenvalues[at] > 1e-8));
+        let lengths = correlation.eigenvalues.select_rows(&kept).map(|it| it.sqrt().recip());
+        let root = scales
+            * correlation.eigenvectors.select_columns(&kept)
+            * DMatrix::from_diagonal(&lengths);
+        Self { slopes: &root * root.tr_mul(&squares.view_range(RESPONSES.., ..RESPONSES)), root }
+    }
+}

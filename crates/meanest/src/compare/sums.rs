@@ -1,0 +1,290 @@
+//! One pass over the rows, for each arm's sufficient statistics.
+
+use std::ops::Range;
+
+use multiversion::multiversion;
+use nalgebra::allocator::Allocator;
+use nalgebra::{DMatrix, DVector, DefaultAllocator, Dim, OMatrix, OVector};
+use rayon::prelude::*;
+
+use super::arm::Arm;
+use super::cells::Cells;
+use super::column::{Column, Versions};
+
+/// The variables that come before any covariate's: each version of the value, and then of the denominator.
+pub(super) const RESPONSES: usize = 6;
+pub(super) const VALUE: Versions<usize> = Versions { scored: 0, plain: 1, capped: 2 };
+pub(super) const DENOMINATOR: Versions<usize> = Versions { scored: 3, plain: 4, capped: 5 };
+
+/// Rows are summed in chunks of a fixed size, so that the result does not depend on the threads,
+const CHUNK: usize = 1 << 18;
+/// and those in blocks that stay in cache.
+const BLOCK: usize = 256;
+
+/// A row's responses, then 1, then its position in a cell.
+type Row = [f64; 8];
+const ONE: usize = 6;
+const POSITION: usize = 7;
+
+/// The means of some variables, and their sums of squares and products about those.
+#[derive(Clone)]
+pub(super) struct CoMoments {
+    pub count: f64,
+    pub mean: DVector<f64>,
+    pub squares: DMatrix<f64>,
+}
+
+impl CoMoments {
+    pub fn merge(&self, other: &Self) -> Self {
+        let (count, gap) = (self.count + other.count, &other.mean - &self.mean);
+        let between = &gap * gap.transpose() * (self.count * other.count / count);
+        Self {
+            count,
+            mean: &self.mean + gap * (other.count / count),
+            squares: &self.squares + &other.squares + between,
+        }
+    }
+
+    /// Those of the linear combinations in the rows of `map`.
+    pub fn mapped(&self, map: &DMatrix<f64>) -> Self {
+        Self {
+            count: self.count,
+            mean: map * &self.mean,
+            squares: map * &self.squares * map.transpose(),
+        }
+    }
+}
+
+#[derive(Clone)]
+pub(super) struct ArmSums {
+    /// Of the responses, and then of each cell's two features. With no denominators, each is 1.
+    pub moments: CoMoments,
+    /// The responses' sums of cubes and of fourth powers, about their means.
+    pub cubes: Row,
+    pub fourths: Row,
+    /// The total of the losses, as a positive number.
+    pub losses: Versions<f64>,
+}
+
+impl ArmSums {
+    /// Those of both arms. The higher powers stay about each arm's own mean.
+    pub fn merge(&self, other: &Self) -> Self {
+        let mut both = Self { moments: self.moments.merge(&other.moments), ..*self };
+        add(&mut both.cubes, 1.0, &other.cubes);
+        add(&mut both.fourths, 1.0, &other.fourths);
+        both.losses.scored += other.losses.scored;
+        both.losses.plain += other.losses.plain;
+        both
+    }
+
+    /// The skewness of a response's mean, from −1 to 1.
+    pub fn skewness_of_mean(&self, response: usize) -> f64 {
+        let spread = self.moments.squares[(response, response)].powf(1.5);
+        if spread > 0.0 { (self.cubes[response] / spread).clamp(-1.0, 1.0) } else { 0.0 }
+    }
+}
+
+/// The sum of the squares of a linear combination, or 0 if its terms cancel to within their rounding.
+pub(super) fn sum_of_squares<D: Dim>(
+    squares: &OMatrix<f64, D, D>,
+    combination: &OVector<f64, D>,
+) -> f64
+where
+    DefaultAllocator: Allocator<D, D> + Allocator<D>,
+{
+    let sum = combination.dot(&(squares * combination));
+    let terms = combination.component_mul(combination).dot(&squares.diagonal());
+    if sum > 1e-13 * terms.abs() { sum } else { 0.0 }
+}
+
+/// What turns an arm's rows into variables.
+pub(super) struct Pass<'p, 'c> {
+    pub values: &'p Column<'c>,
+    pub denominators: Option<&'p Column<'c>>,
+    pub cells: &'p [Cells],
+}
+
+/// Weighted sums over rows.
+struct Sums {
+    /// Of the row times each response.
+    products: [Row; RESPONSES],
+    cubes: Row,
+    fourths: Row,
+    /// For each covariate and cell, of the row, and of the row times its position.
+    by_cell: Vec<Vec<[Row; 2]>>,
+    /// For each two covariates and each two of their cells, of the products of their features.
+    by_pair: Vec<Vec<[f64; 4]>>,
+}
+
+#[inline(always)]
+fn add<const N: usize>(sums: &mut [f64; N], factor: f64, terms: &[f64; N]) {
+    sums.iter_mut().zip(terms).for_each(|(sum, term)| *sum += factor * term);
+}
+
+/// Each two of so many covariates, the later first.
+fn pairs(count: usize) -> impl Iterator<Item = (usize, usize)> {
+    (0..count).flat_map(|later| (0..later).map(move |earlier| (later, earlier)))
+}
+
+impl Sums {
+    fn new(cells: &[Cells]) -> Self {
+        let table = |(a, b): (usize, usize)| vec![[0.0; 4]; cells[a].count() * cells[b].count()];
+        Self {
+            products: Default::default(),
+            cubes: Row::default(),
+            fourths: Row::default(),
+            by_cell: cells.iter().map(|cells| vec![Default::default(); cells.count()]).collect(),
+            by_pair: pairs(cells.len()).map(table).collect(),
+        }
+    }
+
+    fn plus(mut self, other: Self) -> Self {
+        let ours = self.by_cell.iter_mut().flatten().flatten().chain(&mut self.products);
+        let theirs = other.by_cell.iter().flatten().flatten().chain(&other.products);
+        let ours = ours.chain([&mut self.cubes, &mut self.fourths]);
+        ours.zip(theirs.chain([&other.cubes, &other.fourths])).for_each(|(a, b)| add(a, 1.0, b));
+        let tables = self.by_pair.iter_mut().flatten().zip(other.by_pair.iter().flatten());
+        tables.for_each(|(a, b)| add(a, 1.0, b));
+        self
+    }
+
+    /// The sums of all the variables, and of their products.
+    fn gram(&self) -> (DVector<f64>, DMatrix<f64>) {
+        let mut starts = vec![RESPONSES];
+        self.by_cell
+            .iter()
+            .for_each(|cells| starts.push(starts[starts.len() - 1] + 2 * cells.len()));
+        let size = starts[self.by_cell.len()];
+        let (mut totals, mut lower) = (DVector::zeros(size), DMatrix::zeros(size, size));
+        let features = self.by_cell.iter().flatten().flatten();
+        for (variable, sums) in self.products.iter().chain(features).enumerate() {
+            totals[variable] = sums[ONE];
+            (0..RESPONSES).for_each(|response| lower[(variable, response)] = sums[response]);
+        }
+        for (cell, [plain, by_position]) in self.by_cell.iter().flatten().enumerate() {
+            let at = RESPONSES + 2 * cell;
+            (lower[(at, at)], lower[(at + 1, at)]) = (plain[ONE], plain[POSITION]);
+            lower[(at + 1, at + 1)] = by_position[POSITION];
+        }
+        for ((a, b), table) in pairs(self.by_cell.len()).zip(&self.by_pair) {
+            for (entry, sums) in table.iter().enumerate() {
+                let width = self.by_cell[b].len();
+                let corner = (starts[a] + 2 * (entry / width), starts[b] + 2 * (entry % width));
+                lower.view_mut(corner, (2, 2)).copy_from_slice(sums);
+            }
+        }
+        lower.fill_upper_triangle_with_lower_triangle();
+        (totals, lower)
+    }
+}
+
+impl Pass<'_, '_> {
+    pub fn run(&self, index: usize, arm: &Arm<'_>) -> ArmSums {
+        let ones = Versions { scored: 1.0, plain: 1.0, capped: 1.0 };
+        let [y, d] =
+            [self.values.origins(index), self.denominators.map_or(ones, |it| it.origins(index))];
+        let origin = [y.scored, y.plain, y.capped, d.scored, d.plain, d.capped];
+        let rows = arm.sample.values().len();
+        let sum = |chunk: usize| {
+            sum_rows(self, index, arm, &origin, chunk * CHUNK..rows.min((chunk + 1) * CHUNK))
+        };
+        let chunks: Vec<Sums> = (0..rows.div_ceil(CHUNK)).into_par_iter().map(sum).collect();
+        let sums = chunks.into_iter().fold(Sums::new(self.cells), Sums::plus);
+
+        let ((totals, products), count) = (sums.gram(), arm.sample.count() as f64);
+        let mut mean = &totals / count;
+        let squares = products - &mean * totals.transpose();
+        mean.iter_mut().zip(origin).for_each(|(mean, origin)| *mean += origin);
+        ArmSums {
+            moments: CoMoments { count, mean, squares },
+            cubes: sums.cubes,
+            fourths: sums.fourths,
+            losses: self.values.losses(index),
+        }
+    }
+}
+
+#[multiversion(targets("x86_64+avx512f+avx512dq+avx512vl", "x86_64+avx2"))]
+fn sum_rows(
+    pass: &Pass<'_, '_>,
+    index: usize,
+    arm: &Arm<'_>,
+    origin: &[f64; RESPONSES],
+    range: Range<usize>,
+) -> Sums {
+    let mut sums = Sums::new(pass.cells);
+    let (mut columns, mut weights) = ([[1.0; BLOCK]; RESPONSES], [1.0; BLOCK]);
+    let mut rows = [Row::default(); BLOCK];
+    let mut places = vec![([0; BLOCK], [0.0; BLOCK]); pass.cells.len()];
+    for first in range.clone().step_by(BLOCK) {
+        let length = BLOCK.min(range.end - first);
+        let sources =
+            [Some((pass.values, &arm.sample)), pass.denominators.zip(arm.denominator.as_ref())];
+        for (source, into) in sources.into_iter().zip(columns.as_chunks_mut::<3>().0) {
+            let Some((column, sample)) = source else { continue };
+            let [scored, plain, capped] = into.each_mut().map(|column| &mut column[..length]);
+            column.write(
+                index,
+                &sample.values()[first..][..length],
+                Versions { scored, plain, capped },
+            );
+        }
+        if let Some(counts) = arm.sample.counts() {
+            weights
+                .iter_mut()
+                .zip(&counts[first..])
+                .for_each(|(weight, &count)| *weight = count as f64);
+        }
+        for (at, row) in rows.iter_mut().enumerate() {
+            (0..RESPONSES).for_each(|entry| row[entry] = columns[entry][at] - origin[entry]);
+            row[ONE] = 1.0;
+        }
+        let (rows, weights) = (&rows[..length], &weights[..length]);
+        add_responses(&mut sums, rows, weights);
+        for (at, (cells, positions)) in places.iter_mut().enumerate() {
+            pass.cells[at].place(
+                &arm.covariates[at],
+                first,
+                &mut cells[..length],
+                &mut positions[..length],
+            );
+            add_by_cell(&mut sums.by_cell[at], rows, weights, cells, positions);
+        }
+        for ((a, b), table) in pairs(places.len()).zip(&mut sums.by_pair) {
+            let ((cells_a, ts), (cells_b, us), width) =
+                (&places[a], &places[b], pass.cells[b].count());
+            for (at, &weight) in weights.iter().enumerate() {
+                let entry = &mut table[cells_a[at] as usize * width + cells_b[at] as usize];
+                add(entry, weight, &[1.0, ts[at], us[at], ts[at] * us[at]]);
+            }
+        }
+    }
+    sums
+}
+
+#[inline(always)]
+fn add_responses(sums: &mut Sums, rows: &[Row], weights: &[f64]) {
+    let (mut products, mut cubes, mut fourths) = (sums.products, sums.cubes, sums.fourths);
+    for (row, &weight) in rows.iter().zip(weights) {
+        (0..RESPONSES).for_each(|entry| add(&mut products[entry], weight * row[entry], row));
+        add(&mut cubes, weight, &row.map(|it| it * it * it));
+        add(&mut fourths, weight, &row.map(|it| (it * it) * (it * it)));
+    }
+    (sums.products, sums.cubes, sums.fourths) = (products, cubes, fourths);
+}
+
+#[inline(always)]
+fn add_by_cell(
+    table: &mut [[Row; 2]],
+    rows: &[Row],
+    weights: &[f64],
+    cells: &[u32],
+    positions: &[f64],
+) {
+    for (((row, &weight), &cell), &position) in rows.iter().zip(weights).zip(cells).zip(positions) {
+        let ([plain, by_position], mut row) = (&mut table[cell as usize], *row);
+        row[POSITION] = position;
+        add(plain, weight, &row);
+        add(by_position, weight * position, &row);
+    }
+}
