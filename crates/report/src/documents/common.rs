@@ -55,7 +55,15 @@ pub(crate) fn measure(column: &str, kind: MetricKind, per: Option<&str>) -> Stri
     }
 }
 
-/// The end of a title, if there is a covariate.
-pub(crate) fn adjusted_for(covariate: Option<&str>) -> String {
-    covariate.map(|name| format!(", adjusted for {}", text::label(name))).unwrap_or_default()
+/// The end of a title, if there are covariates.
+pub(crate) fn adjusted_for(covariates: &[String]) -> String {
+    if covariates.is_empty() {
+        return String::new();
+    }
+    format!(", adjusted for {}", text::list(covariates.iter().map(String::as_str)))
+}
+
+/// The name of the capped reference.
+pub(crate) fn capped_name(is_adjusted: bool) -> &'static str {
+    if is_adjusted { "capped at 99.9% with CUPED" } else { "capped at 99.9%" }
 }

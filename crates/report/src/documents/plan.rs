@@ -5,7 +5,7 @@ use meanest::plan::{self, Forecast, Goal, Plan, Test, TestForecast};
 use serde::Serialize;
 use serde_json::json;
 
-use super::common::{SCHEMA, adjusted_for, codes, kind_name, measure};
+use super::common::{SCHEMA, adjusted_for, capped_name, codes, kind_name, measure};
 use crate::layout::grid::{Grid, fields};
 use crate::layout::{number, text};
 use crate::notice::{Message, Notice};
@@ -17,7 +17,9 @@ pub struct Document {
     #[serde(serialize_with = "kind_name")]
     kind: MetricKind,
     pub per: Option<String>,
+    /// The first of the covariates.
     pub covariate: Option<String>,
+    pub covariates: Vec<String>,
     level: f64,
     past_units: u64,
     past_mean: f64,
@@ -79,6 +81,7 @@ impl Document {
             kind: forecast.kind,
             per: None,
             covariate: None,
+            covariates: Vec::new(),
             level: plan.level(),
             past_units: forecast.past_units,
             past_mean: forecast.past_mean,
@@ -100,7 +103,7 @@ impl Document {
         match test {
             Test::Welch if self.covariate.is_some() => "Welch with CUPED",
             Test::Welch => "Welch",
-            Test::Capped => "capped at 99.9%",
+            Test::Capped => capped_name(self.covariate.is_some()),
             _ => "compare",
         }
     }
@@ -109,7 +112,7 @@ impl Document {
         format!(
             "Plan for the {}{}",
             measure(&self.column, self.kind, self.per.as_deref()),
-            adjusted_for(self.covariate.as_deref())
+            adjusted_for(&self.covariates)
         )
     }
 

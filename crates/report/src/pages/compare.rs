@@ -60,9 +60,11 @@ fn differences(document: &Document, metric: &Metric) -> Result<String> {
         let references = it
             .references(metric.kind)
             .map(|(name, found)| row(format!("{arm}, {name}"), found, false));
-        Vec::from_iter([row(arm.clone(), &it.pooled, true)].into_iter().chain(references))
+        let results =
+            it.results(metric.kind).map(|(label, found)| row(label, &found.difference, true));
+        Vec::from_iter(results.chain(references))
     };
-    let rows = document.comparisons_of(&metric.column).take(PLOTTED / 3).flat_map(rows);
+    let rows = document.comparisons_of(&metric.column).take(PLOTTED / 4).flat_map(rows);
     forest(&format!("difference from {}", text::label(&document.control)), rows, Some(0.0))
 }
 

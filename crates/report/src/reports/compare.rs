@@ -25,8 +25,15 @@ impl<'a> CompareReport<'a> {
 
     /// Names the covariate that the arms were adjusted for.
     #[must_use]
-    pub fn with_covariate(mut self, name: Option<String>) -> Self {
-        self.document.covariate = name;
+    pub fn with_covariate(self, name: Option<String>) -> Self {
+        self.with_covariates(name.into_iter().collect())
+    }
+
+    /// Names all the covariates that the arms were adjusted for.
+    #[must_use]
+    pub fn with_covariates(mut self, names: Vec<String>) -> Self {
+        self.document.covariate = names.first().cloned();
+        self.document.covariates = names;
         self
     }
 

@@ -19,8 +19,15 @@ impl PlanReport {
 
     /// Names the covariate that the tests adjust for.
     #[must_use]
-    pub fn with_covariate(mut self, name: Option<String>) -> Self {
-        self.0.covariate = name;
+    pub fn with_covariate(self, name: Option<String>) -> Self {
+        self.with_covariates(name.into_iter().collect())
+    }
+
+    /// Names all the covariates that the tests adjust for.
+    #[must_use]
+    pub fn with_covariates(mut self, names: Vec<String>) -> Self {
+        self.0.covariate = names.first().cloned();
+        self.0.covariates = names;
         self
     }
 

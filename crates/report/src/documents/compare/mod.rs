@@ -6,9 +6,10 @@ mod tables;
 use meanest::compare::{self, Adjustment, Contrast, Evidence, Experiment, MetricKind};
 use serde::{Serialize, Serializer};
 
-use super::common::{Label, SCHEMA, ends, kind_name};
+use super::common::{Label, SCHEMA, capped_name, ends, kind_name};
 use super::diagnostics::Diagnostics;
 use crate::error::Result;
+use crate::layout::text;
 use crate::notice::{Message, Notice};
 
 #[derive(Debug, Serialize)]
@@ -17,7 +18,9 @@ pub struct Document {
     pub control: String,
     pub level: f64,
     adjustment: &'static str,
+    /// The first of the covariates.
     pub covariate: Option<String>,
+    pub covariates: Vec<String>,
     pub per: Option<String>,
     /// The planned units, if the results hold however often they are looked at.
     pub sequential: Option<u64>,
@@ -55,13 +58,13 @@ pub struct Comparison {
     pub column: String,
     pub group: String,
     #[serde(flatten)]
-    pub pooled: Difference,
-    pub lift: Option<f64>,
-    pub lift_interval: Option<[f64; 2]>,
+    pub model: Effect,
     pub adjusted_p_value: f64,
     #[serde(serialize_with = "evidence_name")]
     pub evidence: Evidence,
     tipping_point: Option<TippingPoint>,
+    pub plain: Effect,
+    pub plain_weight: f64,
     pub welch: Difference,
     pub capped: Difference,
     pub cuped: Option<Difference>,
@@ -86,9 +89,9 @@ impl Comparison {
         Self {
             column: column.into(),
             group,
-            pooled: found.difference.into(),
-            lift: found.lift.map(|lift| lift.value),
-            lift_interval: found.lift.map(|lift| ends(lift.interval)),
+            model: Effect::new(found.difference, found.lift),
+            plain: Effect::new(found.plain.difference, found.plain.lift),
+            plain_weight: found.plain_weight,
             adjusted_p_value: found.adjusted_p_value,
             evidence: found.evidence,
             tipping_point: found.tipping_point.map(|point| TippingPoint {
@@ -102,14 +105,40 @@ impl Comparison {
         }
     }
 
+    /// The model's result and the plain one, each with its row's label. For a share they are the same.
+    pub fn results(&self, kind: MetricKind) -> impl Iterator<Item = (String, &Effect)> {
+        let arm = text::label(&self.group);
+        let plain = (kind != MetricKind::Binary).then(|| (format!("{arm}, plain"), &self.plain));
+        [(arm, &self.model)].into_iter().chain(plain)
+    }
+
     /// The plain tests that say something of a metric of this kind, with their names.
     pub fn references(
         &self,
         kind: MetricKind,
     ) -> impl Iterator<Item = (&'static str, &Difference)> {
         let cuped = self.cuped.as_ref().map(|cuped| ("Welch with CUPED", cuped));
-        let capped = (kind != MetricKind::Binary).then_some(("capped at 99.9%", &self.capped));
+        let capped = (kind != MetricKind::Binary)
+            .then_some((capped_name(self.cuped.is_some()), &self.capped));
         [("Welch", &self.welch)].into_iter().chain(cuped).chain(capped)
+    }
+}
+
+#[derive(Debug, Serialize)]
+pub struct Effect {
+    #[serde(flatten)]
+    pub difference: Difference,
+    pub lift: Option<f64>,
+    pub lift_interval: Option<[f64; 2]>,
+}
+
+impl Effect {
+    fn new(difference: Contrast, lift: Option<compare::Lift>) -> Self {
+        Self {
+            difference: difference.into(),
+            lift: lift.map(|lift| lift.value),
+            lift_interval: lift.map(|lift| ends(lift.interval)),
+        }
     }
 }
 
@@ -140,20 +169,6 @@ struct Warning {
     group: Option<String>,
 }
 
-/// A warning about one arm. A comparison has no choice of tail or threshold, so it gets other advice about those.
-fn arm_notice(warning: &meanest::Warning) -> Notice {
-    let notice = Notice::from(warning);
-    let advice = match notice.code {
-        "heavy_left_tail" => {
-            "Only large positive values are pooled, so if the metric is a loss, flip its sign."
-        }
-        "few_exceedances" => "More data would help.",
-        _ => return notice,
-    };
-    let finding = notice.message.rsplit_once(". ").map_or("", |(finding, _)| finding);
-    Notice::new(notice.code, format!("{finding}. {advice}"))
-}
-
 impl Document {
     pub fn new(level: f64, adjustment: Adjustment) -> Self {
         Self {
@@ -162,6 +177,7 @@ impl Document {
             level,
             adjustment: if adjustment == Adjustment::Holm { "holm" } else { "bh" },
             covariate: None,
+            covariates: Vec::new(),
             per: None,
             sequential: None,
             metrics: Vec::new(),
@@ -199,7 +215,7 @@ impl Document {
         for (arm, estimate) in experiment.arms.iter().enumerate() {
             let label = &name(arm);
             self.warnings
-                .extend(estimate.warnings().iter().map(|it| warning(Some(label), arm_notice(it))));
+                .extend(estimate.warnings().iter().map(|it| warning(Some(label), it.into())));
             self.arms.push(Arm {
                 column: column.into(),
                 group: label.clone(),

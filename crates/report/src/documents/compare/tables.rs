@@ -21,9 +21,10 @@ impl Document {
     }
 
     /// The precision of the differences, or of the arms if the differences are exact.
-    fn style(&self, metric: &Metric) -> Style {
-        let differences =
-            || self.comparisons_of(&metric.column).map(|it| it.pooled.difference_interval);
+    pub(super) fn style(&self, metric: &Metric) -> Style {
+        let differences = || {
+            self.comparisons_of(&metric.column).map(|it| it.model.difference.difference_interval)
+        };
         let are_exact = differences().all(|[low, high]| low == high);
         Style::of(
             differences()
@@ -69,19 +70,17 @@ impl Document {
             "adjusted",
         ]);
         for it in self.comparisons_of(&metric.column) {
-            let [difference, range, p_value] = it.pooled.cells(style);
-            let lift = it.lift.map_or("undefined".into(), number::change);
-            let lift_range = it.lift_interval.map_or("-".into(), number::changes);
-            let adjusted = number::p_value(it.adjusted_p_value);
-            grid.push([
-                text::label(&it.group),
-                difference,
-                range,
-                lift,
-                lift_range,
-                p_value,
-                adjusted,
-            ]);
+            let mut adjusted = Some(number::p_value(it.adjusted_p_value));
+            for (label, effect) in it.results(metric.kind) {
+                let [difference, range, p_value] = effect.difference.cells(style);
+                let lift = effect.lift.map_or("undefined".into(), number::change);
+                let lift_range = effect.lift_interval.map_or("-".into(), number::changes);
+                grid.push(
+                    [label, difference, range, lift, lift_range, p_value]
+                        .into_iter()
+                        .chain(adjusted.take()),
+                );
+            }
         }
         grid
     }
@@ -107,7 +106,7 @@ impl Document {
     }
 
     pub fn title(&self, metric: &Metric) -> String {
-        text::capitalised(&self.measure(metric)) + &adjusted_for(self.covariate.as_deref())
+        text::capitalised(&self.measure(metric)) + &adjusted_for(&self.covariates)
     }
 
     /// What to know of every interval and p-value, if they are sequential.
@@ -144,6 +143,11 @@ impl Document {
             fields("/it", compared),
             fields("", "warnings"),
             fields("/it", "evidence tipping_point/change tipping_point/ruled_out"),
+            fields(
+                "/it",
+                "plain/difference plain/difference_interval plain/lift plain/lift_interval plain/p_value",
+            ),
+            fields("/it", "plain_weight"),
         ];
         let mut comparisons = self.comparisons.iter().peekable();
         let record = |arm: &Arm| {
