@@ -1,23 +1,30 @@
 //! `cargo xtask bench`: seeded simulations, written as Markdown, JSON and SVG.
 
 mod adaptive;
+mod average;
 pub mod cases;
 pub mod designs;
 mod experiments;
+mod filter;
 mod law;
+mod panels;
 pub mod paper;
 pub mod pooling;
 mod quantiles;
 pub mod real;
 mod report;
+mod rivals;
 pub mod simulate;
 mod speed;
 mod summaries;
 mod theory;
+mod units;
+mod verdict;
 
+use std::num::NonZeroUsize;
 use std::path::PathBuf;
 
-use anyhow::{Result, ensure};
+use anyhow::{Result, bail};
 use clap::Args;
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 use meanest_report::chart;
@@ -35,6 +42,7 @@ const SUITES: &[(&str, Suite)] = &[
     ("adaptive", adaptive::run),
     ("pooling", pooling::run),
     ("experiments", experiments::run),
+    ("panels", panels::run),
     ("quantiles", quantiles::run),
     ("summaries", summaries::run),
     ("speed", speed::run),
@@ -51,6 +59,15 @@ pub struct Options {
     /// A folder of `group,value` CSV files, for the cases on real data
     #[arg(long, value_name = "DIR")]
     data: Option<PathBuf>,
+    /// A folder of real tables of users, for the panels suite
+    #[arg(long, value_name = "DIR")]
+    tables: Option<PathBuf>,
+    /// In panels, run only the cells whose names have these whole words; may repeat, and all must match
+    #[arg(long, value_name = "TEXT", allow_hyphen_values = true, conflicts_with = "docs")]
+    only: Vec<String>,
+    /// In panels, the replicates of each cell [default: 200, or 2000 with --full]
+    #[arg(long, value_name = "N", conflicts_with = "docs")]
+    replicates: Option<NonZeroUsize>,
     /// Where to write the results [default: target/bench]
     #[arg(long, value_name = "DIR")]
     output: Option<PathBuf>,
@@ -65,6 +82,24 @@ pub struct Options {
 impl Options {
     fn size<T>(&self, quick: T, full: T) -> T {
         if self.full { full } else { quick }
+    }
+
+    fn replicates(&self) -> usize {
+        self.replicates.map_or(self.size(200, 2000), NonZeroUsize::get)
+    }
+
+    /// Whether `--only` lets the cell of this name run.
+    fn selects(&self, name: &str) -> bool {
+        self.only.iter().all(|words| filter::has_words(name, words))
+    }
+
+    /// The option that a suite cannot run without, if it was not given.
+    fn lacks(&self, suite: &str) -> Option<&'static str> {
+        match suite {
+            "real" if self.data.is_none() => Some("--data DIR"),
+            "panels" if self.tables.is_none() => Some("--tables DIR"),
+            _ => None,
+        }
     }
 
     fn seed(&self, name: &str) -> u64 {
@@ -94,11 +129,15 @@ pub fn progress(name: &str, length: usize) -> ProgressBar {
 
 pub fn run(options: &Options) -> Result<()> {
     let named = |name: &str| options.suites.iter().any(|suite| suite == name);
-    ensure!(options.data.is_some() || !named("real"), "the real suite needs --data DIR");
+    for suite in &options.suites {
+        if let Some(option) = options.lacks(suite) {
+            bail!("the {suite} suite needs {option}");
+        }
+    }
     let folder = options.output.clone().unwrap_or_else(|| crate::root().join("target/bench"));
     std::fs::create_dir_all(&folder)?;
     for &(name, suite) in SUITES {
-        if named(name) || options.suites.is_empty() && (name != "real" || options.data.is_some()) {
+        if named(name) || options.suites.is_empty() && options.lacks(name).is_none() {
             let start = std::time::Instant::now();
             let report = suite(options)?;
             println!("{}", report.markdown(name));

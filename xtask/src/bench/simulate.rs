@@ -38,6 +38,19 @@ pub fn batches<T: Send>(
     (0..count).into_par_iter().flat_map_iter(run).collect()
 }
 
+/// `count` results of `one`, from streams that depend on the `name` and not on the number of threads.
+pub fn repeat<T: Send>(
+    options: &Options,
+    name: &str,
+    count: usize,
+    one: impl Fn(&mut Pcg64) -> T + Sync,
+) -> Vec<T> {
+    let batch = |rng: &mut Pcg64| (0..BATCH.min(count)).map(|_| one(rng)).collect();
+    let mut results = batches(options, name, count.div_ceil(BATCH), batch);
+    results.truncate(count);
+    results
+}
+
 /// One score per column of `rows`, each row being a replicate.
 pub fn scores(rows: &[Vec<Option<Outcome>>], batch: usize) -> Vec<Score> {
     (0..rows[0].len())

@@ -5,9 +5,10 @@ use meanest::compare::{Arm, Compare};
 use rand_pcg::Pcg64;
 
 use super::spend::{Spend, Users};
-use super::trial::{rate, repeat};
+use super::trial::rate;
 use crate::bench::Options;
 use crate::bench::report::{Cell, Table};
+use crate::bench::simulate::repeat;
 
 const LOOKS: u64 = 20;
 const PLANNED: u64 = 40_000;

@@ -5,7 +5,6 @@ mod effects;
 mod looks;
 mod plans;
 mod ratios;
-mod rivals;
 mod spend;
 mod trial;
 

@@ -7,11 +7,12 @@ use rand::RngExt;
 use rand_pcg::Pcg64;
 
 use super::spend::{RealSpend, Spend, Users, with_zeros};
-use super::trial::{rate, repeat};
+use super::trial::rate;
 use crate::bench::Options;
 use crate::bench::generator;
 use crate::bench::law::Law;
 use crate::bench::report::{Cell, Table};
+use crate::bench::simulate::repeat;
 
 const LIFT: f64 = 0.2;
 const PAST_USERS: u64 = 1_000_000;

@@ -5,12 +5,12 @@ use meanest::backtest::{Outcome, Score};
 use meanest::compare::{Arm, Compare, Contrast, Evidence};
 use rand_pcg::Pcg64;
 
-use super::rivals;
 use crate::bench::Options;
+use crate::bench::average::Average;
 use crate::bench::report::Cell;
-use crate::bench::simulate::batches;
+use crate::bench::rivals;
+use crate::bench::simulate::repeat;
 
-const BATCH: usize = 20;
 const NORMAL_CRITICAL: f64 = 1.959_964;
 
 /// One simulated experiment.
@@ -50,21 +50,9 @@ pub struct Tally {
     truth: f64,
 }
 
-/// `count` results of `one`, each from its own part of a stream that depends on the `name`.
-pub fn repeat<T: Send>(
-    options: &Options,
-    name: &str,
-    count: usize,
-    one: impl Fn(&mut Pcg64) -> T + Sync,
-) -> Vec<T> {
-    batches(options, name, count / BATCH, |rng| (0..BATCH).map(|_| one(rng)).collect())
-}
-
 /// The percentage of `events` that happened, with its Monte Carlo error.
-pub fn rate(events: impl ExactSizeIterator<Item = bool>) -> Cell {
-    let count = events.len() as f64;
-    let share = events.filter(|&happened| happened).count() as f64 / count;
-    Cell::estimate(100.0 * share, 100.0 * (share * (1.0 - share) / count).sqrt(), 1)
+pub fn rate(events: impl Iterator<Item = bool>) -> Cell {
+    Average::percent(events).cell()
 }
 
 impl Tally {

@@ -1,0 +1,7 @@
+//! The tests that `compare` is measured against, written apart from it so that they cannot share its mistakes.
+
+mod athey;
+mod cuped;
+
+pub use self::athey::{athey, capped};
+pub use self::cuped::{Estimate, cap_with_cuped, positive_quantile, welch};
