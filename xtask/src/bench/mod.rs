@@ -2,6 +2,7 @@
 
 mod adaptive;
 mod average;
+mod calibration;
 pub mod cases;
 pub mod designs;
 mod experiments;
@@ -42,6 +43,7 @@ const SUITES: &[(&str, Suite)] = &[
     ("adaptive", adaptive::run),
     ("pooling", pooling::run),
     ("experiments", experiments::run),
+    ("calibration", calibration::run),
     ("panels", panels::run),
     ("quantiles", quantiles::run),
     ("summaries", summaries::run),
@@ -62,10 +64,10 @@ pub struct Options {
     /// A folder of real tables of users, for the panels suite
     #[arg(long, value_name = "DIR")]
     tables: Option<PathBuf>,
-    /// In panels, run only the cells whose names have these whole words; may repeat, and all must match
+    /// In calibration and panels, run only the cells whose names have these whole words; may repeat, and all must match
     #[arg(long, value_name = "TEXT", allow_hyphen_values = true, conflicts_with = "docs")]
     only: Vec<String>,
-    /// In panels, the replicates of each cell [default: 200, or 2000 with --full]
+    /// In calibration and panels, the replicates of each cell [default: 200, or 2000 with --full]
     #[arg(long, value_name = "N", conflicts_with = "docs")]
     replicates: Option<NonZeroUsize>,
     /// Where to write the results [default: target/bench]

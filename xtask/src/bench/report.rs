@@ -70,6 +70,7 @@ pub struct Table {
     name: String,
     header: Vec<String>,
     rows: Vec<Vec<Cell>>,
+    in_markdown: bool,
 }
 
 impl Table {
@@ -79,7 +80,13 @@ impl Table {
             name: name.into(),
             header: header.split(" | ").map(Into::into).collect(),
             rows: Vec::new(),
+            in_markdown: true,
         }
+    }
+
+    /// Keeps a table that is too long to read out of the Markdown.
+    pub fn json_only(self) -> Self {
+        Self { in_markdown: false, ..self }
     }
 
     pub fn push(&mut self, row: impl IntoIterator<Item = Cell>) {
@@ -115,11 +122,12 @@ pub struct Report {
 
 impl Report {
     pub fn markdown(&self, suite: &str) -> String {
+        let shown = self.tables.iter().filter(|table| table.in_markdown);
         let tables =
-            self.tables.iter().map(|table| format!("\n## {}\n\n{}", table.name, table.markdown()));
+            shown.clone().map(|table| format!("\n## {}\n\n{}", table.name, table.markdown()));
         let charts =
             self.charts.iter().map(|(name, _)| format!("\n![{name}]({suite}-{name}.svg)\n"));
-        let mut cells = self.tables.iter().flat_map(|table| &table.rows).flatten();
+        let mut cells = shown.flat_map(|table| &table.rows).flatten();
         let note = if cells.any(|cell| cell.1.is_object()) {
             "\nBrackets hold Monte Carlo standard errors.\n"
         } else {

@@ -46,6 +46,7 @@ pub struct Verdict {
     pub assumption_free: bool,
     /// An undefined lift claims nothing, so it covers.
     pub covers_lift: bool,
+    pub covers_difference: bool,
     /// `None` if the lift is undefined.
     pub lift_width: Option<f64>,
     /// Whether the plain interval excludes zero, and its end nearer zero is beyond the true difference.
@@ -59,6 +60,7 @@ impl Verdict {
             found,
             assumption_free: found && comparison.evidence == Evidence::AssumptionFree,
             covers_lift: comparison.lift.is_none_or(|lift| lift.interval.contains(truth.lift)),
+            covers_difference: comparison.difference.interval.contains(truth.difference),
             lift_width: comparison.lift.map(|lift| lift.interval.width()),
             plain_overstates: plain.low() > truth.difference.max(0.0)
                 || plain.high() < truth.difference.min(0.0),

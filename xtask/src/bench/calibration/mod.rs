@@ -1,0 +1,68 @@
+//! Whether `compare` keeps its error rates, in every cell of a cross of designs and effects.
+//!
+//! A [`Design`] says who the users are, and an [`Effect`] what the treatment does to them. Each pair is a cell, which
+//! ends as a [`Row`]: its level in each dimension, and its measures. The tables know nothing else. So a new dimension is
+//! a field and a level of `Design`, and a new family of cases is another source of rows.
+
+mod design;
+mod effect;
+mod measures;
+mod tables;
+mod users;
+mod values;
+
+use anyhow::{Result, ensure};
+use meanest::compare::Compare;
+
+use self::design::Design;
+use self::effect::Effect;
+use self::measures::{Measures, Outcome};
+use self::tables::{Level, Row};
+use self::users::Users;
+use self::values::Values;
+use super::report::Report;
+use super::simulate::repeat;
+use super::verdict::Verdict;
+use super::{Options, progress, units};
+
+pub fn run(options: &Options) -> Result<Report> {
+    let designs = Design::cross(&Values::all(options.data.as_deref())?);
+    let bar = progress("calibration", designs.len());
+    let rows = Vec::from_iter(bar.wrap_iter(designs.iter()).flat_map(|it| rows_of(options, it)));
+    ensure!(!rows.is_empty(), "no calibration cell's name matches every --only");
+    let tables = vec![tables::summary(&rows), tables::misses(&rows), tables::cells(&rows)];
+    Ok(Report { tables, charts: Vec::new() })
+}
+
+/// The selected cells of one design. They share each replicate's users, whichever of them are selected.
+fn rows_of(options: &Options, design: &Design) -> Vec<Row> {
+    let levels = |effect: Effect| [design.levels(), vec![effect.level()]].concat();
+    let mut effects = Effect::all_for(design.metric);
+    effects.retain(|&effect| options.selects(&Level::name_of(&levels(effect))));
+    if effects.is_empty() {
+        return Vec::new();
+    }
+    let stream = Level::name_of(&design.levels());
+    let replicates = repeat(options, &stream, options.replicates(), |rng| {
+        let users = design.sizes().map(|size| Users::draw(design, size, rng));
+        Vec::from_iter(effects.iter().map(|&effect| outcome(design, effect, &users)))
+    });
+    let row = |(at, &effect): (usize, &Effect)| {
+        let outcomes = Vec::from_iter(replicates.iter().map(|outcomes| outcomes[at]));
+        Row { levels: levels(effect), measures: Measures::of(&outcomes, effect == Effect::None) }
+    };
+    effects.iter().enumerate().map(row).collect()
+}
+
+fn outcome(design: &Design, effect: Effect, users: &[Users; 2]) -> Outcome {
+    let changes = effect.changes();
+    let units = [0, 1].map(|side| users[side].units(design, changes[side]));
+    if units.iter().any(|arm| arm.iter().all(|unit| unit.denominator == 0.0)) {
+        return Outcome::NoRatio;
+    }
+    units::arms(&units, design.columns())
+        .and_then(|arms| Compare::default().run(&arms, 0, None))
+        .map_or(Outcome::Error, |experiment| {
+            Outcome::Result(Verdict::of(&experiment.comparisons[0], effect.truth(design)))
+        })
+}

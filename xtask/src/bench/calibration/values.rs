@@ -1,0 +1,45 @@
+//! The laws of a buyer's amount.
+
+use std::path::Path;
+
+use anyhow::{Context, Result, ensure};
+use rand::RngExt;
+
+use crate::bench::law::{Law, lognormal};
+use crate::bench::real;
+
+/// The usual tiers of purchases in an app, each with its percentage of the buyers.
+const PRICES: [(f64, usize); 5] = [(4.99, 50), (9.99, 25), (19.99, 15), (49.99, 7), (99.99, 3)];
+/// The file of `--data` whose positive values are resampled.
+const REAL_FILE: &str = "online_retail_orders";
+
+#[derive(Clone)]
+pub struct Values {
+    pub name: &'static str,
+    pub law: Law,
+}
+
+impl Values {
+    /// Real values are among them only if there is a folder of `data`.
+    pub fn all(data: Option<&Path>) -> Result<Vec<Self>> {
+        let prices = PRICES.iter().flat_map(|&(price, share)| std::iter::repeat_n(price, share));
+        let mut all = vec![
+            Self { name: "smooth", law: lognormal(3.0, 1.5) },
+            Self { name: "price points", law: resampled(prices.collect()) },
+        ];
+        if let Some(folder) = data {
+            let files = real::data_sets_where(folder, |name| name == REAL_FILE)
+                .with_context(|| format!("the real values come from {REAL_FILE}.csv"))?;
+            let values = files.into_iter().flat_map(|file| file.groups).flat_map(|group| group.1);
+            let positive = Vec::from_iter(values.filter(|&value| value > 0.0));
+            ensure!(!positive.is_empty(), "{REAL_FILE}.csv has no positive value");
+            all.push(Self { name: "real", law: resampled(positive) });
+        }
+        Ok(all)
+    }
+}
+
+fn resampled(values: Vec<f64>) -> Law {
+    let mean = values.iter().sum::<f64>() / values.len() as f64;
+    Law::new(mean, move |rng| values[rng.random_range(0..values.len())])
+}
