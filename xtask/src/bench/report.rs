@@ -1,6 +1,6 @@
 //! A suite's tables and charts, and the files they go to.
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result};
 use meanest::backtest::Figure;
@@ -147,11 +147,30 @@ impl Report {
         Ok(())
     }
 
-    /// Replaces each `<!-- suite: table -->` block in the docs, and redraws the charts that they show.
+    /// Replaces each `<!-- suite: table -->` block in any page under docs/, and redraws the charts that they show.
     pub fn update_docs(&self, suite: &str) -> Result<()> {
-        let docs = crate::root().join("docs");
-        let path = docs.join(if suite == "speed" { "speed.md" } else { "accuracy.md" });
-        let mut page = std::fs::read_to_string(&path)?;
+        self.update_pages(suite, &crate::root().join("docs"))
+    }
+
+    fn update_pages(&self, suite: &str, docs: &Path) -> Result<()> {
+        for path in pages(docs)? {
+            let old = std::fs::read_to_string(&path)?;
+            let page = self.with_tables(suite, &old).with_context(|| path.display().to_string())?;
+            for (name, chart) in &self.charts {
+                let image = format!("images/{suite}-{name}.svg");
+                if page.contains(&image) {
+                    crate::write(&docs.join(image), &chart.svg()?)?;
+                }
+            }
+            if page != old {
+                crate::write(&path, &page)?;
+            }
+        }
+        Ok(())
+    }
+
+    fn with_tables(&self, suite: &str, page: &str) -> Result<String> {
+        let mut page = page.to_owned();
         for table in &self.tables {
             let marker = format!("<!-- {suite}: {} -->\n", table.name);
             if let Some(start) = page.find(&marker).map(|at| at + marker.len()) {
@@ -161,12 +180,40 @@ impl Report {
                 page.replace_range(start..start + length, &table.markdown());
             }
         }
-        for (name, chart) in &self.charts {
-            let image = format!("images/{suite}-{name}.svg");
-            if page.contains(&image) {
-                crate::write(&docs.join(image), &chart.svg()?)?;
-            }
+        Ok(page)
+    }
+}
+
+/// The Markdown files in a folder, at any depth.
+fn pages(folder: &Path) -> Result<Vec<PathBuf>> {
+    let mut found = Vec::new();
+    for entry in std::fs::read_dir(folder)? {
+        let path = entry?.path();
+        if path.is_dir() {
+            found.extend(pages(&path)?);
+        } else if path.extension().is_some_and(|extension| extension == "md") {
+            found.push(path);
         }
-        crate::write(&path, &page)
+    }
+    Ok(found)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_table_is_rewritten_in_a_nested_page() {
+        let docs = tempfile::tempdir().unwrap();
+        let path = docs.path().join("nested/page.md");
+        std::fs::create_dir(path.parent().unwrap()).unwrap();
+        let page = |table: &str| format!("Text\n<!-- suite: counts -->\n{table}<!-- end -->\n");
+        std::fs::write(&path, page("stale\n")).unwrap();
+
+        let mut table = Table::new("counts", "Count");
+        table.push([3_usize.into()]);
+        let report = Report { tables: vec![table], charts: Vec::new() };
+        report.update_pages("suite", docs.path()).unwrap();
+        assert_eq!(std::fs::read_to_string(&path).unwrap(), page("| Count |\n|---|\n| 3 |\n"));
     }
 }
