@@ -42,9 +42,9 @@ impl<'o> Effects<'o> {
 
     fn add_users(&mut self, name: String, control: &Users, treated: &Users, history: Option<&Law>) {
         let past = history.map(|law| Users { size: 100_000, ..Users::usual(law.clone()) });
-        self.add(name, treated.mean() - control.mean(), |rng| Trial {
-            arms: [control.arm(rng), treated.arm(rng)],
-            history: past.as_ref().map(|past| Background::new(past.sample(rng))),
+        self.add(name, treated.mean() - control.mean(), |rng| {
+            Trial::from([control.arm(rng), treated.arm(rng)])
+                .with_history(past.as_ref().map(|past| Background::new(past.sample(rng))))
         });
     }
 }
@@ -73,10 +73,7 @@ pub fn rescaling(options: &Options) -> Table {
 
     for (adjusted, name) in [(false, "no"), (true, "with")] {
         let name = format!("lognormal 1.5, spend × 1.1, {name} covariate");
-        let trial = |rng: &mut Pcg64| {
-            [1.0, 1.1].map(|factor| returning_users(factor, adjusted, rng)).into()
-        };
-        effects.add(name, 0.1 * 1.125_f64.exp(), trial);
+        effects.add(name, 0.1 * 1.125_f64.exp(), |rng| returning_users(1.1, adjusted, rng));
     }
     effects.table
 }
@@ -111,16 +108,15 @@ pub fn injected(options: &Options, real: &[RealSpend]) -> Table {
     effects.table
 }
 
-/// 3,000 users whose log spend before and during the experiment has correlation 0.8.
-fn returning_users(factor: f64, adjusted: bool, rng: &mut Pcg64) -> Arm<'static> {
+/// Two arms of 3,000 users whose log spend before and during the experiment has correlation 0.8.
+fn returning_users(factor: f64, adjusted: bool, rng: &mut Pcg64) -> Trial {
     let (taste, luck) =
         (lognormal(0.0, 1.5 * 0.8_f64.sqrt()), lognormal(0.0, 1.5 * 0.2_f64.sqrt()));
-    let tastes = taste.draw(3000, rng);
-    let [before, during] = [1.0, factor]
-        .map(|factor| sample(tastes.iter().map(|taste| factor * taste * luck.one(rng)).collect()));
-    if adjusted {
-        Arm::new(during).with_covariate(before).expect("the rows match")
-    } else {
-        Arm::new(during)
-    }
+    let tastes = [taste.draw(3000, rng), taste.draw(3000, rng)];
+    let mut spend = |side: usize, factor: f64| {
+        Vec::from_iter(tastes[side].iter().map(|taste| factor * taste * luck.one(rng)))
+    };
+    let (before, during) = ([spend(0, 1.0), spend(1, 1.0)], [spend(0, 1.0), spend(1, factor)]);
+    let trial = Trial::from(during.map(|values| Arm::new(sample(values))));
+    if adjusted { trial.with_covariates(before) } else { trial }
 }

@@ -9,6 +9,7 @@ use super::trial::rate;
 use crate::bench::Options;
 use crate::bench::report::{Cell, Table};
 use crate::bench::simulate::repeat;
+use crate::bench::verdict::is_finding;
 
 const LOOKS: u64 = 20;
 const PLANNED: u64 = 40_000;
@@ -26,6 +27,7 @@ struct Findings {
 /// `batches` are the users who join each arm between looks.
 fn watch(batches: &[Users; 2], rng: &mut Pcg64) -> Findings {
     let (mut findings, mut rows) = (Findings::default(), [Vec::new(), Vec::new()]);
+    let difference = batches[1].mean() - batches[0].mean();
     for look in 1..=LOOKS {
         let arms = [0, 1].map(|side| {
             rows[side].extend(batches[side].sample(rng).iter());
@@ -34,7 +36,7 @@ fn watch(batches: &[Users; 2], rng: &mut Pcg64) -> Findings {
         let finds = |compare: Compare| {
             compare
                 .run(&arms, 0, None)
-                .is_ok_and(|found| found.comparisons[0].difference.p_value < 0.05)
+                .is_ok_and(|found| is_finding(&found.comparisons[0], difference))
         };
         findings.sequential =
             findings.sequential || finds(Compare::default().with_sequential(PLANNED));

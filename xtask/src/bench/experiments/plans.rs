@@ -13,6 +13,7 @@ use crate::bench::generator;
 use crate::bench::law::Law;
 use crate::bench::report::{Cell, Table};
 use crate::bench::simulate::repeat;
+use crate::bench::verdict::is_finding;
 
 const LIFT: f64 = 0.2;
 const PAST_USERS: u64 = 1_000_000;
@@ -50,10 +51,7 @@ fn row(options: &Options, name: &str, past: &Arm<'_>, users: &Users) -> Result<V
         let finds = |rng: &mut Pcg64| {
             let experiment =
                 Compare::default().run(&arms.each_ref().map(|users| users.arm(rng)), 0, None);
-            experiment.is_ok_and(|experiment| {
-                let contrast = contrast_of(forecast.test, &experiment.comparisons[0]);
-                contrast.p_value < 0.05 && contrast.value > 0.0
-            })
+            experiment.is_ok_and(|it| finds_a_rise(forecast.test, &it.comparisons[0]))
         };
         let runs = repeat(
             options,
@@ -71,10 +69,11 @@ fn row(options: &Options, name: &str, past: &Arm<'_>, users: &Users) -> Result<V
     Ok(cells)
 }
 
-fn contrast_of(test: Test, comparison: &Comparison) -> Contrast {
+fn finds_a_rise(test: Test, comparison: &Comparison) -> bool {
+    let rises = |contrast: Contrast| contrast.p_value < 0.05 && contrast.value > 0.0;
     match test {
-        Test::Welch => comparison.welch,
-        Test::Capped => comparison.capped,
-        _ => comparison.difference,
+        Test::Welch => rises(comparison.welch),
+        Test::Capped => rises(comparison.capped),
+        _ => is_finding(comparison, LIFT),
     }
 }

@@ -9,20 +9,57 @@ use crate::bench::Options;
 use crate::bench::average::Average;
 use crate::bench::report::Cell;
 use crate::bench::rivals;
-use crate::bench::simulate::repeat;
+use crate::bench::simulate::{repeat, sample};
+use crate::bench::units::Unit;
+use crate::bench::verdict::{counts_as_found, is_finding};
 
 const NORMAL_CRITICAL: f64 = 1.959_964;
 
 /// One simulated experiment.
 pub struct Trial {
     /// The control, then the treatment.
-    pub arms: [Arm<'static>; 2],
-    pub history: Option<Background<'static>>,
+    arms: [Arm<'static>; 2],
+    /// A copy of each arm's covariate, for the rivals. Empty if it has none.
+    covariates: [Vec<f64>; 2],
+    history: Option<Background<'static>>,
 }
 
 impl From<[Arm<'static>; 2]> for Trial {
     fn from(arms: [Arm<'static>; 2]) -> Self {
-        Self { arms, history: None }
+        Self { arms, covariates: Default::default(), history: None }
+    }
+}
+
+impl Trial {
+    pub fn with_history(self, history: Option<Background<'static>>) -> Self {
+        Self { history, ..self }
+    }
+
+    /// Gives `compare` and every rival the same covariate.
+    pub fn with_covariates(self, covariates: [Vec<f64>; 2]) -> Self {
+        let adjusted = |arm: Arm<'static>, side: usize| {
+            arm.with_covariate(sample(covariates[side].clone())).expect("the rows match")
+        };
+        let [control, treatment] = self.arms;
+        Self { arms: [adjusted(control, 0), adjusted(treatment, 1)], covariates, ..self }
+    }
+
+    /// Whether each of [`Tally::RIVALS`] finds the true `difference` of two means.
+    fn rivals_find(&self, difference: f64) -> [bool; 3] {
+        let units = [0, 1].map(|side| {
+            let unit = |(at, (value, count))| {
+                let covariate = self.covariates[side].get::<usize>(at).copied().unwrap_or(0.0);
+                Unit { value, denominator: 1.0, covariate, count }
+            };
+            self.arms[side].sample().iter().enumerate().map(unit).collect()
+        });
+        let cap = |quantile| {
+            rivals::cap_with_cuped(&units, quantile).is_some_and(|it| it.finds(difference))
+        };
+        let athey = rivals::athey(&units).is_some_and(|score| {
+            score.abs() > NORMAL_CRITICAL && counts_as_found(score, difference)
+        });
+        [cap(0.99), cap(0.95), athey]
     }
 }
 
@@ -37,11 +74,12 @@ pub enum Field {
 
 struct Replicate {
     compare: Contrast,
+    found: bool,
     assumption_free: bool,
     /// With the usual CUPED, if there is a covariate.
     welch: Contrast,
     capped: Contrast,
-    rival_scores: [Option<f64>; 3],
+    rivals_found: [bool; 3],
 }
 
 pub struct Tally {
@@ -73,21 +111,19 @@ impl Tally {
         trial: impl Fn(&mut Pcg64) -> Trial + Sync,
     ) -> Self {
         let replicate = |rng: &mut Pcg64| {
-            let Trial { arms, history } = trial(rng);
-            let experiment = Compare::default().run(&arms, 0, history.as_ref()).ok()?;
-            let (found, samples) = (&experiment.comparisons[0], arms.each_ref().map(Arm::sample));
+            let trial = trial(rng);
+            let experiment = Compare::default().run(&trial.arms, 0, trial.history.as_ref()).ok()?;
+            let comparison = &experiment.comparisons[0];
+            let found = is_finding(comparison, truth);
             Some(Replicate {
-                compare: found.difference,
-                assumption_free: found.evidence == Evidence::AssumptionFree,
-                welch: found.cuped.unwrap_or(found.welch),
-                capped: found.capped,
-                rival_scores: match field {
-                    Field::Reported => [None; 3],
-                    Field::WithRivals => [
-                        rivals::capped(samples, 0.99),
-                        rivals::capped(samples, 0.95),
-                        rivals::athey(samples),
-                    ],
+                compare: comparison.difference,
+                found,
+                assumption_free: found && comparison.evidence == Evidence::AssumptionFree,
+                welch: comparison.cuped.unwrap_or(comparison.welch),
+                capped: comparison.capped,
+                rivals_found: match field {
+                    Field::Reported => [false; 3],
+                    Field::WithRivals => trial.rivals_find(truth),
                 },
             })
         };
@@ -107,17 +143,17 @@ impl Tally {
     }
 
     pub fn findings(&self) -> [Cell; 4] {
+        let finds = |test: Contrast| test.p_value < 0.05 && counts_as_found(test.value, self.truth);
         [
-            self.rate(|it| it.compare.p_value < 0.05),
+            self.rate(|it| it.found),
             self.rate(|it| it.assumption_free),
-            self.rate(|it| it.welch.p_value < 0.05),
-            self.rate(|it| it.capped.p_value < 0.05),
+            self.rate(|it| finds(it.welch)),
+            self.rate(|it| finds(it.capped)),
         ]
     }
 
     pub fn rivals(&self) -> [Cell; 3] {
-        let significant = |score: f64| score.abs() > NORMAL_CRITICAL;
-        [0, 1, 2].map(|rival| self.rate(|it| it.rival_scores[rival].is_some_and(significant)))
+        [0, 1, 2].map(|rival| self.rate(|it| it.rivals_found[rival]))
     }
 
     /// That of `compare`, then Welch's.

@@ -1,25 +1,26 @@
-//! The strong rivals that the product does not offer. Each gives a normal score for "no difference".
+//! The semiparametric estimator of Athey, Bickel, Chen, Imbens and Pollmann (2023).
 
-use meanest::Sample;
-use meanest::baselines::winsorized;
 use meanest::evt::Moments;
+
+use super::cuped::{count, mean, positive_quantile, slope_on_covariate};
+use crate::bench::units::Unit;
 
 /// The points of the grid on which a density is estimated.
 const GRID: usize = 256;
+/// The quantile at which the covariate is capped.
+const COVARIATE_CAP: f64 = 0.99;
 
-/// Welch's score after capping both arms at this quantile of their positive values.
-pub fn capped(arms: [&Sample<'_>; 2], quantile: f64) -> Option<f64> {
-    let cap = Sample::pooled(arms).ok()?.positive_quantile(quantile).ok()?;
-    let (control, arm) = (winsorized(arms[0], cap).ok()?, winsorized(arms[1], cap).ok()?);
-    Some((arm.mean() - control.mean()) / arm.std_error().hypot(control.std_error()))
-}
-
-/// The one-step estimator of Athey, Bickel, Chen, Imbens and Pollmann (2023) for a constant shift in the logs of the
-/// positive values, plus the change in the log of their share. Together those are the log of the means' ratio.
-pub fn athey(arms: [&Sample<'_>; 2]) -> Option<f64> {
-    let logs = arms.map(|arm| {
-        let positive = arm.iter().filter(|&(value, _)| value > 0.0);
-        Vec::from_iter(positive.map(|(value, count)| (value.ln(), count as f64)))
+/// The normal score of the one-step estimator for a constant shift in the logs of the positive values, plus the change
+/// in the log of their share. Together those are the log of the means' ratio. A covariate is capped, and enters by CUPED
+/// on the estimator's influence function.
+///
+/// # Formula
+/// A unit's influence is 1(y > 0) (1 − ψ(ln y)/I) / p, for the information I and the share p of positive values. With θ
+/// its slope on the covariate x, the estimate loses θ(x̄₁ − x̄₀), and its variance loses θ² var(x) (1/n₀ + 1/n₁).
+pub fn athey(arms: &[Vec<Unit>; 2]) -> Option<f64> {
+    let logs = arms.each_ref().map(|arm| {
+        let positive = arm.iter().filter(|unit| unit.value > 0.0);
+        Vec::from_iter(positive.map(|unit| (unit.value.ln(), unit.count as f64)))
     });
     let score = KernelScore::fit(&logs.concat())?;
     let [control, arm] = logs
@@ -29,11 +30,47 @@ pub fn athey(arms: [&Sample<'_>; 2]) -> Option<f64> {
     let shift_variance = (control.merge(arm).std_dev() / score.information).powi(2)
         * (control.count().recip() + arm.count().recip());
 
-    let buyers = [control.count(), arm.count()];
-    let shares = [0, 1].map(|side| buyers[side] / arms[side].count() as f64);
+    let (buyers, sizes) = ([control.count(), arm.count()], arms.each_ref().map(|arm| count(arm)));
+    let shares = [0, 1].map(|side| buyers[side] / sizes[side]);
     let share_variance: f64 = (0..2).map(|side| (1.0 - shares[side]) / buyers[side]).sum();
-    let score = (shift + (shares[1] / shares[0]).ln()) / (shift_variance + share_variance).sqrt();
+
+    let share = (buyers[0] + buyers[1]) / (sizes[0] + sizes[1]);
+    let explained = Explained::of(arms, |unit| {
+        if unit.value > 0.0 {
+            (1.0 - score.at(unit.value.ln()) / score.information) / share
+        } else {
+            0.0
+        }
+    });
+    let estimate = shift + (shares[1] / shares[0]).ln() - explained.difference;
+    let score = estimate / (shift_variance + share_variance - explained.variance).sqrt();
     score.is_finite().then_some(score)
+}
+
+/// The part of an estimate, and of its variance, that the capped covariate accounts for.
+struct Explained {
+    difference: f64,
+    variance: f64,
+}
+
+impl Explained {
+    fn of(arms: &[Vec<Unit>; 2], influence: impl Fn(&Unit) -> f64) -> Self {
+        let mut arms = arms.clone();
+        if let Some(cap) =
+            positive_quantile(arms.iter().flatten(), |unit| unit.covariate, COVARIATE_CAP)
+        {
+            arms.iter_mut().flatten().for_each(|unit| unit.covariate = unit.covariate.min(cap));
+        }
+        let pooled = arms.concat();
+        let slope = slope_on_covariate(&pooled, influence);
+        let centre = mean(&pooled, |unit| unit.covariate);
+        let fitted = |unit: &Unit| slope * (unit.covariate - centre);
+        Self {
+            difference: mean(&arms[1], fitted) - mean(&arms[0], fitted),
+            variance: mean(&pooled, |unit| fitted(unit).powi(2))
+                * (count(&arms[0]).recip() + count(&arms[1]).recip()),
+        }
+    }
 }
 
 /// ψ = f′/f of a Gaussian kernel density, on a grid.
@@ -86,13 +123,30 @@ mod tests {
 
     use super::*;
 
+    /// Two arms of 5,000 lognormal values, 0.06 apart in the logs, with this function of the log as their covariate.
+    fn arms(covariate: fn(f64) -> f64) -> [Vec<Unit>; 2] {
+        let logs = (0..5000).map(|i| Normal::standard().inverse_cdf((f64::from(i) + 0.5) / 5000.0));
+        [0.0, 0.06].map(|shift| {
+            let unit = |x: f64| Unit {
+                value: (x + shift).exp(),
+                denominator: 1.0,
+                covariate: covariate(x),
+                count: 1,
+            };
+            logs.clone().map(unit).collect()
+        })
+    }
+
     #[test]
     fn on_lognormal_values_athey_is_the_t_test_of_the_logs() {
-        let logs =
-            || (0..5000).map(|i| Normal::standard().inverse_cdf((f64::from(i) + 0.5) / 5000.0));
-        let [control, arm] = [0.0, 0.06]
-            .map(|shift| Sample::from_vec(logs().map(|x| (x + shift).exp()).collect()).unwrap());
         let expected = 0.06 / (2.0_f64 / 5000.0).sqrt();
-        assert!((athey([&control, &arm]).unwrap() / expected - 1.0).abs() < 0.02);
+        assert!((athey(&arms(|_| 0.0)).unwrap() / expected - 1.0).abs() < 0.02);
+    }
+
+    #[test]
+    fn a_covariate_removes_the_variance_that_it_explains() {
+        // A normal variable's sign explains 2/π of its variance.
+        let expected = 0.06 / ((1.0 - std::f64::consts::FRAC_2_PI) * 2.0 / 5000.0).sqrt();
+        assert!((athey(&arms(|x| f64::from(x > 0.0))).unwrap() / expected - 1.0).abs() < 0.05);
     }
 }

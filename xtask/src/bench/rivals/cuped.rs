@@ -79,7 +79,7 @@ pub fn positive_quantile<'u>(
     Some(below + rank.fract() * (above - below))
 }
 
-pub(super) fn capped(arms: &[Vec<Unit>; 2], quantile: f64) -> [Vec<Unit>; 2] {
+fn capped(arms: &[Vec<Unit>; 2], quantile: f64) -> [Vec<Unit>; 2] {
     let cap = |column: fn(&Unit) -> f64| {
         positive_quantile(arms.iter().flatten(), column, quantile).unwrap_or(f64::INFINITY)
     };

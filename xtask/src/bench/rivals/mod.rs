@@ -3,5 +3,5 @@
 mod athey;
 mod cuped;
 
-pub use self::athey::{athey, capped};
+pub use self::athey::athey;
 pub use self::cuped::{Estimate, cap_with_cuped, positive_quantile, welch};
