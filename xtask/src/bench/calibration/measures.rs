@@ -48,7 +48,7 @@ impl Measures {
             found: percent(|it| it.found),
             lift_coverage: percent(|it| it.covers_lift),
             difference_coverage: percent(|it| it.covers_difference),
-            plain_overstates: percent(|it| it.plain_overstates),
+            plain_overstates: Verdict::plain_overstates(verdicts.clone()),
             no_lift: percent(|it| it.lift_width.is_none()),
             no_ratio: Average::percent(outcomes.iter().map(|it| matches!(it, Outcome::NoRatio))),
             errors: Average::percent(outcomes.iter().map(|it| matches!(it, Outcome::Error))),

@@ -88,7 +88,9 @@ impl Tally {
             },
             assumption_free: ours(|it| it.assumption_free),
             welch_found: found(|run| run.welch),
-            plain_overstates: ours(|it| it.plain_overstates),
+            plain_overstates: Verdict::plain_overstates(
+                runs.iter().filter_map(|run| run.ours.as_ref()),
+            ),
             no_lift: Average::percent(widths.map(|width| width.is_none())),
         }
     }
