@@ -2,17 +2,14 @@
 
 use std::borrow::Cow;
 
-use meanest_evt::{Background, Sample};
+use meanest_evt::Sample;
 use rayon::prelude::*;
 
 use super::arm::compact;
 use super::reference::cap_of;
 use super::score::Part;
-use super::shape::Misfit;
+use super::shape::Directions;
 use crate::Error;
-
-/// The misfit of gains or of losses counts in full once they are this share of the two together.
-const MATERIAL: f64 = 0.1;
 
 /// One figure for each way of taking a value.
 #[derive(Clone, Copy, Default)]
@@ -30,6 +27,10 @@ pub(super) struct Column<'c> {
     pub cap: f64,
     /// The gains and the losses, if there are any. Empty for values that are their own scores.
     pub parts: Vec<Part>,
+    /// Each part's share of the two together.
+    pub shares: Vec<f64>,
+    /// The units in all the arms.
+    pub count: f64,
 }
 
 fn unit_for(size: f64) -> f64 {
@@ -45,21 +46,13 @@ impl<'c> Column<'c> {
         let unit = unit_for(all.max().abs().max(all.min().abs()));
         let signs = [1.0, -1.0].into_iter().filter(|_| has_tail);
         let fit_parts = || signs.filter_map(|sign| Part::fit(&arms, sign, unit)).collect();
-        let (parts, cap) = rayon::join(fit_parts, || cap_of(&all));
+        let (parts, cap): (Vec<Part>, _) = rayon::join(fit_parts, || cap_of(&all));
         let capped = unit_for(cap.abs().max(all.min().abs()));
-        Ok(Self { samples, units: Versions { scored: unit, plain: unit, capped }, cap, parts })
-    }
-
-    /// Lets each part [borrow](Part::borrow) from a background. Returns the number of amounts that it is worth, unless
-    /// most of its weight was refused.
-    pub fn borrow(&mut self, background: &Background<'_>) -> Option<f64> {
-        let background = Sample::from_pairs(background.iter()).ok()?;
-        let background = compact(&background).ok()?;
-        let parts = self.parts.iter_mut().map(|part| part.borrow(&background, self.units.plain));
-        parts
-            .filter(|&(weight, count)| weight >= 0.5 && count > 0.0)
-            .map(|(weight, count)| weight * count)
-            .reduce(|a, b| a + b)
+        let size = |part: &Part| (0..arms.len()).map(|arm| part.plain_total(arm)).sum::<f64>();
+        let shares =
+            parts.iter().map(|part| size(part) / parts.iter().map(size).sum::<f64>()).collect();
+        let (units, count) = (Versions { scored: unit, plain: unit, capped }, all.count() as f64);
+        Ok(Self { samples, units, cap, parts, shares, count })
     }
 
     /// The total of an arm's losses, as a positive number of units.
@@ -68,24 +61,6 @@ impl<'c> Column<'c> {
             let plain = part.plain_total(arm);
             Versions { scored: part.scored_total(arm), plain, capped: plain }
         })
-    }
-
-    /// Each part, with its share of all the arms' scores.
-    pub fn shares(&self) -> impl Iterator<Item = (&Part, f64)> {
-        let size =
-            |part: &Part| (0..self.samples.len()).map(|arm| part.plain_total(arm)).sum::<f64>();
-        let whole: f64 = self.parts.iter().map(size).sum();
-        self.parts.iter().map(move |part| (part, size(part) / whole))
-    }
-
-    /// The weight ω on the plain values, for one arm against some `others`.
-    pub fn plain_weight(&self, arm: usize, others: impl Iterator<Item = usize> + Clone) -> f64 {
-        let weight = |(part, share): (&Part, f64)| {
-            let others = others.clone().map(|other| &part.misfits[other]);
-            let others = others.fold(Misfit::default(), Misfit::plus);
-            part.misfits[arm].plain_weight(&others) * (share / MATERIAL).min(1.0)
-        };
-        self.shares().map(weight).fold(0.0, f64::max)
     }
 
     /// Values near an arm's means, about which sums lose no digits.
@@ -102,9 +77,16 @@ impl<'c> Column<'c> {
         }
     }
 
-    /// Writes each version of some of an arm's `values`, in its unit.
+    /// Writes each version of some of an arm's `values`, in its unit, and adds `sign` times their `misfits`.
     #[inline(always)]
-    pub fn write(&self, arm: usize, values: &[f64], into: Versions<&mut [f64]>) {
+    pub fn write(
+        &self,
+        arm: usize,
+        values: &[f64],
+        into: Versions<&mut [f64]>,
+        sign: f64,
+        misfits: Directions<&mut [f64]>,
+    ) {
         let (per_plain, per_capped, cap) =
             (self.units.plain.recip(), self.units.capped.recip(), self.cap);
         for ((plain, capped), &value) in into.plain.iter_mut().zip(into.capped).zip(values) {
@@ -115,7 +97,10 @@ impl<'c> Column<'c> {
             into.scored.copy_from_slice(into.plain);
         } else {
             into.scored.fill(0.0);
-            self.parts.iter().for_each(|part| part.add_scores(arm, into.plain, into.scored));
+            for (part, share) in self.parts.iter().zip(&self.shares) {
+                let misfits = Directions { small: &mut *misfits.small, large: &mut *misfits.large };
+                part.add_scores(arm, into.plain, into.scored, sign * share * self.count, misfits);
+            }
         }
     }
 }

@@ -6,8 +6,7 @@ use rayon::prelude::*;
 use super::arm::Arm;
 use super::fit::Fit;
 use super::results::MetricKind;
-use super::shape::Misfit;
-use super::sums::{ArmSums, VALUE};
+use super::sums::{ArmSums, MISFIT, VALUE};
 use crate::diagnostics::top;
 use crate::interval::critical_value;
 use crate::{Diagnostics, Error, Estimate};
@@ -48,8 +47,8 @@ fn estimate(
     others: &ArmSums,
     level: f64,
 ) -> Result<Estimate, Error> {
-    let (sample, rest) = (&arm.sample, (0..fit.arms.len()).filter(|&other| other != at));
-    let test = fit.test(&fit.regression([others, &fit.arms[at]])?, fit.plain_weight(at, rest));
+    let (sample, regression) = (&arm.sample, fit.regression([others, &fit.arms[at]])?);
+    let test = fit.test(&regression, regression.plain_weight());
     let critical = critical_value(level, test.freedom)?;
     let (figure, std_error, [low, high]) = test.figure(critical);
     if fit.kind == MetricKind::Binary {
@@ -65,12 +64,9 @@ fn estimate(
 
     let tail = top(&fit.values.samples[at]);
     let mut diagnostics = Diagnostics::of_tails(tail.as_ref(), None);
-    if let Some(gains) = fit.values.parts.iter().find(|part| part.sign > 0.0) {
-        let rest = gains.misfits.iter().enumerate().filter(|&(other, _)| other != at);
-        let rest = rest.fold(Misfit::default(), |rest, (_, misfit)| rest.plus(misfit));
-        diagnostics.fit_score = Some(gains.misfits[at].score(&rest, Misfit::LARGEST));
-        diagnostics.effective_size = Some(rest.count + fit.borrowed.unwrap_or(0.0));
-    }
+    let amounts = fit.values.parts.iter().map(|part| part.count()).sum::<f64>();
+    diagnostics.fit_score = Some(regression.misfit(MISFIT.large));
+    diagnostics.effective_size = Some(amounts + fit.borrowed.unwrap_or(0.0));
     Estimate::borrowed("pooled", sample, figure * per, std_error * per)?
         .with_spread(below * per, above * per)?
         .with_degrees_of_freedom(test.freedom)

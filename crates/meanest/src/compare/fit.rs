@@ -1,6 +1,8 @@
 //! An experiment reduced to its sufficient statistics.
 
-use meanest_evt::Background;
+use std::borrow::Cow;
+
+use meanest_evt::{Background, Sample};
 use nalgebra::DMatrix;
 use rayon::prelude::*;
 
@@ -19,7 +21,7 @@ pub(super) struct Fit<'f> {
     pub denominators: Option<Column<'f>>,
     pub cells: Vec<Cells>,
     pub arms: Vec<ArmSums>,
-    /// The number of the background's amounts that the scores draw on, if it suits the arms.
+    /// The number of the background's amounts that the scores' level draws on, if it suits the arms.
     pub borrowed: Option<f64>,
 }
 
@@ -41,7 +43,8 @@ impl<'f> Fit<'f> {
         let cut_all = || (0..arms[0].covariates.len()).into_par_iter().map(cut).collect();
         let (columns, cells): (_, Result<Vec<_>, _>) = rayon::join(columns, cut_all);
         let ((mut values, denominators), cells) = (columns?, cells?);
-        let borrowed = background.and_then(|background| values.borrow(background));
+        let borrowed =
+            background.map(|background| borrow(&mut values, background)).transpose()?.flatten();
 
         let pass = Pass { values: &values, denominators: denominators.as_ref(), cells: &cells };
         let arms = arms.par_iter().enumerate().map(|(index, arm)| pass.run(index, arm)).collect();
@@ -80,12 +83,6 @@ impl<'f> Fit<'f> {
         Regression::new(arms, &self.design(Basis::Layers))
     }
 
-    /// The weight ω on the plain values, for one arm against some `others`.
-    pub fn plain_weight(&self, arm: usize, others: impl Iterator<Item = usize> + Clone) -> f64 {
-        let columns = [&self.values].into_iter().chain(&self.denominators);
-        columns.map(|column| column.plain_weight(arm, others.clone())).fold(0.0, f64::max)
-    }
-
     /// The test on (1 − ω) × score + ω × value, where ω is `plain_weight`.
     pub fn test(&self, regression: &Regression, plain_weight: f64) -> Test {
         let unit =
@@ -97,9 +94,36 @@ impl<'f> Fit<'f> {
     /// which units have an amount, and 2 where it comes from the amounts' sizes.
     fn variance_power(&self) -> f64 {
         let with_denominator = self.denominators.as_ref().and_then(|column| column.parts.first());
-        let all = self.arms.iter().map(|arm| arm.moments.count).sum();
-        let units = with_denominator.map_or(all, |part| part.count());
-        let shares = self.values.shares().map(|(part, share)| share * part.frequency_share(units));
+        let units = with_denominator.map_or(self.values.count, |part| part.count());
+        let shares = self
+            .values
+            .parts
+            .iter()
+            .zip(&self.values.shares)
+            .map(|(part, share)| share * part.frequency_share(units));
         2.0 - shares.reduce(|a, b| a + b).unwrap_or(1.0)
     }
+}
+
+/// Lets a background share in how much of the mean lies past the soft cap, as far as it has the arms' shape. That is a
+/// comparison of two arms in itself. Returns the number of amounts that it is worth, unless most of it was refused.
+fn borrow(values: &mut Column<'_>, background: &Background<'_>) -> Result<Option<f64>, Error> {
+    let own = Sample::pooled(values.samples.iter().map(Cow::as_ref))?;
+    let both = [own, Sample::from_pairs(background.iter())?].map(Arm::new);
+    let fit = Fit::new(&both, None)?;
+    let weight = 1.0 - fit.regression([&fit.arms[0], &fit.arms[1]])?.plain_weight();
+    let mut lent = 0.0;
+    for part in &mut values.parts {
+        let Some(joint) = fit
+            .values
+            .parts
+            .iter()
+            .find(|joint| joint.sign == part.sign && joint.plain_total(0) > 0.0)
+        else {
+            continue;
+        };
+        part.level += weight * (joint.scored_total(0) / joint.plain_total(0) - 1.0);
+        lent += weight * (joint.count() - part.count());
+    }
+    Ok((weight >= 0.5 && lent >= 1.0).then_some(lent))
 }

@@ -131,7 +131,7 @@ impl Compare {
         } else {
             let regression = fit.regression([&fit.arms[0], &fit.arms[1]])?;
             let p_value = |weight| fit.test(&regression, weight).signed_p_value(&inference);
-            let (model, plain) = (p_value(fit.plain_weight(1, 0..1))?, p_value(1.0)?);
+            let (model, plain) = (p_value(regression.plain_weight())?, p_value(1.0)?);
             vec![free_p_value(model, plain).copysign(plain), model]
         };
         Ok(candidates.into_iter().find(|it| it.abs() < inference.alpha()).map_or(0.0, f64::signum))
@@ -182,16 +182,15 @@ fn check(arms: &[Arm<'_>], control: usize, has_background: bool) -> Result<(), E
 
 /// The second of two `arms` against the first. Its evidence is settled later, with the other comparisons'.
 fn compare(fit: &Fit<'_>, arms: [usize; 2], inference: &Inference) -> Result<Comparison, Error> {
-    let [control, arm] = arms;
     let regression = fit.regression(arms.map(|arm| &fit.arms[arm]))?;
-    let plain_weight = fit.plain_weight(arm, control..control + 1);
+    let plain_weight = regression.plain_weight();
     let test = fit.test(&regression, plain_weight);
     let Effect { difference, lift } = test.effect(inference)?;
     let plain = fit.test(&regression, 1.0).effect(inference)?;
-    let top = top_share(&fit.values.samples[arm]) * test.arm_size() * test.unit;
+    let top = top_share(&fit.values.samples[arms[1]]) * test.arm_size() * test.unit;
     let reference = |reference: Reference| reference.contrast(fit, arms, inference);
     Ok(Comparison {
-        arm,
+        arm: arms[1],
         difference,
         lift,
         plain,

@@ -21,19 +21,18 @@
 
 use meanest_evt::Sample;
 use multiversion::multiversion;
-use nalgebra::{Matrix4, Vector2, Vector4};
-use rayon::prelude::*;
+use nalgebra::{Vector2, Vector4};
 
 use super::root::outward;
-use super::shape::Misfit;
+use super::shape::Directions;
 
-/// On revenue this puts the bend near the amounts' 98th percentile. A lower bend has more power, and is misled more often
+/// On revenue this puts the bend near the amounts' 97th or 98th percentile. A lower bend has more power, and is misled more often
 /// by a change at the top: docs/comparison-method.md has the trade.
-const PAST_THE_BEND: f64 = 0.04;
+const PAST_THE_BEND: f64 = 0.05;
 /// An amount counts as dust below about the bend over this.
 const DUST: f64 = 1000.0;
-/// The shape check's logarithm flattens below this share of the mean capped amount.
-const LOG_OFFSET: f64 = 0.1;
+/// The shape check's fourth root straightens below this share of the mean capped amount, so that a cent does not move it.
+const ROOT_OFFSET: f64 = 0.01;
 /// Ratios of amounts are kept within this, so that their squares are finite.
 const WIDEST: f64 = 1e60;
 /// The second round of steps 1 and 2 sees amounts whose scales the first has undone, and a third changes next to nothing.
@@ -139,38 +138,57 @@ fn fit_bends(arms: &[Amounts]) -> (Vec<f64>, f64) {
     (bends, mean_capped)
 }
 
-/// Sums over amounts of four functions of x: b, h, a logarithm, and x itself.
+/// Four functions of x that are 0 at 0: b, h, a fourth root of h, and x itself.
+#[inline(always)]
+fn features(x: f64, offset: f64) -> [f64; 4] {
+    let capped = soft_cap(x);
+    [soft_cap(DUST * x), capped, (capped + offset).sqrt().sqrt() - offset.sqrt().sqrt(), x]
+}
+
+const COUNT: usize = 0;
+const CAPPED: usize = 1;
+const ROOT: usize = 2;
+const IDENTITY: usize = 3;
+
+/// Sums over amounts.
 #[derive(Clone, Copy, Default)]
-struct Features {
+struct FeatureSums {
     totals: Vector4<f64>,
     /// Of x f′(x), by which each total responds to a rescaling.
     responses: Vector4<f64>,
-    products: Matrix4<f64>,
+    /// Of h².
+    squares: f64,
 }
 
-impl Features {
-    const LOGARITHM: usize = 2;
-    const IDENTITY: usize = 3;
-
-    fn new(amounts: &Amounts, bend: f64, mean_capped: f64) -> Self {
-        let (mut sums, offset) = (Self::default(), LOG_OFFSET * mean_capped);
-        for (value, count) in amounts.iter() {
-            let x = value / bend;
-            let (b, h) = (soft_cap(DUST * x), soft_cap(x));
-            let features = Vector4::new(b, h, (1.0 + x / offset).ln(), x);
-            let responses = Vector4::new(b * (1.0 - b * b), h * (1.0 - h * h), x / (x + offset), x);
-            sums.totals += features * count;
-            sums.responses += responses * count;
-            sums.products += features * count * features.transpose();
+#[multiversion(targets("x86_64+avx512f+avx512dq+avx512vl", "x86_64+avx2"))]
+fn feature_sums(amounts: &Amounts, bend: f64, offset: f64) -> FeatureSums {
+    let (mut sums, inverse) = ([[0.0; LANES]; 8], bend.recip());
+    for (values, counts) in amounts.values.iter().zip(&amounts.counts) {
+        for lane in 0..LANES {
+            let [b, h, root, x] = features(values[lane] * inverse, offset);
+            let slope = h * (1.0 - h * h);
+            let root_slope = slope * (root + offset.sqrt().sqrt()) / (4.0 * (h + offset));
+            for (sum, term) in
+                sums.iter_mut().zip([b, h, root, x, b * (1.0 - b * b), slope, root_slope, h * h])
+            {
+                sum[lane] += counts[lane] * term;
+            }
         }
-        sums
     }
+    let [b, h, root, x, b_slope, slope, root_slope, squares] = sums.map(|lanes| lanes.iter().sum());
+    FeatureSums {
+        totals: Vector4::new(b, h, root, x),
+        responses: Vector4::new(b_slope, slope, root_slope, x),
+        squares,
+    }
+}
 
+impl FeatureSums {
     fn plus(self, other: &Self) -> Self {
         Self {
             totals: self.totals + other.totals,
             responses: self.responses + other.responses,
-            products: self.products + other.products,
+            squares: self.squares + other.squares,
         }
     }
 
@@ -178,25 +196,10 @@ impl Features {
     fn imitation(&self, feature: usize) -> Vector2<f64> {
         let elasticity = |at: usize| self.responses[at] / self.totals[at];
         // Only where the amounts are all dust or freaks does h respond no more than b, and nothing tells the two apart.
-        let contrast = (elasticity(1) - elasticity(0)).max(0.05);
-        let on_cap = (elasticity(feature) - elasticity(0)) / contrast;
-        Vector2::new((1.0 - on_cap) / self.totals[0], on_cap / self.totals[1])
+        let contrast = (elasticity(CAPPED) - elasticity(COUNT)).max(0.05);
+        let on_cap = (elasticity(feature) - elasticity(COUNT)) / contrast;
+        Vector2::new((1.0 - on_cap) / self.totals[COUNT], on_cap / self.totals[CAPPED])
             * self.totals[feature]
-    }
-
-    /// What these amounts have of the last two features, beyond what b and h predict in the `pool`.
-    fn misfit(&self, pool: &Self) -> Misfit {
-        let residuals = [Self::LOGARITHM, Self::IDENTITY].map(|feature| {
-            let imitation = pool.imitation(feature);
-            let mut residual = Vector4::new(-imitation.x, -imitation.y, 0.0, 0.0);
-            residual[feature] = 1.0;
-            residual * (pool.totals[0] / pool.totals[feature])
-        });
-        Misfit {
-            count: self.totals[0],
-            sums: residuals.map(|residual| residual.dot(&self.totals)),
-            squares: residuals.map(|residual| residual.dot(&(self.products * residual))),
-        }
     }
 }
 
@@ -204,14 +207,12 @@ impl Features {
 pub(super) struct Part {
     /// 1 or −1.
     pub sign: f64,
-    /// α and β.
-    coefficients: Vector2<f64>,
+    /// A factor on the scores, which only a background moves from 1.
+    pub level: f64,
     bends: Vec<f64>,
-    features: Vec<Features>,
-    pool: Features,
-    mean_capped: f64,
-    /// Each arm's departure from the common shape.
-    pub misfits: Vec<Misfit>,
+    offset: f64,
+    arms: Vec<FeatureSums>,
+    pool: FeatureSums,
 }
 
 impl Part {
@@ -222,61 +223,64 @@ impl Part {
             return None;
         }
         let (bends, mean_capped) = fit_bends(&arms);
-        let describe = |(arm, &bend)| Features::new(arm, bend, mean_capped);
-        let features: Vec<Features> = arms.par_iter().zip(&bends).map(describe).collect();
-        let pool = features.iter().fold(Features::default(), Features::plus);
-        let misfits = features.iter().map(|arm| arm.misfit(&pool)).collect();
-        let coefficients = pool.imitation(Features::IDENTITY);
-        Some(Self { sign, coefficients, bends, features, pool, mean_capped, misfits })
-    }
-
-    /// Lets a background share in how much of the mean lies past the cap, as far as it has the arms' shape. Returns the
-    /// weight that it got, and its number of amounts.
-    pub fn borrow(&mut self, background: &Sample<'_>, unit: f64) -> (f64, f64) {
-        let amounts = Amounts::new(background, self.sign / unit);
-        let mut bend = self.bends[0];
-        for _ in 0..=ROUNDS {
-            bend = amounts.bend_for(self.mean_capped * amounts.count(bend), bend);
-        }
-        let (lent, own) = (Features::new(&amounts, bend, self.mean_capped), self.pool);
-        let weight = 1.0 - lent.misfit(&own).plain_weight(&own.misfit(&own));
-        let loading = |totals: Vector4<f64>| totals[Features::IDENTITY] / totals[1];
-        self.coefficients *= loading(own.totals + lent.totals * weight) / loading(own.totals);
-        (weight, lent.totals[0])
+        let offset = ROOT_OFFSET * mean_capped;
+        let arms = Vec::from_iter(
+            arms.iter().zip(&bends).map(|(arm, &bend)| feature_sums(arm, bend, offset)),
+        );
+        let pool = arms.iter().fold(FeatureSums::default(), FeatureSums::plus);
+        Some(Self { sign, level: 1.0, bends, offset, arms, pool })
     }
 
     /// The total of an arm's scores, without the sign.
     pub fn scored_total(&self, arm: usize) -> f64 {
-        self.bends[arm] * self.coefficients.dot(&self.features[arm].totals.xy())
+        self.level
+            * self.bends[arm]
+            * self.pool.imitation(IDENTITY).dot(&self.arms[arm].totals.xy())
     }
 
     /// The total of its amounts.
     pub fn plain_total(&self, arm: usize) -> f64 {
-        self.bends[arm] * self.features[arm].totals[Features::IDENTITY]
+        self.bends[arm] * self.arms[arm].totals[IDENTITY]
     }
 
     /// The number of amounts in all the arms.
     pub fn count(&self) -> f64 {
-        self.pool.totals[0]
+        self.pool.totals[COUNT]
     }
 
     /// The share of the variance of h that comes from which of so many `units` have an amount at all.
     pub fn frequency_share(&self, units: f64) -> f64 {
-        let (total, squares) = (self.pool.totals[1], self.pool.products[(1, 1)]);
+        let (total, squares) = (self.pool.totals[CAPPED], self.pool.squares);
         let between = (total * total * (self.count().recip() - units.recip())).max(0.0);
         let within = (squares - total * total / self.count()).max(0.0);
         between / (between + within + 1e-6 * squares)
     }
 
-    /// Adds the scores of an arm's `values`, which are in multiples of the unit.
+    /// Adds the scores of an arm's `values`, which are in multiples of the unit. Also adds `weight` times their residuals
+    /// for the shape check, as shares of each feature's total.
     #[inline(always)]
-    pub fn add_scores(&self, arm: usize, values: &[f64], scores: &mut [f64]) {
-        let (inverse, on) =
-            (self.sign / self.bends[arm], self.coefficients * self.sign * self.bends[arm]);
-        let (on_count, on_cap) = (on.x, on.y);
-        for (score, &value) in scores.iter_mut().zip(values) {
-            let x = if value * inverse > 0.0 { value * inverse } else { 0.0 };
-            *score += on_count * soft_cap(DUST * x) + on_cap * soft_cap(x);
+    pub fn add_scores(
+        &self,
+        arm: usize,
+        values: &[f64],
+        scores: &mut [f64],
+        weight: f64,
+        misfits: Directions<&mut [f64]>,
+    ) {
+        let [[root_b, root_h], [on_b, on_h]]: [[f64; 2]; 2] =
+            [ROOT, IDENTITY].map(|it| self.pool.imitation(it).into());
+        let [per_root, per_x] =
+            [ROOT, IDENTITY].map(|it| self.sign * weight / self.pool.totals[it]);
+        let (inverse, scale, offset) =
+            (self.sign / self.bends[arm], self.sign * self.level * self.bends[arm], self.offset);
+        for (((score, small), large), &value) in
+            scores.iter_mut().zip(misfits.small).zip(misfits.large).zip(values)
+        {
+            let [b, h, root, x] =
+                features(if value * inverse > 0.0 { value * inverse } else { 0.0 }, offset);
+            *score += scale * (on_b * b + on_h * h);
+            *small += per_root * (root - root_b * b - root_h * h);
+            *large += per_x * (x - on_b * b - on_h * h);
         }
     }
 }

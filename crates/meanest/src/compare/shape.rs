@@ -1,53 +1,50 @@
 //! Tests whether two arms' amounts have one shape, and says how far to move towards the plain result if not.
+//!
+//! There are two tests, each of a function of the amounts that the score does not follow. Its residual has mean 0 in every
+//! arm under the model, with the fitting of the scale allowed for. It goes through the same regression as the score.
 
-/// The plain result has no weight up to this many standard errors of misfit, which is within chance,
-const WITHIN_CHANCE: f64 = 2.0;
-/// and all of it from this many.
-const BEYOND_DOUBT: f64 = 3.5;
+use super::regression::Regression;
+use super::sums::{MISFIT, RESPONSES};
 
-/// Some amounts' residuals in two directions that the score does not follow. The first is a logarithm, which sees the
-/// small amounts. The second is the amount itself, which sees the largest: that is Hausman's test of the model's mean
-/// against the plain one. Under the model both have mean 0, with the fitting of the scale allowed for.
-#[derive(Clone, Copy, Default)]
-pub(super) struct Misfit {
-    pub count: f64,
-    /// In multiples of each function's mean.
-    pub sums: [f64; 2],
-    pub squares: [f64; 2],
+/// Something for each of the two tests.
+#[derive(Clone, Copy)]
+pub(super) struct Directions<T> {
+    /// A fourth root, which sees the small amounts.
+    pub small: T,
+    /// The amount itself, which sees the largest. This is Hausman's test of the model's mean against the plain one.
+    pub large: T,
 }
 
-impl Misfit {
-    pub const SMALLEST: usize = 0;
-    pub const LARGEST: usize = 1;
+/// The misfit, in standard errors, from which the plain values get any weight. The second test is nearly the plain test
+/// itself, so a lower bar there would add to the false alarms.
+const START: Directions<f64> = Directions { small: 1.5, large: 2.0 };
+/// They get all of it this much further on.
+const RAMP: f64 = 1.5;
 
-    pub fn plus(self, other: &Self) -> Self {
-        Self {
-            count: self.count + other.count,
-            sums: [0, 1].map(|at| self.sums[at] + other.sums[at]),
-            squares: [0, 1].map(|at| self.squares[at] + other.squares[at]),
-        }
-    }
-
-    /// The standard normal score of the two mean residuals' difference, on the larger of the pooled and the separate
-    /// variances. It is 0 if either has no amounts.
-    pub fn score(&self, other: &Self, direction: usize) -> f64 {
-        if self.count.min(other.count) <= 0.0 {
-            return 0.0;
-        }
-        let mean = |it: &Self| it.sums[direction] / it.count;
-        let spread = |it: &Self| (it.squares[direction] / it.count - mean(it).powi(2)).max(0.0);
+impl Regression {
+    /// The standard normal score of the arm's mean residual against the control's, on the larger of the pooled and the
+    /// separate variances.
+    pub fn misfit(&self, response: usize) -> f64 {
+        let predicted = RESPONSES + response;
+        let [control, arm] = self.arms.each_ref().map(|arm| &arm.moments);
+        let [control_squares, arm_squares] = [control, arm].map(|it| {
+            it.squares[(response, response)] - 2.0 * it.squares[(response, predicted)]
+                + it.squares[(predicted, predicted)]
+        });
         // With a single price there are no residuals but those of rounding.
-        let pooled =
-            (spread(&self.plus(other)) + 1e-8) * (self.count.recip() + other.count.recip());
-        let separate = spread(self) / self.count + spread(other) / other.count;
-        (mean(self) - mean(other)) / pooled.max(separate).sqrt()
+        let variance =
+            (control_squares + arm_squares).max(0.0) / (control.count + arm.count) + 1e-8;
+        let pooled = variance * (control.count.recip() + arm.count.recip());
+        let separate = control_squares / control.count.powi(2) + arm_squares / arm.count.powi(2);
+        let gap = &arm.mean - &control.mean;
+        (gap[response] - gap[predicted]) / (self.inflation * pooled.max(separate)).sqrt()
     }
 
-    /// The weight ω on the plain values: 3t² − 2t³, as t runs from 0 to 1 between the two bars on the larger score.
-    pub fn plain_weight(&self, other: &Self) -> f64 {
-        let score =
-            self.score(other, Self::SMALLEST).abs().max(self.score(other, Self::LARGEST).abs());
-        let t = ((score - WITHIN_CHANCE) / (BEYOND_DOUBT - WITHIN_CHANCE)).clamp(0.0, 1.0);
+    /// The weight ω on the plain values: 3t² − 2t³, as t runs from 0 to 1 along the ramp of the test that is further on.
+    pub fn plain_weight(&self) -> f64 {
+        let small = self.misfit(MISFIT.small).abs() - START.small;
+        let large = self.misfit(MISFIT.large).abs() - START.large;
+        let t = (small.max(large) / RAMP).clamp(0.0, 1.0);
         t * t * (3.0 - 2.0 * t)
     }
 }

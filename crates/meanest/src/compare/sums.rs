@@ -10,21 +10,21 @@ use rayon::prelude::*;
 use super::arm::Arm;
 use super::cells::Cells;
 use super::column::{Column, Versions};
+use super::shape::Directions;
 
-/// The variables that come before any covariate's: each version of the value, and then of the denominator.
-pub(super) const RESPONSES: usize = 6;
+/// The variables that come before any covariate's: each version of the value, then of the denominator, and the shape
+/// check's residuals. A ratio's are the value's less the denominator's.
+pub(super) const RESPONSES: usize = 8;
 pub(super) const VALUE: Versions<usize> = Versions { scored: 0, plain: 1, capped: 2 };
 pub(super) const DENOMINATOR: Versions<usize> = Versions { scored: 3, plain: 4, capped: 5 };
+pub(super) const MISFIT: Directions<usize> = Directions { small: 6, large: 7 };
 
 /// Rows are summed in chunks of a fixed size, so that the result does not depend on the threads,
 const CHUNK: usize = 1 << 18;
 /// and those in blocks that stay in cache.
 const BLOCK: usize = 256;
 
-/// A row's responses, then 1, then its position in a cell.
-type Row = [f64; 8];
-const ONE: usize = 6;
-const POSITION: usize = 7;
+type Row = [f64; RESPONSES];
 
 /// The means of some variables, and their sums of squares and products about those.
 #[derive(Clone)]
@@ -106,13 +106,14 @@ pub(super) struct Pass<'p, 'c> {
 
 /// Weighted sums over rows.
 struct Sums {
-    /// Of the row times each response.
+    /// Of the row times each response,
     products: [Row; RESPONSES],
-    cubes: Row,
-    fourths: Row,
-    /// For each covariate and cell, of the row, and of the row times its position.
+    /// and of its first, third and fourth powers.
+    powers: [Row; 3],
+    /// For each covariate and cell, of the row times each of the cell's features.
     by_cell: Vec<Vec<[Row; 2]>>,
-    /// For each two covariates and each two of their cells, of the products of their features.
+    /// For each two covariates and each two of their cells, of the products of their features. A covariate's table with
+    /// itself has only the diagonal.
     by_pair: Vec<Vec<[f64; 4]>>,
 }
 
@@ -121,9 +122,9 @@ fn add<const N: usize>(sums: &mut [f64; N], factor: f64, terms: &[f64; N]) {
     sums.iter_mut().zip(terms).for_each(|(sum, term)| *sum += factor * term);
 }
 
-/// Each two of so many covariates, the later first.
+/// Each two of so many covariates, the later first, and each with itself.
 fn pairs(count: usize) -> impl Iterator<Item = (usize, usize)> {
-    (0..count).flat_map(|later| (0..later).map(move |earlier| (later, earlier)))
+    (0..count).flat_map(|later| (0..=later).map(move |earlier| (later, earlier)))
 }
 
 impl Sums {
@@ -131,8 +132,7 @@ impl Sums {
         let table = |(a, b): (usize, usize)| vec![[0.0; 4]; cells[a].count() * cells[b].count()];
         Self {
             products: Default::default(),
-            cubes: Row::default(),
-            fourths: Row::default(),
+            powers: Default::default(),
             by_cell: cells.iter().map(|cells| vec![Default::default(); cells.count()]).collect(),
             by_pair: pairs(cells.len()).map(table).collect(),
         }
@@ -141,8 +141,9 @@ impl Sums {
     fn plus(mut self, other: Self) -> Self {
         let ours = self.by_cell.iter_mut().flatten().flatten().chain(&mut self.products);
         let theirs = other.by_cell.iter().flatten().flatten().chain(&other.products);
-        let ours = ours.chain([&mut self.cubes, &mut self.fourths]);
-        ours.zip(theirs.chain([&other.cubes, &other.fourths])).for_each(|(a, b)| add(a, 1.0, b));
+        ours.chain(&mut self.powers)
+            .zip(theirs.chain(&other.powers))
+            .for_each(|(a, b)| add(a, 1.0, b));
         let tables = self.by_pair.iter_mut().flatten().zip(other.by_pair.iter().flatten());
         tables.for_each(|(a, b)| add(a, 1.0, b));
         self
@@ -150,31 +151,28 @@ impl Sums {
 
     /// The sums of all the variables, and of their products.
     fn gram(&self) -> (DVector<f64>, DMatrix<f64>) {
-        let mut starts = vec![RESPONSES];
-        self.by_cell
-            .iter()
-            .for_each(|cells| starts.push(starts[starts.len() - 1] + 2 * cells.len()));
-        let size = starts[self.by_cell.len()];
-        let (mut totals, mut lower) = (DVector::zeros(size), DMatrix::zeros(size, size));
-        let features = self.by_cell.iter().flatten().flatten();
-        for (variable, sums) in self.products.iter().chain(features).enumerate() {
-            totals[variable] = sums[ONE];
-            (0..RESPONSES).for_each(|response| lower[(variable, response)] = sums[response]);
-        }
-        for (cell, [plain, by_position]) in self.by_cell.iter().flatten().enumerate() {
-            let at = RESPONSES + 2 * cell;
-            (lower[(at, at)], lower[(at + 1, at)]) = (plain[ONE], plain[POSITION]);
-            lower[(at + 1, at + 1)] = by_position[POSITION];
+        let start = |covariate| {
+            RESPONSES + 2 * self.by_cell[..covariate].iter().map(Vec::len).sum::<usize>()
+        };
+        let size = start(self.by_cell.len());
+        let mut lower = DMatrix::zeros(size, size);
+        for (variable, sums) in
+            self.products.iter().chain(self.by_cell.iter().flatten().flatten()).enumerate()
+        {
+            lower.view_mut((variable, 0), (1, RESPONSES)).copy_from_slice(sums);
         }
         for ((a, b), table) in pairs(self.by_cell.len()).zip(&self.by_pair) {
+            let (row, column, width) = (start(a), start(b), self.by_cell[b].len());
             for (entry, sums) in table.iter().enumerate() {
-                let width = self.by_cell[b].len();
-                let corner = (starts[a] + 2 * (entry / width), starts[b] + 2 * (entry % width));
+                let corner = (row + 2 * (entry / width), column + 2 * (entry % width));
                 lower.view_mut(corner, (2, 2)).copy_from_slice(sums);
             }
         }
         lower.fill_upper_triangle_with_lower_triangle();
-        (totals, lower)
+        // A cell's first feature is 1 wherever its second is not 0.
+        let total =
+            |at: usize, _| self.powers[0].get(at).copied().unwrap_or(lower[(at, at - at % 2)]);
+        (DVector::from_fn(size, total), lower)
     }
 }
 
@@ -183,7 +181,7 @@ impl Pass<'_, '_> {
         let ones = Versions { scored: 1.0, plain: 1.0, capped: 1.0 };
         let [y, d] =
             [self.values.origins(index), self.denominators.map_or(ones, |it| it.origins(index))];
-        let origin = [y.scored, y.plain, y.capped, d.scored, d.plain, d.capped];
+        let origin = [y.scored, y.plain, y.capped, d.scored, d.plain, d.capped, 0.0, 0.0];
         let rows = arm.sample.values().len();
         let sum = |chunk: usize| {
             sum_rows(self, index, arm, &origin, chunk * CHUNK..rows.min((chunk + 1) * CHUNK))
@@ -197,8 +195,8 @@ impl Pass<'_, '_> {
         mean.iter_mut().zip(origin).for_each(|(mean, origin)| *mean += origin);
         ArmSums {
             moments: CoMoments { count, mean, squares },
-            cubes: sums.cubes,
-            fourths: sums.fourths,
+            cubes: sums.powers[1],
+            fourths: sums.powers[2],
             losses: self.values.losses(index),
         }
     }
@@ -209,7 +207,7 @@ fn sum_rows(
     pass: &Pass<'_, '_>,
     index: usize,
     arm: &Arm<'_>,
-    origin: &[f64; RESPONSES],
+    origin: &Row,
     range: Range<usize>,
 ) -> Sums {
     let mut sums = Sums::new(pass.cells);
@@ -218,16 +216,16 @@ fn sum_rows(
     let mut places = vec![([0; BLOCK], [0.0; BLOCK]); pass.cells.len()];
     for first in range.clone().step_by(BLOCK) {
         let length = BLOCK.min(range.end - first);
+        let (versions, [small, large]) = columns.as_chunks_mut::<3>() else { unreachable!() };
+        (*small, *large) = ([0.0; BLOCK], [0.0; BLOCK]);
         let sources =
             [Some((pass.values, &arm.sample)), pass.denominators.zip(arm.denominator.as_ref())];
-        for (source, into) in sources.into_iter().zip(columns.as_chunks_mut::<3>().0) {
+        for ((source, into), sign) in sources.into_iter().zip(versions).zip([1.0, -1.0]) {
             let Some((column, sample)) = source else { continue };
             let [scored, plain, capped] = into.each_mut().map(|column| &mut column[..length]);
-            column.write(
-                index,
-                &sample.values()[first..][..length],
-                Versions { scored, plain, capped },
-            );
+            let (into, misfits) =
+                (Versions { scored, plain, capped }, Directions { small: &mut small[..], large });
+            column.write(index, &sample.values()[first..][..length], into, sign, misfits);
         }
         if let Some(counts) = arm.sample.counts() {
             weights
@@ -237,7 +235,6 @@ fn sum_rows(
         }
         for (at, row) in rows.iter_mut().enumerate() {
             (0..RESPONSES).for_each(|entry| row[entry] = columns[entry][at] - origin[entry]);
-            row[ONE] = 1.0;
         }
         let (rows, weights) = (&rows[..length], &weights[..length]);
         add_responses(&mut sums, rows, weights);
@@ -264,13 +261,14 @@ fn sum_rows(
 
 #[inline(always)]
 fn add_responses(sums: &mut Sums, rows: &[Row], weights: &[f64]) {
-    let (mut products, mut cubes, mut fourths) = (sums.products, sums.cubes, sums.fourths);
+    let (mut products, [mut firsts, mut cubes, mut fourths]) = (sums.products, sums.powers);
     for (row, &weight) in rows.iter().zip(weights) {
         (0..RESPONSES).for_each(|entry| add(&mut products[entry], weight * row[entry], row));
+        add(&mut firsts, weight, row);
         add(&mut cubes, weight, &row.map(|it| it * it * it));
         add(&mut fourths, weight, &row.map(|it| (it * it) * (it * it)));
     }
-    (sums.products, sums.cubes, sums.fourths) = (products, cubes, fourths);
+    (sums.products, sums.powers) = (products, [firsts, cubes, fourths]);
 }
 
 #[inline(always)]
@@ -282,9 +280,8 @@ fn add_by_cell(
     positions: &[f64],
 ) {
     for (((row, &weight), &cell), &position) in rows.iter().zip(weights).zip(cells).zip(positions) {
-        let ([plain, by_position], mut row) = (&mut table[cell as usize], *row);
-        row[POSITION] = position;
-        add(plain, weight, &row);
-        add(by_position, weight * position, &row);
+        let [plain, by_position] = &mut table[cell as usize];
+        add(plain, weight, row);
+        add(by_position, weight * position, row);
     }
 }

@@ -98,8 +98,10 @@ pub(super) struct Test {
     power: f64,
     inflation: f64,
     pooled_say: f64,
-    /// The relative variance of the plain mean of both arms, beyond that of the scores'.
+    /// The relative variance of the plain figure of both arms,
     level_variance: f64,
+    /// and the part of it that the scores' own variance leaves out.
+    unscored_variance: f64,
 }
 
 impl Test {
@@ -121,7 +123,13 @@ impl Test {
         let squares = |arm: &ArmMoments| {
             sum_of_squares(&arm.squares, &Vector4::new(1.0, -arm.figure, 0.0, 0.0))
         };
-        let excess = plain.iter().map(squares).sum::<f64>() - arms.iter().map(squares).sum::<f64>();
+        let relative = |arms: &[ArmMoments; 2]| {
+            if size > 0.0 {
+                arms.iter().map(squares).sum::<f64>() / (exposure * size).powi(2)
+            } else {
+                0.0
+            }
+        };
         let precision = |response: usize| variance_freedom(&regression.arms, response);
         let precision =
             (1.0 - plain_weight) * precision(VALUE.scored) + plain_weight * precision(VALUE.plain);
@@ -130,11 +138,8 @@ impl Test {
             is_share: kind == MetricKind::Binary,
             inflation: regression.inflation,
             pooled_say: (1.0 + (precision / PRECISE).powi(2)).recip(),
-            level_variance: if excess > 0.0 && size > 0.0 {
-                excess / (exposure * size).powi(2)
-            } else {
-                0.0
-            },
+            level_variance: relative(&plain),
+            unscored_variance: (relative(&plain) - relative(&arms)).max(0.0),
             arms,
             shares,
             figure,
@@ -209,7 +214,7 @@ impl Test {
     }
 
     pub fn statistic(&self, hypothesis: &Hypothesis) -> Statistic {
-        let Hypothesis { weights, offset, sizes, at_level, .. } = *hypothesis;
+        let Hypothesis { weights, offset, sizes, .. } = *hypothesis;
         let overall = self.shares[0] * sizes[0] + self.shares[1] * sizes[1];
         let sizes = sizes.map(|size| size / overall);
         let [control, arm] = self.adjusted_figures(hypothesis);
@@ -224,7 +229,7 @@ impl Test {
         let covariates =
             (weights[1] * sizes[1] - weights[0] * sizes[0]).powi(2) * self.predicted_variance();
         let variance =
-            self.inflation * residual + covariates + at_level * at_level * self.level_variance;
+            self.inflation * residual + covariates + self.level_variance(hypothesis, value);
         let is_rounding = variance == 0.0 && value.abs() < 1e-9 * self.size;
         Statistic { value: if is_rounding { 0.0 } else { value }, std_error: variance.sqrt() }
     }
@@ -255,6 +260,16 @@ impl Test {
         let [a, b] = self.figures();
         let residual = Vector4::new(1.0, -figure.max(a.min(b)).min(a.max(b)), 0.0, 0.0);
         sum_of_squares(&self.arms[side].squares, &(residual - self.prediction() * size))
+    }
+
+    /// A difference, unlike a lift, is in proportion to the level of both arms. That rests on the few largest values, and
+    /// where they have not come, both the level and its variance are too low. So for an offset beyond the estimate, the
+    /// variance is that at the higher level: it grows by twice the level's part in T, which is `excess`.
+    fn level_variance(&self, hypothesis: &Hypothesis, excess: f64) -> f64 {
+        // Past twice the size, an offset is no longer a change at this level.
+        let offset = hypothesis.offset.clamp(-2.0 * self.size, 2.0 * self.size);
+        let unseen = if self.is_share { 0.0 } else { 2.0 * (-offset * excess).max(0.0) };
+        hypothesis.at_level.powi(2) * self.unscored_variance + unseen * self.level_variance
     }
 
     fn predicted_variance(&self) -> f64 {
