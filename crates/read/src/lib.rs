@@ -48,4 +48,4 @@ pub use request::Request;
 pub use source::{Column, Source};
 pub use summary::file::Summaries;
 pub use summary::sql::{Dialect, summary_query};
-pub use table::{Group, Metric, Table};
+pub use table::{Covariate, CovariateColumn, Group, Metric, Table};

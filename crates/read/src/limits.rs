@@ -4,4 +4,6 @@
 pub const MAX_LINE: usize = 8 << 20;
 pub const MAX_LABEL: usize = 4096;
 pub const MAX_GROUPS: usize = 100_000;
+/// Of one covariate. Countries and regions fit, and users and postcodes do not.
+pub const MAX_CATEGORIES: usize = 1000;
 pub const MAX_UNITS: usize = 3_000_000_000;

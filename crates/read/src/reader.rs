@@ -73,7 +73,7 @@ impl Reader {
     ) -> Result<Table> {
         let Reading { mut table, counted } = self.read_as(Role::Sample, source, request)?;
         let columns = columns.unwrap_or_else(|| request.columns.clone());
-        let request = Request { columns, by: None, per: None, covariate: None, ..request.clone() };
+        let request = Request { columns, by: None, ..request.without_companions() };
         let lent = self.read_as(Role::Background, background, &request);
         let lent = lent.map_err(|error| error.with_notes(table.notes.clone()))?;
         table.notes.extend(lent.table.notes);
@@ -109,8 +109,7 @@ impl Reader {
         sources: impl IntoIterator<Item = Source<'s>>,
         request: &Request,
     ) -> Result<Summaries> {
-        let request =
-            Request { max_rows: SUMMARISED_ROWS, per: None, covariate: None, ..request.clone() };
+        let request = Request { max_rows: SUMMARISED_ROWS, ..request.without_companions() };
         let mut collector = Collector::new(self.job(Role::Summarised, &request));
         for source in sources {
             self.feed(source, &mut collector)?;

@@ -15,10 +15,12 @@ pub struct Request {
     pub unit: Option<String>,
     /// The denominator of a ratio. It is summed within a unit, as the values are.
     pub per: Option<String>,
-    /// A number that goes with each value. A unit's rows must agree on it. It may be missing.
+    /// A number or a category that goes with each value. A unit's rows must agree on it. It may be missing.
     pub covariate: Option<String>,
+    /// Further such columns. [`Request::with_covariate`] fills both fields.
+    pub more_covariates: Vec<String>,
     /// A group with more non-zero rows than this is summarised as it is read, which bounds its memory. That is not done
-    /// with `per` or `covariate`. The default is 2²².
+    /// with `per` or a covariate. The default is 2²².
     pub max_rows: usize,
 }
 
@@ -32,6 +34,7 @@ impl Default for Request {
             unit: None,
             per: None,
             covariate: None,
+            more_covariates: Vec::new(),
             max_rows: 1 << 22,
         }
     }
@@ -51,12 +54,32 @@ impl Request {
         Self { by: Some(name.into()), ..self }
     }
 
+    /// Adds a covariate.
+    #[must_use]
+    pub fn with_covariate(mut self, name: impl Into<String>) -> Self {
+        match self.covariate {
+            None => self.covariate = Some(name.into()),
+            Some(_) => self.more_covariates.push(name.into()),
+        }
+        self
+    }
+
+    /// The names of all the covariates.
+    pub(crate) fn covariates(&self) -> impl Iterator<Item = &str> {
+        self.covariate.iter().chain(&self.more_covariates).map(String::as_str)
+    }
+
+    /// The same request with no denominator and no covariates.
+    pub(crate) fn without_companions(&self) -> Self {
+        Self { per: None, covariate: None, more_covariates: Vec::new(), ..self.clone() }
+    }
+
     /// The number of columns of values that are read.
     pub(crate) fn metrics(&self) -> usize {
         self.columns.len().max(1)
     }
 
-    /// The number of columns of amounts: the values, and any denominator. A covariate comes after them.
+    /// The number of columns of amounts: the values, and any denominator. Covariates come after them.
     pub(crate) fn amounts(&self) -> usize {
         self.metrics() + usize::from(self.per.is_some())
     }

@@ -177,7 +177,8 @@ impl Notation {
     }
 }
 
-fn truth(text: &str) -> Option<bool> {
+/// What a word for true or false says.
+pub fn truth(text: &str) -> Option<bool> {
     match text.to_lowercase().as_str() {
         "true" | "t" | "yes" | "y" | "wahr" | "vrai" | "verdadero" => Some(true),
         "false" | "f" | "no" | "n" | "falsch" | "faux" | "falso" => Some(false),

@@ -64,16 +64,17 @@ impl<'c> Chooser<'c> {
         let may_lack_counts = matches!(role, Role::Sample | Role::Background);
         let count = self.take_if_named(&options.count_column, may_lack_counts)?;
         let per = self.take_if_named(&request.per, false)?;
-        let covariate = self.take_if_named(&request.covariate, false)?;
+        let covariates =
+            request.covariates().map(|name| self.require(name)).collect::<Result<Vec<_>>>()?;
+        self.taken.extend(&covariates);
         let label = self.take_label()?;
         let filters = self.filters(|name| self.require(name))?;
         let metrics = self.take_metrics(&filters)?;
         self.check_distinct()?;
 
         let required = metrics.into_iter().chain(per).map(|at| self.field(at));
-        let mut numbers = Vec::from_iter(
-            required.chain(covariate.map(|at| Field { optional: true, ..self.field(at) })),
-        );
+        let covariates = covariates.into_iter().map(|at| self.field(at).into_covariate());
+        let mut numbers = Vec::from_iter(required.chain(covariates));
         for (field, notation) in
             numbers.iter_mut().zip(self.context.layout.iter().flat_map(|it| &it.notations))
         {
@@ -143,7 +144,7 @@ impl<'c> Chooser<'c> {
         let units_needed = request.unit.is_some() && role != Role::Background;
         if units_needed
             || request.per.is_some()
-            || request.covariate.is_some()
+            || request.covariates().next().is_some()
             || request.metrics() > 1
         {
             return Err(Error::new(
@@ -173,7 +174,7 @@ impl<'c> Chooser<'c> {
         })?;
         let field = |name: &str| {
             let notation = Notation::new(Some(Decimal::Point), Hints::default());
-            Ok(Field { index: self.require(name)?, name: name.into(), notation, optional: false })
+            Ok(Field::new(self.require(name)?, name.into(), notation))
         };
         let figures = summary::FIGURES.into_iter().map(field).collect::<Result<_>>()?;
         Ok(self.plain_plan(figures, label, filters))
@@ -182,7 +183,7 @@ impl<'c> Chooser<'c> {
     fn field(&self, index: usize) -> Field {
         let mut notation = Notation::new(self.job.options.decimal, self.header.hints);
         notation.learn(self.header.column(index));
-        Field { index, name: self.names[index].clone(), notation, optional: false }
+        Field::new(index, self.names[index].clone(), notation)
     }
 
     fn take_if_named(&mut self, name: &Option<String>, optional: bool) -> Result<Option<usize>> {

@@ -1,17 +1,19 @@
 //! What to take from each row of one file.
 
 use std::collections::BTreeMap;
+use std::sync::atomic::{AtomicBool, Ordering};
 
 use super::names::same_name;
 use crate::cells::cell::Cell;
 use crate::cells::notation::Notation;
-use crate::cells::number::means_missing;
+use crate::cells::number::{is_number, means_missing};
 use crate::cells::text::tidy;
+use crate::error::{Error, Result};
 use crate::job::Job;
 use crate::options::{Missing, Totals};
 
 pub struct Plan {
-    /// The metrics, then any denominator, then any covariate; or the figures of a summary's bins.
+    /// The metrics, then any denominator, then any covariates; or the figures of a summary's bins.
     pub numbers: Vec<Field>,
     pub label: Option<Origin>,
     pub label_rules: LabelRules,
@@ -51,13 +53,48 @@ impl Plan {
     }
 }
 
-/// A column of numbers.
+/// A column of numbers, or a covariate that may prove to be text.
 pub struct Field {
     pub index: usize,
     pub name: String,
     pub notation: Notation,
-    /// Whether a row may lack it with no rule for missing values, as new users lack a covariate.
-    pub optional: bool,
+    /// If so, a row may lack it with no rule for missing values, as new users do.
+    pub is_covariate: bool,
+    /// This may turn false while other threads decode. That changes how fast a batch is read, and not its values.
+    may_be_text: AtomicBool,
+}
+
+impl Field {
+    pub fn new(index: usize, name: String, notation: Notation) -> Self {
+        Self { index, name, notation, is_covariate: false, may_be_text: false.into() }
+    }
+
+    pub fn into_covariate(self) -> Self {
+        Self { is_covariate: true, may_be_text: true.into(), ..self }
+    }
+
+    pub fn may_be_text(&self) -> bool {
+        self.may_be_text.load(Ordering::Relaxed)
+    }
+
+    pub fn settle_as_numbers(&self) {
+        self.may_be_text.store(false, Ordering::Relaxed);
+    }
+
+    /// The cell's number, or NaN if it is missing.
+    #[inline(always)]
+    pub fn read(&self, cell: Cell<'_>) -> Result<f64> {
+        let explain = |error| {
+            if self.is_covariate && !is_number(cell) { Self::among_numbers(error) } else { error }
+        };
+        self.notation.read(cell).map_err(explain)
+    }
+
+    /// Adds to the error of a covariate's cell why its text is not a category.
+    #[cold]
+    pub fn among_numbers(error: Error) -> Error {
+        error.text(". If the column's numbers are names of categories, put a letter before each")
+    }
 }
 
 /// Where some text of a row comes from.

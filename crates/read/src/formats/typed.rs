@@ -52,13 +52,14 @@ impl Values<'_> {
         }
     }
 
-    /// `read` of each of the `rows`, or `None` if it gives that for any. A value that recurs is mostly read once.
+    /// `read(row, cell)` for each of the `rows`, or `None` if it gives that for any. A value that recurs is mostly read
+    /// only in its first row.
     fn map<T: Copy + Default>(
         &self,
         rows: usize,
-        mut read: impl FnMut(Cell<'_>) -> Option<T>,
+        mut read: impl FnMut(usize, Cell<'_>) -> Option<T>,
     ) -> Option<Vec<T>> {
-        let mut read = |row: usize| read(self.cell(row));
+        let mut read = |row: usize| read(row, self.cell(row));
         match self {
             Self::Coded { dictionary, codes } if dictionary.len() <= rows => {
                 let slot = |row: usize| (codes[row] as usize).min(dictionary.len());
@@ -82,7 +83,7 @@ impl Values<'_> {
             Self::Integers { values, missing } if missing.is_empty() => {
                 Some(values.iter().map(|&value| value as f64).collect())
             }
-            _ => self.map(rows, |cell| field.notation.read(cell).ok()),
+            _ => self.map(rows, |_, cell| field.notation.read(cell).ok()),
         }
     }
 }
@@ -130,8 +131,12 @@ impl Rows<'_> {
         let mut batch = Batch::new(plan, 0);
         for (at, field) in plan.numbers.iter().enumerate() {
             let values = self.column(field.index)?;
-            let numbers = values.numbers(field, self.count)?;
-            if !field.optional && has_nan(&numbers) {
+            let numbers = match &mut batch.levels[at] {
+                Some(levels) => values
+                    .map(self.count, |row, cell| levels.read(cell, self.first + row as u64).ok())?,
+                None => values.numbers(field, self.count)?,
+            };
+            if !field.is_covariate && has_nan(&numbers) {
                 let row = numbers.iter().position(|number| number.is_nan())?;
                 batch.note_missing(plan, field, self.first + row as u64, values.cell(row));
             }
@@ -139,7 +144,9 @@ impl Rows<'_> {
         }
         let mut index_of = |cell: Cell<'_>| batch.label(plan, cell).ok().flatten();
         batch.groups = match &plan.label {
-            Some(Origin::Column(index)) => self.column(*index)?.map(self.count, index_of)?,
+            Some(Origin::Column(index)) => {
+                self.column(*index)?.map(self.count, |_, cell| index_of(cell))?
+            }
             Some(constant) => vec![index_of(constant.cell(&[]))?; self.count],
             None => vec![0; self.count],
         };

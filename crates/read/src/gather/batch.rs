@@ -6,6 +6,7 @@ use foldhash::HashMap;
 
 use super::conditions::Matches;
 use super::identifiers::Identifiers;
+use super::levels::Levels;
 use super::passed::Passed;
 use crate::cells::cell::Cell;
 use crate::cells::number::is_number;
@@ -39,6 +40,8 @@ pub struct Batch {
     pub groups: Vec<u32>,
     /// The values in each of the plan's columns of numbers. NaN is a missing value.
     pub numbers: Vec<Vec<f64>>,
+    /// For each of those columns that may be text, its distinct cells. Its numbers are then indices among them.
+    pub levels: Vec<Option<Levels>>,
     /// Empty unless the plan has counts.
     pub counts: Vec<u64>,
     /// Empty unless the plan has units.
@@ -68,6 +71,7 @@ impl Batch {
         Self {
             groups: Vec::with_capacity(rows),
             numbers: plan.numbers.iter().map(|_| Vec::with_capacity(rows)).collect(),
+            levels: plan.numbers.iter().map(|it| it.may_be_text().then(Levels::default)).collect(),
             matches: Matches::new(plan.filters.len()),
             ..Self::default()
         }
@@ -93,7 +97,11 @@ impl Batch {
             return Ok(());
         };
         for (column, field) in plan.numbers.iter().enumerate() {
-            let value = field.notation.read(cells[field.index]).at(|| place(field))?;
+            let value = match &mut self.levels[column] {
+                Some(levels) => levels.read(cells[field.index], line),
+                None => field.read(cells[field.index]),
+            };
+            let value = value.at(|| place(field))?;
             if value.is_nan() {
                 self.note_missing(plan, field, line, cells[field.index]);
             }
@@ -146,7 +154,7 @@ impl Batch {
     /// Keeps the place of a missing value, if it is the first that needs a rule.
     #[inline]
     pub fn note_missing(&mut self, plan: &Plan, field: &Field, line: u64, cell: Cell<'_>) {
-        if !field.optional && self.first_missing.is_none() {
+        if !field.is_covariate && self.first_missing.is_none() {
             self.first_missing = Some(format!(
                 "{} {line}, column {:?} ({})",
                 plan.place,

@@ -5,6 +5,7 @@ use std::ops::Range;
 
 use super::batch::{Batch, Blanks, ByLabel};
 use super::conditions::Matches;
+use super::covariates::Covariates;
 use super::ends::{Ends, Held};
 use super::groups::{Groups, missing_note};
 use super::passed::Passed;
@@ -33,6 +34,13 @@ struct CurrentFile {
     blanks: Blanks,
 }
 
+impl CurrentFile {
+    /// A place in it, with its name if that is needed.
+    fn in_part(&self, place: &str) -> String {
+        self.part.as_ref().map_or(place.into(), |part| format!("{part}, {place}"))
+    }
+}
+
 /// What is known of the source being read.
 #[derive(Default)]
 struct CurrentSource {
@@ -50,6 +58,7 @@ pub struct Collector<'j> {
     names: Vec<String>,
     counted: bool,
     groups: Groups<'j>,
+    covariates: Covariates,
     units: Units,
     matches: Matches,
     passed: Passed,
@@ -70,6 +79,7 @@ impl<'j> Collector<'j> {
             names: job.request.columns.clone(),
             counted: false,
             groups: Groups::new(job),
+            covariates: Covariates::new(job.request),
             units: Units::new(job.request),
             matches: Matches::new(job.conditions().len()),
             passed: Passed::default(),
@@ -117,12 +127,14 @@ impl<'j> Collector<'j> {
             let unnamed = plan.is_summary || header.names.is_none();
             self.names.push(if unnamed { "value".into() } else { plan.numbers[0].name.clone() });
         }
+        self.covariates.prepare(&plan, header);
         self.counted |= plan.count.is_some();
         Ok(Some(plan))
     }
 
     /// Takes the file's next rows.
-    pub fn commit(&mut self, plan: &Plan, batch: Batch) -> Result<()> {
+    pub fn commit(&mut self, plan: &Plan, mut batch: Batch) -> Result<()> {
+        self.covariates.resolve(plan, &mut batch, |place| self.file.in_part(place))?;
         self.tally(plan, &batch);
         let (rows, released) = self.file.ends.hold(plan, &batch);
         if let Some(held) = released {
@@ -155,13 +167,9 @@ impl<'j> Collector<'j> {
         }
         self.passed.add(batch.passed);
         if self.first_missing.is_none() {
-            self.first_missing = batch.first_missing.as_deref().map(|place| self.in_part(place));
+            self.first_missing =
+                batch.first_missing.as_deref().map(|place| self.file.in_part(place));
         }
-    }
-
-    /// A place in the current file, with its name if that is needed.
-    fn in_part(&self, place: &str) -> String {
-        self.file.part.as_ref().map_or(place.into(), |part| format!("{part}, {place}"))
     }
 
     /// A row's group. `opened` remembers that of each of the batch's labels.
@@ -230,13 +238,13 @@ impl<'j> Collector<'j> {
                     .for_each(|(column, &number)| column[row] = number);
             }
         }
-        let mixing = self.units.add(&batch, &groups, plan.place)?;
+        let mixing = self.units.add(&batch, &groups, plan.place, &self.covariates)?;
         if let Some(Mixing { identifier, groups, line }) =
             mixing.filter(|_| self.first_mixed.is_none())
         {
             let [first, second] = groups.map(|group| quoted(&self.groups.labels[group]));
             let (unit, place) =
-                (quoted(&identifier), self.in_part(&format!("{} {line}", plan.place)));
+                (quoted(&identifier), self.file.in_part(&format!("{} {line}", plan.place)));
             self.first_mixed =
                 Some(format!("the first is {unit} at {place}, in both {first} and {second}"));
         }
@@ -291,7 +299,7 @@ impl<'j> Collector<'j> {
             self.note(note.advice(" If they stand for zeros, give {missing zero}."));
             return Ok(());
         }
-        let place = self.in_part("the file's first blank line");
+        let place = self.file.in_part("the file's first blank line");
         self.first_missing.get_or_insert(place);
         let group = self.groups.open(self.planner.constant_label()?.unwrap_or_default())?;
         self.groups.add(group, &mut [f64::NAN], blanks)
@@ -358,7 +366,8 @@ impl<'j> Collector<'j> {
     }
 
     pub fn into_table(mut self) -> Result<Table> {
-        match self.end().and_then(|()| self.groups.into_metrics(self.names)) {
+        let covariates = self.end().and_then(|()| self.covariates.settle());
+        match covariates.and_then(|covariates| self.groups.into_metrics(self.names, &covariates)) {
             Ok(metrics) => Ok(Table { metrics, notes: self.notes }),
             Err(error) => Err(error.with_notes(self.notes)),
         }

@@ -5,6 +5,7 @@ use std::ops::Range;
 use foldhash::HashMap;
 use meanest_evt::Summary;
 
+use super::covariates::Settled;
 use super::similar::similar_labels;
 use super::store::{Companions, Samples, Store};
 use crate::cells::number::has_nan;
@@ -64,7 +65,8 @@ impl<'j> Groups<'j> {
         }
         self.indices.insert(label.into(), self.labels.len());
         self.labels.push(label.into());
-        let mut store = Store::new(self.job.request.max_rows);
+        let mut store =
+            Store::new(self.job.request.max_rows, self.job.request.covariates().count());
         if self.job.role == Role::Summarised {
             store.summary()?;
         }
@@ -109,12 +111,9 @@ impl<'j> Groups<'j> {
     #[inline(always)]
     pub fn add_resolved(&mut self, group: usize, numbers: &[f64], count: u64) -> Result<()> {
         let request = self.job.request;
-        let (values, others) = numbers.split_at(request.metrics());
-        let mut others = others.iter().copied();
-        let companions = Companions {
-            denominator: request.per.as_ref().and_then(|_| others.next()),
-            covariate: request.covariate.as_ref().and_then(|_| others.next()),
-        };
+        let (amounts, covariates) = numbers.split_at(request.amounts());
+        let (values, denominator) = amounts.split_at(request.metrics());
+        let companions = Companions { denominator: denominator.first().copied(), covariates };
         for (store, &value) in self.stores(group).iter_mut().zip(values) {
             if !value.is_nan() && !companions.is_dropped() {
                 store.add(value, count, companions)?;
@@ -145,12 +144,11 @@ impl<'j> Groups<'j> {
         let (metrics, others) = numbers.split_at_mut(request.metrics());
         let mut others = others.iter().map(|column| &column[rows.clone()]);
         let denominators = request.per.as_ref().and_then(|_| others.next()).unwrap_or_default();
-        let covariates = others.next().unwrap_or_default();
         for (store, values) in self.stores(group).iter_mut().zip(metrics) {
-            if denominators.is_empty() && covariates.is_empty() {
+            if denominators.is_empty() && others.len() == 0 {
                 store.extend(&mut values[rows.clone()])?;
             } else {
-                store.extend_with(&values[rows.clone()], denominators, covariates);
+                store.extend_with(&values[rows.clone()], denominators, others.clone());
             }
         }
         Ok(())
@@ -170,16 +168,21 @@ impl<'j> Groups<'j> {
     }
 
     /// One metric for each of `names`.
-    pub fn into_metrics(self, names: Vec<String>) -> Result<Vec<Metric>> {
+    pub fn into_metrics(self, names: Vec<String>, covariates: &[Settled]) -> Result<Vec<Metric>> {
         let rule = self.job.options.missing;
-        let empty =
-            |name| Metric { name, groups: Vec::new(), background: None, notes: self.notes.clone() };
+        let empty = |name| Metric {
+            name,
+            groups: Vec::new(),
+            covariates: covariates.iter().map(|it| it.column.clone()).collect(),
+            background: None,
+            notes: self.notes.clone(),
+        };
         let mut metrics: Vec<Metric> = names.into_iter().map(empty).collect();
         let mut missing = vec![0; metrics.len()];
         for Finished { label, stores } in self.finish() {
             for ((metric, missing), store) in metrics.iter_mut().zip(&mut missing).zip(stores) {
                 *missing += store.missing;
-                add_group(metric, label.clone(), store)?;
+                add_group(metric, label.clone(), store, covariates)?;
             }
         }
         for (metric, missing) in metrics.iter_mut().zip(missing) {
@@ -188,7 +191,7 @@ impl<'j> Groups<'j> {
             }
             metric.notes.extend(missing_note(missing, rule));
             metric.notes.extend(similar_labels(metric.groups.iter().map(Group::name)));
-            metric.notes.extend(unknown_covariates_note(&metric.groups));
+            metric.notes.extend(unknown_covariates_note(metric));
         }
         Ok(metrics)
     }
@@ -201,7 +204,12 @@ impl<'j> Groups<'j> {
     }
 }
 
-fn add_group(metric: &mut Metric, label: Option<String>, store: Store) -> Result<()> {
+fn add_group(
+    metric: &mut Metric,
+    label: Option<String>,
+    store: Store,
+    settled: &[Settled],
+) -> Result<()> {
     if store.is_empty() {
         let name = text::quoted(label.as_deref().unwrap_or_default());
         let text = format!("The group {name} has no values left, so it is not reported.");
@@ -209,9 +217,18 @@ fn add_group(metric: &mut Metric, label: Option<String>, store: Store) -> Result
         return Ok(());
     }
     let missing = store.missing;
-    let Samples { values: sample, denominator, covariate, covariate_unknown } =
-        store.into_samples()?;
-    metric.groups.push(Group { label, sample, denominator, covariate, covariate_unknown, missing });
+    let Samples { values: sample, denominator, covariates } = store.into_samples(settled)?;
+    let mut covariates = covariates.into_iter();
+    let (covariate, unknown) = covariates.next().map(|first| (first.sample, first.unknown)).unzip();
+    metric.groups.push(Group {
+        label,
+        sample,
+        denominator,
+        covariate,
+        covariate_unknown: unknown.unwrap_or_default(),
+        more_covariates: covariates.collect(),
+        missing,
+    });
     Ok(())
 }
 
@@ -220,9 +237,21 @@ pub fn missing_note(count: u64, rule: Missing) -> Option<Note> {
     (count > 0).then(|| Note::new("missing_values", format!("Missing values {fate}: {count}.")))
 }
 
-fn unknown_covariates_note(groups: &[Group]) -> Option<Note> {
-    let rows = groups.iter().flat_map(|group| group.sample.iter().zip(&group.covariate_unknown));
-    let count: u64 = rows.filter(|&(_, &unknown)| unknown).map(|((_, count), _)| count).sum();
-    let text = format!("Units with no covariate: {count}. They are compared like the rest.");
-    (count > 0).then(|| Note::new("missing_covariates", text))
+fn unknown_covariates_note(metric: &Metric) -> Option<Note> {
+    let mut counts = vec![0; metric.covariates.len()];
+    for group in &metric.groups {
+        let more = group.more_covariates.iter().map(|covariate| &covariate.unknown);
+        for (total, unknown) in
+            counts.iter_mut().zip([&group.covariate_unknown].into_iter().chain(more))
+        {
+            let rows = group.sample.iter().zip(unknown);
+            *total += rows.map(|((_, count), &unknown)| count * u64::from(unknown)).sum::<u64>();
+        }
+    }
+    let lacking = metric.covariates.iter().zip(&counts).filter(|&(_, &count)| count > 0);
+    let each =
+        Vec::from_iter(lacking.map(|(column, count)| format!("{count} for {:?}", column.name)));
+    let listed = if let [only] = counts[..] { only.to_string() } else { each.join(", ") };
+    let text = format!("Units with no covariate: {listed}. They are compared like the rest.");
+    (!each.is_empty()).then(|| Note::new("missing_covariates", text))
 }

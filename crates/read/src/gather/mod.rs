@@ -3,10 +3,12 @@
 pub mod batch;
 pub mod collector;
 mod conditions;
+mod covariates;
 mod ends;
 pub mod grid_rows;
 mod groups;
 mod identifiers;
+pub mod levels;
 mod passed;
 mod register;
 mod similar;

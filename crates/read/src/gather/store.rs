@@ -2,22 +2,25 @@
 
 use meanest_evt::{Sample, Summary};
 
+use super::covariates::Settled;
 use crate::cells::number::has_nan;
 use crate::error::Result;
+use crate::table::Covariate;
 
 /// The most rows gathered between additions to a summary.
 const RUN: usize = 1 << 18;
 
 /// The numbers that go with a row's value.
-#[derive(Clone, Copy, Default)]
-pub struct Companions {
+#[derive(Clone, Copy)]
+pub struct Companions<'c> {
     pub denominator: Option<f64>,
-    pub covariate: Option<f64>,
+    /// NaN is a missing one.
+    pub covariates: &'c [f64],
 }
 
-impl Companions {
+impl Companions<'_> {
     fn is_empty(self) -> bool {
-        self.denominator.is_none() && self.covariate.is_none()
+        self.denominator.is_none() && self.covariates.is_empty()
     }
 
     pub fn is_dropped(self) -> bool {
@@ -29,8 +32,7 @@ impl Companions {
 pub struct Samples {
     pub values: Sample<'static>,
     pub denominator: Option<Sample<'static>>,
-    pub covariate: Option<Sample<'static>>,
-    pub covariate_unknown: Vec<bool>,
+    pub covariates: Vec<Covariate>,
 }
 
 #[derive(Clone, Default)]
@@ -39,7 +41,8 @@ pub struct Store {
     /// Empty while every count is 1.
     counts: Vec<u64>,
     denominators: Vec<f64>,
-    covariates: Vec<f64>,
+    /// A column for each.
+    covariates: Vec<Vec<f64>>,
     zeros: u64,
     summary: Option<Summary>,
     /// With more non-zero rows than this, the values are summarised.
@@ -48,12 +51,12 @@ pub struct Store {
 }
 
 impl Store {
-    pub fn new(max_rows: usize) -> Self {
-        Self { max_rows, ..Self::default() }
+    pub fn new(max_rows: usize, covariates: usize) -> Self {
+        Self { max_rows, covariates: vec![Vec::new(); covariates], ..Self::default() }
     }
 
     #[inline(always)]
-    pub fn add(&mut self, value: f64, count: u64, companions: Companions) -> Result<()> {
+    pub fn add(&mut self, value: f64, count: u64, companions: Companions<'_>) -> Result<()> {
         if count == 0 || value == 0.0 && companions.is_empty() {
             self.zeros = self.zeros.saturating_add(count);
         } else {
@@ -63,7 +66,9 @@ impl Store {
             }
             self.values.push(value);
             self.denominators.extend(companions.denominator);
-            self.covariates.extend(companions.covariate);
+            for (column, &covariate) in self.covariates.iter_mut().zip(companions.covariates) {
+                column.push(covariate);
+            }
             if self.values.len() > self.max_rows && companions.is_empty() {
                 self.summary()?;
             }
@@ -72,10 +77,15 @@ impl Store {
     }
 
     /// Adds many single rows, with the companions that they have. Only a covariate may be NaN.
-    pub fn extend_with(&mut self, values: &[f64], denominators: &[f64], covariates: &[f64]) {
+    pub fn extend_with<'c>(
+        &mut self,
+        values: &[f64],
+        denominators: &[f64],
+        covariates: impl Iterator<Item = &'c [f64]>,
+    ) {
         self.values.extend(values);
         self.denominators.extend(denominators);
-        self.covariates.extend(covariates);
+        self.covariates.iter_mut().zip(covariates).for_each(|(column, more)| column.extend(more));
         if !self.counts.is_empty() {
             self.counts.resize(self.values.len(), 1);
         }
@@ -130,15 +140,10 @@ impl Store {
             && self.summary.as_ref().is_none_or(|summary| summary.count() == 0)
     }
 
-    pub fn into_samples(mut self) -> Result<Samples> {
+    pub fn into_samples(mut self, settled: &[Settled]) -> Result<Samples> {
         if self.summary.is_some() {
             let values = self.summary()?.to_sample()?;
-            return Ok(Samples {
-                values,
-                denominator: None,
-                covariate: None,
-                covariate_unknown: Vec::new(),
-            });
+            return Ok(Samples { values, denominator: None, covariates: Vec::new() });
         }
         let mut values = std::mem::take(&mut self.values);
         if self.counts.is_empty() && self.zeros <= values.len() as u64 {
@@ -146,9 +151,8 @@ impl Store {
             values.reserve_exact(self.zeros as usize);
             values.resize(values.len() + std::mem::take(&mut self.zeros) as usize, 0.0);
         }
-        let (denominators, mut covariates) =
+        let (denominators, covariates) =
             (std::mem::take(&mut self.denominators), std::mem::take(&mut self.covariates));
-        let covariate_unknown = take_unknown(&mut covariates);
         let sample = |mut values: Vec<f64>| match self.zeros {
             0 if self.counts.is_empty() => {
                 values.shrink_to_fit();
@@ -158,13 +162,30 @@ impl Store {
                 Sample::from_pairs(self.rows(&values).chain((zeros > 0).then_some((0.0, zeros))))
             }
         };
-        let optional = |values: Vec<f64>| (!values.is_empty()).then(|| sample(values)).transpose();
+        let covariate = |(mut values, settled): (Vec<f64>, &Settled)| {
+            recode(&mut values, &settled.recoding);
+            let unknown = take_unknown(&mut values);
+            Ok(Covariate { sample: sample(values)?, unknown })
+        };
         Ok(Samples {
             values: sample(values)?,
-            denominator: optional(denominators)?,
-            covariate: optional(covariates)?,
-            covariate_unknown,
+            denominator: (!denominators.is_empty()).then(|| sample(denominators)).transpose()?,
+            covariates: covariates
+                .into_iter()
+                .zip(settled)
+                .map(covariate)
+                .collect::<Result<_>>()?,
         })
+    }
+}
+
+/// Replaces each code that is not NaN with its entry in `recoding`, unless that is empty.
+fn recode(codes: &mut [f64], recoding: &[f64]) {
+    if !recoding.is_empty() {
+        for code in codes {
+            let recoded = recoding[*code as u32 as usize];
+            *code = std::hint::select_unpredictable(code.is_nan(), f64::NAN, recoded);
+        }
     }
 }
 

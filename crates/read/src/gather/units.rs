@@ -1,6 +1,7 @@
 //! Sums an event-level file to one row per unit.
 
 use super::batch::Batch;
+use super::covariates::Covariates;
 use super::register::Register;
 use crate::error::{Result, fail};
 use crate::limits::MAX_UNITS;
@@ -32,14 +33,20 @@ pub struct Units {
 impl Units {
     pub fn new(request: &Request) -> Self {
         let summed = request.amounts();
-        let totals = vec![Vec::new(); summed + usize::from(request.covariate.is_some())];
+        let totals = vec![Vec::new(); summed + request.covariates().count()];
         Self { summed, register: Register::default(), groups: Vec::new(), totals, mixed: 0 }
     }
 
     /// Adds events, in which NaN is a dropped value. `groups` has each row's group.
     ///
     /// Each step has a loop of its own, so that the processor can wait for many units' memory at once.
-    pub fn add(&mut self, batch: &Batch, groups: &[u32], place: &str) -> Result<Option<Mixing>> {
+    pub fn add(
+        &mut self,
+        batch: &Batch,
+        groups: &[u32],
+        place: &str,
+        covariates: &Covariates,
+    ) -> Result<Option<Mixing>> {
         if self.groups.len() + batch.len() > MAX_UNITS {
             fail!(Limit, "there are more units than the limit of {MAX_UNITS}"; "sum them in a database");
         }
@@ -52,9 +59,11 @@ impl Units {
             } else if let Some(row) = first_to_differ(totals, &units, values) {
                 let (unit, line) =
                     (quoted(&batch.units.get(row).to_string()), batch.unit_line(row));
+                let [first, second] =
+                    [totals[units[row]], values[row]].map(|value| covariates.shown(column, value));
                 fail!(
                     Unit,
-                    "{place} {line}: the unit {unit} has the covariates {} and {}", totals[units[row]], values[row];
+                    "{place} {line}: the unit {unit} has the covariates {first} and {second} in column {:?}", covariates.name(column);
                     "repeat one value on all of its rows"
                 );
             }

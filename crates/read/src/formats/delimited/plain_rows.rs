@@ -3,9 +3,10 @@
 
 use super::grid::{Grid, NO_LABEL};
 use crate::cells::number::has_nan;
-use crate::columns::plan::{Origin, Plan};
+use crate::columns::plan::{Field, Origin, Plan};
 use crate::error::Result;
 use crate::gather::batch::Batch;
+use crate::gather::levels::Levels;
 
 /// Whether [`read`] can follow this plan.
 pub fn suits(plan: &Plan) -> bool {
@@ -27,7 +28,11 @@ pub fn read(
     let Some(grid) = Grid::new(block, separator, plan.width) else {
         return general(batch, line, block);
     };
-    let columns: Vec<_> = plan.numbers.iter().map(|field| grid.numbers(field.index)).collect();
+    let column = |(field, levels): (&Field, &mut Option<Levels>)| match levels {
+        Some(levels) => level_indices(&grid, field.index, levels),
+        None => grid.numbers(field.index),
+    };
+    let columns = Vec::from_iter(plan.numbers.iter().zip(&mut batch.levels).map(column));
     let mut index_of = |cell| batch.label(plan, cell).ok().flatten().unwrap_or(NO_LABEL);
     let groups = match &plan.label {
         Some(Origin::Column(index)) => grid.labels(*index, index_of),
@@ -44,12 +49,27 @@ pub fn read(
         } else {
             (start..grid.rows).find(|&row| !is_plain(row)).unwrap_or(grid.rows)
         };
-        for (values, column) in batch.numbers.iter_mut().zip(&columns) {
-            values.extend(&column[start..end]);
+        for ((values, levels), column) in
+            batch.numbers.iter_mut().zip(&mut batch.levels).zip(&columns)
+        {
+            let plain = &column[start..end];
+            match levels {
+                Some(levels) => {
+                    let lines = plain.iter().zip(line + start as u64..);
+                    values.extend(lines.map(|(&index, line)| levels.number(index as u32, line)));
+                }
+                None => values.extend(plain),
+            }
         }
         batch.end_rows(&groups[start..end], line + start as u64);
         start = (end..grid.rows).find(|&row| is_plain(row)).unwrap_or(grid.rows);
         general(batch, line + end as u64, &block[grid.row_start(end)..grid.row_start(start)])?;
     }
     general(batch, line + grid.rows as u64, &block[grid.row_start(grid.rows)..])
+}
+
+/// The index of each of a column's cells among its `levels`, with NaN for any that is refused.
+fn level_indices(grid: &Grid<'_>, column: usize, levels: &mut Levels) -> Vec<f64> {
+    let indices = grid.labels(column, |cell| levels.index(cell).unwrap_or(NO_LABEL));
+    indices.iter().map(|&index| if index == NO_LABEL { f64::NAN } else { index.into() }).collect()
 }

@@ -42,7 +42,7 @@ impl Keys {
         }
     }
 
-    /// Makes room for a column of numbers that later objects may have.
+    /// Makes room for a column that later objects may have.
     fn await_key(&mut self, name: &str) {
         if name.parse::<usize>().is_err() && !self.names.iter().any(|known| same_name(known, name))
         {
@@ -172,7 +172,8 @@ fn keys(preview: &str, collector: &Collector<'_>) -> Result<Keys> {
             .columns
             .iter()
             .chain(&request.per)
-            .chain(&request.covariate)
+            .map(String::as_str)
+            .chain(request.covariates())
             .for_each(|name| keys.await_key(name));
     }
     Ok(keys)
