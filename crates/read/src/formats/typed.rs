@@ -80,7 +80,13 @@ impl Values<'_> {
                     values.iter().fold(false, |found, value| found | value.is_infinite());
                 (!is_infinite).then(|| values.to_vec())
             }
-            Self::Integers { values, missing } if missing.is_empty() => {
+            Self::Integers { values, missing } if !missing.is_empty() => {
+                let number = |(&value, &is_missing): (&i64, &bool)| {
+                    std::hint::select_unpredictable(is_missing, f64::NAN, value as f64)
+                };
+                Some(values.iter().zip(missing.iter()).map(number).collect())
+            }
+            Self::Integers { values, .. } => {
                 Some(values.iter().map(|&value| value as f64).collect())
             }
             _ => self.map(rows, |_, cell| field.notation.read(cell).ok()),

@@ -58,11 +58,19 @@ pub struct Batch {
     pub blanks: Blanks,
 }
 
-/// A batch's numbers, sorted by their labels.
+/// A batch's rows, sorted by their labels.
 pub struct ByLabel {
-    /// Each label's rows.
-    pub rows: Vec<Range<usize>>,
-    pub numbers: Vec<Vec<f64>>,
+    rows: Vec<u32>,
+    /// Where each label's are among them.
+    spans: Vec<Range<usize>>,
+}
+
+impl ByLabel {
+    /// Each label that has rows, with them.
+    pub fn iter(&self) -> impl Iterator<Item = (usize, &[u32])> {
+        let rows = self.spans.iter().map(|span| &self.rows[span.clone()]);
+        rows.enumerate().filter(|(_, rows)| !rows.is_empty())
+    }
 }
 
 impl Batch {
@@ -181,23 +189,21 @@ impl Batch {
         self.unit_lines.get(row).copied().unwrap_or(consecutive)
     }
 
-    /// The numbers of `rows`, if each occurs once and labels recur often.
+    /// `rows` by their labels, if each occurs once and labels recur often.
     pub fn by_label(&self, rows: Range<usize>) -> Option<ByLabel> {
         let (labels, groups) = (self.labels.len().max(1), &self.groups[rows.clone()]);
         if !self.counts.is_empty() || 16 * labels > groups.len() {
             return None;
         }
-        let rows_of = rows_by_label(groups, labels);
-        let sorted = |values: &Vec<f64>| {
-            let (mut sorted, mut next) =
-                (vec![0.0; groups.len()], Vec::from_iter(rows_of.iter().map(|rows| rows.start)));
-            for (&group, &value) in groups.iter().zip(&values[rows.clone()]) {
-                sorted[next[group as usize]] = value;
-                next[group as usize] += 1;
-            }
-            sorted
-        };
-        Some(ByLabel { numbers: self.numbers.iter().map(sorted).collect(), rows: rows_of })
+        let spans = rows_by_label(groups, labels);
+        let (mut sorted, mut next) =
+            (vec![0; groups.len()], Vec::from_iter(spans.iter().map(|span| span.start)));
+        for (row, &group) in (rows.start as u32..).zip(groups) {
+            let next = &mut next[group as usize];
+            sorted[*next] = row;
+            *next += 1;
+        }
+        Some(ByLabel { rows: sorted, spans })
     }
 
     /// One row's numbers.

@@ -144,8 +144,10 @@ impl<'j> Collector<'j> {
             self.add_summary_rows(&batch)
         } else if plan.unit.is_some() {
             self.add_events(plan, batch)
-        } else if let Some(sorted) = batch.by_label(rows.clone()) {
-            self.add_by_label(&batch, sorted)
+        } else if batch.first_missing.is_none()
+            && let Some(sorted) = batch.by_label(rows.clone())
+        {
+            self.add_by_label(&batch, &sorted)
         } else {
             self.for_each_row(&batch, rows, |collector, group, row, numbers| {
                 collector.groups.add(group, numbers, batch.count(row))
@@ -205,14 +207,11 @@ impl<'j> Collector<'j> {
         Ok(())
     }
 
-    fn add_by_label(
-        &mut self,
-        batch: &Batch,
-        ByLabel { rows, mut numbers }: ByLabel,
-    ) -> Result<()> {
-        for (label, rows) in rows.into_iter().enumerate().filter(|(_, rows)| !rows.is_empty()) {
+    /// For a batch in which only covariates are missing.
+    fn add_by_label(&mut self, batch: &Batch, sorted: &ByLabel) -> Result<()> {
+        for (label, rows) in sorted.iter() {
             let group = self.groups.open(batch.label_at(label))?;
-            self.groups.extend(group, &mut numbers, rows)?;
+            self.groups.extend(group, &batch.numbers, rows)?;
         }
         Ok(())
     }

@@ -1,14 +1,11 @@
 //! Every group's values so far, with the rule for missing ones.
 
-use std::ops::Range;
-
 use foldhash::HashMap;
 use meanest_evt::Summary;
 
 use super::covariates::Settled;
 use super::similar::similar_labels;
 use super::store::{Companions, Samples, Store};
-use crate::cells::number::has_nan;
 use crate::error::{Result, fail};
 use crate::job::{Job, Role};
 use crate::limits::MAX_GROUPS;
@@ -122,33 +119,15 @@ impl<'j> Groups<'j> {
         Ok(())
     }
 
-    /// Adds many single rows: `rows` of each column of `numbers`, which are used as scratch space.
-    pub fn extend(
-        &mut self,
-        group: usize,
-        numbers: &mut [Vec<f64>],
-        rows: Range<usize>,
-    ) -> Result<()> {
-        let request = self.job.request;
-        let required = request.amounts();
-        if numbers[..required].iter().any(|column| has_nan(&column[rows.clone()])) {
-            let mut row_numbers = vec![0.0; numbers.len()];
-            return rows.into_iter().try_for_each(|row| {
-                row_numbers
-                    .iter_mut()
-                    .zip(&*numbers)
-                    .for_each(|(number, column)| *number = column[row]);
-                self.add(group, &mut row_numbers, 1)
-            });
-        }
-        let (metrics, others) = numbers.split_at_mut(request.metrics());
-        let mut others = others.iter().map(|column| &column[rows.clone()]);
-        let denominators = request.per.as_ref().and_then(|_| others.next()).unwrap_or_default();
+    /// Adds many single rows: `rows` of each column of `numbers`. Only a covariate may be NaN.
+    pub fn extend(&mut self, group: usize, numbers: &[Vec<f64>], rows: &[u32]) -> Result<()> {
+        let (amounts, covariates) = numbers.split_at(self.job.request.amounts());
+        let (metrics, denominator) = amounts.split_at(self.job.request.metrics());
         for (store, values) in self.stores(group).iter_mut().zip(metrics) {
-            if denominators.is_empty() && others.len() == 0 {
-                store.extend(&mut values[rows.clone()])?;
+            if numbers.len() == metrics.len() {
+                store.extend(values, rows)?;
             } else {
-                store.extend_with(&values[rows.clone()], denominators, others.clone());
+                store.extend_with(values, denominator.first().map(Vec::as_slice), covariates, rows);
             }
         }
         Ok(())

@@ -1,6 +1,7 @@
 //! One group's values as they are read.
 
 use meanest_evt::{Sample, Summary};
+use rayon::prelude::*;
 
 use super::covariates::Settled;
 use crate::cells::number::has_nan;
@@ -76,32 +77,37 @@ impl Store {
         Ok(())
     }
 
-    /// Adds many single rows, with the companions that they have. Only a covariate may be NaN.
-    pub fn extend_with<'c>(
+    /// Adds `rows` of some columns, each to be counted once. Only a covariate may be NaN.
+    pub fn extend_with(
         &mut self,
         values: &[f64],
-        denominators: &[f64],
-        covariates: impl Iterator<Item = &'c [f64]>,
+        denominators: Option<&[f64]>,
+        covariates: &[Vec<f64>],
+        rows: &[u32],
     ) {
-        self.values.extend(values);
-        self.denominators.extend(denominators);
-        self.covariates.iter_mut().zip(covariates).for_each(|(column, more)| column.extend(more));
+        let append =
+            |to: &mut Vec<f64>, from: &[f64]| to.extend(rows.iter().map(|&row| from[row as usize]));
+        append(&mut self.values, values);
+        if let Some(denominators) = denominators {
+            append(&mut self.denominators, denominators);
+        }
+        self.covariates.iter_mut().zip(covariates).for_each(|(to, from)| append(to, from));
         if !self.counts.is_empty() {
             self.counts.resize(self.values.len(), 1);
         }
     }
 
-    /// Adds many single rows that have no companions, using `values` as scratch space.
-    pub fn extend(&mut self, values: &mut [f64]) -> Result<()> {
+    /// The same, for values that have no companions.
+    pub fn extend(&mut self, values: &[f64], rows: &[u32]) -> Result<()> {
         // Zeros come at random, so they are removed without a branch.
-        let mut kept = 0;
-        for at in 0..values.len() {
-            let value = values[at];
-            values[kept] = value;
+        let (mut non_zero, mut kept) = (vec![0.0; rows.len()], 0);
+        for &row in rows {
+            let value = values[row as usize];
+            non_zero[kept] = value;
             kept += usize::from(value != 0.0);
         }
-        self.zeros = self.zeros.saturating_add((values.len() - kept) as u64);
-        self.values.extend(&values[..kept]);
+        self.zeros = self.zeros.saturating_add((rows.len() - kept) as u64);
+        self.values.extend(&non_zero[..kept]);
         if !self.counts.is_empty() {
             self.counts.resize(self.values.len(), 1);
         }
@@ -171,7 +177,7 @@ impl Store {
             values: sample(values)?,
             denominator: (!denominators.is_empty()).then(|| sample(denominators)).transpose()?,
             covariates: covariates
-                .into_iter()
+                .into_par_iter()
                 .zip(settled)
                 .map(covariate)
                 .collect::<Result<_>>()?,
@@ -194,6 +200,10 @@ fn take_unknown(values: &mut [f64]) -> Vec<bool> {
     if !has_nan(values) {
         return Vec::new();
     }
-    let take = |value: &mut f64| value.is_nan().then(|| *value = 0.0).is_some();
+    let take = |value: &mut f64| {
+        let is_unknown = value.is_nan();
+        *value = std::hint::select_unpredictable(is_unknown, 0.0, *value);
+        is_unknown
+    };
     values.iter_mut().map(take).collect()
 }

@@ -67,7 +67,17 @@ impl<T> Taken<T> {
 
 impl Taken<f64> {
     fn floats(self) -> Values<'static> {
-        Values::Floats(self.filled(f64::NAN).into())
+        if self.nulls.is_empty() {
+            return Values::Floats(self.values.into());
+        }
+        // Nulls come at random, so they are filled in without a branch.
+        let mut next = 0;
+        let value = |&is_null: &bool| {
+            let value = self.values.get(next).copied().unwrap_or(f64::NAN);
+            next += usize::from(!is_null);
+            std::hint::select_unpredictable(is_null, f64::NAN, value)
+        };
+        Values::Floats(self.nulls.iter().map(value).collect())
     }
 }
 
