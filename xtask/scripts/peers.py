@@ -1,6 +1,8 @@
 """Times one peer for the speed suite: peers.py TASK REPEATS FILE...
 
 Prints the best time in seconds, then the answer. Imports and loading arrays are not timed.
+
+`peers.py widen FILE NEW` instead copies an experiment's file with four more covariates.
 """
 
 import sys
@@ -105,7 +107,25 @@ def prepare(task: str, files: list[str]) -> Callable[[], float]:
     return lambda: float(duckdb.execute(query, [files[0]]).fetchall()[0][0])
 
 
+def widen(file: str, new: str) -> None:
+    """Adds a count, an age, a spend that new users lack, and one of 30 countries."""
+    import polars as pl
+
+    frame, rng = pl.read_parquet(file, columns=["arm", "spend", "before"]), np.random.default_rng(0)
+    rows, countries = frame.height, pl.Series([f"country {number}" for number in range(30)])
+    earlier = np.where(rng.random(rows) < 0.1, np.nan, rng.permutation(frame["before"].to_numpy()))
+    frame.with_columns(
+        visits=rng.poisson(3, rows),
+        age=rng.integers(18, 80, rows),
+        earlier=pl.Series(earlier, nan_to_null=True),
+        country=countries.gather(rng.integers(0, len(countries), rows)),
+    ).write_parquet(new)
+
+
 def main() -> None:
+    if sys.argv[1] == "widen":
+        widen(*sys.argv[2:])
+        return
     task, repeats, *files = sys.argv[1:]
     work = prepare(task, files)
     times = []

@@ -55,9 +55,22 @@ impl Bench<'_> {
                 }
             }
             if rows == base {
+                self.five_covariates(rows)?;
                 self.data_frame()?;
             }
         }
+        Ok(())
+    }
+
+    /// One of them is text, and one is partly missing. Its yardstick is our own time with one covariate.
+    fn five_covariates(&mut self, rows: usize) -> Result<()> {
+        let [narrow, wide] =
+            ["users.parquet", "wide.parquet"].map(|it| self.folder.path().join(it));
+        output(script("peers.py").arg("widen").arg(narrow).arg(&wide))?;
+        let flags = ["before", "visits", "age", "earlier", "country"]
+            .map(|it| format!(" --covariate {it}"));
+        let command = format!("{COMPARE}{}", flags.concat());
+        self.process("`compare`, Parquet, five covariates", &command, &wide, rows)?;
         Ok(())
     }
 
