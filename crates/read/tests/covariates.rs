@@ -248,6 +248,23 @@ fn a_stray_cell_among_numbers_is_an_error_wherever_it_is() {
 }
 
 #[test]
+fn text_in_one_file_cannot_follow_typed_numbers_in_another() {
+    let read = |last: f64| {
+        let late = std::iter::repeat_n(f64::NAN, 999).chain([last]).collect();
+        let columns = vec![
+            ("v".into(), Column::Floats(vec![1.0; 1000].into())),
+            ("x".into(), Column::Floats(late)),
+        ];
+        let sources =
+            vec![Source::columns("first", columns), file("second", "v,x\n1,north\n".into())];
+        Reader::default()
+            .read(Source::joined(sources), &Request::default().with_column("v").with_covariate("x"))
+    };
+    assert!(read(f64::NAN).is_ok());
+    assert_fails(read(2.5), ErrorKind::BadCell, "second: line 2, column \"x\": \"north\" is not");
+}
+
+#[test]
 fn identifiers_are_not_categories() {
     let names = |count: u32| (0..count).map(|user| format!("user-{user}"));
     assert!(read_cells(names(1000)).is_ok());

@@ -60,13 +60,22 @@ pub struct Field {
     pub notation: Notation,
     /// If so, a row may lack it with no rule for missing values, as new users do.
     pub is_covariate: bool,
+    /// Whether an earlier file has shown it to be text, so that its numbers too are categories.
+    pub was_text: bool,
     /// This may turn false while other threads decode. That changes how fast a batch is read, and not its values.
     may_be_text: AtomicBool,
 }
 
 impl Field {
     pub fn new(index: usize, name: String, notation: Notation) -> Self {
-        Self { index, name, notation, is_covariate: false, may_be_text: false.into() }
+        Self {
+            index,
+            name,
+            notation,
+            is_covariate: false,
+            was_text: false,
+            may_be_text: false.into(),
+        }
     }
 
     pub fn into_covariate(self) -> Self {

@@ -124,6 +124,13 @@ pub struct Rows<'v> {
 
 impl Rows<'_> {
     pub fn into_batch(self, plan: &Plan) -> Result<Batch> {
+        // The type tells a column of numbers even where its first rows are all missing.
+        for field in plan.numbers.iter().filter(|field| field.may_be_text() && !field.was_text) {
+            if matches!(self.column(field.index), Some(Values::Floats(_) | Values::Integers { .. }))
+            {
+                field.settle_as_numbers();
+            }
+        }
         let whole = if plan.is_columnar() { self.by_columns(plan) } else { None };
         whole.map_or_else(|| self.one_by_one(plan), Ok)
     }

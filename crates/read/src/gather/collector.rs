@@ -122,12 +122,12 @@ impl<'j> Collector<'j> {
         let mut notes = Vec::new();
         let plan = self.planner.plan(header, &mut notes);
         notes.into_iter().for_each(|note| self.note(note));
-        let Some(plan) = plan? else { return Ok(None) };
+        let Some(mut plan) = plan? else { return Ok(None) };
         if self.names.is_empty() {
             let unnamed = plan.is_summary || header.names.is_none();
             self.names.push(if unnamed { "value".into() } else { plan.numbers[0].name.clone() });
         }
-        self.covariates.prepare(&plan, header);
+        self.covariates.prepare(&mut plan, header);
         self.counted |= plan.count.is_some();
         Ok(Some(plan))
     }

@@ -59,14 +59,16 @@ impl Covariates {
         Self { columns, start: request.amounts() }
     }
 
-    /// Tells a file's plan which covariates are known to hold numbers, from earlier files or from its first rows.
-    pub fn prepare(&mut self, plan: &Plan, header: &Header<'_>) {
-        for ((_, kind), field) in self.columns.iter_mut().zip(plan.numbers.iter().skip(self.start))
+    /// Tells a file's plan what its covariates are known to hold, from earlier files or from its first rows.
+    pub fn prepare(&mut self, plan: &mut Plan, header: &Header<'_>) {
+        for ((_, kind), field) in
+            self.columns.iter_mut().zip(plan.numbers.iter_mut().skip(self.start))
         {
             let present = header.column(field.index).filter(|&cell| !is_missing(cell));
             if matches!(kind, Kind::Unknown) && are_mostly_numbers(present.take(PREVIEW)) {
                 *kind = Kind::Numbers;
             }
+            field.was_text = matches!(kind, Kind::Text(_));
             if matches!(kind, Kind::Numbers) {
                 field.settle_as_numbers();
             }
@@ -81,7 +83,14 @@ impl Covariates {
         in_part: impl Fn(&str) -> String,
     ) -> Result<()> {
         for (column, (_, kind)) in (self.start..).zip(&mut self.columns) {
-            let Some(levels) = batch.levels[column].take() else { continue };
+            let Some(levels) = batch.levels[column].take() else {
+                if matches!(kind, Kind::Unknown)
+                    && batch.numbers[column].iter().any(|it| !it.is_nan())
+                {
+                    *kind = Kind::Numbers;
+                }
+                continue;
+            };
             let meanings = kind.meanings(&levels, plan, &plan.numbers[column], &in_part)?;
             batch.numbers[column].iter_mut().for_each(|it| *it = meanings[*it as u32 as usize]);
         }
