@@ -5,8 +5,8 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use anyhow::{Context, Result, bail};
-use meanest::compare::Arm;
-use meanest_read::{Group, Metric, Note, Progress, Reader, Request, Source};
+use meanest::compare::{Arm, Covariate};
+use meanest_read::{CovariateColumn, Group, Metric, Note, Progress, Reader, Request, Source};
 use meanest_report::{Label, Notice};
 
 use crate::args::{ReadingArgs, SourceArgs};
@@ -141,13 +141,18 @@ pub fn labels(metric: &Metric) -> Vec<Label> {
 }
 
 /// A group as an experiment's arm, with whatever was read beside its values.
-pub fn arm(group: Group) -> Result<Arm<'static>, meanest::Error> {
+pub fn arm(mut group: Group, columns: &[CovariateColumn]) -> Result<Arm<'static>, meanest::Error> {
+    let covariate = |(read, column): (meanest_read::Covariate, &CovariateColumn)| {
+        let covariate = match column.categories {
+            Some(_) => Covariate::categorical(read.sample),
+            None => Covariate::numeric(read.sample),
+        };
+        covariate.with_unknown(read.unknown).with_name(&column.name)
+    };
+    let covariates = group.take_covariates().into_iter().zip(columns).map(covariate).collect();
     let mut arm = Arm::new(group.sample);
     if let Some(denominator) = group.denominator {
         arm = arm.with_denominator(denominator)?;
     }
-    match group.covariate {
-        Some(covariate) => arm.with_partial_covariate(covariate, group.covariate_unknown),
-        None => Ok(arm),
-    }
+    arm.with_covariates(covariates)
 }

@@ -24,9 +24,9 @@ pub struct CompareArgs {
     /// Sum the rows of each value of this column first, such as each user's orders
     #[arg(long, value_name = "COLUMN", conflicts_with = "count_column")]
     pub unit: Option<String>,
-    /// Adjust for this value from before the experiment (CUPED). It may be missing, as for new users
+    /// Adjust for this number or category from before the experiment (CUPED). It may be missing, as for new users. Repeat it for several
     #[arg(long, value_name = "COLUMN")]
-    pub covariate: Option<String>,
+    pub covariate: Vec<String>,
     /// Check the arms' sizes: LABEL=SHARE pairs, or shares alone with the control first and the rest by label
     #[arg(long, value_name = "SHARES", value_parser = split)]
     pub expected_split: Option<Split>,

@@ -27,9 +27,9 @@ pub struct PlanArgs {
     /// The shares of the control and of the treatment
     #[arg(long, default_value = "50,50", value_name = "SHARES", value_parser = shares)]
     split: Shares,
-    /// Plan for an analysis that adjusts for this value from an earlier period
+    /// Plan for an analysis that adjusts for this number or category from an earlier period. Repeat it for several
     #[arg(long, value_name = "COLUMN")]
-    pub covariate: Option<String>,
+    pub covariate: Vec<String>,
     /// Plan for the total of the metric over the total of this column
     #[arg(long, value_name = "COLUMN")]
     pub per: Option<String>,

@@ -1,7 +1,7 @@
 use anyhow::{Context, Result, bail, ensure};
 use meanest::Background;
 use meanest::compare::{Arm, Compare, Experiment, adjust_together};
-use meanest_read::{Group, Metric};
+use meanest_read::{Group, Metric, Request};
 use meanest_report::{CompareReport, Label, Notice};
 
 use crate::args::{CompareArgs, Split};
@@ -25,8 +25,8 @@ struct Compared {
 pub fn read(args: CompareArgs, inputs: &mut Inputs<'_>) -> Result<Work> {
     let mut request = input::request(&None, &args.by);
     request.columns.clone_from(&args.column);
-    (request.unit, request.per, request.covariate) =
-        (args.unit.clone(), args.per.clone(), args.covariate.clone());
+    (request.unit, request.per) = (args.unit.clone(), args.per.clone());
+    request = args.covariate.iter().fold(request, Request::with_covariate);
     request.max_rows = MAX_ROWS;
     let Arms { data, source_args, control } = Arms::new(&args, inputs)?;
     (request.needs_labels, request.control) = (true, control.clone());
@@ -46,7 +46,7 @@ fn report(
     adjust_together(results.iter_mut().map(|result| &mut result.experiment), args.adjust.into())?;
 
     let mut report = CompareReport::new(args.output.level, args.adjust.into())
-        .with_covariate(args.covariate.clone())
+        .with_covariates(args.covariate.clone())
         .with_per(args.per.clone())
         .with_sequential(args.sequential);
     for Compared { column, labels, arms, experiment, notices } in results {
@@ -67,7 +67,7 @@ fn compare(args: &CompareArgs, control: Option<&str>, mut metric: Metric) -> Res
     let (labels, notices) = (input::labels(&metric), input::notices(&metric));
     let arm = |group: Group| {
         let place = format!("in the arm {:?}", group.name());
-        input::arm(group).context(place)
+        input::arm(group, &metric.covariates).context(place)
     };
     let arms = metric.groups.into_iter().map(arm).collect::<Result<Vec<_>>>()?;
     let experiment = compare.run(&arms, 0, metric.background.map(Background::new).as_ref());

@@ -2,6 +2,7 @@
 
 mod backtest;
 mod compare;
+mod covariates;
 mod distribution;
 mod docs;
 mod estimate;
