@@ -18,7 +18,7 @@ Progress = bool | Callable[[str, float | None], object]
 # The keywords that name a column beside the values. With an array for the data, they take arrays.
 _COMPANIONS = ("by", "unit", "per", "covariate", "count_column")
 # Those whose flag is given once for each of a list's items. Other lists are joined by commas.
-_REPEATED = ("column", "group", "sheet", "where")
+_REPEATED = ("column", "covariate", "group", "sheet", "where")
 _SWITCHES = ("balance",)
 # This note reports what was asked for.
 _QUIET = ("rows_filtered",)
@@ -67,9 +67,9 @@ class Call:
         self, frame: nw.DataFrame[Any] | nw.LazyFrame[Any], column: Any
     ) -> list[tuple[str, Column]]:
         schema = frame.collect_schema()
-        named = [*_listed(column), *(self.keywords.get(keyword) for keyword in _COMPANIONS)]
+        named = _listed(column) + [name for it in _COMPANIONS for name in self._names(it)]
         named += [text.partition("=")[0].rstrip("! ") for text in self._conditions()]
-        wanted = {str(name) for name in named if name is not None}
+        wanted = {str(name) for name in named}
         names = [name for name in schema if str(name) in wanted]
         if column is None or len(names) < len(wanted):
             # The reader is to choose, or to list what there is.
@@ -83,10 +83,25 @@ class Call:
         columns = [(str(next(iter(_listed(column)), own_name)), column_of(data))]
         for keyword in _COMPANIONS:
             companion = self.keywords.get(keyword)
-            if companion is not None and not isinstance(companion, str | int):
+            if keyword == "covariate" and isinstance(companion, Mapping):
+                columns += [(str(name), column_of(array)) for name, array in companion.items()]
+                self.keywords[keyword] = [str(name) for name in companion]
+            elif companion is not None and not isinstance(companion, str | int):
                 columns.append((keyword, column_of(companion)))
                 self.keywords[keyword] = keyword
         return columns
+
+    def _names(self, keyword: str) -> list[str | int]:
+        """The columns of a table that a companion names."""
+        value = self.keywords.get(keyword)
+        if value is None:
+            return []
+        may_be_many = keyword in _REPEATED
+        names = list(value) if may_be_many and isinstance(value, list | tuple) else [value]
+        if not all(isinstance(name, str | int) for name in names):
+            expected = "the name of one column" + (", or a list of names" if may_be_many else "")
+            raise MeanestError(f"with a table for the data, {keyword}= is {expected}")
+        return names
 
     def _conditions(self) -> list[str]:
         where = self.keywords.get("where")
@@ -103,9 +118,9 @@ class Call:
         flag, value = "--" + keyword.replace("_", "-"), self.keywords[keyword]
         if keyword in _SWITCHES:
             return [flag] if value else []
-        if keyword in _COMPANIONS and not isinstance(value, str | int):
-            raise MeanestError(f"with a table for the data, {keyword}= is the name of one column")
-        if keyword == "where":
+        if keyword in _COMPANIONS:
+            items = [text_of(name) for name in self._names(keyword)]
+        elif keyword == "where":
             items = self._conditions()
         elif isinstance(value, Mapping):
             items = [f"{text_of(key)}={text_of(item)}" for key, item in value.items()]

@@ -15,6 +15,8 @@ Data: TypeAlias = Any
 """A list, an array, a series, a data frame, a dict of columns, a path or a `Summary`."""
 Companion: TypeAlias = Any
 """A column's name; or an array, if the data is one."""
+Covariates: TypeAlias = Any
+"""A column's name or a list of names; or, if the data is an array, an array or a dict of arrays."""
 Numbers: TypeAlias = float | Sequence[float]
 Layer: TypeAlias = str | tuple[float, float]
 Where: TypeAlias = str | Sequence[str] | Mapping[str, Any]
@@ -102,7 +104,7 @@ def compare(
     control: object = None,
     per: Companion | None = None,
     unit: Companion | None = None,
-    covariate: Companion | None = None,
+    covariate: Covariates | None = None,
     expected_split: Sequence[float] | Mapping[Any, float] | str | None = None,
     sequential: int | None = None,
     adjust: Literal["holm", "bh"] = "holm",
@@ -132,7 +134,8 @@ def compare(
         control: The label of the arm that the others are compared with. Without `by`, the first.
         per: Compares the total of the metric over the total of this column, such as orders.
         unit: Sums the rows of each of this column's values first, such as each user's.
-        covariate: Adjusts for this value from before the experiment. It may be missing.
+        covariate: Adjusts for this column from before the experiment, or for several. Text is a
+            category, and any value may be missing.
         expected_split: Checks the arms' sizes against these shares.
         sequential: Keeps the results valid however often you look. It is the number of units
             planned for all the arms.
@@ -165,7 +168,7 @@ def plan(
     units: int | None = None,
     power: float = 0.8,
     split: tuple[float, float] | str = (50, 50),
-    covariate: Companion | None = None,
+    covariate: Covariates | None = None,
     per: Companion | None = None,
     unit: Companion | None = None,
     seed: int = 0,

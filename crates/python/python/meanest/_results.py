@@ -20,6 +20,7 @@ from .records import (
     Metric,
     MetricKind,
     Notice,
+    Plain,
     Population,
     Total,
 )
@@ -131,6 +132,8 @@ class CompareResult(Result):
     control: str
     adjustment: str
     covariate: str | None
+    """The first of the covariates."""
+    covariates: tuple[str, ...] = ()
     per: str | None
     sequential: int | None
     metrics: tuple[Metric, ...]
@@ -164,6 +167,11 @@ class CompareResult(Result):
         """What the finding rests on."""
         return _only(self.comparisons).evidence
 
+    @property
+    def plain(self) -> Plain | None:
+        """The same comparison with nothing assumed."""
+        return _only(self.comparisons).plain
+
     def _rows(self) -> Iterator[dict[str, Any]]:
         return (dict(flattened(comparison)) for comparison in self.comparisons)
 
@@ -175,6 +183,8 @@ class PlanResult(Result):
     kind: MetricKind
     per: str | None
     covariate: str | None
+    """The first of the covariates."""
+    covariates: tuple[str, ...] = ()
     past_units: int
     past_mean: float
     results: tuple[Forecast, ...]

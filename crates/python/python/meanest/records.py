@@ -149,6 +149,18 @@ class Difference:
 
 
 @dataclass(frozen=True)
+class Plain:
+    """A comparison that assumes nothing about the values' shape."""
+
+    difference: float
+    std_error: float
+    difference_interval: Interval
+    p_value: float
+    lift: float | None
+    lift_interval: Interval | None
+
+
+@dataclass(frozen=True)
 class TippingPoint:
     """How far the top 1% of buyers' spend would have had to move to erase an effect."""
 
@@ -175,6 +187,9 @@ class Comparison:
     welch: Difference
     capped: Difference
     cuped: Difference | None
+    # A record that was pickled without these takes the class's defaults.
+    plain: Plain | None = None
+    plain_weight: float | None = None
 
 
 @dataclass(frozen=True)

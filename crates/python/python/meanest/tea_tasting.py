@@ -1,6 +1,7 @@
 """`compare` as a metric of tea-tasting, which must be installed to import this."""
 
 import math
+from collections.abc import Sequence
 from typing import Literal, NamedTuple
 
 import pyarrow
@@ -36,7 +37,7 @@ class Mean(MetricBaseGranular[MeanResult]):  # type: ignore[misc]
     def __init__(
         self,
         column: str,
-        covariate: str | None = None,
+        covariate: str | Sequence[str] | None = None,
         *,
         per: str | None = None,
         level: float | None = None,
@@ -50,7 +51,8 @@ class Mean(MetricBaseGranular[MeanResult]):  # type: ignore[misc]
     @property
     def cols(self) -> tuple[str, ...]:
         """The columns that tea-tasting is to fetch."""
-        return tuple(name for name in (self.column, self.covariate, self.per) if name is not None)
+        covariates = [self.covariate] if isinstance(self.covariate, str) else self.covariate or []
+        return tuple(name for name in (self.column, *covariates, self.per) if name is not None)
 
     def analyze_granular(self, control: pyarrow.Table, treatment: pyarrow.Table) -> MeanResult:
         """Compares two arms' rows."""
