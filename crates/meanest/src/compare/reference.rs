@@ -7,7 +7,7 @@ use super::cells::Basis;
 use super::column::Versions;
 use super::fit::Fit;
 use super::inference::{Inference, StdError};
-use super::regression::Slopes;
+use super::regression::Inverse;
 use super::results::Contrast;
 use super::sums::{CoMoments, DENOMINATOR, RESPONSES, VALUE, sum_of_squares};
 use crate::Error;
@@ -49,7 +49,7 @@ impl Reference {
         };
         let arms = arms.map(|arm| fit.arms[arm].moments.mapped(&design));
         let both = arms[0].merge(&arms[1]);
-        let slopes = Slopes::new(&both.squares, both.count).slopes;
+        let slopes = Inverse::new(&both.squares, both.count).slopes(&both.squares);
         let slopes = slopes * self.gradient(&both).rows(0, RESPONSES);
         let [(control, control_error), (arm, arm_error)] = arms.map(|arm| {
             let mut gradient = self.gradient(&arm);

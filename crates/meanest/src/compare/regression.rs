@@ -7,7 +7,8 @@ use super::sums::{ArmSums, CoMoments, RESPONSES};
 use crate::Error;
 
 pub(super) struct Regression {
-    /// For the control and the arm: the responses, and then what the covariates predict of each.
+    /// For the control and the arm: the responses, and then what the covariates predict of each in two parts. The
+    /// parts come from the control's rows and from the arm's, so that each can be put on the other's scale.
     pub arms: [ArmSums; 2],
     /// The residual degrees of freedom.
     pub freedom: f64,
@@ -22,7 +23,8 @@ impl Regression {
     pub fn new(arms: [&ArmSums; 2], design: &DMatrix<f64>) -> Result<Self, Error> {
         let [control, arm] = arms.map(|arm| arm.moments.mapped(design));
         let (within, count) = (&control.squares + &arm.squares, control.count + arm.count);
-        let Slopes { slopes, root } = Slopes::new(&within, count);
+        let inverse = Inverse::new(&within, count);
+        let root = &inverse.root;
         let freedom = count - 2.0 - root.ncols() as f64;
         if freedom < 1.0 {
             return Err(Error::TooManyCovariates { units: count as u64 });
@@ -31,9 +33,14 @@ impl Regression {
         let distance =
             root.tr_mul(&gap).norm_squared() / (control.count.recip() + arm.count.recip());
 
-        let mut with_predictions = DMatrix::zeros(2 * RESPONSES, within.nrows());
+        let mut with_predictions = DMatrix::zeros(3 * RESPONSES, within.nrows());
         with_predictions.view_mut((0, 0), (RESPONSES, RESPONSES)).fill_with_identity();
-        with_predictions.view_range_mut(RESPONSES.., RESPONSES..).tr_copy_from(&slopes);
+        for (first, part) in [(RESPONSES, &control), (2 * RESPONSES, &arm)] {
+            let slopes = inverse.slopes(&part.squares);
+            with_predictions
+                .view_range_mut(first..first + RESPONSES, RESPONSES..)
+                .tr_copy_from(&slopes);
+        }
         let fitted = |moments: CoMoments, of: &ArmSums| ArmSums {
             moments: moments.mapped(&with_predictions),
             ..*of
@@ -55,20 +62,18 @@ impl Regression {
     }
 }
 
-/// The least-squares slopes of the responses on the variables after them, which may be constant or collinear.
-pub(super) struct Slopes {
-    /// A column for each response.
-    pub slopes: DMatrix<f64>,
-    /// W, with WWᵀ a generalised inverse of the regressors' sums of squares. It has a column for each of their dimensions.
+/// A generalised inverse WWᵀ of the sums of squares of the variables after the responses, which may be collinear.
+pub(super) struct Inverse {
+    /// W, which has a column for each of their dimensions.
     root: DMatrix<f64>,
 }
 
-impl Slopes {
+impl Inverse {
     /// From all the variables' sums of `squares` over `count` units.
     pub fn new(squares: &DMatrix<f64>, count: f64) -> Self {
         let regressors = squares.view_range(RESPONSES.., RESPONSES..);
         if regressors.is_empty() {
-            return Self { slopes: DMatrix::zeros(0, RESPONSES), root: DMatrix::zeros(0, 0) };
+            return Self { root: DMatrix::zeros(0, 0) };
         }
         // A regressor is at most 1 in size, so a smaller variance is rounding.
         let scale = |sum: f64| if sum > 1e-12 * count { sum.sqrt().recip() } else { 0.0 };
@@ -80,6 +85,11 @@ impl Slopes {
         let root = scales
             * correlation.eigenvectors.select_columns(&kept)
             * DMatrix::from_diagonal(&lengths);
-        Self { slopes: &root * root.tr_mul(&squares.view_range(RESPONSES.., ..RESPONSES)), root }
+        Self { root }
+    }
+
+    /// The least-squares slopes, a column for each response, from the products in `squares`.
+    pub fn slopes(&self, squares: &DMatrix<f64>) -> DMatrix<f64> {
+        &self.root * self.root.tr_mul(&squares.view_range(RESPONSES.., ..RESPONSES))
     }
 }

@@ -3,8 +3,10 @@
 //! There are two tests, each of a function of the amounts that the score does not follow. Its residual has mean 0 in every
 //! arm under the model, with the fitting of the scale allowed for. It goes through the same regression as the score.
 
+use nalgebra::DVector;
+
 use super::regression::Regression;
-use super::sums::{MISFIT, RESPONSES};
+use super::sums::{MISFIT, RESPONSES, sum_of_squares};
 
 /// Something for each of the two tests.
 #[derive(Clone, Copy)]
@@ -25,19 +27,17 @@ impl Regression {
     /// The standard normal score of the arm's mean residual against the control's, on the larger of the pooled and the
     /// separate variances.
     pub fn misfit(&self, response: usize) -> f64 {
-        let predicted = RESPONSES + response;
+        let mut residual = DVector::zeros(3 * RESPONSES);
+        (residual[response], residual[RESPONSES + response], residual[2 * RESPONSES + response]) =
+            (1.0, -1.0, -1.0);
         let [control, arm] = self.arms.each_ref().map(|arm| &arm.moments);
-        let [control_squares, arm_squares] = [control, arm].map(|it| {
-            it.squares[(response, response)] - 2.0 * it.squares[(response, predicted)]
-                + it.squares[(predicted, predicted)]
-        });
+        let [control_squares, arm_squares] =
+            [control, arm].map(|it| sum_of_squares(&it.squares, &residual));
         // With a single price there are no residuals but those of rounding.
-        let variance =
-            (control_squares + arm_squares).max(0.0) / (control.count + arm.count) + 1e-8;
+        let variance = (control_squares + arm_squares) / (control.count + arm.count) + 1e-8;
         let pooled = variance * (control.count.recip() + arm.count.recip());
         let separate = control_squares / control.count.powi(2) + arm_squares / arm.count.powi(2);
-        let gap = &arm.mean - &control.mean;
-        (gap[response] - gap[predicted]) / (self.inflation * pooled.max(separate)).sqrt()
+        residual.dot(&(&arm.mean - &control.mean)) / (self.inflation * pooled.max(separate)).sqrt()
     }
 
     /// The weight ω on the plain values: 3t² − 2t³, as t runs from 0 to 1 along the ramp of the test that is further on.

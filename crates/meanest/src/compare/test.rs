@@ -12,7 +12,7 @@
 //! - **Separate:** each arm's own, as in Welch's test. This holds when the treatment changes the variance. It is carried
 //!   two thirds of the way to z along zᵖ, which removes the statistic's skew as a likelihood ratio would.
 
-use nalgebra::{DMatrix, Matrix4, Vector4};
+use nalgebra::{DMatrix, Matrix6, Vector6};
 
 use super::inference::StdError;
 use super::regression::Regression;
@@ -23,14 +23,18 @@ use super::sums::{ArmSums, DENOMINATOR, RESPONSES, VALUE, sum_of_squares};
 /// known to 14%.
 const PRECISE: f64 = 100.0;
 
+/// An arm's slopes are magnified to the other's scale as if it were at least this share of the two arms' size. An arm
+/// with next to nothing has only noise to magnify.
+const LEAST_SIZE: f64 = 0.25;
+
 /// Something for the control, then for the arm.
 type Both = [f64; 2];
 
-/// One arm's value and denominator, and what the covariates predict of each.
+/// One arm's value and denominator, and the two parts of what the covariates predict of them.
 struct ArmMoments {
     count: f64,
-    mean: Vector4<f64>,
-    squares: Matrix4<f64>,
+    mean: Vector6<f64>,
+    squares: Matrix6<f64>,
     /// Its unadjusted figure,
     figure: f64,
     /// and the same of the values without their signs.
@@ -39,21 +43,18 @@ struct ArmMoments {
 
 impl ArmMoments {
     fn new(sums: &ArmSums, plain_weight: f64) -> Self {
-        let mut blend = DMatrix::zeros(4, 2 * RESPONSES);
-        for (row, (of, first)) in
-            [(VALUE, 0), (DENOMINATOR, 0), (VALUE, RESPONSES), (DENOMINATOR, RESPONSES)]
-                .into_iter()
-                .enumerate()
-        {
-            (blend[(row, first + of.scored)], blend[(row, first + of.plain)]) =
-                (1.0 - plain_weight, plain_weight);
+        let mut blend = DMatrix::zeros(6, 3 * RESPONSES);
+        for row in 0..6 {
+            let (of, first) = ([VALUE, DENOMINATOR][row % 2], row / 2 * RESPONSES);
+            blend[(row, first + of.scored)] = 1.0 - plain_weight;
+            blend[(row, first + of.plain)] = plain_weight;
         }
         let moments = sums.moments.mapped(&blend);
-        let mean: Vector4<f64> = moments.mean.fixed_rows::<4>(0).into();
+        let mean: Vector6<f64> = moments.mean.fixed_rows::<6>(0).into();
         let losses = (1.0 - plain_weight) * sums.losses.scored + plain_weight * sums.losses.plain;
         Self {
             count: moments.count,
-            squares: moments.squares.fixed_view::<4, 4>(0, 0).into(),
+            squares: moments.squares.fixed_view::<6, 6>(0, 0).into(),
             figure: mean.x / mean.y,
             size: (mean.x + 2.0 * losses / moments.count).max(mean.x.abs()) / mean.y,
             mean,
@@ -74,8 +75,15 @@ pub(super) struct Hypothesis {
     /// What it implies of the arms' figures, and of their sizes up to a common factor.
     figures: Both,
     sizes: Both,
-    /// The part of the offset that is in proportion to the scores' level, which rests on the few largest values.
+    /// The change in size behind the offset, which is in proportion to the scores' level.
     at_level: f64,
+}
+
+/// How an arm's rows are adjusted under a hypothesis: its residual less its scale times the prediction.
+struct Adjustment {
+    residuals: [Vector6<f64>; 2],
+    prediction: Vector6<f64>,
+    scales: Both,
 }
 
 /// T, and its standard error.
@@ -91,6 +99,9 @@ pub(super) struct Test {
     shares: Both,
     figure: f64,
     pub size: f64,
+    /// Their shares of the units, and their mean denominators after adjustment.
+    unit_shares: Both,
+    densities: Both,
     /// The figures are in multiples of this.
     pub unit: f64,
     pub freedom: f64,
@@ -116,13 +127,12 @@ impl Test {
             .map(|weight| regression.arms.each_ref().map(|arm| ArmMoments::new(arm, weight)));
         let exposure = arms[0].exposure() + arms[1].exposure();
         let shares = arms.each_ref().map(|arm| arm.exposure() / exposure);
+        let unit_shares = arms.each_ref().map(|arm| arm.count / (arms[0].count + arms[1].count));
         let overall =
             |of: fn(&ArmMoments) -> f64| shares[0] * of(&arms[0]) + shares[1] * of(&arms[1]);
         let (figure, size) = (overall(|arm| arm.figure), overall(|arm| arm.size));
 
-        let squares = |arm: &ArmMoments| {
-            sum_of_squares(&arm.squares, &Vector4::new(1.0, -arm.figure, 0.0, 0.0))
-        };
+        let squares = |arm: &ArmMoments| sum_of_squares(&arm.squares, &residual(arm.figure));
         let relative = |arms: &[ArmMoments; 2]| {
             if size > 0.0 {
                 arms.iter().map(squares).sum::<f64>() / (exposure * size).powi(2)
@@ -140,6 +150,8 @@ impl Test {
             pooled_say: (1.0 + (precision / PRECISE).powi(2)).recip(),
             level_variance: relative(&plain),
             unscored_variance: (relative(&plain) - relative(&arms)).max(0.0),
+            densities: densities(&arms, unit_shares),
+            unit_shares,
             arms,
             shares,
             figure,
@@ -149,18 +161,13 @@ impl Test {
         }
     }
 
-    /// The control's unadjusted figure and the arm's.
-    pub fn figures(&self) -> Both {
-        self.arms.each_ref().map(|arm| arm.figure)
-    }
-
     pub fn arm_size(&self) -> f64 {
         self.arms[1].size
     }
 
     /// Whether the covariates predict anything.
     pub fn is_adjusted(&self) -> bool {
-        self.arms.iter().any(|arm| arm.mean.z != 0.0 || arm.mean.w != 0.0)
+        self.arms.iter().any(|arm| arm.mean.iter().skip(2).any(|&mean| mean != 0.0))
     }
 
     /// Whether the values are all on one side of zero.
@@ -187,7 +194,8 @@ impl Test {
             sizes: moves.map(|by| {
                 if self.size > 0.0 { (self.size + self.lean() * by).max(0.0) } else { 1.0 }
             }),
-            at_level: difference.abs().min(estimate.abs()),
+            at_level: (difference.abs() / self.lean().abs().max(f64::EPSILON))
+                .min(estimate.abs().max((self.arms[1].size - self.arms[0].size).abs())),
         }
     }
 
@@ -214,22 +222,14 @@ impl Test {
     }
 
     pub fn statistic(&self, hypothesis: &Hypothesis) -> Statistic {
-        let Hypothesis { weights, offset, sizes, .. } = *hypothesis;
-        let overall = self.shares[0] * sizes[0] + self.shares[1] * sizes[1];
-        let sizes = sizes.map(|size| size / overall);
-        let [control, arm] = self.adjusted_figures(hypothesis);
-        let value = weights[1] * arm - weights[0] * control - offset;
+        let (weights, adjustment) = (hypothesis.weights, self.adjustment(hypothesis));
+        let [control, arm] = self.adjusted(&adjustment);
+        let value = weights[1] * arm - weights[0] * control - hypothesis.offset;
 
-        let squares =
-            [0, 1].map(|side| self.residual_squares(side, hypothesis.figures[side], sizes[side]));
-        let separate = self.separate_variance(weights, squares, value);
-        let pooled = self.pooled_variance(hypothesis, squares, sizes);
-        let residual = separate + self.pooled_say * (pooled - separate).max(0.0);
-        // The units are a sample too. That cancels in a lift, but not in a difference.
-        let covariates =
-            (weights[1] * sizes[1] - weights[0] * sizes[0]).powi(2) * self.predicted_variance();
-        let variance =
-            self.inflation * residual + covariates + self.level_variance(hypothesis, value);
+        let separate = self.separate_variance(weights, &adjustment, value);
+        let pooled = self.pooled_variance(hypothesis, &adjustment);
+        let variance = self.inflation * (separate + self.pooled_say * (pooled - separate).max(0.0))
+            + self.level_variance(hypothesis, value);
         let is_rounding = variance == 0.0 && value.abs() < 1e-9 * self.size;
         Statistic { value: if is_rounding { 0.0 } else { value }, std_error: variance.sqrt() }
     }
@@ -238,82 +238,112 @@ impl Test {
         StdError { value: statistic.std_error, freedom: self.freedom }
     }
 
-    /// Picks out what the covariates predict of value − figure × denominator.
-    fn prediction(&self) -> Vector4<f64> {
-        Vector4::new(0.0, 0.0, 1.0, -self.figure)
+    /// The regression of both arms' residuals, with the hypothesis undone, on the covariates.
+    fn adjustment(&self, hypothesis: &Hypothesis) -> Adjustment {
+        // A figure beyond both arms' would put the denominators' own spread in the residuals, and no interval would close.
+        let [a, b] = self.arms.each_ref().map(|arm| arm.figure);
+        let figures = hypothesis.figures.map(|figure| figure.max(a.min(b)).min(a.max(b)));
+        let overall = |of: Both| self.unit_shares[0] * of[0] + self.unit_shares[1] * of[1];
+        let scales = [0, 1].map(|side| hypothesis.sizes[side] * self.densities[side]);
+        let scales = scales.map(|scale| scale / overall(scales).max(f64::MIN_POSITIVE));
+        let undo = scales.map(|scale| scale.max(LEAST_SIZE).recip());
+        let [control, arm] =
+            undo.map(|it| it / overall([undo[0] * scales[0], undo[1] * scales[1]]).max(LEAST_SIZE));
+        let prediction =
+            Vector6::new(0.0, 0.0, control, -control * figures[0], arm, -arm * figures[1]);
+        Adjustment { residuals: figures.map(residual), prediction, scales }
     }
 
     /// Each arm's figure, less what its covariates predict beyond those of both arms.
-    pub fn adjusted_figures(&self, &Hypothesis { sizes, .. }: &Hypothesis) -> Both {
-        let [control, arm] = &self.arms;
-        let gap = self.prediction().dot(&(arm.mean - control.mean)) / (control.count + arm.count);
-        let gap = gap / (self.shares[0] * sizes[0] + self.shares[1] * sizes[1]);
-        [
-            control.figure + sizes[0] * gap * arm.count / control.mean.y,
-            arm.figure - sizes[1] * gap * control.count / arm.mean.y,
-        ]
+    pub fn adjusted_figures(&self, hypothesis: &Hypothesis) -> Both {
+        self.adjusted(&self.adjustment(hypothesis))
     }
 
-    /// The sum of the squares of value − figure × denominator − size × prediction.
-    fn residual_squares(&self, side: usize, figure: f64, size: f64) -> f64 {
-        // A figure beyond both arms' would put the denominators' own spread in the residuals, and no interval would close.
-        let [a, b] = self.figures();
-        let residual = Vector4::new(1.0, -figure.max(a.min(b)).min(a.max(b)), 0.0, 0.0);
-        sum_of_squares(&self.arms[side].squares, &(residual - self.prediction() * size))
+    fn adjusted(&self, Adjustment { prediction, scales, .. }: &Adjustment) -> Both {
+        [0, 1].map(|side| {
+            let (arm, other) = (&self.arms[side], &self.arms[1 - side]);
+            let imbalance = self.unit_shares[1 - side] * prediction.dot(&(arm.mean - other.mean));
+            arm.figure - scales[side] * imbalance / arm.mean.y
+        })
+    }
+
+    /// How much of the prediction each arm's figure brings to T.
+    fn slopes(&self, weights: Both, adjustment: &Adjustment) -> Both {
+        [0, 1].map(|side| weights[side] * adjustment.scales[side] / self.arms[side].mean.y)
+    }
+
+    fn pooled_variance(&self, hypothesis: &Hypothesis, adjustment: &Adjustment) -> f64 {
+        let Adjustment { residuals, prediction, scales } = adjustment;
+        let [control, arm] = &self.arms;
+        let squares = |side: usize| {
+            sum_of_squares(&self.arms[side].squares, &(residuals[side] - prediction * scales[side]))
+        };
+        let (squares, count) = (squares(0) + squares(1), control.count + arm.count);
+        let of_units = if self.is_share {
+            let total = control.squares.m11 + arm.squares.m11;
+            let unexplained = if total > 0.0 { squares / total } else { 1.0 };
+            hypothesis.figures.map(|share| unexplained * (share * (1.0 - share)).max(0.0))
+        } else {
+            let largest = hypothesis.sizes[0].max(hypothesis.sizes[1]);
+            let growth = hypothesis.sizes.map(|size| (size / largest).powf(self.power));
+            let expected = control.exposure() * growth[0] + arm.exposure() * growth[1];
+            growth.map(|growth| squares / expected * count / (count - 2.0) * growth)
+        };
+        let of_arm = |side: usize| {
+            hypothesis.weights[side].powi(2) * of_units[side] / self.arms[side].exposure()
+        };
+        // The units are a sample too. That cancels in a lift, but not in a difference.
+        let slopes = self.slopes(hypothesis.weights, adjustment);
+        let predicted = sum_of_squares(&(control.squares + arm.squares), prediction);
+        of_arm(0) + of_arm(1) + predicted * ((slopes[1] - slopes[0]) / count).powi(2)
+    }
+
+    /// `excess` is T.
+    fn separate_variance(&self, weights: Both, adjustment: &Adjustment, excess: f64) -> f64 {
+        let slopes = self.slopes(weights, adjustment);
+        let slope = self.unit_shares[1] * slopes[0] + self.unit_shares[0] * slopes[1];
+        let moves = [self.shares[1] * excess, -self.shares[0] * excess];
+        let variance = |side: usize| {
+            let (arm, weight) = (&self.arms[side], weights[side]);
+            let influence =
+                adjustment.residuals[side] * (weight / arm.mean.y) - adjustment.prediction * slope;
+            // This is the log of the two sizes' ratio to first order, and stays bounded where one of them is 0.
+            let growth = self.lean() * moves[side] * weight.signum();
+            let change = growth
+                / (weight.abs() * arm.size + growth.max(0.0) / 2.0)
+                    .max(-growth)
+                    .max(f64::MIN_POSITIVE);
+            sum_of_squares(&arm.squares, &influence) / arm.count / (arm.count - 1.0)
+                * (2.0 / 3.0 * self.power * change).exp()
+        };
+        variance(0) + variance(1)
     }
 
     /// A difference, unlike a lift, is in proportion to the level of both arms. That rests on the few largest values, and
     /// where they have not come, both the level and its variance are too low. So for an offset beyond the estimate, the
-    /// variance is that at the higher level: it grows by twice the level's part in T, which is `excess`.
+    /// variance is that at the higher level: it grows by the level's part in T, which is `excess`, times a lognormal's
+    /// ratio of skewness to spread, 3.
     fn level_variance(&self, hypothesis: &Hypothesis, excess: f64) -> f64 {
         // Past twice the size, an offset is no longer a change at this level.
         let offset = hypothesis.offset.clamp(-2.0 * self.size, 2.0 * self.size);
-        let unseen = if self.is_share { 0.0 } else { 2.0 * (-offset * excess).max(0.0) };
+        let unseen = if self.is_share { 0.0 } else { 3.0 * (-offset * excess).max(0.0) };
         hypothesis.at_level.powi(2) * self.unscored_variance + unseen * self.level_variance
     }
+}
 
-    fn predicted_variance(&self) -> f64 {
-        let [control, arm] = &self.arms;
-        sum_of_squares(&(control.squares + arm.squares), &self.prediction())
-            / (control.exposure() + arm.exposure()).powi(2)
-    }
+/// Picks out value − figure × denominator.
+fn residual(figure: f64) -> Vector6<f64> {
+    Vector6::new(1.0, -figure, 0.0, 0.0, 0.0, 0.0)
+}
 
-    fn pooled_variance(&self, hypothesis: &Hypothesis, squares: Both, sizes: Both) -> f64 {
-        let count = self.arms[0].count + self.arms[1].count;
-        let of_units = if self.is_share {
-            let total = self.arms[0].squares.m11 + self.arms[1].squares.m11;
-            let unexplained = if total > 0.0 { (squares[0] + squares[1]) / total } else { 1.0 };
-            hypothesis.figures.map(|share| unexplained * (share * (1.0 - share)).max(0.0))
-        } else {
-            let growth = sizes.map(|size| size.powf(self.power));
-            let expected =
-                self.arms[0].exposure() * growth[0] + self.arms[1].exposure() * growth[1];
-            growth
-                .map(|growth| (squares[0] + squares[1]) / expected * count / (count - 2.0) * growth)
-        };
-        (0..2)
-            .map(|side| {
-                hypothesis.weights[side].powi(2) * of_units[side] / self.arms[side].exposure()
-            })
-            .sum()
-    }
-
-    /// `excess` is T.
-    fn separate_variance(&self, weights: Both, squares: Both, excess: f64) -> f64 {
-        let moves = [self.shares[1] * excess, -self.shares[0] * excess];
-        let variance = |side: usize| {
-            let (arm, weight) = (&self.arms[side], weights[side]);
-            // The change over the mean of the two sizes is their log ratio, but bounded where one is 0.
-            let growth = self.lean() * moves[side] * weight.signum();
-            let change = growth
-                / (weight.abs() * arm.size + growth / 2.0)
-                    .max(growth.abs() / 2.0)
-                    .max(f64::MIN_POSITIVE);
-            let own = squares[side] * arm.count / (arm.count - 1.0) / arm.exposure().powi(2);
-            weight * weight * own * (2.0 / 3.0 * self.power * change).exp()
-        };
-        variance(0) + variance(1)
-    }
+/// Each arm's mean denominator, less what its covariates predict beyond those of both arms.
+fn densities(arms: &[ArmMoments; 2], unit_shares: Both) -> Both {
+    let predicted = |arm: &ArmMoments| arm.mean[3] + arm.mean[5];
+    [0, 1].map(|side| {
+        let imbalance =
+            unit_shares[1 - side] * (predicted(&arms[side]) - predicted(&arms[1 - side]));
+        (arms[side].mean.y - imbalance).max(0.0)
+    })
 }
 
 /// The effective degrees of freedom of the smaller arm's variance: twice its units, over both arms' kurtosis.
