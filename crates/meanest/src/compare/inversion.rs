@@ -28,7 +28,7 @@ impl<F: Fn(f64) -> Statistic> Family<F> {
             return start;
         }
         let limit = self.limits[usize::from(excess > 0.0)];
-        outward(|at| (self.statistic)(at).value, start, 1.5 * excess / self.slope, limit)
+        outward(|at| (self.statistic)(at).value, start, excess, 1.5 * excess / self.slope, limit)
             .unwrap_or(limit)
     }
 
@@ -45,12 +45,13 @@ impl<F: Fn(f64) -> Statistic> Family<F> {
             let start = if is_towards_null && rejection(null) <= 0.0 { null } else { estimate };
             let is_exact = step == 0.0
                 && rejection(estimate + direction * 1e-8 * estimate.abs().max(self.slope)) > 0.0;
-            if is_exact || rejection(start) > 0.0 {
+            let at_start = rejection(start);
+            if is_exact || at_start > 0.0 {
                 Some(start)
             } else if is_towards_null && start == estimate {
                 Some(bracketed_root(rejection, null, estimate))
             } else {
-                outward(rejection, start, step, self.limits[side])
+                outward(rejection, start, at_start, step, self.limits[side])
             }
         })
     }

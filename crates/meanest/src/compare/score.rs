@@ -39,6 +39,7 @@ const WIDEST: f64 = 1e60;
 const ROUNDS: usize = 2;
 
 const LANES: usize = 8;
+const WORTH_A_THREAD: usize = 1 << 14;
 
 #[inline(always)]
 fn soft_cap(x: f64) -> f64 {
@@ -89,10 +90,23 @@ struct CappedSums {
     second: f64,
 }
 
+/// The halves are the same on any number of threads.
+fn capped_sums(Amounts { values, counts }: &Amounts, bend: f64) -> CappedSums {
+    if values.len() * LANES < WORTH_A_THREAD {
+        return sum_lanes(values, counts, bend);
+    }
+    let half = values.len() / 2;
+    let (a, b) = rayon::join(
+        || sum_lanes(&values[..half], &counts[..half], bend),
+        || sum_lanes(&values[half..], &counts[half..], bend),
+    );
+    CappedSums { first: a.first + b.first, second: a.second + b.second }
+}
+
 #[multiversion(targets("x86_64+avx512f+avx512dq+avx512vl", "x86_64+avx2"))]
-fn capped_sums(amounts: &Amounts, bend: f64) -> CappedSums {
+fn sum_lanes(values: &[[f64; LANES]], counts: &[[f64; LANES]], bend: f64) -> CappedSums {
     let (mut first, mut second, inverse) = ([0.0; LANES], [0.0; LANES], bend.recip());
-    for (values, counts) in amounts.values.iter().zip(&amounts.counts) {
+    for (values, counts) in values.iter().zip(counts) {
         for lane in 0..LANES {
             let capped = soft_cap(values[lane] * inverse);
             first[lane] += counts[lane] * capped;
@@ -109,7 +123,7 @@ fn solve(falling: impl Fn(f64) -> f64, target: f64) -> f64 {
     if !step.is_finite() || step == 0.0 {
         return 1.0;
     }
-    outward(excess, 0.0, 2.0 * step, WIDEST.ln().copysign(step)).map_or(1.0, f64::exp)
+    outward(excess, 0.0, step, 1.5 * step, WIDEST.ln().copysign(step)).map_or(1.0, f64::exp)
 }
 
 /// Steps 1 and 2: each arm's bend, and the Σ h / Σ b that they share.

@@ -25,6 +25,7 @@ const CHUNK: usize = 1 << 18;
 const BLOCK: usize = 256;
 
 type Row = [f64; RESPONSES];
+type Block = [f64; BLOCK];
 
 /// The means of some variables, and their sums of squares and products about those.
 #[derive(Clone)]
@@ -59,7 +60,7 @@ impl CoMoments {
 pub(super) struct ArmSums {
     /// Of the responses, and then of each cell's two features. With no denominators, each is 1.
     pub moments: CoMoments,
-    /// The responses' sums of cubes and of fourth powers, about their means.
+    /// The scored and plain values' sums of cubes and of fourth powers, about their means.
     pub cubes: Row,
     pub fourths: Row,
     /// The total of the losses, as a positive number.
@@ -119,7 +120,7 @@ struct Sums {
 
 #[inline(always)]
 fn add<const N: usize>(sums: &mut [f64; N], factor: f64, terms: &[f64; N]) {
-    sums.iter_mut().zip(terms).for_each(|(sum, term)| *sum += factor * term);
+    *sums = std::array::from_fn(|at| sums[at] + factor * terms[at]);
 }
 
 /// Each two of so many covariates, the later first, and each with itself.
@@ -211,8 +212,12 @@ fn sum_rows(
     range: Range<usize>,
 ) -> Sums {
     let mut sums = Sums::new(pass.cells);
-    let (mut columns, mut weights) = ([[1.0; BLOCK]; RESPONSES], [1.0; BLOCK]);
+    let (mut columns, mut weights) = ([[0.0; BLOCK]; RESPONSES], [1.0; BLOCK]);
     let mut rows = [Row::default(); BLOCK];
+    let is_used = |&at: &usize| {
+        pass.denominators.is_some() || !(DENOMINATOR.scored..=DENOMINATOR.capped).contains(&at)
+    };
+    let used = Vec::from_iter((0..RESPONSES).filter(is_used));
     let mut places = vec![([0; BLOCK], [0.0; BLOCK]); pass.cells.len()];
     for first in range.clone().step_by(BLOCK) {
         let length = BLOCK.min(range.end - first);
@@ -233,11 +238,18 @@ fn sum_rows(
                 .zip(&counts[first..])
                 .for_each(|(weight, &count)| *weight = count as f64);
         }
+        weights[length..].fill(0.0);
+        for &response in &used {
+            columns[response].iter_mut().for_each(|value| *value -= origin[response]);
+        }
+        add_responses(&mut sums, &columns, &weights, &used);
+        if places.is_empty() {
+            continue;
+        }
         for (at, row) in rows.iter_mut().enumerate() {
-            (0..RESPONSES).for_each(|entry| row[entry] = columns[entry][at] - origin[entry]);
+            *row = std::array::from_fn(|response| columns[response][at]);
         }
         let (rows, weights) = (&rows[..length], &weights[..length]);
-        add_responses(&mut sums, rows, weights);
         for (at, (cells, positions)) in places.iter_mut().enumerate() {
             pass.cells[at].place(
                 &arm.covariates[at],
@@ -259,16 +271,37 @@ fn sum_rows(
     sums
 }
 
+/// In lanes, so that it runs on vectors.
 #[inline(always)]
-fn add_responses(sums: &mut Sums, rows: &[Row], weights: &[f64]) {
-    let (mut products, [mut firsts, mut cubes, mut fourths]) = (sums.products, sums.powers);
-    for (row, &weight) in rows.iter().zip(weights) {
-        (0..RESPONSES).for_each(|entry| add(&mut products[entry], weight * row[entry], row));
-        add(&mut firsts, weight, row);
-        add(&mut cubes, weight, &row.map(|it| it * it * it));
-        add(&mut fourths, weight, &row.map(|it| (it * it) * (it * it)));
+fn dot(a: &Block, b: &Block) -> f64 {
+    let mut lanes = [0.0; 16];
+    for (a, b) in a.as_chunks::<16>().0.iter().zip(b.as_chunks::<16>().0) {
+        lanes = std::array::from_fn(|lane| lanes[lane] + a[lane] * b[lane]);
     }
-    (sums.products, sums.powers) = (products, [firsts, cubes, fourths]);
+    lanes.iter().sum()
+}
+
+/// Of the products, only those on and below the diagonal.
+#[inline(always)]
+fn add_responses(sums: &mut Sums, columns: &[Block; RESPONSES], weights: &Block, used: &[usize]) {
+    let mut weighted = [0.0; BLOCK];
+    for (rank, &response) in used.iter().enumerate() {
+        let column = &columns[response];
+        sums.powers[0][response] += dot(weights, column);
+        for at in 0..BLOCK {
+            weighted[at] = weights[at] * column[at];
+        }
+        for &other in &used[..=rank] {
+            sums.products[response][other] += dot(&weighted, &columns[other]);
+        }
+        // Only the value's scores and plain values need the higher powers.
+        for power in sums.powers[1..].iter_mut().filter(|_| response <= VALUE.plain) {
+            for at in 0..BLOCK {
+                weighted[at] *= column[at];
+            }
+            power[response] += dot(&weighted, column);
+        }
+    }
 }
 
 #[inline(always)]
