@@ -1,5 +1,3 @@
-use std::borrow::Cow;
-
 use meanest_evt::{Error as InputError, Sample, Summary};
 
 use super::covariate::Covariate;
@@ -103,10 +101,10 @@ impl<'a> Arm<'a> {
     }
 }
 
-/// The sample, or its summary if it is long. That serves wherever only its distribution is wanted.
-pub(super) fn compact<'s>(sample: &'s Sample<'s>) -> Result<Cow<'s, Sample<'s>>, Error> {
-    if sample.values().len() <= MOST_ROWS {
-        return Ok(Cow::Borrowed(sample));
+/// A sample's distribution: its distinct values in order, or its summary if it is long.
+pub(super) fn compact(sample: &Sample<'_>) -> Result<Sample<'static>, Error> {
+    if sample.values().len() > MOST_ROWS {
+        return Ok(Summary::of(sample)?.to_sample()?);
     }
-    Ok(Cow::Owned(Summary::of(sample)?.to_sample()?))
+    Ok(Sample::from_pairs(sample.ordered().iter())?.with_binning(sample.is_binned()))
 }

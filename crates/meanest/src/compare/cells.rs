@@ -4,8 +4,6 @@
 //! has a position from 0 to 1 within its segment. So any piecewise linear function of it is linear in two features for
 //! each cell: being in the cell, and the position.
 
-use std::borrow::Cow;
-
 use meanest_evt::Sample;
 use multiversion::multiversion;
 use rayon::prelude::*;
@@ -116,7 +114,7 @@ impl Cells {
     fn numeric(columns: &[&Covariate<'_>]) -> Result<Self, Error> {
         let parts = columns.par_iter().map(|column| compact(&column.values));
         let parts = parts.collect::<Result<Vec<_>, _>>()?;
-        let all = Sample::pooled(parts.iter().map(Cow::as_ref))?;
+        let all = Sample::pooled(&parts)?;
         let (ordered, count) = (all.ordered(), all.count());
         let negatives = count - ordered.count_above(0_f64.next_down());
         let positive = Side::new(all.positive_count(), BASE + 1, |rank| ordered.largest(rank));

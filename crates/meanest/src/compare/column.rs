@@ -1,7 +1,5 @@
 //! The values, or the denominators, of all the arms: their score, and the cap of the reference.
 
-use std::borrow::Cow;
-
 use meanest_evt::Sample;
 use rayon::prelude::*;
 
@@ -19,9 +17,9 @@ pub(super) struct Versions<T> {
     pub capped: T,
 }
 
-pub(super) struct Column<'c> {
-    /// Each arm's values, summarised if they are many.
-    pub samples: Vec<Cow<'c, Sample<'c>>>,
+pub(super) struct Column {
+    /// Each arm's distribution.
+    pub samples: Vec<Sample<'static>>,
     /// Powers of two near the largest size, in which the sums are kept. The scores have the plain values'.
     pub units: Versions<f64>,
     pub cap: f64,
@@ -34,14 +32,14 @@ pub(super) struct Column<'c> {
 }
 
 fn unit_for(size: f64) -> f64 {
-    2_f64.powi(size.log2().clamp(-1000.0, 1000.0) as i32)
+    if size > 0.0 { 2_f64.powi(size.log2().clamp(-1000.0, 1000.0) as i32) } else { 1.0 }
 }
 
-impl<'c> Column<'c> {
+impl Column {
     /// `has_tail` is false for zeros and ones.
-    pub fn fit(samples: Vec<&'c Sample<'c>>, has_tail: bool) -> Result<Self, Error> {
+    pub fn fit(samples: Vec<&Sample<'_>>, has_tail: bool) -> Result<Self, Error> {
         let samples = samples.into_par_iter().map(compact).collect::<Result<Vec<_>, _>>()?;
-        let arms = Vec::from_iter(samples.iter().map(Cow::as_ref));
+        let arms = Vec::from_iter(&samples);
         let all = Sample::pooled(arms.iter().copied())?;
         let unit = unit_for(all.max().abs().max(all.min().abs()));
         let signs = [1.0, -1.0].into_iter().filter(|_| has_tail);

@@ -12,11 +12,7 @@ use crate::interval::critical_value;
 use crate::{Diagnostics, Error, Estimate};
 
 /// The sides of the intervals suit `level` best.
-pub(super) fn estimates(
-    fit: &Fit<'_>,
-    arms: &[Arm<'_>],
-    level: f64,
-) -> Result<Vec<Estimate>, Error> {
+pub(super) fn estimates(fit: &Fit, arms: &[Arm<'_>], level: f64) -> Result<Vec<Estimate>, Error> {
     let others = all_but_each(&fit.arms);
     (0..arms.len())
         .into_par_iter()
@@ -41,13 +37,13 @@ fn all_but_each(arms: &[ArmSums]) -> Vec<ArmSums> {
 }
 
 fn estimate(
-    fit: &Fit<'_>,
+    fit: &Fit,
     at: usize,
     arm: &Arm<'_>,
     others: &ArmSums,
     level: f64,
 ) -> Result<Estimate, Error> {
-    let (sample, regression) = (&arm.sample, fit.regression([others, &fit.arms[at]])?);
+    let (sample, regression) = (&fit.values.samples[at], fit.regression([others, &fit.arms[at]])?);
     let test = fit.test(&regression, regression.plain_weight());
     let critical = critical_value(level, test.freedom)?;
     let (figure, std_error, [low, high]) = test.figure(critical);
@@ -62,7 +58,7 @@ fn estimate(
     let below = (figure - low) / critical * (1.0 - unseen.min(0.0));
     let above = (high - figure) / critical * (1.0 + unseen.max(0.0));
 
-    let tail = top(&fit.values.samples[at]);
+    let tail = top(sample);
     let mut diagnostics = Diagnostics::of_tails(tail.as_ref(), None);
     let amounts = fit.values.parts.iter().map(|part| part.count()).sum::<f64>();
     diagnostics.fit_score = Some(regression.misfit(MISFIT.large));

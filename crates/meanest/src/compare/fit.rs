@@ -1,7 +1,5 @@
 //! An experiment reduced to its sufficient statistics.
 
-use std::borrow::Cow;
-
 use meanest_evt::{Background, Sample};
 use nalgebra::DMatrix;
 use rayon::prelude::*;
@@ -15,19 +13,19 @@ use super::sums::{ArmSums, Pass, RESPONSES};
 use super::test::Test;
 use crate::Error;
 
-pub(super) struct Fit<'f> {
+pub(super) struct Fit {
     pub kind: MetricKind,
-    pub values: Column<'f>,
-    pub denominators: Option<Column<'f>>,
+    pub values: Column,
+    pub denominators: Option<Column>,
     pub cells: Vec<Cells>,
     pub arms: Vec<ArmSums>,
     /// The number of the background's amounts that the scores' level draws on, if it suits the arms.
     pub borrowed: Option<f64>,
 }
 
-impl<'f> Fit<'f> {
+impl Fit {
     /// Fits the scores and cuts the covariates into cells, and then passes over the rows once.
-    pub fn new(arms: &'f [Arm<'f>], background: Option<&Background<'_>>) -> Result<Self, Error> {
+    pub fn new(arms: &[Arm<'_>], background: Option<&Background<'_>>) -> Result<Self, Error> {
         let kind = arms.iter().map(Arm::kind).find(|&kind| kind != MetricKind::Binary);
         let kind = kind.unwrap_or(MetricKind::Binary);
         let columns = || {
@@ -107,8 +105,8 @@ impl<'f> Fit<'f> {
 
 /// Lets a background share in how much of the mean lies past the soft cap, as far as it has the arms' shape. That is a
 /// comparison of two arms in itself. Returns the number of amounts that it is worth, unless most of it was refused.
-fn borrow(values: &mut Column<'_>, background: &Background<'_>) -> Result<Option<f64>, Error> {
-    let own = Sample::pooled(values.samples.iter().map(Cow::as_ref))?;
+fn borrow(values: &mut Column, background: &Background<'_>) -> Result<Option<f64>, Error> {
+    let own = Sample::pooled(&values.samples)?;
     let both = [own, Sample::from_pairs(background.iter())?].map(Arm::new);
     let fit = Fit::new(&both, None)?;
     let weight = 1.0 - fit.regression([&fit.arms[0], &fit.arms[1]])?.plain_weight();

@@ -38,7 +38,7 @@ impl Reference {
     /// The second of `arms` against the first. The slopes are those of both arms together.
     pub(super) fn contrast(
         self,
-        fit: &Fit<'_>,
+        fit: &Fit,
         arms: [usize; 2],
         inference: &Inference,
     ) -> Result<Contrast, Error> {

@@ -181,7 +181,7 @@ fn check(arms: &[Arm<'_>], control: usize, has_background: bool) -> Result<(), E
 }
 
 /// The second of two `arms` against the first. Its evidence is settled later, with the other comparisons'.
-fn compare(fit: &Fit<'_>, arms: [usize; 2], inference: &Inference) -> Result<Comparison, Error> {
+fn compare(fit: &Fit, arms: [usize; 2], inference: &Inference) -> Result<Comparison, Error> {
     let regression = fit.regression(arms.map(|arm| &fit.arms[arm]))?;
     let plain_weight = regression.plain_weight();
     let test = fit.test(&regression, plain_weight);
@@ -229,7 +229,7 @@ fn top_share(sample: &Sample<'_>) -> f64 {
 }
 
 /// A warning for each covariate that the arms do not share, by Bonferroni's rule.
-fn imbalances<'i>(fit: &'i Fit<'_>, arm: &'i Arm<'_>) -> impl Iterator<Item = Warning> + 'i {
+fn imbalances<'i>(fit: &'i Fit, arm: &'i Arm<'_>) -> impl Iterator<Item = Warning> + 'i {
     arm.covariates.iter().enumerate().filter_map(|(index, covariate)| {
         let p_value = balance(&fit.cell_counts(index));
         let is_unbalanced = p_value * (arm.covariates.len() as f64) < CHECK_LEVEL;
@@ -241,14 +241,14 @@ fn imbalances<'i>(fit: &'i Fit<'_>, arm: &'i Arm<'_>) -> impl Iterator<Item = Wa
     })
 }
 
-fn cautions(fit: &Fit<'_>, comparisons: &[Comparison]) -> impl Iterator<Item = Warning> {
+fn cautions(fit: &Fit, comparisons: &[Comparison]) -> impl Iterator<Item = Warning> {
     let is_share = fit.kind == MetricKind::Binary;
     let informative = |sample: &Sample<'_>| {
         let non_zero: u64 =
             sample.iter().filter(|&(value, _)| value != 0.0).map(|(_, count)| count).sum();
         if is_share { non_zero.min(sample.count() - non_zero) } else { non_zero }
     };
-    let fewest = fit.values.samples.iter().map(|sample| informative(sample)).min();
+    let fewest = fit.values.samples.iter().map(informative).min();
     let few =
         |count| if is_share { Warning::FewEvents { count } } else { Warning::FewBuyers { count } };
     [

@@ -99,9 +99,9 @@ where
 }
 
 /// What turns an arm's rows into variables.
-pub(super) struct Pass<'p, 'c> {
-    pub values: &'p Column<'c>,
-    pub denominators: Option<&'p Column<'c>>,
+pub(super) struct Pass<'p> {
+    pub values: &'p Column,
+    pub denominators: Option<&'p Column>,
     pub cells: &'p [Cells],
 }
 
@@ -177,8 +177,12 @@ impl Sums {
     }
 }
 
-impl Pass<'_, '_> {
+impl Pass<'_> {
     pub fn run(&self, index: usize, arm: &Arm<'_>) -> ArmSums {
+        // Values with no other columns need no more than their distribution.
+        let is_alone = self.denominators.is_none() && self.cells.is_empty();
+        let alone = is_alone.then(|| Arm::new(self.values.samples[index].clone()));
+        let arm = alone.as_ref().unwrap_or(arm);
         let ones = Versions { scored: 1.0, plain: 1.0, capped: 1.0 };
         let [y, d] =
             [self.values.origins(index), self.denominators.map_or(ones, |it| it.origins(index))];
@@ -205,7 +209,7 @@ impl Pass<'_, '_> {
 
 #[multiversion(targets("x86_64+avx512f+avx512dq+avx512vl", "x86_64+avx2"))]
 fn sum_rows(
-    pass: &Pass<'_, '_>,
+    pass: &Pass<'_>,
     index: usize,
     arm: &Arm<'_>,
     origin: &Row,

@@ -7,10 +7,12 @@
 //! A hypothesis also implies each arm's size z, which is its mean if no value is negative. The covariates' slopes are in
 //! proportion to z, and T has two variances, of which the larger counts:
 //!
-//! - **Pooled:** the residuals of both arms give φ in var(unit) = φ zᵖ, as in a Tweedie model's score test. This holds
-//!   when an arm is too small to have met its large values. Its say fades as each arm's own variance becomes precise.
-//! - **Separate:** each arm's own, as in Welch's test. This holds when the treatment changes the variance. It is carried
-//!   two thirds of the way to z along zᵖ, which removes the statistic's skew as a likelihood ratio would.
+//! - **Pooled:** the residuals of both arms give φ in var(unit) = φ zᵖ, as in a Tweedie model. This holds when an arm is
+//!   too small to have met its large values. Its say fades as each arm's own variance becomes precise. A share's is binomial.
+//! - **Separate:** each arm's own, as in Welch's test. This holds when the treatment changes the variance.
+//!
+//! Both are taken along zᵖ to a third of the way from the hypothesis to the estimate, which removes T's skew as a
+//! likelihood ratio would. Counts are too coarse for that, so as p falls to 1 the pooled one stays at the hypothesis.
 
 use nalgebra::{DMatrix, Matrix6, Vector6};
 
@@ -143,11 +145,12 @@ impl Test {
         let precision = |response: usize| variance_freedom(&regression.arms, response);
         let precision =
             (1.0 - plain_weight) * precision(VALUE.scored) + plain_weight * precision(VALUE.plain);
+        let is_share = kind == MetricKind::Binary;
         Self {
             freedom: regression.freedom_of(arms.each_ref().map(|arm| arm.count.recip())),
-            is_share: kind == MetricKind::Binary,
+            is_share,
             inflation: regression.inflation,
-            pooled_say: (1.0 + (precision / PRECISE).powi(2)).recip(),
+            pooled_say: if is_share { 1.0 } else { (1.0 + (precision / PRECISE).powi(2)).recip() },
             level_variance: relative(&plain),
             unscored_variance: (relative(&plain) - relative(&arms)).max(0.0),
             densities: densities(&arms, unit_shares),
@@ -226,8 +229,9 @@ impl Test {
         let [control, arm] = self.adjusted(&adjustment);
         let value = weights[1] * arm - weights[0] * control - hypothesis.offset;
 
-        let separate = self.separate_variance(weights, &adjustment, value);
-        let pooled = self.pooled_variance(hypothesis, &adjustment);
+        let distances = self.distances(weights, value);
+        let separate = self.separate_variance(weights, &adjustment, distances);
+        let pooled = self.pooled_variance(hypothesis, &adjustment, distances);
         let variance = self.inflation * (separate + self.pooled_say * (pooled - separate).max(0.0))
             + self.level_variance(hypothesis, value);
         let is_rounding = variance == 0.0 && value.abs() < 1e-9 * self.size;
@@ -272,7 +276,12 @@ impl Test {
         [0, 1].map(|side| weights[side] * adjustment.scales[side] / self.arms[side].mean.y)
     }
 
-    fn pooled_variance(&self, hypothesis: &Hypothesis, adjustment: &Adjustment) -> f64 {
+    fn pooled_variance(
+        &self,
+        hypothesis: &Hypothesis,
+        adjustment: &Adjustment,
+        distances: Both,
+    ) -> f64 {
         let Adjustment { residuals, prediction, scales } = adjustment;
         let [control, arm] = &self.arms;
         let squares = |side: usize| {
@@ -287,7 +296,12 @@ impl Test {
             let largest = hypothesis.sizes[0].max(hypothesis.sizes[1]);
             let growth = hypothesis.sizes.map(|size| (size / largest).powf(self.power));
             let expected = control.exposure() * growth[0] + arm.exposure() * growth[1];
-            growth.map(|growth| squares / expected * count / (count - 2.0) * growth)
+            let dispersion = squares / expected * count / (count - 2.0);
+            [0, 1].map(|side| {
+                dispersion
+                    * growth[side]
+                    * (-2.0 / 3.0 * (self.power - 1.0) * distances[side]).exp()
+            })
         };
         let of_arm = |side: usize| {
             hypothesis.weights[side].powi(2) * of_units[side] / self.arms[side].exposure()
@@ -298,23 +312,26 @@ impl Test {
         of_arm(0) + of_arm(1) + predicted * ((slopes[1] - slopes[0]) / count).powi(2)
     }
 
-    /// `excess` is T.
-    fn separate_variance(&self, weights: Both, adjustment: &Adjustment, excess: f64) -> f64 {
+    /// The log of each arm's size under the hypothesis over its own, where T is `excess`. It is right to first order, and
+    /// stays bounded where either size is 0.
+    fn distances(&self, weights: Both, excess: f64) -> Both {
+        let moves = [self.shares[1] * excess, -self.shares[0] * excess];
+        [0, 1].map(|side| {
+            let growth = self.lean() * moves[side] * weights[side].signum();
+            let midway = weights[side].abs() * self.arms[side].size + growth.max(0.0) / 2.0;
+            growth / midway.max(-growth).max(f64::MIN_POSITIVE)
+        })
+    }
+
+    fn separate_variance(&self, weights: Both, adjustment: &Adjustment, distances: Both) -> f64 {
         let slopes = self.slopes(weights, adjustment);
         let slope = self.unit_shares[1] * slopes[0] + self.unit_shares[0] * slopes[1];
-        let moves = [self.shares[1] * excess, -self.shares[0] * excess];
         let variance = |side: usize| {
             let (arm, weight) = (&self.arms[side], weights[side]);
             let influence =
                 adjustment.residuals[side] * (weight / arm.mean.y) - adjustment.prediction * slope;
-            // This is the log of the two sizes' ratio to first order, and stays bounded where one of them is 0.
-            let growth = self.lean() * moves[side] * weight.signum();
-            let change = growth
-                / (weight.abs() * arm.size + growth.max(0.0) / 2.0)
-                    .max(-growth)
-                    .max(f64::MIN_POSITIVE);
             sum_of_squares(&arm.squares, &influence) / arm.count / (arm.count - 1.0)
-                * (2.0 / 3.0 * self.power * change).exp()
+                * (2.0 / 3.0 * self.power * distances[side]).exp()
         };
         variance(0) + variance(1)
     }
