@@ -135,8 +135,25 @@ fn a_finding_that_needs_the_model_is_never_called_clear() {
     );
     for text in [folder.stdout(&format!("{command} --report page.html")), folder.read("page.html")]
     {
-        assert!(text.contains("only if the top spenders") && !text.contains("a clear difference"));
+        assert!(
+            text.contains("depends on the largest values") && !text.contains("a clear difference")
+        );
     }
+}
+
+#[test]
+fn an_assumption_free_finding_gives_the_plain_near_end() {
+    let folder = Folder::new();
+    let rows = (0..4000).map(|i| format!("{},{}\n", i % 2, (1 + i % 2) * (i / 2 % 100)));
+    folder.write("doubled.csv", format!("arm,v\n{}", rows.collect::<String>()));
+    let command = "compare doubled.csv --by arm --control 0";
+    let found = &folder.json(command)["comparisons"][0];
+    assert_eq!(found["evidence"], "assumption_free");
+    // Welch's: the variances are 833.25 and four times that, over 1,999.
+    assert_close(&found["plain"]["difference_interval"][0], 49.5 - 1.96 * 1.4437, 0.002);
+    let decision = "near end: 46.7";
+    let table = folder.stdout(&format!("{command} --report page.html")).replace('\n', " ");
+    assert!(table.contains(decision) && folder.read("page.html").contains(decision), "{table}");
 }
 
 #[test]

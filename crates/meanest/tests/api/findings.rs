@@ -88,7 +88,7 @@ fn the_evidence_grows_with_the_effect_and_the_tipping_point_follows_it() {
             (ruled_out, !ruled_out)
         );
     }
-    let top_spend = 1.075 * pareto(5000).take(50).sum::<f64>() / 5000.0;
+    let top_spend = 1.15 * pareto(5000).take(50).sum::<f64>() / 5000.0;
     assert_close(
         modelled.tipping_point.unwrap().change,
         -modelled.difference.value / top_spend,
@@ -156,4 +156,68 @@ fn whatever_stands_for_an_unknown_covariate_is_ignored() {
     });
     assert_close(found[0].difference.value, found[1].difference.value, 1e-9);
     assert!(found[0].cuped.unwrap().std_error < 0.8 * found[0].welch.std_error);
+}
+
+#[test]
+fn a_freak_in_the_control_leaves_the_tipping_point() {
+    let [calm, freakish] = [None, Some(1e6)].map(|freak| {
+        let mut control = grid(0.45, 1.0, 4000);
+        control[0] = freak.unwrap_or(control[0]);
+        let found = compare(&[control, grid(0.45, 1.2, 4000)].map(|it| Arm::new(sample(it))));
+        found.tipping_point.unwrap().change
+    });
+    assert_close(freakish, calm, 0.05);
+}
+
+#[test]
+fn an_effect_on_the_largest_values_alone_is_reported() {
+    let control = grid(0.2, 1.0, 20_000);
+    let treated = control.iter().enumerate().map(|(at, x)| if at < 200 { 3.0 * x } else { *x });
+    let truth = 2.0 * control[..200].iter().sum::<f64>() / 20_000.0;
+    let found = compare(&[Arm::new(sample(control.clone())), Arm::new(sample(treated))]);
+    assert_eq!(found.evidence, Evidence::AssumptionFree);
+    assert_close(found.plain.difference.value, truth, 1e-9);
+    assert!(found.difference.interval.contains(truth));
+}
+
+#[test]
+fn a_change_of_shape_moves_the_model_smoothly_to_the_plain_result() {
+    let control = grid(0.5, 1.0, 4000);
+    let experiments = Vec::from_iter((0..=200).map(|step| {
+        let flat = Vec::from_iter(control.iter().map(|x| x.powf(1.0 - 0.001 * f64::from(step))));
+        let factor = control.iter().sum::<f64>() / flat.iter().sum::<f64>();
+        let arms = [sample(control.clone()), sample(flat.iter().map(|x| factor * x))];
+        Compare::default().run(&arms.map(Arm::new), 0, None).unwrap()
+    }));
+    for pair in experiments.windows(2) {
+        let [a, b] = [0, 1].map(|at| pair[at].comparisons[0].difference.interval);
+        assert!((a.low() - b.low()).abs().max((a.high() - b.high()).abs()) < 0.05 * a.width());
+    }
+    let (first, last) = (&experiments[0], &experiments[200].comparisons[0]);
+    assert_eq!((first.comparisons[0].plain_weight, last.plain_weight), (0.0, 1.0));
+    assert_eq!((last.difference, last.lift), (last.plain.difference, last.plain.lift));
+    assert_eq!(codes(&experiments[200].warnings), ["different_shapes"]);
+    assert!(first.warnings.is_empty());
+}
+
+#[test]
+fn one_price_for_every_order_is_no_difference() {
+    let arm = |orders: &[u32]| {
+        let revenue = orders.iter().map(|&count| f64::from(499 * count) / 100.0);
+        Arm::new(sample(revenue)).with_denominator(sample(orders.iter().copied().map(f64::from)))
+    };
+    let found = compare(&[arm(&[1, 3, 0, 7, 2, 1]).unwrap(), arm(&[5, 1, 1, 0, 9, 3, 6]).unwrap()]);
+    for contrast in [found.difference, found.plain.difference, found.welch, found.capped] {
+        assert_eq!((contrast.value, contrast.p_value), (0.0, 1.0));
+    }
+}
+
+#[test]
+fn rare_events_get_the_score_test_of_two_shares() {
+    let arms = [0, 6].map(|ones| Sample::from_pairs([(0.0, 5000 - ones), (1.0, ones)]).unwrap());
+    // z² = 6/(1 − 0.0006).
+    assert_close(compare(&arms.map(Arm::new)).difference.p_value, 0.014_277, 0.002);
+    // With no events at all, each end is Wilson's bound z²/(n + z²).
+    let none = compare(&[0, 1].map(|_| Arm::new(Sample::from_pairs([(0.0, 5000)]).unwrap())));
+    assert_close(none.difference.interval.high(), 3.8415 / 5003.8415, 0.002);
 }

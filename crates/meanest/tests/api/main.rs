@@ -4,6 +4,8 @@ mod auto;
 mod awkward_inputs;
 mod backtest;
 mod compare;
+mod compare_invariance;
+mod covariates;
 mod distribution;
 mod exact_cases;
 mod findings;
