@@ -1,11 +1,8 @@
-use meanest_evt::{Error as InputError, Sample, Summary};
+use meanest_evt::{Error as InputError, Sample};
 
-use super::covariate::Covariate;
 use super::results::MetricKind;
 use crate::Error;
-
-/// Past this many rows, a summary is quicker than a sort.
-const MOST_ROWS: usize = 1 << 18;
+use crate::covariate::Covariate;
 
 /// One arm's values, one per randomised unit.
 #[derive(Clone, Debug)]
@@ -99,12 +96,4 @@ impl<'a> Arm<'a> {
     pub(crate) fn mean_denominator(&self) -> f64 {
         self.denominator.as_ref().map_or(1.0, |denominator| denominator.moments().mean())
     }
-}
-
-/// A sample's distribution: its distinct values in order, or its summary if it is long.
-pub(super) fn compact(sample: &Sample<'_>) -> Result<Sample<'static>, Error> {
-    if sample.values().len() > MOST_ROWS {
-        return Ok(Summary::of(sample)?.to_sample()?);
-    }
-    Ok(Sample::from_pairs(sample.ordered().iter())?.with_binning(sample.is_binned()))
 }

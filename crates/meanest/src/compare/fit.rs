@@ -5,13 +5,13 @@ use nalgebra::DMatrix;
 use rayon::prelude::*;
 
 use super::arm::Arm;
-use super::cells::{Basis, Cells};
-use super::column::Column;
 use super::regression::Regression;
 use super::results::MetricKind;
 use super::sums::{ArmSums, Pass, RESPONSES};
 use super::test::Test;
 use crate::Error;
+use crate::covariate::{Basis, Cells};
+use crate::score::Column;
 
 pub(super) struct Fit {
     pub kind: MetricKind,

@@ -4,8 +4,8 @@ use meanest_evt::bracketed_root;
 
 use super::inference::Inference;
 use super::results::{Contrast, Effect, Lift};
-use super::root::outward;
 use super::test::{Statistic, Test};
+use crate::root::outward;
 use crate::{Error, Interval};
 
 /// A lift's interval that has not closed by this multiple of the estimate says nothing.

@@ -21,12 +21,9 @@
 //! # Ok::<(), meanest::Error>(())
 //! ```
 
-// In order: `score` fits each `column`, `cells` cuts each covariate, and `sums` passes over the rows; `fit` holds all
-// that. Two arms' `regression` gives a `test`, whose `inversion` is the intervals. `shape` blends in the plain values.
+// In order: `fit` takes each column's score and each covariate's cells, and `sums` passes over the rows.
+// Two arms' `regression` gives a `test`, whose `inversion` is the intervals. `shape` blends in the plain values.
 mod arm;
-mod cells;
-mod column;
-mod covariate;
 mod estimates;
 mod fit;
 mod inference;
@@ -34,16 +31,13 @@ mod inversion;
 mod reference;
 mod regression;
 mod results;
-mod root;
 mod run;
-mod score;
 mod shape;
 mod sums;
 mod test;
 mod testing;
 
 pub use self::arm::Arm;
-pub use self::covariate::Covariate;
 pub(crate) use self::reference::Reference;
 pub use self::results::{
     Comparison, Contrast, Effect, Evidence, Experiment, Lift, MetricKind, TippingPoint,
@@ -51,3 +45,4 @@ pub use self::results::{
 };
 pub use self::run::Compare;
 pub use self::testing::Adjustment;
+pub use crate::covariate::Covariate;

@@ -1,24 +1,15 @@
 //! What experiment platforms run: Welch's test, with the delta method for a ratio, the usual CUPED and a cap.
 
-use meanest_evt::Sample;
 use nalgebra::{DMatrix, DVector};
 
-use super::cells::Basis;
-use super::column::Versions;
 use super::fit::Fit;
 use super::inference::{Inference, StdError};
 use super::regression::Inverse;
 use super::results::Contrast;
 use super::sums::{CoMoments, DENOMINATOR, RESPONSES, VALUE, sum_of_squares};
 use crate::Error;
-
-/// The quantile of the positive values at which the reference result is capped, as A/B platforms commonly do.
-pub(super) const CAP_QUANTILE: f64 = 0.999;
-
-/// The 99.9th percentile of a sample's positive values.
-pub(super) fn cap_of(all: &Sample<'_>) -> f64 {
-    all.positive_quantile(CAP_QUANTILE).unwrap_or(all.max())
-}
+use crate::covariate::Basis;
+use crate::score::Versions;
 
 #[derive(Clone, Copy, PartialEq)]
 pub(crate) enum Reference {

@@ -7,15 +7,7 @@ use nalgebra::DVector;
 
 use super::regression::Regression;
 use super::sums::{MISFIT, RESPONSES, sum_of_squares};
-
-/// Something for each of the two tests.
-#[derive(Clone, Copy)]
-pub(super) struct Directions<T> {
-    /// A fourth root, which sees the small amounts.
-    pub small: T,
-    /// The amount itself, which sees the largest. This is Hausman's test of the model's mean against the plain one.
-    pub large: T,
-}
+use crate::score::Directions;
 
 /// The misfit, in standard errors, from which the plain values get any weight. The second test is nearly the plain test
 /// itself, so a lower bar there would add to the false alarms.

@@ -8,9 +8,9 @@ use nalgebra::{DMatrix, DVector, DefaultAllocator, Dim, OMatrix, OVector};
 use rayon::prelude::*;
 
 use super::arm::Arm;
-use super::cells::Cells;
-use super::column::{Column, Versions};
-use super::shape::Directions;
+use crate::covariate::Cells;
+use crate::score::Directions;
+use crate::score::{Column, Versions};
 
 /// The variables that come before any covariate's: each version of the value, then of the denominator, and the shape
 /// check's residuals. A ratio's are the value's less the denominator's.

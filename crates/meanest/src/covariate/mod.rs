@@ -1,7 +1,10 @@
 //! What was known of each unit before the experiment.
 
+mod cells;
+
 use meanest_evt::{Error as InputError, Sample};
 
+pub(crate) use self::cells::{Basis, Cells};
 use crate::Error;
 
 /// A category's codes index a table, which this keeps to 128 MB.
@@ -53,7 +56,7 @@ impl<'a> Covariate<'a> {
     }
 
     /// The same as a column beside `sample`.
-    pub(super) fn checked(mut self, sample: &Sample<'_>) -> Result<Self, Error> {
+    pub(crate) fn checked(mut self, sample: &Sample<'_>) -> Result<Self, Error> {
         let marks_fit = self.unknown.is_empty() || self.unknown.len() == sample.values().len();
         if !sample.lines_up_with(&self.values) || !marks_fit {
             let (values, covariates) = (sample.count(), self.values.count());

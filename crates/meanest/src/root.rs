@@ -4,7 +4,7 @@ use meanest_evt::bracketed_root;
 
 /// The first root of `f` on the way from `start`, where it is `at_start`, to `limit`. The steps double from `step`.
 /// `None` if there is none.
-pub(super) fn outward(
+pub(crate) fn outward(
     f: impl Fn(f64) -> f64,
     start: f64,
     at_start: f64,

@@ -8,10 +8,9 @@ use meanest_evt::Sample;
 use multiversion::multiversion;
 use rayon::prelude::*;
 
-use super::arm::compact;
-use super::covariate::Covariate;
-use super::reference::CAP_QUANTILE;
+use super::Covariate;
 use crate::Error;
+use crate::score::{CAP_QUANTILE, compact};
 
 /// The quantiles at which a fitted function may bend. They crowd at the top, where a heavy tail has its variance. It is
 /// flat past the last, so that no freak sways it.
@@ -27,7 +26,7 @@ const BASE: usize = 1;
 
 /// What a set of regressors is for.
 #[derive(Clone, Copy, PartialEq)]
-pub(super) enum Basis {
+pub(crate) enum Basis {
     /// The comparison: each number's layers between its knots.
     Layers,
     /// The usual CUPED: each number itself.
@@ -37,9 +36,9 @@ pub(super) enum Basis {
 }
 
 /// A function of one covariate, as its coefficients on each cell's two features in turn.
-pub(super) type Regressor = Vec<f64>;
+pub(crate) type Regressor = Vec<f64>;
 
-pub(super) enum Cells {
+pub(crate) enum Cells {
     Numeric {
         positive: Side,
         negative: Side,
@@ -52,7 +51,7 @@ pub(super) enum Cells {
 }
 
 /// The segments of the sizes on one side of zero.
-pub(super) struct Side {
+pub(crate) struct Side {
     /// The smallest size, then the upper end of each segment. Empty if no value is on this side.
     edges: Vec<f64>,
     last_knot: f64,

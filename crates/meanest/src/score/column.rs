@@ -1,23 +1,39 @@
 //! The values, or the denominators, of all the arms: their score, and the cap of the reference.
 
-use meanest_evt::Sample;
+use meanest_evt::{Sample, Summary};
 use rayon::prelude::*;
 
-use super::arm::compact;
-use super::reference::cap_of;
-use super::score::Part;
-use super::shape::Directions;
+use super::part::{Directions, Part};
 use crate::Error;
+
+/// Past this many rows, a summary is quicker than a sort.
+const MOST_ROWS: usize = 1 << 18;
+
+/// The quantile of the positive values at which the reference result is capped, as A/B platforms commonly do.
+pub(crate) const CAP_QUANTILE: f64 = 0.999;
+
+/// The 99.9th percentile of a sample's positive values.
+pub(crate) fn cap_of(all: &Sample<'_>) -> f64 {
+    all.positive_quantile(CAP_QUANTILE).unwrap_or(all.max())
+}
+
+/// A sample's distribution: its distinct values in order, or its summary if it is long.
+pub(crate) fn compact(sample: &Sample<'_>) -> Result<Sample<'static>, Error> {
+    if sample.values().len() > MOST_ROWS {
+        return Ok(Summary::of(sample)?.to_sample()?);
+    }
+    Ok(Sample::from_pairs(sample.ordered().iter())?.with_binning(sample.is_binned()))
+}
 
 /// One figure for each way of taking a value.
 #[derive(Clone, Copy, Default)]
-pub(super) struct Versions<T> {
+pub(crate) struct Versions<T> {
     pub scored: T,
     pub plain: T,
     pub capped: T,
 }
 
-pub(super) struct Column {
+pub(crate) struct Column {
     /// Each arm's distribution.
     pub samples: Vec<Sample<'static>>,
     /// Powers of two near the largest size, in which the sums are kept. The scores have the plain values'.

@@ -1,30 +1,10 @@
-//! The score that stands for each value: Fithian and Wager's tilt at a threshold of zero, to first order.
-//!
-//! # Model
-//! The arms' amounts have one shape. An arm may differ in how many units have an amount, and in the amounts' scale.
-//! Gains and losses are modelled apart.
-//!
-//! # Formula
-//! With κ an arm's bend, and x = y/κ for an amount y,
-//!
-//! ```text
-//! score(y) = κ [α b(x) + β h(x)]      h(x) = x/√(1 + x²)      b(x) = h(1000 x)
-//! ```
-//!
-//! h is a soft cap. b is 1 for any real amount, and fades for mere dust, so that a cent counts almost as a zero does.
-//!
-//! 1. The bends share one level, at which Σ h² is [`PAST_THE_BEND`] of Σ b over all the arms.
-//! 2. Their ratios are the arms' scales: they give every arm the same Σ h / Σ b.
-//! 3. α and β make the score's total, and its response to a rescaling, those of x itself over all the arms.
-//!
-//! So the mean score is the mean, and unlike a capped mean it follows both more amounts and larger ones in full.
+//! Fits the score of the gains, or of the losses, by the [three steps](super).
 
 use meanest_evt::Sample;
 use multiversion::multiversion;
 use nalgebra::{Vector2, Vector4};
 
-use super::root::outward;
-use super::shape::Directions;
+use crate::root::outward;
 
 /// On revenue this puts the bend near the amounts' 97th or 98th percentile. A lower bend has more power, and is misled more often
 /// by a change at the top: docs/comparison-method.md has the trade.
@@ -217,8 +197,17 @@ impl FeatureSums {
     }
 }
 
+/// Something for each of the shape check's two tests.
+#[derive(Clone, Copy)]
+pub(crate) struct Directions<T> {
+    /// A fourth root, which sees the small amounts.
+    pub small: T,
+    /// The amount itself, which sees the largest. This is Hausman's test of the model's mean against the plain one.
+    pub large: T,
+}
+
 /// The model of the gains, or of the losses.
-pub(super) struct Part {
+pub(crate) struct Part {
     /// 1 or −1.
     pub sign: f64,
     /// A factor on the scores, which only a background moves from 1.
