@@ -65,6 +65,15 @@ impl Design {
         designs
     }
 
+    /// The replicates for this design, where the smallest get `most`. The largest are a hundred times as slow.
+    pub fn replicates(&self, most: usize) -> usize {
+        most.div_ceil(match self.non_zero {
+            ..1000 => 1,
+            1000..10_000 => 2,
+            _ => 8,
+        })
+    }
+
     pub fn levels(&self) -> Vec<Level> {
         let metric = match self.metric {
             Metric::Mean => "mean",

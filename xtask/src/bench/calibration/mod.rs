@@ -43,7 +43,7 @@ fn rows_of(options: &Options, design: &Design) -> Vec<Row> {
         return Vec::new();
     }
     let stream = Level::name_of(&design.levels());
-    let replicates = repeat(options, &stream, options.replicates(), |rng| {
+    let replicates = repeat(options, &stream, design.replicates(options.replicates()), |rng| {
         let users = design.sizes().map(|size| Users::draw(design, size, rng));
         Vec::from_iter(effects.iter().map(|&effect| outcome(design, effect, &users)))
     });

@@ -23,7 +23,7 @@ pub fn same_law(options: &Options, real: &[RealSpend]) -> Table {
     let mut table = Table::new("false alarms", &header);
     let mut add =
         |name: String, split: u64, buyers: f64, trial: &(dyn Fn(&mut Pcg64) -> Trial + Sync)| {
-            let count = options.size(200, 4000);
+            let count = options.size(200, 1000);
             let tally =
                 Tally::run(options, &format!("{name} {split}"), count, 0.0, Field::Reported, trial);
             let described =

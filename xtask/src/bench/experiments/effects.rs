@@ -50,7 +50,7 @@ impl<'o> Effects<'o> {
 }
 
 pub fn rescaling(options: &Options) -> Table {
-    let mut effects = Effects::new(options, "rescaling", 4000);
+    let mut effects = Effects::new(options, "rescaling", 1000);
     for Spend { name, law, .. } in Spend::simulated() {
         let (control, treated) = (Users::usual(law.clone()), Users::usual(law.times(1.15)));
         effects.add_users(format!("{name}, spend × 1.15"), &control, &treated, None);
@@ -80,7 +80,7 @@ pub fn rescaling(options: &Options) -> Table {
 
 /// Effects that are not a rescaling.
 pub fn others(options: &Options) -> Table {
-    let mut effects = Effects::new(options, "other effects", 4000);
+    let mut effects = Effects::new(options, "other effects", 1000);
     for spend in Spend::simulated() {
         let control = Users::usual(spend.law.clone());
         let treatments = [
