@@ -65,15 +65,6 @@ pub enum Error {
         "its covariates are not those of the other arms; give each arm the same ones, in the same order"
     )]
     UnlikeCovariates,
-    /// The covariates would fit the values exactly, and leave nothing to measure the noise by.
-    #[error(
-        "two arms have only {units} units, too few to adjust for these covariates; leave some out"
-    )]
-    #[non_exhaustive]
-    TooManyCovariates {
-        /// The units in the two arms.
-        units: u64,
-    },
 }
 
 impl From<meanest_threshold::Error> for Error {

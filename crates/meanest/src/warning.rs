@@ -186,6 +186,14 @@ pub enum Warning {
         /// The χ² test's p-value.
         p_value: f64,
     },
+    /// Two arms have too few units for their covariates, so their comparison is not adjusted.
+    TooFewForCovariates,
+    /// A category has so many levels that only the commonest are adjusted for.
+    #[non_exhaustive]
+    ManyLevels {
+        /// How many are.
+        kept: usize,
+    },
 }
 
 impl Warning {
@@ -214,6 +222,7 @@ impl Warning {
             Self::LittleHistory { .. } => "little_history",
             Self::PowerOutOfReach => "power_out_of_reach",
             Self::CovariateImbalance { .. } => "covariate_imbalance",
+            Self::TooFewForCovariates | Self::ManyLevels { .. } => "covariate_unused",
             Self::DifferentShapes => "different_shapes",
             Self::UndefinedLift => "undefined_lift",
             Self::BeyondSupport { .. } => "beyond_support",
@@ -329,7 +338,7 @@ impl fmt::Display for Warning {
             ),
             Self::FewBuyers { count } => write!(
                 f,
-                "An arm has only {count} non-zero values, so its intervals are long and rough. \
+                "Non-zero values in one arm: only {count}. So its intervals are long and rough. \
                  Run the experiment for longer."
             ),
             Self::FewEvents { count } => write!(
@@ -360,6 +369,15 @@ impl fmt::Display for Warning {
                  adjusting for it hides the effect: leave it out. If not, assignment or logging is probably at fault.",
                 name.as_ref().map_or(format!("number {}", index + 1), |name| format!("{name:?}")),
                 if *p_value < 1e-9 { "p < 1e-9".into() } else { format!("p = {p_value:.1e}") }
+            ),
+            Self::TooFewForCovariates => f.write_str(
+                "Two arms have too few units for these covariates, so their comparison is not adjusted. \
+                 Each number or level needs eight units; leave some out.",
+            ),
+            Self::ManyLevels { kept } => write!(
+                f,
+                "A covariate has too many levels, so only the {kept} commonest are adjusted for. \
+                 Group them, or give each level's earlier mean as a number."
             ),
             Self::HistoryIgnored => {
                 f.write_str("The background is too unlike the arms to borrow from safely, so it was left out.")

@@ -5,18 +5,20 @@ use rayon::prelude::*;
 
 use super::arm::Arm;
 use super::fit::Fit;
+use super::regression::Regression;
 use super::results::MetricKind;
 use super::sums::{ArmSums, MISFIT, VALUE};
+use super::test::Test;
 use crate::diagnostics::top;
 use crate::interval::critical_value;
 use crate::{Diagnostics, Error, Estimate};
 
-/// The sides of the intervals suit `level` best.
-pub(super) fn estimates(fit: &Fit, arms: &[Arm<'_>], level: f64) -> Result<Vec<Estimate>, Error> {
-    let others = all_but_each(&fit.arms);
-    (0..arms.len())
-        .into_par_iter()
-        .map(|at| estimate(fit, at, &arms[at], &others[at], level))
+/// Each arm's regression against the rest.
+pub(super) fn against_the_rest(fit: &Fit) -> Vec<Regression> {
+    all_but_each(&fit.arms)
+        .par_iter()
+        .zip(&fit.arms)
+        .map(|(rest, arm)| fit.regression([rest, arm]))
         .collect()
 }
 
@@ -36,22 +38,23 @@ fn all_but_each(arms: &[ArmSums]) -> Vec<ArmSums> {
     before
 }
 
-fn estimate(
+/// The figure of the arm `at` this index. The sides of its interval suit `level` best.
+pub(super) fn estimate(
     fit: &Fit,
     at: usize,
     arm: &Arm<'_>,
-    others: &ArmSums,
+    regression: &Regression,
     level: f64,
 ) -> Result<Estimate, Error> {
-    let (sample, regression) = (&fit.values.samples[at], fit.regression([others, &fit.arms[at]])?);
-    let test = fit.test(&regression, regression.plain_weight());
+    let sample = &fit.values.samples[at];
+    let test = Test::new(regression, regression.plain_weight(), fit.setting());
     let critical = critical_value(level, test.freedom)?;
     let (figure, std_error, [low, high]) = test.figure(critical);
     if fit.kind == MetricKind::Binary {
         return share(sample, figure, std_error, level);
     }
     // Hall's (1992) correction for the skew of a mean, on the side where large values may not have come yet.
-    let all = others.merge(&fit.arms[at]);
+    let all = regression.arms[0].merge(&regression.arms[1]);
     let unseen =
         all.skewness_of_mean(VALUE.plain) * (2.0 * critical.powi(2) + 1.0) / (6.0 * critical);
     let per = arm.mean_denominator();

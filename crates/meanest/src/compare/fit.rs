@@ -8,7 +8,7 @@ use super::arm::Arm;
 use super::regression::Regression;
 use super::results::MetricKind;
 use super::sums::{ArmSums, Pass, RESPONSES};
-use super::test::Test;
+use super::test::Setting;
 use crate::Error;
 use crate::covariate::{Basis, Cells};
 use crate::score::Column;
@@ -26,14 +26,23 @@ pub(super) struct Fit {
 impl Fit {
     /// Fits the scores and cuts the covariates into cells, and then passes over the rows once.
     pub fn new(arms: &[Arm<'_>], background: Option<&Background<'_>>) -> Result<Self, Error> {
+        Self::with_scores(arms, background, true)
+    }
+
+    /// The references need no `scores`.
+    pub fn with_scores(
+        arms: &[Arm<'_>],
+        background: Option<&Background<'_>>,
+        scores: bool,
+    ) -> Result<Self, Error> {
         let kind = arms.iter().map(Arm::kind).find(|&kind| kind != MetricKind::Binary);
         let kind = kind.unwrap_or(MetricKind::Binary);
         let columns = || {
             let values = arms.iter().map(Arm::sample).collect();
             let denominators: Option<_> = arms.iter().map(|arm| arm.denominator.as_ref()).collect();
             Ok::<_, Error>((
-                Column::fit(values, kind != MetricKind::Binary)?,
-                denominators.map(|samples| Column::fit(samples, true)).transpose()?,
+                Column::fit(values, scores && kind != MetricKind::Binary)?,
+                denominators.map(|samples| Column::fit(samples, scores)).transpose()?,
             ))
         };
         let cut =
@@ -76,16 +85,26 @@ impl Fit {
         self.arms.iter().map(counts).collect()
     }
 
-    /// The regression of two arms, the control first, on the covariates' layers.
-    pub fn regression(&self, arms: [&ArmSums; 2]) -> Result<Regression, Error> {
-        Regression::new(arms, &self.design(Basis::Layers))
+    /// The regression of two arms, the control first, on the richest basis that they have the units for.
+    pub fn regression(&self, arms: [&ArmSums; 2]) -> Regression {
+        let none = DMatrix::identity(RESPONSES, self.arms[0].moments.mean.len());
+        let mut bases = [Basis::Layers, Basis::CappedLinear].into_iter();
+        let adjusted = bases.find_map(|basis| {
+            Some(Regression::new(arms, &self.design(basis))).filter(Regression::is_supported)
+        });
+        adjusted
+            .unwrap_or_else(|| Regression { is_unadjusted: true, ..Regression::new(arms, &none) })
     }
 
-    /// The test on (1 − ω) × score + ω × value, where ω is `plain_weight`.
-    pub fn test(&self, regression: &Regression, plain_weight: f64) -> Test {
-        let unit =
-            self.values.units.plain / self.denominators.as_ref().map_or(1.0, |it| it.units.plain);
-        Test::new(regression, plain_weight, self.kind, self.variance_power(), unit)
+    pub fn setting(&self) -> Setting {
+        let columns = [&self.values].into_iter().chain(&self.denominators);
+        Setting {
+            is_share: self.kind == MetricKind::Binary,
+            power: self.variance_power(),
+            unit: self.values.units.plain
+                / self.denominators.as_ref().map_or(1.0, |it| it.units.plain),
+            unscored_variance: columns.map(Column::unscored_variance).sum(),
+        }
     }
 
     /// Tweedie's power p, with which an arm's variance grows as its mean does. It is 1 where the variance comes from
@@ -109,7 +128,7 @@ fn borrow(values: &mut Column, background: &Background<'_>) -> Result<Option<f64
     let own = Sample::pooled(&values.samples)?;
     let both = [own, Sample::from_pairs(background.iter())?].map(Arm::new);
     let fit = Fit::new(&both, None)?;
-    let weight = 1.0 - fit.regression([&fit.arms[0], &fit.arms[1]])?.plain_weight();
+    let weight = 1.0 - fit.regression([&fit.arms[0], &fit.arms[1]]).plain_weight();
     let mut lent = 0.0;
     for part in &mut values.parts {
         let Some(joint) = fit
@@ -120,7 +139,9 @@ fn borrow(values: &mut Column, background: &Background<'_>) -> Result<Option<f64
         else {
             continue;
         };
-        part.level += weight * (joint.scored_total(0) / joint.plain_total(0) - 1.0);
+        let own: f64 = (0..values.samples.len()).map(|arm| part.scored_total(arm)).sum();
+        part.level += weight
+            * (joint.scored_total(0) / own * (fit.values.units.plain / values.units.plain) - 1.0);
         lent += weight * (joint.count() - part.count());
     }
     Ok((weight >= 0.5 && lent >= 1.0).then_some(lent))

@@ -41,15 +41,16 @@ impl<F: Fn(f64) -> Statistic> Family<F> {
                 let Statistic { value, std_error } = (self.statistic)(at);
                 -direction * value - critical * std_error
             };
+            // Where the estimate has no error, as when an arm is all zeros, the hypotheses just beside it may have some.
+            let beside = estimate
+                + if step == 0.0 { direction * 1e-8 * estimate.abs().max(self.slope) } else { 0.0 };
             let is_towards_null = direction * (null - estimate) > 0.0;
-            let start = if is_towards_null && rejection(null) <= 0.0 { null } else { estimate };
-            let is_exact = step == 0.0
-                && rejection(estimate + direction * 1e-8 * estimate.abs().max(self.slope)) > 0.0;
+            let start = if is_towards_null && rejection(null) <= 0.0 { null } else { beside };
             let at_start = rejection(start);
-            if is_exact || at_start > 0.0 {
-                Some(start)
-            } else if is_towards_null && start == estimate {
-                Some(bracketed_root(rejection, null, estimate))
+            if at_start > 0.0 || direction * (start - self.limits[side]) > 0.0 {
+                Some(estimate)
+            } else if is_towards_null && start == beside {
+                Some(bracketed_root(rejection, null, beside))
             } else {
                 outward(rejection, start, at_start, step, self.limits[side])
             }

@@ -4,7 +4,9 @@ use nalgebra::{DMatrix, DVector};
 
 use super::inference::StdError;
 use super::sums::{ArmSums, CoMoments, RESPONSES};
-use crate::Error;
+
+/// With fewer units than this for each regressor, the slopes fit noise, and predict far outside the data.
+const UNITS_PER_SLOPE: f64 = 8.0;
 
 pub(super) struct Regression {
     /// For the control and the arm: the responses, and then what the covariates predict of each in two parts. The
@@ -14,21 +16,20 @@ pub(super) struct Regression {
     pub freedom: f64,
     /// The factor on a variance that pays for fitting the slopes.
     pub inflation: f64,
+    /// Whether there are covariates, but too few units to use them.
+    pub is_unadjusted: bool,
 }
 
 impl Regression {
     /// # Formula
     /// With S the regressors' sums of squares within the arms, q its rank and g the gap between the arms' means of them,
     /// the inflation is (N − 2)/(N − 2 − q) × [1 + gᵀS⁻¹g/(1/n₀ + 1/n₁)].
-    pub fn new(arms: [&ArmSums; 2], design: &DMatrix<f64>) -> Result<Self, Error> {
+    pub fn new(arms: [&ArmSums; 2], design: &DMatrix<f64>) -> Self {
         let [control, arm] = arms.map(|arm| arm.moments.mapped(design));
         let (within, count) = (&control.squares + &arm.squares, control.count + arm.count);
         let inverse = Inverse::new(&within, count);
         let root = &inverse.root;
         let freedom = count - 2.0 - root.ncols() as f64;
-        if freedom < 1.0 {
-            return Err(Error::TooManyCovariates { units: count as u64 });
-        }
         let gap: DVector<f64> = (&arm.mean - &control.mean).rows_range(RESPONSES..).into();
         let distance =
             root.tr_mul(&gap).norm_squared() / (control.count.recip() + arm.count.recip());
@@ -45,11 +46,17 @@ impl Regression {
             moments: moments.mapped(&with_predictions),
             ..*of
         };
-        Ok(Self {
+        Self {
+            is_unadjusted: false,
             arms: [fitted(control, arms[0]), fitted(arm, arms[1])],
             freedom,
             inflation: (count - 2.0) / freedom * (1.0 + distance),
-        })
+        }
+    }
+
+    pub fn is_supported(&self) -> bool {
+        let count = self.arms[0].moments.count + self.arms[1].moments.count;
+        UNITS_PER_SLOPE * (count - 2.0 - self.freedom) <= count
     }
 
     /// The degrees of freedom of a contrast with these variances: Satterthwaite's, and at most the residuals'.
@@ -75,7 +82,7 @@ impl Inverse {
         if regressors.is_empty() {
             return Self { root: DMatrix::zeros(0, 0) };
         }
-        // A regressor is at most 1 in size, so a smaller variance is rounding.
+        // A regressor varies over a range of about 1, so a smaller variance is rounding.
         let scale = |sum: f64| if sum > 1e-12 * count { sum.sqrt().recip() } else { 0.0 };
         let scales = DMatrix::from_diagonal(&regressors.diagonal().map(scale));
         let correlation = (&scales * regressors * &scales).symmetric_eigen();

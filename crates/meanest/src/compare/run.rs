@@ -2,15 +2,18 @@ use meanest_evt::{Background, Error as InputError, Moments, Sample};
 use rayon::prelude::*;
 
 use super::arm::Arm;
-use super::estimates::estimates;
+use super::estimates::{against_the_rest, estimate};
 use super::fit::Fit;
 use super::inference::Inference;
 use super::reference::Reference;
+use super::regression::Regression;
 use super::results::{
     Comparison, Effect, Evidence, Experiment, MetricKind, TippingPoint, adjust_together,
     free_p_value,
 };
+use super::test::Test;
 use super::testing::{Adjustment, balance, sample_ratio};
+use crate::covariate::Cells;
 use crate::diagnostics::FEW_POSITIVES;
 use crate::estimate::require_two;
 use crate::{Error, Interval, Warning};
@@ -77,7 +80,7 @@ impl Compare {
     /// arms' means and the difference if it has their shape.
     ///
     /// # Errors
-    /// If there are under two arms, an arm has one value, the arms' covariates differ or are too many, only some have
+    /// If there are under two arms, an arm has one value, the arms' covariates differ, only some have
     /// denominators, a ratio is given a background, or a setting is invalid.
     pub fn run(
         &self,
@@ -92,9 +95,14 @@ impl Compare {
             self.expected_split.as_ref().map(|shares| sample_ratio(&sizes, shares)).transpose()?;
 
         let fit = Fit::new(arms, background)?;
+        let rest = against_the_rest(&fit);
         let others = (0..arms.len()).into_par_iter().filter(|&arm| arm != control);
-        let comparisons: Vec<_> =
-            others.map(|arm| compare(&fit, [control, arm], &inference)).collect();
+        let pairs: Vec<_> =
+            others.map(|arm| (arm, fit.regression([&fit.arms[control], &fit.arms[arm]]))).collect();
+        let comparisons: Vec<_> = pairs
+            .par_iter()
+            .map(|(arm, pair)| compare(&fit, [control, *arm], pair, &rest, &inference))
+            .collect();
         let comparisons = comparisons.into_iter().collect::<Result<Vec<_>, _>>()?;
         let mut warnings = Vec::new();
         if background.is_some() && fit.borrowed.is_none() {
@@ -104,9 +112,21 @@ impl Compare {
             split.filter(|&it| it < CHECK_LEVEL).map(|p_value| Warning::SampleRatio { p_value }),
         );
         warnings.extend(imbalances(&fit, &arms[0]).chain(cautions(&fit, &comparisons)));
-        let estimates = estimates(&fit, arms, self.level)?.into_iter();
+        warnings.extend(
+            fit.cells.iter().find_map(Cells::crowded).map(|kept| Warning::ManyLevels { kept }),
+        );
+        warnings.extend(
+            pairs
+                .iter()
+                .any(|(_, pair)| pair.is_unadjusted)
+                .then_some(Warning::TooFewForCovariates),
+        );
+        let estimate = |at: usize| {
+            Ok(estimate(&fit, at, &arms[at], &rest[at], self.level)?.widened(inference.widening()))
+        };
+        let estimates: Vec<_> = (0..arms.len()).into_par_iter().map(estimate).collect();
         let mut experiment = Experiment {
-            arms: estimates.map(|estimate| estimate.widened(inference.widening())).collect(),
+            arms: estimates.into_iter().collect::<Result<_, Error>>()?,
             comparisons,
             kind: fit.kind,
             level: self.level,
@@ -124,13 +144,15 @@ impl Compare {
         arms: &[Arm<'_>; 2],
         reference: Option<Reference>,
     ) -> Result<f64, Error> {
-        let (fit, inference) = (Fit::new(arms, None)?, Inference::fixed(self.level)?);
+        let (fit, inference) =
+            (Fit::with_scores(arms, None, reference.is_none())?, Inference::fixed(self.level)?);
         let candidates = if let Some(reference) = reference {
             let contrast = reference.contrast(&fit, [0, 1], &inference)?;
             vec![contrast.p_value.copysign(contrast.value)]
         } else {
-            let regression = fit.regression([&fit.arms[0], &fit.arms[1]])?;
-            let p_value = |weight| fit.test(&regression, weight).signed_p_value(&inference);
+            let regression = fit.regression([&fit.arms[0], &fit.arms[1]]);
+            let p_value =
+                |weight| Test::new(&regression, weight, fit.setting()).signed_p_value(&inference);
             let (model, plain) = (p_value(regression.plain_weight())?, p_value(1.0)?);
             vec![free_p_value(model, plain).copysign(plain), model]
         };
@@ -180,13 +202,24 @@ fn check(arms: &[Arm<'_>], control: usize, has_background: bool) -> Result<(), E
     Ok(())
 }
 
-/// The second of two `arms` against the first. Its evidence is settled later, with the other comparisons'.
-fn compare(fit: &Fit, arms: [usize; 2], inference: &Inference) -> Result<Comparison, Error> {
-    let regression = fit.regression(arms.map(|arm| &fit.arms[arm]))?;
+/// The second of two `arms` against the first, from their regression and each arm's against the `rest`. Its evidence is
+/// settled later, with the other comparisons'.
+fn compare(
+    fit: &Fit,
+    arms: [usize; 2],
+    regression: &Regression,
+    rest: &[Regression],
+    inference: &Inference,
+) -> Result<Comparison, Error> {
     let plain_weight = regression.plain_weight();
-    let test = fit.test(&regression, plain_weight);
-    let Effect { difference, lift } = test.effect(inference)?;
-    let plain = fit.test(&regression, 1.0).effect(inference)?;
+    let [mut test, plain] =
+        [plain_weight, 1.0].map(|weight| Test::new(regression, weight, fit.setting()));
+    // The scores' level is that of all the arms. As far as the others differ in shape, these two keep their own.
+    let apart = arms.map(|arm| rest[arm].plain_weight()).into_iter().fold(0.0, f64::max);
+    if rest.len() > 2 && test.level() > 0.0 {
+        test.unit *= (plain.level() / test.level()).powf(apart);
+    }
+    let (Effect { difference, lift }, plain) = (test.effect(inference)?, plain.effect(inference)?);
     let top = top_share(&fit.values.samples[arms[1]]) * test.arm_size() * test.unit;
     let reference = |reference: Reference| reference.contrast(fit, arms, inference);
     Ok(Comparison {

@@ -18,7 +18,6 @@ use nalgebra::{DMatrix, Matrix6, Vector6};
 
 use super::inference::StdError;
 use super::regression::Regression;
-use super::results::MetricKind;
 use super::sums::{ArmSums, DENOMINATOR, RESPONSES, VALUE, sum_of_squares};
 
 /// The pooled variance has half its say when the smaller arm's own has this many effective degrees of freedom, and so is
@@ -28,6 +27,9 @@ const PRECISE: f64 = 100.0;
 /// An arm's slopes are magnified to the other's scale as if it were at least this share of the two arms' size. An arm
 /// with next to nothing has only noise to magnify.
 const LEAST_SIZE: f64 = 0.25;
+
+/// With no freak, heavy-tailed values are up to about this many times as noisy as their scores.
+const USUAL_NOISE: f64 = 3.0;
 
 /// Something for the control, then for the arm.
 type Both = [f64; 2];
@@ -63,6 +65,11 @@ impl ArmMoments {
         }
     }
 
+    /// The sum of the squares of value − figure × denominator.
+    fn spread(&self) -> f64 {
+        sum_of_squares(&self.squares, &residual(self.figure))
+    }
+
     /// The total of its denominators, or its count.
     fn exposure(&self) -> f64 {
         self.count * self.mean.y
@@ -95,6 +102,16 @@ pub(super) struct Statistic {
     pub std_error: f64,
 }
 
+/// What all of an experiment's tests have in common.
+#[derive(Clone, Copy)]
+pub(super) struct Setting {
+    pub is_share: bool,
+    /// Tweedie's p.
+    pub power: f64,
+    pub unit: f64,
+    pub unscored_variance: f64,
+}
+
 pub(super) struct Test {
     arms: [ArmMoments; 2],
     /// The arms' shares of the exposure, and the figure and the size of the two together.
@@ -121,12 +138,10 @@ impl Test {
     pub fn new(
         regression: &Regression,
         plain_weight: f64,
-        kind: MetricKind,
-        power: f64,
-        unit: f64,
+        Setting { is_share, power, unit, unscored_variance }: Setting,
     ) -> Self {
-        let [arms, plain] = [plain_weight, 1.0]
-            .map(|weight| regression.arms.each_ref().map(|arm| ArmMoments::new(arm, weight)));
+        let plain_weight = share_of_values(regression, plain_weight);
+        let arms = regression.arms.each_ref().map(|arm| ArmMoments::new(arm, plain_weight));
         let exposure = arms[0].exposure() + arms[1].exposure();
         let shares = arms.each_ref().map(|arm| arm.exposure() / exposure);
         let unit_shares = arms.each_ref().map(|arm| arm.count / (arms[0].count + arms[1].count));
@@ -134,25 +149,19 @@ impl Test {
             |of: fn(&ArmMoments) -> f64| shares[0] * of(&arms[0]) + shares[1] * of(&arms[1]);
         let (figure, size) = (overall(|arm| arm.figure), overall(|arm| arm.size));
 
-        let squares = |arm: &ArmMoments| sum_of_squares(&arm.squares, &residual(arm.figure));
-        let relative = |arms: &[ArmMoments; 2]| {
-            if size > 0.0 {
-                arms.iter().map(squares).sum::<f64>() / (exposure * size).powi(2)
-            } else {
-                0.0
-            }
-        };
+        let squares: f64 = arms.iter().map(ArmMoments::spread).sum();
+        let own_variance = if size > 0.0 { squares / (exposure * size).powi(2) } else { 0.0 };
+        let unscored_variance = (1.0 - plain_weight).powi(2) * unscored_variance;
         let precision = |response: usize| variance_freedom(&regression.arms, response);
         let precision =
             (1.0 - plain_weight) * precision(VALUE.scored) + plain_weight * precision(VALUE.plain);
-        let is_share = kind == MetricKind::Binary;
         Self {
             freedom: regression.freedom_of(arms.each_ref().map(|arm| arm.count.recip())),
             is_share,
             inflation: regression.inflation,
             pooled_say: if is_share { 1.0 } else { (1.0 + (precision / PRECISE).powi(2)).recip() },
-            level_variance: relative(&plain),
-            unscored_variance: (relative(&plain) - relative(&arms)).max(0.0),
+            level_variance: own_variance + unscored_variance,
+            unscored_variance,
             densities: densities(&arms, unit_shares),
             unit_shares,
             arms,
@@ -162,6 +171,11 @@ impl Test {
             unit,
             power,
         }
+    }
+
+    /// The size of both arms together, in the data's units.
+    pub fn level(&self) -> f64 {
+        self.size * self.unit
     }
 
     pub fn arm_size(&self) -> f64 {
@@ -296,11 +310,20 @@ impl Test {
             let largest = hypothesis.sizes[0].max(hypothesis.sizes[1]);
             let growth = hypothesis.sizes.map(|size| (size / largest).powf(self.power));
             let expected = control.exposure() * growth[0] + arm.exposure() * growth[1];
-            let dispersion = squares / expected * count / (count - 2.0);
+            // As in the test of two shares, the part of the variance that is in the counts is measured about the hypothesis.
+            let between = |side: usize| {
+                let (arm, residual) =
+                    (&self.arms[side], residuals[side].dot(&self.arms[side].mean));
+                let adjusted =
+                    (self.adjusted(adjustment)[side] - hypothesis.figures[side]) * arm.mean.y;
+                arm.count * residual.abs().min(adjusted.abs()).powi(2)
+            };
+            let dispersion = (squares + (2.0 - self.power) * (between(0) + between(1))) / expected
+                * count
+                / (count - 2.0);
             [0, 1].map(|side| {
-                dispersion
-                    * growth[side]
-                    * (-2.0 / 3.0 * (self.power - 1.0) * distances[side]).exp()
+                let carried = (-2.0 / 3.0 * (self.power - 1.0) * distances[side]).exp();
+                (dispersion * growth[side] * carried).max(self.unmet_variance(side, hypothesis))
             })
         };
         let of_arm = |side: usize| {
@@ -323,15 +346,29 @@ impl Test {
         })
     }
 
+    /// An arm with next to no amounts says nothing of their scale. What it lacks of its size under the hypothesis may then
+    /// be a few amounts like the other arm's, whose variance is Poisson's. This fades from three amounts on.
+    fn unmet_variance(&self, side: usize, Hypothesis { sizes, .. }: &Hypothesis) -> f64 {
+        let total = |arm: &ArmMoments| arm.size * arm.exposure();
+        let squares = |arm: &ArmMoments| arm.squares.m11 + arm.count * arm.mean.x * arm.mean.x;
+        let (arm, other) = (&self.arms[side], &self.arms[1 - side]);
+        let amounts = total(arm).powi(2) / squares(arm).max(f64::MIN_POSITIVE);
+        let size =
+            self.size * sizes[side] / (self.shares[0] * sizes[0] + self.shares[1] * sizes[1]);
+        let amount = other.spread() / total(other).max(f64::MIN_POSITIVE);
+        (size - arm.size).max(0.0) * amount / (1.0 + (amounts / 3.0).powi(4))
+    }
+
     fn separate_variance(&self, weights: Both, adjustment: &Adjustment, distances: Both) -> f64 {
         let slopes = self.slopes(weights, adjustment);
         let slope = self.unit_shares[1] * slopes[0] + self.unit_shares[0] * slopes[1];
         let variance = |side: usize| {
             let (arm, weight) = (&self.arms[side], weights[side]);
-            let influence =
-                adjustment.residuals[side] * (weight / arm.mean.y) - adjustment.prediction * slope;
+            // The prediction is at the hypothesis already.
+            let mut residual = adjustment.residuals[side];
+            residual.x *= (self.power / 3.0 * distances[side]).exp();
+            let influence = residual * (weight / arm.mean.y) - adjustment.prediction * slope;
             sum_of_squares(&arm.squares, &influence) / arm.count / (arm.count - 1.0)
-                * (2.0 / 3.0 * self.power * distances[side]).exp()
         };
         variance(0) + variance(1)
     }
@@ -346,6 +383,19 @@ impl Test {
         let unseen = if self.is_share { 0.0 } else { 3.0 * (-offset * excess).max(0.0) };
         hypothesis.at_level.powi(2) * self.unscored_variance + unseen * self.level_variance
     }
+}
+
+/// The share of the values in a blend that has moved this `weight` of the way to them. Where a freak makes them far
+/// noisier than the scores, even a little would swamp those, so the noise is made to grow geometrically with the weight.
+fn share_of_values(regression: &Regression, weight: f64) -> f64 {
+    let spread = |weight| {
+        regression.arms.iter().map(|arm| ArmMoments::new(arm, weight).spread()).sum::<f64>()
+    };
+    if weight == 0.0 || weight == 1.0 {
+        return weight;
+    }
+    let excess = ((spread(1.0) / spread(0.0)).sqrt() / USUAL_NOISE).ln().min(100.0);
+    if excess > 0.0 { (weight * excess).exp_m1() / excess.exp_m1() } else { weight }
 }
 
 /// Picks out value − figure × denominator.

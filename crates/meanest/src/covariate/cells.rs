@@ -12,13 +12,12 @@ use super::Covariate;
 use crate::Error;
 use crate::score::{CAP_QUANTILE, compact};
 
-/// The quantiles at which a fitted function may bend. They crowd at the top, where a heavy tail has its variance. It is
-/// flat past the last, so that no freak sways it.
+/// The quantiles at which a fitted function may bend. They crowd at the top, where a heavy tail has its variance.
 const KNOTS: [f64; 6] = [0.25, 0.5, 0.75, 0.9, 0.97, 0.995];
 /// A regressor rests on at least this many units. With fewer it would fit their noise, and hide any effect on them.
 const LEAST_SUPPORT: u64 = 5;
-/// Only the commonest levels of a category have cells of their own.
-const MOST_LEVELS: usize = 100;
+/// Only the commonest levels of a category have cells of their own, since the work grows with the cube of their number.
+const MOST_LEVELS: usize = 250;
 
 const UNKNOWN: usize = 0;
 /// The cell of zeros, or of a category's rare levels.
@@ -47,6 +46,8 @@ pub(crate) enum Cells {
     Categorical {
         cells: Vec<u32>,
         count: usize,
+        /// Whether some levels with enough units have none of their own.
+        is_crowded: bool,
     },
 }
 
@@ -54,7 +55,7 @@ pub(crate) enum Cells {
 pub(crate) struct Side {
     /// The smallest size, then the upper end of each segment. Empty if no value is on this side.
     edges: Vec<f64>,
-    last_knot: f64,
+    knots: Vec<f64>,
     cap: f64,
     units: u64,
     first_cell: usize,
@@ -64,7 +65,7 @@ impl Side {
     /// `largest(rank)` is the size at that rank from the top, of `units` in all.
     fn new(units: u64, first_cell: usize, largest: impl Fn(u64) -> f64) -> Self {
         if units == 0 {
-            return Self { edges: Vec::new(), last_knot: 0.0, cap: 0.0, units, first_cell };
+            return Self { edges: Vec::new(), knots: Vec::new(), cap: 0.0, units, first_cell };
         }
         let rank = |level: f64| units + 1 - (level * units as f64 - 1e-9).ceil() as u64;
         let knots = KNOTS.map(|level| largest(rank(level).max(LEAST_SUPPORT).min(units)));
@@ -73,7 +74,7 @@ impl Side {
         edges.dedup();
         // A side with one size is one segment, of no width.
         edges.resize(edges.len().max(2), cap);
-        Self { edges, last_knot: knots[KNOTS.len() - 1], cap, units, first_cell }
+        Self { edges, knots: knots.to_vec(), cap, units, first_cell }
     }
 
     fn end_cell(&self) -> usize {
@@ -88,15 +89,22 @@ impl Side {
         }
     }
 
-    /// Steps from 0 to 1: at zero itself, and across each segment up to the last knot.
+    /// Steps from 0 to 1: at zero itself, from each knot to the next, and from the last to the largest size.
     fn layers(&self, blank: &Regressor) -> Vec<Regressor> {
-        let edges = if self.units < LEAST_SUPPORT { &[] } else { &self.edges[..] };
-        let step = |&top: &f64| {
+        if self.units < LEAST_SUPPORT {
+            return Vec::new();
+        }
+        let mut bends =
+            [&self.edges[..1], &self.knots, &self.edges[self.edges.len() - 1..]].concat();
+        bends.dedup();
+        let layer = |at: &dyn Fn(f64) -> f64| {
             let mut regressor = blank.clone();
-            self.add_to(&mut regressor, |edge| f64::from(edge >= top));
+            self.add_to(&mut regressor, at);
             regressor
         };
-        edges.iter().take_while(|&&edge| edge <= self.last_knot).map(step).collect()
+        let ramp =
+            |ends: &[f64]| layer(&|edge| ((edge - ends[0]) / (ends[1] - ends[0])).clamp(0.0, 1.0));
+        bends.windows(2).map(ramp).chain([layer(&|_| 1.0)]).collect()
     }
 }
 
@@ -139,7 +147,16 @@ impl Cells {
         for (cell, _) in cells.iter_mut().zip(units).filter(|&(_, units)| units >= bar) {
             (*cell, count) = (count as u32, count + 1);
         }
-        Self::Categorical { cells, count }
+        Self::Categorical { cells, count, is_crowded: common.len() > MOST_LEVELS }
+    }
+
+    /// How many levels have cells of their own, if more have the units for that.
+    pub fn crowded(&self) -> Option<usize> {
+        if let Self::Categorical { count, is_crowded: true, .. } = self {
+            Some(count - BASE - 1)
+        } else {
+            None
+        }
     }
 
     pub fn count(&self) -> usize {
@@ -194,11 +211,24 @@ impl Cells {
                 regressors.extend([positive, negative].map(|side| side.layers(&blank)).concat());
             }
             Self::Numeric { positive, negative } => {
-                let top = |side: &Side| side.edges.last().copied().unwrap_or(0.0);
-                let cap = if basis == Basis::Linear { top(positive) } else { positive.cap };
-                let (mut line, unit) = (blank.clone(), cap.max(top(negative)));
-                positive.add_to(&mut line, |size| size.min(cap) / unit);
-                negative.add_to(&mut line, |size| -size / unit);
+                let sizes =
+                    |side: &Side| side.edges.first().copied().zip(side.edges.last().copied());
+                let cap = if basis == Basis::Linear { f64::MAX } else { positive.cap };
+                // Measured from the least value over their range, a large offset costs no digits.
+                let least =
+                    sizes(negative).map_or(sizes(positive).unwrap_or_default().0, |it| -it.1);
+                let most = sizes(positive)
+                    .map_or(-sizes(negative).unwrap_or_default().0, |it| it.1.min(cap));
+                let range = if most > least {
+                    most / 2.0 - least / 2.0
+                } else {
+                    most.abs().max(f64::MIN_POSITIVE)
+                };
+                let (mut line, at) =
+                    (blank.clone(), |value: f64| (value / 2.0 - least / 2.0) / range);
+                line[2 * BASE] = at(0.0);
+                positive.add_to(&mut line, |size| at(size.min(cap)));
+                negative.add_to(&mut line, |size| at(-size));
                 regressors.push(line);
             }
         }

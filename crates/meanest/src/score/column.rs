@@ -62,11 +62,21 @@ impl Column {
         let fit_parts = || signs.filter_map(|sign| Part::fit(&arms, sign, unit)).collect();
         let (parts, cap): (Vec<Part>, _) = rayon::join(fit_parts, || cap_of(&all));
         let capped = unit_for(cap.abs().max(all.min().abs()));
-        let size = |part: &Part| (0..arms.len()).map(|arm| part.plain_total(arm)).sum::<f64>();
+        let size =
+            |part: &Part| (0..arms.len()).map(|arm| part.scored_total(arm).abs()).sum::<f64>();
         let shares =
             parts.iter().map(|part| size(part) / parts.iter().map(size).sum::<f64>()).collect();
         let (units, count) = (Versions { scored: unit, plain: unit, capped }, all.count() as f64);
         Ok(Self { samples, units, cap, parts, shares, count })
+    }
+
+    /// That of [each part](Part::unscored_variance), relative to the two together.
+    pub fn unscored_variance(&self) -> f64 {
+        self.parts
+            .iter()
+            .zip(&self.shares)
+            .map(|(part, share)| share * share * part.unscored_variance())
+            .sum()
     }
 
     /// The total of an arm's losses, as a positive number of units.

@@ -15,7 +15,8 @@
 //!
 //! 1. The bends share one level, at which Σ h² is 5% of Σ b over all the arms.
 //! 2. Their ratios are the arms' scales: they give every arm the same Σ h / Σ b.
-//! 3. α and β make the score's total, and its response to a rescaling, those of x itself over all the arms.
+//! 3. α and β make the score's total, and its response to a rescaling, those of x itself over all the arms. Only a
+//!    freak is capped for that.
 //!
 //! So the mean score is the mean, and unlike a capped mean it follows both more amounts and larger ones in full.
 

@@ -2,7 +2,7 @@
 
 use meanest_evt::Sample;
 use multiversion::multiversion;
-use nalgebra::{Vector2, Vector4};
+use nalgebra::{Matrix2, Vector2, Vector4};
 
 use crate::root::outward;
 
@@ -13,6 +13,10 @@ const PAST_THE_BEND: f64 = 0.05;
 const DUST: f64 = 1000.0;
 /// The shape check's fourth root straightens below this share of the mean capped amount, so that a cent does not move it.
 const ROOT_OFFSET: f64 = 0.01;
+/// So that no freak in one arm sets the level of them all, the two largest amounts count there as at most
+const FREAKS: usize = 2;
+/// this many times the next, which a real tail seldom passes by much.
+const FREAK_RATIO: f64 = 3.0;
 /// Ratios of amounts are kept within this, so that their squares are finite.
 const WIDEST: f64 = 1e60;
 /// The second round of steps 1 and 2 sees amounts whose scales the first has undone, and a third changes next to nothing.
@@ -150,31 +154,65 @@ struct FeatureSums {
     totals: Vector4<f64>,
     /// Of x f′(x), by which each total responds to a rescaling.
     responses: Vector4<f64>,
-    /// Of h².
+    /// Of the products of b and h.
+    products: Matrix2<f64>,
+    /// Of x².
     squares: f64,
+    /// Of x, with no cap on freaks.
+    plain: f64,
 }
 
+/// x counts as at most `ceiling`.
 #[multiversion(targets("x86_64+avx512f+avx512dq+avx512vl", "x86_64+avx2"))]
-fn feature_sums(amounts: &Amounts, bend: f64, offset: f64) -> FeatureSums {
-    let (mut sums, inverse) = ([[0.0; LANES]; 8], bend.recip());
+fn feature_sums(amounts: &Amounts, bend: f64, offset: f64, ceiling: f64) -> FeatureSums {
+    let (mut sums, inverse) = ([[0.0; LANES]; 12], bend.recip());
     for (values, counts) in amounts.values.iter().zip(&amounts.counts) {
         for lane in 0..LANES {
-            let [b, h, root, x] = features(values[lane] * inverse, offset);
-            let slope = h * (1.0 - h * h);
+            let [b, h, root, plain] = features(values[lane] * inverse, offset);
+            let (x, slope) = (if plain < ceiling { plain } else { ceiling }, h * (1.0 - h * h));
             let root_slope = slope * (root + offset.sqrt().sqrt()) / (4.0 * (h + offset));
-            for (sum, term) in
-                sums.iter_mut().zip([b, h, root, x, b * (1.0 - b * b), slope, root_slope, h * h])
-            {
+            let terms = [
+                b,
+                h,
+                root,
+                x,
+                b * (1.0 - b * b),
+                slope,
+                root_slope,
+                b * b,
+                b * h,
+                h * h,
+                x * x,
+                plain,
+            ];
+            for (sum, term) in sums.iter_mut().zip(terms) {
                 sum[lane] += counts[lane] * term;
             }
         }
     }
-    let [b, h, root, x, b_slope, slope, root_slope, squares] = sums.map(|lanes| lanes.iter().sum());
+    let [b, h, root, x, b_slope, slope, root_slope, bb, bh, hh, squares, plain] =
+        sums.map(|lanes| lanes.iter().sum());
     FeatureSums {
         totals: Vector4::new(b, h, root, x),
         responses: Vector4::new(b_slope, slope, root_slope, x),
+        products: Matrix2::new(bb, bh, bh, hh),
         squares,
+        plain,
     }
+}
+
+/// The most that an x counts for in the level of all the arms.
+fn ceiling(arms: &[Amounts], bends: &[f64]) -> f64 {
+    let mut largest = [1.0; FREAKS + 1];
+    for (arm, bend) in arms.iter().zip(bends) {
+        for (value, count) in arm.iter().filter(|&(value, _)| value > *bend) {
+            for _ in 0..(count as usize).min(FREAKS + 1) {
+                largest[0] = (value / bend).max(largest[0]);
+                largest.sort_by(f64::total_cmp);
+            }
+        }
+    }
+    FREAK_RATIO * largest[0]
 }
 
 impl FeatureSums {
@@ -182,7 +220,9 @@ impl FeatureSums {
         Self {
             totals: self.totals + other.totals,
             responses: self.responses + other.responses,
+            products: self.products + other.products,
             squares: self.squares + other.squares,
+            plain: self.plain + other.plain,
         }
     }
 
@@ -226,9 +266,9 @@ impl Part {
             return None;
         }
         let (bends, mean_capped) = fit_bends(&arms);
-        let offset = ROOT_OFFSET * mean_capped;
+        let (offset, ceiling) = (ROOT_OFFSET * mean_capped, ceiling(&arms, &bends));
         let arms = Vec::from_iter(
-            arms.iter().zip(&bends).map(|(arm, &bend)| feature_sums(arm, bend, offset)),
+            arms.iter().zip(&bends).map(|(arm, &bend)| feature_sums(arm, bend, offset, ceiling)),
         );
         let pool = arms.iter().fold(FeatureSums::default(), FeatureSums::plus);
         Some(Self { sign, level: 1.0, bends, offset, arms, pool })
@@ -243,7 +283,7 @@ impl Part {
 
     /// The total of its amounts.
     pub fn plain_total(&self, arm: usize) -> f64 {
-        self.bends[arm] * self.arms[arm].totals[IDENTITY]
+        self.bends[arm] * self.arms[arm].plain
     }
 
     /// The number of amounts in all the arms.
@@ -251,9 +291,16 @@ impl Part {
         self.pool.totals[COUNT]
     }
 
+    /// The relative variance of the level that the scores' own variance leaves out: that of the amounts past the soft cap.
+    pub fn unscored_variance(&self) -> f64 {
+        let score = self.pool.imitation(IDENTITY);
+        (self.pool.squares - score.dot(&(self.pool.products * score))).max(0.0)
+            / self.pool.totals[IDENTITY].powi(2)
+    }
+
     /// The share of the variance of h that comes from which of so many `units` have an amount at all.
     pub fn frequency_share(&self, units: f64) -> f64 {
-        let (total, squares) = (self.pool.totals[CAPPED], self.pool.squares);
+        let (total, squares) = (self.pool.totals[CAPPED], self.pool.products.m22);
         let between = (total * total * (self.count().recip() - units.recip())).max(0.0);
         let within = (squares - total * total / self.count()).max(0.0);
         between / (between + within + 1e-6 * squares)

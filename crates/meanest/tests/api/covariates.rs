@@ -1,7 +1,7 @@
 //! Several covariates, categories, and the check of their balance.
 
+use meanest::Sample;
 use meanest::compare::{Arm, Compare, Covariate, Experiment};
-use meanest::{Error, Sample};
 use rand::{RngExt, SeedableRng};
 use rand_distr::LogNormal;
 use rand_pcg::Pcg64;
@@ -104,8 +104,32 @@ fn covariates_that_cannot_serve_are_refused() {
         (0..20).map(move |at| Covariate::numeric(sample(draw(0.1, 1.0, 8, 20 * seed + at))))
     };
     let crowded = [0, 1].map(|seed| arm(noise(seed).collect()).unwrap());
-    assert!(matches!(
-        Compare::default().run(&crowded, 0, None),
-        Err(Error::TooManyCovariates { .. })
-    ));
+    assert!(codes(&run(&crowded).warnings).contains(&"covariate_unused"));
+}
+
+#[test]
+fn a_covariate_with_a_large_offset_loses_nothing() {
+    let [near, far] = [0.0, 1e9].map(|offset| {
+        let arms = [1, 2].map(|seed| {
+            let before = draw(0.0, 1.0, 500, seed);
+            let values =
+                before.iter().zip(draw(0.0, 0.3, 500, seed + 2)).map(|(x, noise)| x + noise);
+            Arm::new(sample(values))
+                .with_covariate(sample(before.iter().map(|x| x + offset)))
+                .unwrap()
+        });
+        run(&arms).comparisons.remove(0)
+    });
+    assert_close(far.difference.std_error, near.difference.std_error, 1e-4);
+    assert_close(far.cuped.unwrap().std_error, near.cuped.unwrap().std_error, 1e-4);
+}
+
+#[test]
+fn a_covariate_does_not_hide_a_collapse_in_a_small_arm() {
+    let rng = &mut Pcg64::seed_from_u64(0);
+    let found = (0..40).filter(|_| {
+        let arms = [loyal_users(5000, 1.0, rng), loyal_users(300, 0.1, rng)];
+        run(&arms).comparisons[0].lift.is_some_and(|lift| lift.interval.high() < 0.0)
+    });
+    assert!(found.count() >= 36);
 }

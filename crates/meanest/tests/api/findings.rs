@@ -221,3 +221,28 @@ fn rare_events_get_the_score_test_of_two_shares() {
     let none = compare(&[0, 1].map(|_| Arm::new(Sample::from_pairs([(0.0, 5000)]).unwrap())));
     assert_close(none.difference.interval.high(), 3.8415 / 5003.8415, 0.002);
 }
+
+#[test]
+fn no_freak_or_heavier_tail_elsewhere_sets_the_level_of_two_arms() {
+    let arm = |shape: f64, scale: f64| grid(shape, scale, 3000);
+    let pair = || [arm(0.3, 1.0), arm(0.3, 1.5)].map(|it| Arm::new(sample(it))).to_vec();
+    let freakish = sample(arm(0.3, 1.0).into_iter().chain([1e9]));
+    for third in [freakish.clone(), sample(arm(0.9, 1.0))] {
+        assert_close(
+            compare(&[pair(), vec![Arm::new(third)]].concat()).difference.value,
+            0.5 / 0.7,
+            0.03,
+        );
+    }
+    let found = Compare::default().run(&pair(), 0, Some(&freakish.into())).unwrap();
+    assert_close(found.comparisons[0].difference.value, 0.5 / 0.7, 0.03);
+}
+
+#[test]
+fn an_arm_with_no_spread_still_has_an_interval() {
+    let all = |value: f64| Arm::new(Sample::from_pairs([(value, 50)]).unwrap());
+    // Miettinen and Nurminen's lower end d solves (1 − d)/(1 + d) = z²/100.
+    assert_close(compare(&[all(0.0), all(1.0)]).difference.interval.low(), 0.926, 0.005);
+    let buyers = Arm::new(sample(grid(0.3, 1.0, 10).into_iter().chain([0.0; 40])));
+    assert!(compare(&[buyers, all(0.0)]).lift.unwrap().interval.high() > -0.9);
+}

@@ -55,9 +55,11 @@ pub fn share(share: f64) -> String {
     format!("{:.0}%", 100.0 * share)
 }
 
-/// A relative change such as 0.123 as `+12.3%`.
+/// A relative change such as 0.123 as `+12.3%`. One that would round to nothing gets two digits.
 pub fn change(change: f64) -> String {
-    if change.abs() < 1e4 {
+    if (1e-8..5e-4).contains(&change.abs()) {
+        format!("{:+.*}%", (-1.0 - change.abs().log10().floor()) as usize, 100.0 * change)
+    } else if change.abs() < 1e4 {
         format!("{:+.1}%", 100.0 * change)
     } else {
         format!("{:+.1e}%", 100.0 * change)

@@ -59,7 +59,7 @@ impl Document {
             ),
             (all, 0, _) => {
                 format!(
-                    "The model finds a difference in {modelled} of {all} comparisons, each {assumption}. At the clearest, {effect}."
+                    "The model finds a difference in {modelled} of {all} comparisons: {assumption}. At the clearest, {effect}."
                 )
             }
             (all, ..) => {
@@ -139,14 +139,14 @@ fn whatever_the_tail(kind: MetricKind) -> &'static str {
 
 fn tipping(point: &TippingPoint) -> String {
     if point.change < -1.0 {
-        return " Even zeros in place of its top 1% would not erase the effect, but the control may have larger values \
-                than have been seen."
+        return " Even zeros in place of its top 1% would not erase the effect, but the plain values are too noisy \
+                to confirm it."
             .into();
     }
     let (size, direction) =
         (number::share(point.change.abs()), if point.change < 0.0 { "lower" } else { "higher" });
     format!(
-        " The effect would vanish if its top 1% of positive values were {size} {direction} than fitted, and the data do \
+        " The effect would vanish if its top 1% of positive values were {size} {direction} than fitted, and the plain test does \
          not rule that out."
     )
 }

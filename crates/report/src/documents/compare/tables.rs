@@ -22,9 +22,8 @@ impl Document {
 
     /// The precision of the differences, or of the arms if the differences are exact.
     pub(super) fn style(&self, metric: &Metric) -> Style {
-        let differences = || {
-            self.comparisons_of(&metric.column).map(|it| it.model.difference.difference_interval)
-        };
+        let effects = || self.comparisons_of(&metric.column).flat_map(|it| [&it.model, &it.plain]);
+        let differences = || effects().map(|it| it.difference.difference_interval);
         let are_exact = differences().all(|[low, high]| low == high);
         Style::of(
             differences()
