@@ -55,11 +55,28 @@ impl<'a> Background<'a> {
     /// # Errors
     /// If `part` has a value that the background lacks, or leaves nothing.
     pub fn without(&self, part: &Sample<'_>) -> Result<Self, Error> {
-        let earlier = self.removed.iter().flat_map(|removed| removed.iter());
-        let removed = Sample::from_pairs(part.ordered().iter().chain(earlier))?;
+        let removed = self.removed_with(part)?;
         if let Some(value) = self.shared.sample.ordered().lacking(removed.ordered()) {
             return Err(Error::NotAPart { value });
         }
+        self.less(removed)
+    }
+
+    /// As [`Background::without`], with no check that `part` is one. That check reads all over a large background.
+    ///
+    /// # Errors
+    /// If it leaves nothing.
+    #[doc(hidden)]
+    pub fn without_known_part(&self, part: &Sample<'_>) -> Result<Self, Error> {
+        self.less(self.removed_with(part)?)
+    }
+
+    fn removed_with(&self, part: &Sample<'_>) -> Result<Sample<'static>, Error> {
+        let earlier = self.removed.iter().flat_map(|removed| removed.iter());
+        Sample::from_pairs(part.ordered().iter().chain(earlier))
+    }
+
+    fn less(&self, removed: Sample<'static>) -> Result<Self, Error> {
         if removed.count() == self.shared.sample.count() {
             return Err(Error::Empty);
         }

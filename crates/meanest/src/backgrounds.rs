@@ -57,6 +57,16 @@ impl<'a> Backgrounds<'a> {
         })
     }
 
+    /// As [`Backgrounds::of`], for a group that is known to be one of them.
+    pub(crate) fn of_member(&self, group: &Sample<'_>) -> Result<Option<Background<'a>>, Error> {
+        self.everyone()
+            .map_or_else(|| self.of(group), |all| Ok(Some(all.without_known_part(group)?)))
+    }
+
+    pub(crate) fn is_nobody(&self) -> bool {
+        matches!(self.0, Lender::Nobody)
+    }
+
     /// All the groups together, if they borrow from each other.
     pub(crate) fn everyone(&self) -> Option<&Background<'static>> {
         if let Lender::Everyone(all) = &self.0 { Some(all) } else { None }

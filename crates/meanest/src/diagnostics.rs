@@ -161,33 +161,6 @@ pub(crate) fn heaviness_warning(sample: Option<&Tail>, borrowed: Option<&Tail>) 
     })
 }
 
-/// The tail indices that an interval and a continued tail go by. Each is 0 where the data show none.
-#[derive(Clone, Copy, Debug)]
-pub(crate) struct TailIndices {
-    /// The sample's.
-    pub own: f64,
-    /// The background's far index, kept within three standard errors of the sample's.
-    pub far: f64,
-    /// The standard error of the log of that.
-    pub far_error: f64,
-}
-
-impl TailIndices {
-    /// From the two samples' values above one high threshold.
-    pub fn new(sample: Option<&Tail>, background: Option<&Tail>) -> Self {
-        let own = sample.and_then(|tail| Hill::new(tail).ok());
-        let far = background.and_then(far_index);
-        let own_index = own.map_or(0.0, |hill| hill.tail_index());
-        let mut far_index = far.map_or(own_index, |far| far.value);
-        if let Some(hill) = own {
-            let reach = (3.0 / (hill.exceedances() as f64).sqrt()).exp();
-            far_index = far_index.max(own_index / reach).min(own_index * reach);
-        }
-        let far_error = far.map_or(1.0, |far| far.count.sqrt().recip());
-        Self { own: own_index, far: far_index, far_error }
-    }
-}
-
 /// Hill's estimate from the top of a tail, where it is least biased.
 #[derive(Clone, Copy)]
 pub(crate) struct FarIndex {

@@ -4,8 +4,31 @@ use meanest_evt::{Error as InputError, Moments, Sample, Tail};
 
 use crate::diagnostics::{extreme_warnings, heaviness_warning, left_tail_warning};
 use crate::interval::critical_value;
-use crate::uncertainty::Sides;
 use crate::{Diagnostics, Error, Interval, Source, Warning};
+
+/// Something for each side of an interval.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct Sides {
+    pub below: f64,
+    pub above: f64,
+}
+
+impl Sides {
+    const UNBOUNDED: Self = Self { below: f64::INFINITY, above: f64::INFINITY };
+
+    pub fn map(self, f: impl Fn(f64) -> f64) -> Self {
+        Self { below: f(self.below), above: f(self.above) }
+    }
+
+    fn mirrored(self) -> Self {
+        Self { below: self.above, above: self.below }
+    }
+
+    /// How far a `plain` reach goes on the log scale, towards a bound that is `room` away.
+    pub fn reach(plain: f64, room: f64) -> f64 {
+        if room.is_finite() && plain > 0.0 { -room * (-plain / room).exp_m1() } else { plain }
+    }
+}
 
 /// An estimate of a mean, with its uncertainty, the fitted model's parameters and any warnings.
 ///
@@ -19,6 +42,8 @@ pub struct Estimate {
     sampling: f64,
     /// The standard errors that set the interval's lower and upper ends.
     sides: Sides,
+    /// Each end is found on the log of its distance from a bound that is this far from the estimate.
+    room: Sides,
     /// The least and the most that the mean can be: 0, when no value is on the other side of it.
     least: f64,
     most: f64,
@@ -71,6 +96,7 @@ impl Estimate {
             mean,
             sampling: std_error,
             sides: Sides { below: std_error, above: std_error },
+            room: Sides::UNBOUNDED,
             least: f64::NEG_INFINITY,
             most: f64::INFINITY,
             diagnostics: Diagnostics::default(),
@@ -176,8 +202,8 @@ impl Estimate {
         let Sides { below, above } = self.sides;
         let critical = critical_value(level, self.freedom)? * self.widening;
         Interval::new(
-            (self.mean - critical * below).max(self.least),
-            (self.mean + critical * above).min(self.most),
+            (self.mean - Sides::reach(critical * below, self.room.below)).max(self.least),
+            (self.mean + Sides::reach(critical * above, self.room.above)).min(self.most),
         )
     }
 
@@ -190,6 +216,11 @@ impl Estimate {
     /// How well the data suit the method.
     pub fn diagnostics(&self) -> &Diagnostics {
         &self.diagnostics
+    }
+
+    /// Finds the lower end on the log of its distance from a floor this far below the estimate.
+    pub(crate) fn with_room_below(self, below: f64) -> Self {
+        Self { room: Sides { below, ..self.room }, ..self }
     }
 
     /// Makes the interval this many times longer.
@@ -206,7 +237,8 @@ impl Estimate {
         Self {
             plain: Moments::new(self.plain.count(), 0.0 - self.plain.mean(), self.plain.std_dev()),
             mean: 0.0 - self.mean,
-            sides: Sides { below: self.sides.above, above: self.sides.below },
+            sides: self.sides.mirrored(),
+            room: self.room.mirrored(),
             least: 0.0 - self.most,
             most: 0.0 - self.least,
             threshold: self.threshold.map(|threshold| 0.0 - threshold),
@@ -229,6 +261,7 @@ impl Estimate {
             plain: sample.moments(),
             mean,
             sampling: self.sampling.hypot(losses.sampling).hypot(shared),
+            room: Sides::UNBOUNDED,
             least: f64::NEG_INFINITY,
             most: f64::INFINITY,
             freedom,
@@ -238,24 +271,15 @@ impl Estimate {
         both.with_warnings(losses.warnings).with_binning(losses.binned).with_spread(below, above)
     }
 
-    /// Moves the estimate, and scales its standard errors by `ratio`.
-    pub(crate) fn shifted(self, shift: f64, ratio: f64) -> Self {
-        let (low, high) = (self.least, self.most);
-        Self {
-            mean: self.mean + shift,
-            sampling: self.sampling * ratio,
-            sides: self.sides.map(|side| side * ratio),
-            ..self
-        }
-        .with_limits(low, high)
-    }
-
     /// Moves the estimate. The end of the interval that it moves away from stays about where it was.
     pub(crate) fn moved(self, shift: f64) -> Self {
         // An error of half the shift takes a 95% interval about the whole way back.
         let below = self.sides.below + shift.max(0.0) / 2.0;
         let above = self.sides.above - shift.min(0.0) / 2.0;
-        Self { sides: Sides { below, above }, ..self }.shifted(shift, 1.0)
+        let room = Sides { below: (self.room.below + shift).max(0.0), ..self.room };
+        let (low, high) = (self.least, self.most);
+        Self { mean: self.mean + shift, sides: Sides { below, above }, room, ..self }
+            .with_limits(low, high)
     }
 
     /// Adds the warnings that the data alone give, from the top of the sample and of any borrowed background.
@@ -294,6 +318,7 @@ impl Estimate {
         Self {
             plain: Moments::new(self.plain.count(), scaled(self.plain.mean()), plain_spread),
             mean: scaled(self.mean),
+            room: self.room.map(scaled),
             sampling: scaled(self.sampling * error_ratio),
             ..self
         }

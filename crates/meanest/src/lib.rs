@@ -37,7 +37,6 @@ mod root;
 mod score;
 mod tails;
 mod tilt_estimator;
-mod uncertainty;
 mod warning;
 
 pub use auto::Auto;

@@ -2,41 +2,20 @@
 
 use std::sync::LazyLock;
 
-use meanest_evt::{Background, Sample};
+use meanest_evt::Tail;
 
-use super::constants::KINDS;
+use super::amounts::Amounts;
 use super::fitted::FITTED;
-use super::frequency::Frequency;
-use super::mean::{Mean, Rows};
-use super::posterior::{Posterior, Prior};
-use super::severity::{Belief, Severity};
-use super::study::{Points, Study};
+use super::hierarchy::Hierarchy;
+use super::statistics::{Fits, Tilts};
 
-pub(super) static PRIORS: LazyLock<[Prior; KINDS]> =
-    LazyLock::new(|| FITTED.kinds.each_ref().map(Prior::new));
+pub(super) static HIERARCHY: LazyLock<Hierarchy> =
+    LazyLock::new(|| Hierarchy::of_tilts(&FITTED.weights, FITTED.cohesion));
 
-/// What the estimate and the distribution share.
-pub(super) struct Fit {
-    pub points: Points,
-    pub study: Study,
-    pub posteriors: [Option<Posterior>; KINDS],
-    pub severity: Severity,
-    pub mean: Mean,
-}
-
-impl Fit {
-    pub fn new(
-        sample: &Sample<'_>,
-        background: Option<&Background<'_>>,
-        belief: &Belief,
-        frequency: &Frequency,
-    ) -> Self {
-        let points = Points::new(sample, background);
-        let study = Study::new(&points);
-        let posteriors = PRIORS.each_ref().map(|prior| study.posterior(prior));
-        let fits = posteriors.each_ref().map(|posterior| study.describe(posterior.as_ref()));
-        let severity = Severity::new(&FITTED, &study, &fits, belief);
-        let mean = Mean::new(&FITTED.reach, &study, &Rows::of(sample), &severity, frequency);
-        Self { points, study, posteriors, severity, mean }
-    }
+/// A sample's positive values against its background's, under every component; and the size below which one is dust.
+pub(super) fn fit(sample: Option<&Tail>, background: Option<&Tail>) -> (Fits, Option<Tilts>, f64) {
+    let [sample, background] = [sample, background].map(|tail| Amounts::new(tail, 1.0));
+    let dust = sample.with(&background).dust();
+    let (fits, tilts) = Fits::new(&sample.without_dust(dust), &background.without_dust(dust));
+    (fits, tilts, dust)
 }

@@ -1,156 +1,212 @@
-//! The share of a group's rows that are positive: with exposures, its claim frequency.
+//! Each group's claim frequency, from a hierarchical prior on the log rate of the [count model](super::counts).
 //!
-//! Each group's rate is moved towards that of the others, as in credibility theory. How much rates vary between groups
-//! is not one number but a weighted few, learned as the kinds of likeness are, so one odd group keeps its own rate.
+//! # Model
+//! θ is normal about a common centre. Its standard deviation is one of a few, learned as the tilt's
+//! [components](super::hierarchy) are, so an odd group keeps its own rate. Each group's centre comes from the other groups
+//! alone, by expectation propagation (Minka, 2001).
 
-use meanest_evt::Sample;
+use rayon::prelude::*;
 
-use super::weights::{likelihoods, sum, updated, votes_of_others};
+use super::counts::{Counts, Normal, claims_if_any};
+use super::hierarchy::{Cohesion, Hierarchy, posterior, softmax};
+use super::severity::relative_variance;
 
-/// The standard deviations that the groups' rates may have, as a share of p(1 − p): from next to none to unrelated.
-const SPREADS: [f64; 6] = [0.02, 0.05, 0.1, 0.2, 0.5, 3.0];
+/// The standard deviations that θ may have, from next to none to unrelated.
+const SPREADS: [f64; 7] = [0.02, 0.05, 0.12, 0.3, 0.7, 1.7, 4.0];
+/// The centre's own prior is as wide as the widest of those. It matters only where no row, or every row, is positive.
+const VAGUE: f64 = 16.0;
+/// The rounds of propagation. The centre has all but settled by then.
+const ROUNDS: usize = 10;
 
-/// One group's counts.
-#[derive(Clone, Copy, Debug)]
-pub struct Tally {
-    rows: f64,
-    positives: f64,
-    exposure: f64,
-}
-
-impl Tally {
-    /// A group whose rows have this mean exposure.
-    pub fn new(sample: &Sample<'_>, mean_exposure: f64) -> Self {
-        let rows = sample.count() as f64;
-        Self { rows, positives: sample.positive_count() as f64, exposure: rows * mean_exposure }
-    }
-}
-
-/// What the other groups say of one group's share of positive rows.
+/// The estimate of a group's amounts per row, as a linear function of its own number, so that a resampled group moves it.
 #[derive(Clone, Copy, Debug)]
 pub struct Frequency {
-    /// The weight on the group's own share.
+    intercept: f64,
+    slope: f64,
+    /// `None` for the binomial one.
+    std_error: Option<f64>,
+    /// Z, the weight on the group's own.
     pub(super) credibility: f64,
-    /// The share that it would have at the other groups' rate.
-    expected: f64,
-    /// The variance that doubt about the other groups adds to the estimate.
-    doubt: f64,
+    /// Whether each amount is one row. With exposures, a large row is several.
+    pub(super) is_share: bool,
 }
 
 impl Frequency {
     /// The group's own share, and nothing else.
-    pub const OWN: Self = Self { credibility: 1.0, expected: 0.0, doubt: 0.0 };
+    pub const OWN: Self =
+        Self { intercept: 0.0, slope: 1.0, std_error: None, credibility: 1.0, is_share: true };
 
-    /// Each group's, from the others'. The even prior on the spreads counts as `prior_groups` groups.
-    pub fn learned(tallies: &[Tally], prior_groups: f64) -> Vec<Self> {
-        let totals = Totals::of(tallies);
-        if tallies.len() < 2
-            || totals.exposure == 0.0
-            || totals.positives == 0.0
-            || totals.positives == totals.rows
-        {
-            return vec![Self::OWN; tallies.len()];
-        }
-        let contrasts: Vec<_> = tallies.iter().map(|tally| Contrast::new(tally, &totals)).collect();
-        let evidence: Vec<_> = contrasts.iter().map(Contrast::likelihoods).collect();
-        let start = [prior_groups / SPREADS.len() as f64; SPREADS.len()];
-        let votes = votes_of_others(&evidence, start);
-        let learned = |((contrast, evidence), votes): ((&Contrast, _), _)| {
-            contrast.frequency(&updated(&sum(&start, votes), evidence))
-        };
-        contrasts.iter().zip(&evidence).zip(&votes).map(learned).collect()
+    /// The same, where all the groups have no zeros, or nothing else.
+    pub(super) const SETTLED: Self = Self { std_error: Some(0.0), ..Self::OWN };
+
+    pub(super) fn is_own(&self) -> bool {
+        self.std_error.is_none()
     }
 
-    /// The estimate, for a group with this `own` share.
-    pub(super) fn share(&self, own: f64) -> f64 {
-        self.credibility * own + (1.0 - self.credibility) * self.expected
+    /// For a group in which this share of the rows have an amount.
+    pub(super) fn per_row(&self, own: f64) -> f64 {
+        (self.intercept + self.slope * own).max(0.0)
     }
 
-    /// Its variance, for a group with this many `rows`.
-    pub(super) fn variance(&self, share: f64, rows: f64) -> f64 {
+    pub(super) fn std_error(&self, own: f64, rows: f64) -> f64 {
         // No positive row at all does not show that there can be none.
-        let share = share.max(1.0 / (rows + 1.0));
-        self.credibility * share * (1.0 - share) / (rows - 1.0).max(1.0) + self.doubt
+        let share = own.max(1.0 / (rows + 1.0)).min(1.0);
+        self.std_error
+            .unwrap_or(self.slope * (share * (1.0 - share) / (rows - 1.0).max(1.0)).sqrt())
     }
 }
 
-struct Totals {
-    rows: f64,
-    positives: f64,
-    exposure: f64,
-    /// The sum of the squares of the groups' shares of the exposure.
-    concentration: f64,
+/// One group's θ under each spread.
+#[derive(Clone)]
+struct Mixture {
+    priors: [Normal; SPREADS.len()],
+    posteriors: [Normal; SPREADS.len()],
+    /// The marginal likelihoods, and then the posterior weights.
+    weights: Vec<f64>,
 }
 
-impl Totals {
-    fn of(tallies: &[Tally]) -> Self {
-        let exposure: f64 = tallies.iter().map(|tally| tally.exposure).sum();
-        Self {
-            rows: tallies.iter().map(|tally| tally.rows).sum(),
-            positives: tallies.iter().map(|tally| tally.positives).sum(),
-            exposure,
-            concentration: tallies.iter().map(|tally| (tally.exposure / exposure).powi(2)).sum(),
+/// A normal likelihood for the centre, as its precision and its precision times its mean.
+#[derive(Clone, Copy, Default)]
+struct Message {
+    precision: f64,
+    shift: f64,
+}
+
+impl Mixture {
+    fn new(counts: &Counts, centre: Normal, last: Option<&Self>) -> Self {
+        let priors =
+            SPREADS.map(|spread| Normal { variance: centre.variance + spread * spread, ..centre });
+        let start = |at: usize| last.map_or(centre.mean, |last| last.posteriors[at].mean);
+        let fits: [_; SPREADS.len()] =
+            std::array::from_fn(|at| counts.posterior(priors[at], start(at)));
+        Self { priors, posteriors: fits.map(|fit| fit.0), weights: softmax(fits.map(|fit| fit.1)) }
+    }
+
+    fn average(&self, of: impl Fn(Normal, Normal, f64) -> f64) -> f64 {
+        (0..SPREADS.len())
+            .map(|at| self.weights[at] * of(self.priors[at], self.posteriors[at], SPREADS[at]))
+            .sum()
+    }
+
+    /// The data are worth a normal observation of θ, which says of the centre what the spread lets it.
+    fn message(&self) -> Message {
+        let information =
+            |prior: Normal, fit: Normal| (fit.variance.recip() - prior.variance.recip()).max(0.0);
+        let damping =
+            |prior, fit, spread: f64| (1.0 + information(prior, fit) * spread * spread).recip();
+        let shift = |prior: Normal, fit: Normal| {
+            information(prior, fit) * fit.mean + (fit.mean - prior.mean) / prior.variance
+        };
+        Message {
+            precision: self.average(|prior, fit, spread| {
+                damping(prior, fit, spread) * information(prior, fit)
+            }),
+            shift: self
+                .average(|prior, fit, spread| damping(prior, fit, spread) * shift(prior, fit)),
         }
     }
 }
 
-/// One group against the rest, as shares of the group's own rows.
-struct Contrast {
-    own: f64,
-    expected: f64,
-    /// The sampling variance of `own`, at the overall rate.
-    own_noise: f64,
-    /// That of `expected`.
-    expected_noise: f64,
-    /// The rest's rate varies as much as one group's, times this.
-    concentration: f64,
-    /// p(1 − p), in which the spreads are measured.
-    scale: f64,
+/// The fitted rates of a portfolio's groups.
+pub struct Rates<'r> {
+    groups: &'r [Counts],
+    mixtures: Vec<Mixture>,
+    centre: f64,
 }
 
-impl Contrast {
-    fn new(tally: &Tally, totals: &Totals) -> Self {
-        let weight = (tally.exposure / totals.exposure).max(f64::EPSILON);
-        let rest = (1.0 - weight).max(f64::EPSILON);
-        let scale = totals.positives * weight / tally.rows * (1.0 - totals.positives / totals.rows);
-        let own_noise = scale / tally.rows;
-        Self {
-            own: tally.positives / tally.rows,
-            expected: ((totals.positives - tally.positives) * weight / rest / tally.rows).min(1.0),
-            own_noise,
-            expected_noise: own_noise * weight / rest,
-            concentration: ((totals.concentration - weight * weight) / (rest * rest))
-                .clamp(0.0, 1.0),
-            scale,
+impl<'r> Rates<'r> {
+    /// Fits them.
+    pub fn new(groups: &'r [Counts], cohesion: Cohesion) -> Self {
+        let hierarchy =
+            Hierarchy::new(&[1.0; SPREADS.len()], cohesion, |a, b| a.abs_diff(b) as f64);
+        let start = Self::first_guess(groups);
+        let (mut messages, mut mixtures) = (vec![Message::default(); groups.len()], Vec::new());
+        let centre = |all: Message, own: Message| {
+            let precision = (all.precision - own.precision).max(0.0) + VAGUE.recip();
+            Normal {
+                mean: (all.shift - own.shift + start / VAGUE) / precision,
+                variance: precision.recip(),
+            }
+        };
+        let mut all = Message::default();
+        for _ in 0..ROUNDS {
+            let refit =
+                |at: usize| Mixture::new(&groups[at], centre(all, messages[at]), mixtures.get(at));
+            mixtures = (0..groups.len()).into_par_iter().with_min_len(64).map(refit).collect();
+            let priors = hierarchy.priors(mixtures.iter().map(|mixture| &mixture.weights[..]));
+            all = Message::default();
+            for ((mixture, prior), message) in mixtures.iter_mut().zip(priors).zip(&mut messages) {
+                mixture.weights = posterior(&prior, &mixture.weights);
+                *message = mixture.message();
+                all = Message {
+                    precision: all.precision + message.precision,
+                    shift: all.shift + message.shift,
+                };
+            }
         }
+        Self { groups, mixtures, centre: centre(all, Message::default()).mean }
     }
 
-    /// The variance of the group's true share about `expected`.
-    fn prior_variance(&self, spread: f64) -> f64 {
-        (spread * self.scale).powi(2) * (1.0 + self.concentration) + self.expected_noise
+    /// θ if each group's rows had its mean exposure, averaged over the groups. Half a row is added on each side.
+    fn first_guess(groups: &[Counts]) -> f64 {
+        let (amounts, rows) =
+            groups.iter().fold((0.5, 1.0), |(a, r), it| (a + it.amounts(), r + it.rows()));
+        let exposed = Vec::from_iter(groups.iter().filter(|it| it.exposure() > 0.0));
+        let log_exposure: f64 = exposed.iter().map(|it| (it.exposure() / it.rows()).ln()).sum();
+        (-(-(amounts / rows).min(1.0 - f64::EPSILON)).ln_1p()).ln()
+            - log_exposure / exposed.len().max(1) as f64
     }
 
-    fn likelihoods(&self) -> [f64; SPREADS.len()] {
-        likelihoods(SPREADS.map(|spread| {
-            let variance = self.prior_variance(spread) + self.own_noise;
-            -(variance.ln() + (self.own - self.expected).powi(2) / variance) / 2.0
-        }))
+    /// The mean number of claims in a positive row of this exposure, at the portfolio's rate.
+    pub(super) fn claims(&self, exposure: f64) -> f64 {
+        claims_if_any(self.centre.exp() * exposure)
     }
 
-    fn frequency(&self, weights: &[f64; SPREADS.len()]) -> Frequency {
-        let credibilities = SPREADS.map(|spread| {
-            let variance = self.prior_variance(spread);
-            variance / (variance + self.own_noise)
-        });
-        let weighted = || credibilities.into_iter().zip(weights);
-        let credibility: f64 = weighted().map(|(z, weight)| weight * z).sum();
-        let wavering: f64 = weighted().map(|(z, weight)| weight * (z - credibility).powi(2)).sum();
-        let doubt = wavering * (self.own - self.expected).powi(2);
-        if credibility.is_finite() {
-            Frequency { credibility, expected: self.expected, doubt }
+    /// The share of a group's rows that are positive.
+    pub fn of_rows(&self, group: usize) -> Frequency {
+        self.frequency(group, |_| 1.0)
+    }
+
+    /// A group's [claims](Self::claims) per row: its own if not `pooled`.
+    pub(super) fn of_claims(&self, group: usize, pooled: bool) -> Frequency {
+        let (counts, claims) = (&self.groups[group], |exposure| self.claims(exposure));
+        let slope = if counts.amounts() > 0.0 {
+            counts.observed(claims) / counts.observed(|_| 1.0)
         } else {
-            // An exposure so small beside the others' that it underflows.
-            Frequency::OWN
+            1.0
+        };
+        let own = Frequency { slope, ..Frequency::OWN };
+        Frequency { is_share: false, ..if pooled { self.frequency(group, claims) } else { own } }
+    }
+
+    /// The sum of `weight(exposure)` over the positive rows, per row.
+    fn frequency(&self, group: usize, weight: impl Fn(f64) -> f64 + Copy) -> Frequency {
+        let (counts, mixture) = (&self.groups[group], &self.mixtures[group]);
+        let credibility = mixture.average(|prior, fit, _| 1.0 - fit.variance / prior.variance);
+        let fitted = mixture.average(|_, fit, _| counts.expected(fit.mean, weight).0);
+        let variance = mixture.average(|_, fit, _| {
+            let (mean, slope) = counts.expected(fit.mean, weight);
+            relative_variance(slope * slope * fit.variance, mean, fitted)
+        });
+        // Where rows are positive more or less often than their exposures imply, the group's own rate does not give its own
+        // sum. A group keeps that gap as far as it is credible.
+        let widest = SPREADS.len() - 1;
+        let own = counts
+            .posterior(
+                Normal { variance: 1e4, ..mixture.priors[widest] },
+                mixture.posteriors[widest].mean,
+            )
+            .0;
+        let (observed, at_own) = (counts.observed(weight), counts.expected(own.mean, weight).0);
+        let kept = credibility * counts.amounts().min(1.0);
+        let mean =
+            if at_own > 0.0 { fitted * (1.0 + kept * (observed / at_own - 1.0)) } else { fitted };
+        Frequency {
+            intercept: mean - credibility * counts.observed(|_| 1.0),
+            slope: credibility,
+            std_error: Some(mean * variance.sqrt()),
+            credibility,
+            is_share: true,
         }
     }
 }

@@ -5,7 +5,7 @@
 
 use std::sync::LazyLock;
 
-use meanest_evt::Tail;
+use super::amounts::Amounts;
 
 /// The statistic's components: an intercept, a bounded tilt, a logarithmic tilt, and the soft steps.
 pub(super) const TERMS: usize = 3 + STEPS.len();
@@ -25,6 +25,10 @@ const STEP_WIDTH: f64 = 0.45;
 const NORMAL_TOP_MEAN: f64 = 1.16;
 /// The least spread of the logs, for a sample that is mostly one value.
 const LEAST_SPREAD: f64 = 0.05;
+/// A sample's own scale has half the say when it has this many amounts.
+const HALF_SAY: f64 = 4.0;
+/// The sample gets this much of an amount from the pooled law, so that one with none has that law as its fit.
+const PSEUDO_COUNT: f64 = 0.1;
 
 static STATISTICS: LazyLock<[[f64; TERMS]; POSITIONS.len()]> =
     LazyLock::new(|| POSITIONS.map(statistic));
@@ -54,26 +58,21 @@ pub(super) struct LogScale {
 
 impl LogScale {
     /// The centre is the mean log of the middle 40%, and the spread comes from that of the top 30%.
-    pub fn of(points: &Tail, cap: f64) -> Self {
-        let (total, log_cap) = (points.counts().iter().sum::<f64>(), cap.ln());
-        let (mut middle, mut top, mut from) = (0.0, 0.0, 0.0_f64);
-        for (value, count) in points.iter() {
-            let (to, log) = (from + count / total, (value.ln() - log_cap).min(0.0));
-            top += (to.min(0.3) - from).max(0.0) * log / 0.3;
-            middle += (to.min(0.7) - from.max(0.3)).max(0.0) * log / 0.4;
-            from = to;
-            if from >= 0.7 {
-                break;
-            }
-        }
-        Self { centre: middle, spread: ((top - middle) / NORMAL_TOP_MEAN).max(LEAST_SPREAD) }
+    fn of(amounts: &Amounts, cap: f64) -> Self {
+        let (count, capped) = (amounts.count(), amounts.at_most(cap));
+        let [top, middle] =
+            [(0.0, 0.3), (0.3, 0.7)].map(|(from, to)| capped.mean_log(from * count, to * count));
+        Self { centre: middle - cap.ln(), spread: (top - middle) / NORMAL_TOP_MEAN }
     }
 
-    /// This scale, moved the `share` of the way to `other`.
-    pub fn towards(self, other: Self, share: f64) -> Self {
+    /// That of the sample, or of `both` samples as far as it has too few amounts to show one.
+    pub fn of_sample(sample: &Amounts, both: &Amounts, cap: f64) -> Self {
+        let (pooled, say) =
+            (Self::of(both, cap), 1.0 - (1.0 + (sample.count() / HALF_SAY).powi(2)).recip());
+        let own = if say > 0.0 { Self::of(sample, cap) } else { pooled };
         Self {
-            centre: self.centre + share * (other.centre - self.centre),
-            spread: self.spread + share * (other.spread - self.spread),
+            centre: pooled.centre + say * (own.centre - pooled.centre),
+            spread: (pooled.spread + say * (own.spread - pooled.spread)).max(LEAST_SPREAD),
         }
     }
 }
@@ -114,9 +113,9 @@ impl Place {
 }
 
 impl Grid {
-    pub fn new(sample: Option<&Tail>, background: &Tail, scale: LogScale, cap: f64) -> Self {
+    pub fn new(sample: &Amounts, background: &Amounts, scale: LogScale, cap: f64) -> Self {
         let mut grid = Self { nodes: empty_nodes(scale), cap };
-        for (value, count) in sample.into_iter().flat_map(Tail::iter) {
+        for (value, count) in sample.iter() {
             let Place { upper, share } = grid.place(value);
             grid.nodes[upper].own += share * count;
             grid.nodes[upper - 1].own += (1.0 - share) * count;
@@ -126,6 +125,11 @@ impl Grid {
             let Place { upper, share } = grid.place(value);
             grid.nodes[upper].pooled += share * count;
             grid.nodes[upper - 1].pooled += (1.0 - share) * count;
+        }
+        let pooled = sample.count() + background.count();
+        for node in &mut grid.nodes {
+            let count = PSEUDO_COUNT * node.pooled / pooled;
+            (node.own, node.pooled) = (node.own + count, node.pooled + count);
         }
         grid
     }
@@ -146,8 +150,8 @@ fn empty_nodes(scale: LogScale) -> Vec<Node> {
     nodes.push(node(0.0, STATISTICS[0]));
     for (position, statistic) in POSITIONS.into_iter().zip(*STATISTICS).skip(1) {
         let value = (scale.centre + scale.spread * position).exp();
-        // A node next to the cap would add nothing, and one that underflows would not differ from the first.
-        if position < cap_position - 0.1 && value >= f64::MIN_POSITIVE {
+        // A node at the cap would add nothing, and one that underflows would not differ from the first.
+        if position < cap_position - 1e-6 && value >= f64::MIN_POSITIVE {
             nodes.push(node(value, statistic));
         }
     }

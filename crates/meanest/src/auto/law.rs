@@ -5,12 +5,12 @@
 
 use meanest_evt::{Background, Moments, Sample};
 
-use super::constants::UNRELATED;
-use super::fit::Fit;
+use super::amounts::without_dust;
+use super::component::Component;
 use super::grid::{Grid, MAX_NODES};
 use super::mixture::Mixture;
 use super::posterior::Posterior;
-use crate::diagnostics::index_count;
+use super::statistics::{self, CAP_RANK, Sufficient};
 use crate::distribution::{Model, SmoothTail, TailFit, Target};
 use crate::{Error, Estimate, FittedDistribution};
 
@@ -22,7 +22,7 @@ type Atoms = Vec<(f64, f64)>;
 
 /// The fit, kept to give standard errors.
 #[derive(Debug)]
-struct Law {
+pub(super) struct Law {
     /// The tilted part, if it has any weight.
     tilts: Option<Tilts>,
     own_weight: f64,
@@ -34,106 +34,149 @@ struct Law {
     index_error: f64,
     /// The share of the rows that are positive.
     share: f64,
+    dust: f64,
 }
 
 #[derive(Debug)]
 struct Tilts {
     grid: Grid,
-    /// Each kind's weight in the estimate, and its fit.
-    kinds: Vec<(f64, Posterior)>,
-    /// Both samples' positive values with their counts.
+    /// Each component's weight in the estimate, and its fit.
+    components: Vec<(f64, Posterior)>,
+    /// Both samples' positive values with their counts, from the largest down.
     pooled: Atoms,
 }
 
-pub(super) fn distribution(
-    fit: Fit,
-    estimate: Estimate,
-    sample: &Sample<'_>,
-    background: Option<&Background<'_>>,
-) -> Result<FittedDistribution, Error> {
-    let carrier = background.and_then(|background| background.thinned_tail(0.0).ok());
-    let target = fit.severity.mean * fit.study.unit;
-    let law = Law::new(fit, sample, carrier.iter().flat_map(|carrier| carrier.iter()));
-    let mut positive = law.mixture(sample)?;
-    positive.bring_mean_to(target)?;
-
-    let rows = sample.count() as f64;
-    let negative = sample.ordered().iter().filter(|pair| pair.0 < 0.0);
-    let mut atoms: Atoms = negative.map(|(value, count)| (value, count as f64 / rows)).collect();
-    let zeros = 1.0 - law.share - atoms.iter().map(|atom| atom.1).sum::<f64>();
-    // What is left by rounding is not a zero.
-    atoms.extend((zeros > 1e-13).then_some((0.0, zeros)));
-    atoms.extend(positive.atoms.iter().map(|&(value, weight)| (value, law.share * weight)));
-    let tail = positive.tail.filter(|_| law.share > 0.0).map(|tail| tail.weighted(law.share));
-    let model = Model::new(sample, carrier.as_ref(), law)?;
-    FittedDistribution::continued(estimate, model, atoms, tail)
-}
-
-fn positive_values<'s>(sample: &'s Sample<'_>) -> impl Iterator<Item = (f64, f64)> + Clone + 's {
-    let positive = sample.ordered().iter().take_while(|pair| pair.0 > 0.0);
-    positive.map(|(value, count)| (value, count as f64))
-}
-
 impl Law {
-    fn new(fit: Fit, sample: &Sample<'_>, carrier: impl Iterator<Item = (f64, f64)>) -> Self {
-        let Fit { points, study, posteriors, severity, mean } = fit;
-        let tilted = severity.tilted_weight();
-        let indices = study.tail_indices;
-        let lent = if study.is_thin() { 1.0 } else { tilted };
-        let own_error = (index_count(sample).max(1) as f64).sqrt().recip();
-        let weighted = severity.weights.into_iter().zip(posteriors).take(UNRELATED);
-        let kinds = weighted.filter_map(|(weight, posterior)| Some((weight, posterior?))).collect();
-        let pooled = positive_values(sample).chain(carrier).collect();
+    /// The estimate goes the share `trust` of the way to the posterior, whose components have these `weights`.
+    pub fn new(
+        sufficient: &Sufficient,
+        tilts: Option<statistics::Tilts>,
+        weights: &[f64],
+        trust: f64,
+        share: f64,
+        dust: f64,
+    ) -> Self {
+        // With no amounts of its own, a sample has only the tilts.
+        let lacking = 1.0 - sufficient.count().min(1.0);
+        let tilts = tilts.map(|statistics::Tilts { grid, posteriors }| {
+            let weighted =
+                |((component, weight), posterior): ((Component, &f64), Option<Posterior>)| {
+                    let part = if component.is_unrelated() {
+                        lacking
+                    } else {
+                        trust + lacking * (1.0 - trust)
+                    };
+                    Some((part * weight, posterior?)).filter(|it| it.0 > 1e-9)
+                };
+            let components =
+                Component::all().zip(weights).zip(posteriors).filter_map(weighted).collect();
+            Tilts { grid, components, pooled: Vec::new() }
+        });
+        let tilted: f64 = tilts.iter().flat_map(|tilts| &tilts.components).map(|it| it.0).sum();
+        // A thin sample's own index is mostly noise.
+        let counts = sufficient.index_counts;
+        let lent = tilted.max(1.0 - counts.own / 10.0).min(1.0);
+        let [own_error, far_error] =
+            [counts.own, counts.far].map(|count| count.max(1.0).sqrt().recip());
+        let tail_index =
+            sufficient.own_index + lent * (sufficient.far_index - sufficient.own_index);
         Self {
-            tilts: study.grid.filter(|_| tilted > 0.0).map(|grid| Tilts { grid, kinds, pooled }),
-            own_weight: severity.weights[UNRELATED],
-            own_cap: points.own_cap,
-            ceiling: points.ceiling,
-            tail_index: (indices.own + lent * (indices.far - indices.own))
-                .clamp(LIGHTEST, HEAVIEST),
-            index_error: own_error + lent * (indices.far_error.min(own_error) - own_error),
-            share: mean.share,
+            tilts: tilts.filter(|_| tilted > 0.0),
+            own_weight: (1.0 - tilted).max(0.0),
+            own_cap: sufficient.own_cap,
+            ceiling: sufficient.ceiling,
+            tail_index: tail_index.clamp(LIGHTEST, HEAVIEST),
+            index_error: own_error + lent * (far_error - own_error),
+            share,
+            dust,
         }
+    }
+
+    /// The law of a row, whose amounts have the mean `target`.
+    pub fn distribution(
+        mut self,
+        estimate: Estimate,
+        target: f64,
+        sample: &Sample<'_>,
+        background: Option<&Background<'_>>,
+    ) -> Result<FittedDistribution, Error> {
+        let carrier = background.and_then(|background| background.thinned_tail(0.0).ok());
+        let lent = carrier.iter().flat_map(|carrier| carrier.iter());
+        let mut pooled =
+            Vec::from_iter(self.amounts(sample).chain(lent.map(|it| without_dust(it, self.dust))));
+        pooled.sort_by(|a, b| b.0.total_cmp(&a.0));
+        if let Some(tilts) = &mut self.tilts {
+            tilts.pooled = pooled;
+        }
+        let mut positive = self.mixture(sample)?;
+        positive.bring_mean_to(target)?;
+
+        let rows = sample.count() as f64;
+        let negative = sample.ordered().iter().filter(|pair| pair.0 < 0.0);
+        let mut atoms: Atoms =
+            negative.map(|(value, count)| (value, count as f64 / rows)).collect();
+        let zeros = 1.0 - self.share - atoms.iter().map(|atom| atom.1).sum::<f64>();
+        // What is left by rounding is not a zero.
+        atoms.extend((zeros > 1e-13).then_some((0.0, zeros)));
+        atoms.extend(positive.atoms.iter().map(|&(value, weight)| (value, self.share * weight)));
+        let tail = positive.tail.map(|tail| tail.weighted(self.share));
+        FittedDistribution::continued(
+            estimate,
+            Model::new(sample, carrier.as_ref(), self)?,
+            atoms,
+            tail,
+        )
+    }
+
+    fn amounts<'s>(
+        &self,
+        sample: &'s Sample<'_>,
+    ) -> impl Iterator<Item = (f64, f64)> + Clone + use<'s> {
+        let (positive, dust) = (sample.ordered().iter().take_while(|pair| pair.0 > 0.0), self.dust);
+        positive.map(move |(value, count)| without_dust((value, count as f64), dust))
     }
 
     /// The law of the positive values, before its mean is brought to the estimate.
     fn mixture(&self, sample: &Sample<'_>) -> Result<Mixture, Error> {
         let cap = self.tilts.as_ref().map_or(0.0, |tilts| tilts.grid.cap);
         let mut mixture = Mixture { atoms: Vec::new(), tail: None, top: cap.max(self.own_cap) };
-        if self.own_weight > 0.0 && sample.positive_count() > 0 {
-            let each = self.own_weight / sample.positive_count() as f64;
-            let own = positive_values(sample).map(|(value, count)| (value, count, each));
-            self.add_part(&mut mixture, own, self.own_cap)?;
+        let count: f64 = self.amounts(sample).map(|it| it.1).sum();
+        if self.own_weight > 0.0 && count > 0.0 {
+            // The largest value seen is not the largest possible, so even where it is not capped, half of it goes past.
+            let passing = (0.5 + count / 40.0).min(1.0).min(count / 2.0);
+            let own =
+                self.amounts(sample).map(|(value, each)| (value, each, self.own_weight / count));
+            self.add_part(&mut mixture, own, self.own_cap, passing)?;
         }
         if let Some(tilts) = &self.tilts {
-            self.add_part(&mut mixture, tilts.weighted_values(), cap)?;
+            let count: f64 = tilts.pooled.iter().map(|it| it.1).sum();
+            self.add_part(
+                &mut mixture,
+                tilts.weighted_values(),
+                cap,
+                (CAP_RANK - 1.0).min(count / 2.0),
+            )?;
         }
         Ok(mixture)
     }
 
-    /// Adds one part, whose values come as `(value, count, probability of each)`.
+    /// Adds one part, whose values come from the largest down as `(value, count, probability of each)`. The first so many,
+    /// tied or not, are `passing` the cap.
     fn add_part(
         &self,
         mixture: &mut Mixture,
         values: impl Iterator<Item = (f64, f64, f64)>,
         cap: f64,
+        mut passing: f64,
     ) -> Result<(), Error> {
-        let (mut tied, mut tied_count, mut beyond) = (0.0, 0.0_f64, 0.0);
+        let mut beyond = 0.0;
         for (value, count, each) in values {
-            if value < cap {
-                mixture.atoms.push((value, count * each));
-            } else if value == cap {
-                (tied, tied_count) = (tied + count * each, tied_count + count);
-            } else {
-                beyond += count * each;
-            }
+            let passed = count.min(passing);
+            (passing, beyond) = (passing - passed, beyond + passed * each);
+            mixture
+                .atoms
+                .extend((count > passed).then_some((value.min(cap), (count - passed) * each)));
         }
-        if beyond == 0.0 {
-            // The largest value seen is not the largest possible, so half an observation goes past it.
-            beyond = 0.5 * tied / tied_count.max(1.0);
-            tied -= beyond;
-        }
-        mixture.atoms.push((cap, tied));
         mixture.add_tail(SmoothTail::pareto(cap, beyond, self.tail_index)?, self.ceiling)
     }
 
@@ -150,7 +193,7 @@ impl Law {
             let beyond = self.beyond(self.own_cap, f, cuts)?;
             let capped = |value| if value > self.own_cap { beyond.mean } else { f(value) };
             let own =
-                Moments::of(positive_values(sample).map(|(value, count)| (capped(value), count)));
+                Moments::of(self.amounts(sample).map(|(value, count)| (capped(value), count)));
             parts.push(Moments::new(self.own_weight, own.mean(), own.std_error().unwrap_or(0.0)));
             index_error += self.own_weight / own.count() * beyond.index_error;
         }
@@ -158,7 +201,7 @@ impl Law {
             let cap = tilts.grid.cap;
             let beyond = self.beyond(cap, f, cuts)?;
             parts.extend(
-                tilts.kind_moments(&|value| if value > cap { beyond.mean } else { f(value) }),
+                tilts.component_moments(&|value| if value > cap { beyond.mean } else { f(value) }),
             );
             let past = tilts.weighted_values().filter(|row| row.0 > cap).map(|row| row.1 * row.2);
             index_error += past.sum::<f64>() * beyond.index_error;
@@ -207,10 +250,10 @@ struct Beyond {
 }
 
 impl Tilts {
-    /// Each pooled value, its count, and the probability that the weighted kinds give to one observation of it.
+    /// Each pooled value, its count, and the probability that the weighted components give to one observation of it.
     fn weighted_values(&self) -> impl Iterator<Item = (f64, f64, f64)> + '_ {
         let mut heights = [0.0; MAX_NODES];
-        for (weight, posterior) in &self.kinds {
+        for (weight, posterior) in &self.components {
             for (height, share) in heights.iter_mut().zip(posterior.shares) {
                 *height += weight * share / posterior.total;
             }
@@ -219,8 +262,8 @@ impl Tilts {
         self.pooled.iter().map(move |&(value, count)| (value, count, each(value)))
     }
 
-    /// Each kind's weight, its mean of `f`, and the standard error of that.
-    fn kind_moments(&self, f: &dyn Fn(f64) -> f64) -> Vec<Moments> {
+    /// Each component's weight, its mean of `f`, and the standard error of that.
+    fn component_moments(&self, f: &dyn Fn(f64) -> f64) -> Vec<Moments> {
         let at_nodes = self.moments_at_nodes(f);
         let heights = at_nodes.map(|moments| moments.mean);
         let describe = |(weight, posterior): &(f64, Posterior)| {
@@ -230,7 +273,7 @@ impl Tilts {
             let variance = posterior.variance_of_mean(&self.grid, &heights) + within_nodes;
             Moments::new(*weight, posterior.mean_of(&self.grid, &heights), variance.sqrt())
         };
-        self.kinds.iter().map(describe).collect()
+        self.components.iter().map(describe).collect()
     }
 
     fn moments_at_nodes(&self, f: &dyn Fn(f64) -> f64) -> [Running; MAX_NODES] {

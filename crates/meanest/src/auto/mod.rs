@@ -1,45 +1,51 @@
-//! The default estimator: a tilt with a prior. docs/auto.md gives its formulas and where it loses.
+//! The default estimator: a tilt with a hierarchical prior. docs/auto.md gives its formulas and where it loses.
 //!
-//! `study` reduces a sample and its background to a `grid`. `posterior` fits the tilt there under each kind of
-//! likeness, and `severity` averages the kinds. `mean` adds the `frequency` of positive rows. `law` is the fitted
-//! distribution, and `checks` the warnings.
+//! `statistics` reduces two samples' `amounts` to a `grid`, and fits a `posterior` under each `component` of the prior.
+//! `hierarchy` weighs those, `severity` averages them, and `mean` adds the `frequency`. `joint` does that for the groups of
+//! a portfolio, with their `exposure`. `law` is the fitted distribution, and `checks` the warnings.
 
+mod amounts;
 mod checks;
+mod component;
 mod constants;
+mod counts;
+mod exposure;
 mod fit;
 mod fitted;
 mod frequency;
 mod grid;
+mod hierarchy;
+mod joint;
 mod law;
 mod mean;
 mod mixture;
 mod posterior;
 mod severity;
-mod study;
+mod statistics;
 pub mod tuning;
-mod weights;
+mod uncertainty;
 
-use meanest_baselines::sample_mean;
+use std::sync::{Arc, LazyLock};
+
 use meanest_evt::{Background, Sample};
 
-use self::checks::{Checks, Origin};
-use self::constants::KINDS;
-use self::fit::{Fit, PRIORS};
-pub(crate) use self::fitted::FITTED;
+use self::checks::{Checks, Origin, Tails};
+use self::fit::HIERARCHY;
+use self::fitted::FITTED;
 use self::frequency::Frequency;
-pub(crate) use self::frequency::Tally;
-use self::mean::Mean;
-use self::severity::Belief;
-use self::study::{FEWEST_POSITIVES, KindFit, Points, Study};
-use crate::baseline_estimators::with_t_interval;
-use crate::{Error, Estimate, Estimator, FittedDistribution, Warning};
+pub(crate) use self::joint::{Joint, Learned};
+use self::law::Law;
+use self::mean::{Mean, Rows};
+use self::severity::{Averaged, Prior, Severity};
+use crate::estimate::require_two;
+use crate::{Error, Estimate, Estimator, FittedDistribution};
 
-/// The default estimator. It weighs six ways in which a sample may resemble its background, from being the same to
-/// being unrelated, by how well each explains the data. Its interval allows for bias.
+/// The default estimator. It tilts the background towards the sample under a prior whose spread is learned, from the two
+/// being the same to their being unrelated. Its interval allows for bias.
 ///
 /// It has no settings. Weight that the background does not earn goes to the sample's own mean with its largest value
-/// capped at the next, and so does all of it when there is no background. With under ten positive values it gives the
-/// plain mean. Those two cases carry a [`Warning`]. Its numbers may improve from one release to the next.
+/// capped at the next, and so does all of it when there is no background, with a [`Warning`](crate::Warning). Its numbers
+/// may improve from one release to the next.
 ///
 /// See the [crate's example](crate), and [`Portfolio`](crate::portfolio::Portfolio) for many groups at once.
 #[derive(Clone, Copy, Debug, Default)]
@@ -51,7 +57,7 @@ impl Estimator for Auto {
         sample: &Sample<'_>,
         background: Option<&Background<'_>>,
     ) -> Result<Estimate, Error> {
-        Informed::uninformed().estimate(sample, background)
+        WithPrior::Lone.estimate(sample, background)
     }
 
     fn distribution(
@@ -59,86 +65,89 @@ impl Estimator for Auto {
         sample: &Sample<'_>,
         background: Option<&Background<'_>>,
     ) -> Result<FittedDistribution, Error> {
-        Informed::uninformed().distribution(sample, background)
+        WithPrior::Lone.distribution(sample, background)
     }
 }
 
-/// What one group tells the others of how alike the groups are.
-#[derive(Clone, Copy, Debug)]
-pub(crate) struct Testimony([KindFit; KINDS]);
-
-impl Testimony {
-    pub fn new(sample: &Sample<'_>, others: &Background<'_>) -> Self {
-        let study = Study::new(&Points::new(sample, Some(others)));
-        Self(PRIORS.each_ref().map(|prior| study.fit(prior)))
-    }
-}
+static LONE_PRIOR: LazyLock<Prior> =
+    LazyLock::new(|| Prior { weights: HIERARCHY.lone_prior(), others: 0.0 });
 
 /// [`Auto`] with what is known before the sample is seen.
-#[derive(Clone, Copy, Debug)]
-pub(crate) struct Informed {
-    belief: Belief,
-    frequency: Frequency,
-    origin: Origin,
+#[derive(Clone, Debug)]
+pub(crate) enum WithPrior {
+    Lone,
+    /// For any rows that stand for one group of a portfolio, such as resampled ones. They have no exposures.
+    Resampled(Arc<Learned>),
+    /// For that group's own rows, which have been fitted already.
+    Fitted(Arc<Learned>),
 }
 
-impl Informed {
-    fn uninformed() -> Self {
-        Self { belief: Belief::initial(&FITTED), frequency: Frequency::OWN, origin: Origin::Chosen }
-    }
-
-    /// Each group's estimator, informed by the other groups. Without `tallies`, each keeps its own share of zeros.
-    pub fn by_each_other(testimonies: &[Testimony], tallies: Option<&[Tally]>) -> Vec<Self> {
-        let fits: Vec<_> = testimonies.iter().map(|testimony| testimony.0).collect();
-        let frequencies = match tallies {
-            Some(tallies) => Frequency::learned(tallies, FITTED.prior_groups),
-            None => vec![Frequency::OWN; fits.len()],
-        };
-        let informed =
-            |(belief, frequency)| Self { belief, frequency, origin: Origin::OtherGroups };
-        Belief::learned(&FITTED, &fits).into_iter().zip(frequencies).map(informed).collect()
-    }
-
-    /// `None` if there is no tail to model: the sample is thin, and has no portfolio to lean on.
-    fn fit(&self, sample: &Sample<'_>, background: Option<&Background<'_>>) -> Option<Fit> {
-        let lenders = background.filter(|_| self.origin == Origin::OtherGroups);
-        let supported = lenders.is_some_and(|others| others.positive_count() >= FEWEST_POSITIVES);
-        if sample.positive_count() < FEWEST_POSITIVES && !supported {
-            return None;
+impl WithPrior {
+    fn prior(&self) -> &Prior {
+        match self {
+            Self::Lone => &LONE_PRIOR,
+            Self::Resampled(learned) | Self::Fitted(learned) => &learned.prior,
         }
-        Some(Fit::new(sample, background, &self.belief, &self.frequency))
     }
 
+    /// The share of the rows that are positive.
+    fn share(&self) -> &Frequency {
+        match self {
+            Self::Lone => &Frequency::OWN,
+            Self::Resampled(learned) | Self::Fitted(learned) => &learned.share,
+        }
+    }
+
+    /// `of_rows` fits the rows as they are.
     fn describe(
         &self,
-        fit: &Fit,
         sample: &Sample<'_>,
         background: Option<&Background<'_>>,
+        tails: &Tails,
+        of_rows: impl FnOnce() -> Averaged,
     ) -> Result<Estimate, Error> {
-        let Mean { value, below, above, freedom, std_error, .. } = fit.mean;
+        let origin = if self.prior().others > 0.0 { Origin::OtherGroups } else { Origin::Chosen };
+        if origin == Origin::Chosen {
+            require_two(sample)?;
+        }
+        let (averaged, frequency) = match self {
+            Self::Fitted(learned) => (learned.severity, &learned.frequency),
+            _ => (of_rows(), self.share()),
+        };
+        let mean = Mean::new(&FITTED, &averaged, &Rows::of(sample), frequency);
         let least = if sample.min() >= 0.0 { 0.0 } else { f64::NEG_INFINITY };
-        let estimate = Estimate::borrowed("auto", sample, value, std_error)?
-            .with_spread(below, above)?
+        let estimate = Estimate::borrowed("auto", sample, mean.value, mean.std_error)?
+            .with_spread(mean.sides.below, mean.sides.above)?
+            .with_room_below(mean.room)
             .with_limits(least, f64::INFINITY)
-            .with_degrees_of_freedom(freedom)
+            .with_degrees_of_freedom(mean.freedom)
             .with_binning(background.is_some_and(Background::is_binned));
-        let borrowed = fit.severity.borrowed;
-        let checks =
-            Checks { sample, background, origin: self.origin, points: &fit.points, borrowed };
-        Ok(checks.apply(estimate))
+        Ok(Checks {
+            sample,
+            background,
+            origin,
+            tails,
+            sufficient: &averaged.sufficient,
+            mean: &mean,
+        }
+        .apply(estimate))
     }
 }
 
-impl Estimator for Informed {
+impl Estimator for WithPrior {
     fn estimate(
         &self,
         sample: &Sample<'_>,
         background: Option<&Background<'_>>,
     ) -> Result<Estimate, Error> {
-        match self.fit(sample, background) {
-            Some(fit) => self.describe(&fit, sample, background),
-            None => plain_mean(sample),
-        }
+        let tails = Tails::new(sample, background);
+        let of_rows = || {
+            Averaged::new(
+                &fit::fit(tails.sample.as_ref(), tails.background.as_ref()).0,
+                self.prior(),
+            )
+        };
+        self.describe(sample, background, &tails, of_rows)
     }
 
     fn distribution(
@@ -146,17 +155,19 @@ impl Estimator for Informed {
         sample: &Sample<'_>,
         background: Option<&Background<'_>>,
     ) -> Result<FittedDistribution, Error> {
-        match self.fit(sample, background) {
-            Some(fit) => {
-                let estimate = self.describe(&fit, sample, background)?;
-                law::distribution(fit, estimate, sample, background)
-            }
-            None => FittedDistribution::empirical(plain_mean(sample)?, sample),
+        let tails = Tails::new(sample, background);
+        let (fits, tilts, dust) = fit::fit(tails.sample.as_ref(), tails.background.as_ref());
+        let averaged = Averaged::new(&fits, self.prior());
+        let estimate = self.describe(sample, background, &tails, || averaged)?;
+        let rows = Rows::of(sample);
+        let (share, gains) =
+            (rows.share(self.share(), fits.sufficient.count()), estimate.mean() - rows.mean_loss());
+        if share * gains <= 0.0 {
+            return FittedDistribution::empirical(estimate, sample);
         }
+        let trust = Severity::new(&averaged, &FITTED.limit).trust;
+        let weights = hierarchy::posterior(&self.prior().weights, &fits.likelihoods);
+        let law = Law::new(&fits.sufficient, tilts, &weights, trust, share, dust);
+        law.distribution(estimate, gains / share, sample, background)
     }
-}
-
-fn plain_mean(sample: &Sample<'_>) -> Result<Estimate, Error> {
-    let plain = with_t_interval("auto", sample, None, sample_mean(sample)?)?;
-    Ok(plain.with_warnings([Warning::PlainMean { count: sample.positive_count() }]))
 }

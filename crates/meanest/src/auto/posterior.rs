@@ -1,46 +1,44 @@
-//! The tilt under one kind of likeness: a logistic regression of "belongs to the sample" with a normal prior.
+//! The tilt under one component of the prior: the density-ratio model (Qin, 1998), as a ridge logistic regression.
+//!
+//! # Formula
+//! With T the statistic at a node, n the sample's count there and N that of both samples, π = logistic(offset + ηᵀT), and
+//!
+//! ```text
+//! ln posterior(η) = Σ [n ln π + (N − n) ln(1 − π)] − ½ Σ (η/σ)²
+//! ```
+//!
+//! The fitted law puts weight N π on each node. The marginal likelihood is Laplace's: the peak of that, less half the log
+//! determinant of its curvature, less Σ ln σ.
+
+use std::sync::LazyLock;
 
 use nalgebra::{Cholesky, Const, SMatrix, SVector};
 
-use super::constants::Kind;
-use super::grid::{Grid, MAX_NODES, Node, STEPS, TERMS};
+use super::component::Component;
+use super::grid::{Grid, MAX_NODES, Node, TERMS};
 
 type Vector = SVector<f64, TERMS>;
 
-/// The intercept's prior is next to flat, and no other is wider.
-const WIDEST_PRIOR: f64 = 10.0;
-const NARROWEST_PRIOR: f64 = 1e-3;
 /// Newton's method stops when the log posterior is within half of this of its peak.
 const TOLERANCE: f64 = 1e-6;
 const MAX_STEPS: usize = 60;
 /// No step moves a node's log-odds by more than this, so that none overshoots far.
 const LONGEST_STEP: f64 = 2.0;
 
-/// A kind's prior on the coefficients, which are independent.
-#[derive(Clone, Copy, Debug)]
-pub struct Prior {
-    mean: Vector,
+/// A component's prior on the coefficients.
+struct Prior {
     precision: Vector,
-    /// The sum of the logs of the standard deviations.
+    /// Σ ln σ.
     log_volume: f64,
 }
 
-impl Prior {
-    /// The prior that `kind` describes.
-    pub fn new(kind: &Kind) -> Self {
-        let steps = STEPS.map(|position| kind.step * (kind.growth * position).exp());
-        let std_devs =
-            Vector::from_iterator([WIDEST_PRIOR, kind.scale, kind.index].into_iter().chain(steps))
-                .map(|std_dev| std_dev.clamp(NARROWEST_PRIOR, WIDEST_PRIOR));
-        let mut mean = Vector::zeros();
-        mean[2] = kind.lean * kind.index;
-        Self {
-            mean,
-            precision: std_devs.map(|std_dev| std_dev.powi(-2)),
-            log_volume: std_devs.map(f64::ln).sum(),
-        }
-    }
-}
+static PRIORS: LazyLock<Vec<Prior>> = LazyLock::new(|| {
+    let prior = |std_devs: Vector| Prior {
+        precision: std_devs.map(|it| it.powi(-2)),
+        log_volume: std_devs.map(f64::ln).sum(),
+    };
+    Component::all().map(|component| prior(component.std_devs().into())).collect()
+});
 
 /// The posterior, as the normal law at its peak (Laplace's method).
 #[derive(Clone, Debug)]
@@ -49,8 +47,9 @@ pub(super) struct Posterior {
     pub shares: [f64; MAX_NODES],
     /// Σ π over both samples, which is close to the sample's count.
     pub total: f64,
-    /// The log probability of the data under this kind, up to a constant that the kinds share.
+    /// The log probability of the data under this component, up to a constant that they all share.
     pub evidence: f64,
+    coefficients: Vector,
     information: Cholesky<f64, Const<TERMS>>,
 }
 
@@ -63,12 +62,24 @@ struct Expansion {
 }
 
 impl Posterior {
-    /// `None` if counts so large swamp the prior that the curvature cannot be factored in floating point.
-    pub fn fit(grid: &Grid, prior: &Prior) -> Option<Self> {
+    /// Under each component. `None` if counts so large swamp its prior that the curvature cannot be factored.
+    pub fn fit_all(grid: &Grid) -> Vec<Option<Self>> {
+        let mut fits: Vec<Option<Self>> = Vec::with_capacity(PRIORS.len());
+        for (component, prior) in Component::all().zip(&*PRIORS) {
+            let last = fits.last().and_then(Option::as_ref).filter(|_| component.follows_on());
+            fits.push(Self::fit(
+                grid,
+                prior,
+                last.map_or(Vector::zeros(), |last| last.coefficients),
+            ));
+        }
+        fits
+    }
+
+    fn fit(grid: &Grid, prior: &Prior, mut coefficients: Vector) -> Option<Self> {
         let own: f64 = grid.nodes.iter().map(|node| node.own).sum();
         let pooled: f64 = grid.nodes.iter().map(|node| node.pooled).sum();
-        let offset = (own.max(0.5) / (pooled - own).max(0.5)).ln();
-        let mut coefficients = Vector::zeros();
+        let offset = (own / (pooled - own).max(0.1)).ln();
         let mut expansion = Expansion::at(&grid.nodes, prior, offset, &coefficients)?;
         for _ in 0..MAX_STEPS {
             let step = expansion.information.solve(&expansion.gradient);
@@ -85,6 +96,7 @@ impl Posterior {
             shares,
             total,
             evidence,
+            coefficients,
             information,
         })
     }
@@ -118,7 +130,7 @@ impl Posterior {
 impl Expansion {
     fn at(nodes: &[Node], prior: &Prior, offset: f64, coefficients: &Vector) -> Option<Self> {
         let (mut log_odds, mut shares) = ([0.0; MAX_NODES], [0.0; MAX_NODES]);
-        let mut gradient = (prior.mean - coefficients).component_mul(&prior.precision);
+        let mut gradient = (-coefficients).component_mul(&prior.precision);
         let mut curvature = [[0.0; TERMS]; TERMS];
         for (at, node) in nodes.iter().enumerate() {
             let statistic = Vector::from(node.statistic);
@@ -158,8 +170,7 @@ impl Expansion {
             let log_normaliser = log_odds.max(0.0) + (-log_odds.abs()).exp().ln_1p();
             likelihood += node.own * log_odds - node.pooled * log_normaliser;
         }
-        let departure = coefficients - prior.mean;
-        let penalty = departure.component_mul(&departure).dot(&prior.precision) / 2.0;
+        let penalty = coefficients.component_mul(coefficients).dot(&prior.precision) / 2.0;
         let log_sharpness = self.information.l_dirty().diagonal().product().ln();
         likelihood - penalty - log_sharpness - prior.log_volume
     }

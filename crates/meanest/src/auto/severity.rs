@@ -1,137 +1,177 @@
-//! The mean of a sample's positive values, from the kinds' fits.
+//! The mean of a sample's amounts: the posterior mean over the components, kept near the sample's own.
+//!
+//! # Formula
+//! With W the sample's own mean, s its standard error and μ̃ the posterior mean, the estimate is W + L tanh((μ̃ − W)/L),
+//! where the limit L is a multiple of s (Efron and Morris, 1971). That bounds what a wrong prior can cost.
 
-use super::constants::{CLOSE, Constants, KINDS, Limit, SAME, UNRELATED};
-use super::study::{KindFit, Study};
-use super::weights::{likelihoods, normalised, sum, updated, votes_of_others};
-use crate::uncertainty::Uncertainty;
+use super::component::Component;
+use super::constants::Limit;
+use super::hierarchy::posterior;
+use super::statistics::{ComponentFit, Fits, Sufficient, THIN};
+use super::uncertainty::Uncertainty;
 
-/// What is believed of a sample's likeness to its background, before looking at it.
-#[derive(Clone, Copy, Debug)]
-pub struct Belief {
-    /// The kinds' prior weights.
-    weights: [f64; KINDS],
-    /// How far the other groups have shown themselves to be alike, from 0 to 1.
-    alike: f64,
+/// A group shows half as much of how alike the groups are as a large one does when it has this many amounts.
+const HALF_INFORMATIVE: f64 = 10.0;
+
+/// What is known of a sample's amounts before it is seen.
+#[derive(Clone, Debug)]
+pub struct Prior {
+    /// The weights of the components.
+    pub weights: Vec<f64>,
+    /// The number of other groups behind those, with each small one as a fraction.
+    pub others: f64,
 }
 
-impl Belief {
-    /// With no other group to learn from.
-    pub(super) fn initial(constants: &Constants) -> Self {
-        Self { weights: normalised(constants.kinds.map(|kind| kind.weight)), alike: 0.0 }
+impl Prior {
+    /// Each group's, from its prior `weights` and its number of amounts.
+    pub fn of_groups(weights: Vec<Vec<f64>>, counts: impl Iterator<Item = f64>) -> Vec<Self> {
+        let worth = Vec::from_iter(counts.map(|count| count / (count + HALF_INFORMATIVE)));
+        let all: f64 = worth.iter().sum();
+        weights
+            .into_iter()
+            .zip(worth)
+            .map(|(weights, own)| Self { weights, others: (all - own).max(0.0) })
+            .collect()
     }
+}
 
-    /// Each group's, from the fits of the others.
-    pub fn learned(constants: &Constants, fits: &[[KindFit; KINDS]]) -> Vec<Self> {
-        let start = Self::initial(constants).weights.map(|weight| weight * constants.prior_groups);
-        // A group with nothing to borrow from, or nothing to estimate, has no say.
-        let has_say = |fits: &&[KindFit; KINDS]| fits.iter().any(|fit| fit.evidence.is_finite());
-        let voters: Vec<_> = fits
-            .iter()
-            .filter(has_say)
-            .map(|fits| likelihoods(fits.map(|fit| fit.evidence)))
-            .collect();
-        let mut votes = votes_of_others(&voters, start).into_iter();
-        let belief = |fits| {
-            let votes = has_say(&fits).then(|| votes.next()).flatten().unwrap_or_default();
-            let weights = sum(&start, &votes);
-            let alike = (votes[SAME] + votes[CLOSE] / 2.0) / weights.iter().sum::<f64>();
-            Self { weights: normalised(weights), alike }
+/// The posterior of the amounts' mean, before any constant that was tuned to a loss enters.
+#[derive(Clone, Copy, Debug)]
+pub struct Averaged {
+    pub(super) sufficient: Sufficient,
+    /// W and s.
+    own: f64,
+    own_error: f64,
+    /// μ̃, and the posterior standard deviation.
+    mean: f64,
+    std_dev: f64,
+    /// The standard error that the plain mean would have under the fitted law.
+    fitted_error: f64,
+    /// The weight of the sample's own experience in μ̃, and the part of μ̃ that the background's values make up.
+    credibility: f64,
+    lent: f64,
+    others: f64,
+}
+
+impl Averaged {
+    /// Averages the components by their posterior weights. An unrelated one gives the sample's own mean.
+    pub fn new(fits: &Fits, prior: &Prior) -> Self {
+        let (sufficient, others) = (fits.sufficient, prior.others);
+        let (count, weights) = (sufficient.count(), posterior(&prior.weights, &fits.likelihoods));
+        let squares = count * sufficient.own.std_dev().powi(2);
+        if fits.components.is_empty() {
+            let (own, own_error) =
+                (sufficient.own.mean(), (squares / (count - 1.0).max(1.0) / count.max(1.0)).sqrt());
+            return Self {
+                sufficient,
+                own,
+                own_error,
+                mean: own,
+                std_dev: own_error,
+                fitted_error: own_error,
+                credibility: 1.0,
+                lent: 0.0,
+                others,
+            };
+        }
+        let tilted = |of: fn(&ComponentFit) -> f64| -> f64 {
+            fits.components.iter().zip(&weights).map(|(fit, weight)| weight * of(fit)).sum()
         };
-        fits.iter().map(belief).collect()
+        let spread = tilted(|fit| fit.spread);
+        // In a portfolio, the fit stands in for whatever the group lacks of one amount.
+        let own = sufficient.own.mean() + sufficient.outlier;
+        let own = own + others.min(1.0) * (1.0 - count).max(0.0) * (tilted(|fit| fit.mean) - own);
+        // Few values show their spread poorly, so the fitted one counts as a value more.
+        let own_variance = (squares + spread) / count.max(1.0) / count.max(f64::EPSILON);
+        let own_fit = ComponentFit { mean: own, variance: own_variance, spread, lent: 0.0 };
+
+        let chosen = |(component, fit): (Component, &ComponentFit)| {
+            if component.is_unrelated() { own_fit } else { *fit }
+        };
+        let components = Vec::from_iter(Component::all().zip(&fits.components).map(chosen));
+        let average = |of: &dyn Fn(&ComponentFit) -> f64| -> f64 {
+            components
+                .iter()
+                .zip(&weights)
+                .filter(|(_, weight)| **weight > 0.0)
+                .map(|(fit, weight)| weight * of(fit))
+                .sum()
+        };
+        let mean = average(&|fit| fit.mean);
+        Self {
+            sufficient,
+            own,
+            own_error: own_variance.sqrt(),
+            mean,
+            std_dev: mean * average(&|fit| relative_variance(fit.variance, fit.mean, mean)).sqrt(),
+            fitted_error: (spread / count.max(1.0)).sqrt().min(mean),
+            // In a normal hierarchy, Z is the posterior variance over the sampling variance.
+            credibility: average(&|fit| (count * fit.variance / fit.spread).min(1.0))
+                * count.min(1.0),
+            lent: average(&|fit| fit.lent),
+            others,
+        }
     }
 }
 
-/// The estimate of the positive values' mean, in the study's unit.
+/// A component's part in the variance of the log of a mixture with this `mean`. Laplace's method is far off for a wide
+/// posterior, so each term levels off at 1.
+pub(super) fn relative_variance(variance: f64, own_mean: f64, mean: f64) -> f64 {
+    let levelled = |term: f64| if term > 0.0 { (1.0 + term.recip()).recip() } else { 0.0 };
+    levelled(variance / (own_mean * own_mean)) + levelled((own_mean / mean).ln().powi(2))
+}
+
+/// The estimate of the amounts' mean, in the unit of the sufficient statistics.
 #[derive(Clone, Copy, Debug)]
-pub struct Severity {
-    pub(super) mean: f64,
-    /// The estimate is a mixture of the kinds' means with these weights. The unrelated kind's is the sample's own.
-    pub(super) weights: [f64; KINDS],
+pub(super) struct Severity {
+    pub mean: f64,
+    /// The share of the way from the sample's own mean to the posterior mean that it goes.
+    pub trust: f64,
+    pub credibility: f64,
     /// The share of the estimate that the background's values make up.
-    pub(super) borrowed: f64,
-    pub(super) uncertainty: Uncertainty,
+    pub borrowed: f64,
+    pub uncertainty: Uncertainty,
 }
 
 impl Severity {
-    /// Averages the kinds by their evidence, and keeps the result near the sample's own mean.
-    pub fn new(
-        constants: &Constants,
-        study: &Study,
-        fits: &[KindFit; KINDS],
-        belief: &Belief,
-    ) -> Self {
-        let mut posterior = updated(&belief.weights, &likelihoods(fits.map(|fit| fit.evidence)));
-        let mut fits = *fits;
-        if study.own.count() > 0.0 {
-            fits[UNRELATED] = own_fit(study, constants.recovery, &fits, &posterior);
-        } else {
-            // With no value of its own, the sample can only take the others'.
-            posterior = std::array::from_fn(|kind| f64::from(kind == SAME));
-            fits[UNRELATED] = fits[SAME];
+    pub fn new(averaged: &Averaged, limit: &Limit) -> Self {
+        let shift = averaged.mean - averaged.own;
+        let trust = trust(shift, averaged.limit(limit, shift));
+        let mean = averaged.own + trust * shift;
+        Self {
+            mean,
+            trust,
+            credibility: 1.0 - trust * (1.0 - averaged.credibility),
+            borrowed: if mean > 0.0 { (trust * averaged.lent / mean).clamp(0.0, 1.0) } else { 0.0 },
+            uncertainty: Uncertainty {
+                posterior: averaged.std_dev,
+                fitted: averaged.fitted_error,
+                outlier: averaged.sufficient.outlier,
+                moved: mean - averaged.own,
+                held: averaged.mean - mean,
+                tail_index: averaged.sufficient.far_index,
+            },
         }
-        let own = fits[UNRELATED];
-        let unlimited = average(&fits, &posterior, |fit| fit.mean);
-        let trust =
-            trust(&constants.limit, belief.alike, unlimited - own.mean, own.variance.sqrt());
-        let mean = own.mean + trust * (unlimited - own.mean);
+    }
+}
 
-        let mut weights = posterior.map(|weight| trust * weight);
-        weights[UNRELATED] += 1.0 - trust;
-        let variance =
-            average(&fits, &posterior, |fit| fit.variance + (fit.mean - unlimited).powi(2));
-        let uncertainty = Uncertainty {
-            posterior: variance.sqrt(),
-            fitted: (law_variance(&fits, &posterior) / (study.own.count() - 1.0).max(1.0)).sqrt(),
-            outlier: study.outlier,
-            moved: mean - own.mean,
-            held: unlimited - mean,
-            tail_index: study.tail_indices.far,
-            alike: belief.alike,
+impl Averaged {
+    /// L, on the side of `shift`. It moves from a lone sample's to a portfolio's as there are more other groups.
+    fn limit(&self, limit: &Limit, shift: f64) -> f64 {
+        let (lone, in_portfolio) = if shift > 0.0 {
+            (limit.above, limit.above_in_portfolio)
+        } else {
+            (limit.below, limit.below_in_portfolio)
         };
-        let lent = average(&fits, &weights, |fit| fit.lent);
-        let borrowed = if mean > 0.0 { (lent / mean).clamp(0.0, 1.0) } else { 0.0 };
-        Self { mean, weights, borrowed, uncertainty }
-    }
-
-    /// The weight on fits that use the background.
-    pub(super) fn tilted_weight(&self) -> f64 {
-        (1.0 - self.weights[UNRELATED]).clamp(0.0, 1.0)
+        let company = self.others / (self.others + 1.0);
+        // One amount cannot show that a chosen background suits it.
+        let checked = ((self.sufficient.count() - 1.0) / THIN).max(self.others).clamp(0.0, 1.0);
+        checked * lone * (in_portfolio / lone).powf(company) * self.own_error
     }
 }
 
-fn average(fits: &[KindFit; KINDS], weights: &[f64; KINDS], f: impl Fn(&KindFit) -> f64) -> f64 {
-    fits.iter().zip(weights).map(|(fit, weight)| weight * f(fit)).sum()
-}
-
-/// The variance of one value under the weighted kinds.
-fn law_variance(fits: &[KindFit; KINDS], weights: &[f64; KINDS]) -> f64 {
-    average(fits, weights, |fit| (fit.mean_square - fit.mean * fit.mean).max(0.0))
-}
-
-/// The sample's own capped mean, in the place of a kind's fit. A thin sample is taken to vary at least as the fits do.
-fn own_fit(
-    study: &Study,
-    recovery: f64,
-    fits: &[KindFit; KINDS],
-    posterior: &[f64; KINDS],
-) -> KindFit {
-    let recovered = if study.grid.is_some() { recovery.min(1.0) * study.outlier } else { 0.0 };
-    let (mean, mut spread) = (study.own.mean() + recovered, study.own.std_dev().powi(2));
-    if study.is_thin() {
-        spread = spread.max(law_variance(fits, posterior));
-    }
-    KindFit {
-        evidence: fits[UNRELATED].evidence,
-        mean,
-        variance: spread / (study.own.count() - 1.0).max(1.0),
-        mean_square: spread + mean * mean,
-        lent: 0.0,
-    }
-}
-
-/// The share to take of a `shift` from the sample's own mean, so that it levels off at the limit.
-fn trust(limit: &Limit, alike: f64, shift: f64, std_error: f64) -> f64 {
-    let errors = if shift > 0.0 { limit.above } else { limit.below };
-    let size = shift.abs() / (std_error * errors * (limit.widening * alike).exp());
+/// tanh(x)/x, where x is the `shift` over the `limit`.
+fn trust(shift: f64, limit: f64) -> f64 {
+    let size = shift.abs() / limit;
     if size > 0.0 { size.tanh() / size } else { 1.0 }
 }

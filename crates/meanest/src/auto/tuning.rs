@@ -4,16 +4,36 @@
 
 use meanest_evt::{Background, Sample};
 
-pub use super::constants::{Constants, KINDS, Kind, Limit, Reach};
+pub use super::component::COMPONENTS;
+pub use super::constants::{Constants, Limit};
+pub use super::counts::Counts;
 pub use super::fitted::FITTED;
-pub use super::frequency::{Frequency, Tally};
+pub use super::frequency::Frequency;
+pub use super::hierarchy::{Cohesion, Hierarchy, softmax};
 pub use super::mean::{Mean, Rows};
-pub use super::posterior::Prior;
-pub use super::severity::{Belief, Severity};
-use super::study::Points;
-pub use super::study::{KindFit, Study};
+pub use super::severity::{Averaged, Prior};
+pub use super::statistics::Fits;
+pub use super::uncertainty::Inflation;
+use super::{fit, joint};
 
-/// The study of a sample against a background.
-pub fn study(sample: &Sample<'_>, background: Option<&Background<'_>>) -> Study {
-    Study::new(&Points::new(sample, background))
+/// A lone sample against its background.
+pub fn lone(sample: &Sample<'_>, background: Option<&Background<'_>>) -> Fits {
+    let background = background.and_then(|background| background.coarse_tail(0.0, &[]).ok());
+    fit::fit(sample.coarse_tail(0.0, &[]).ok().as_ref(), background.as_ref()).0
+}
+
+/// Each of the `groups` against the rest of `all`.
+pub fn each(groups: &[Sample<'_>], all: &Background<'_>) -> Vec<Fits> {
+    let dust = joint::dust_of(all);
+    groups.iter().map(|group| joint::against_the_rest(group, all, 1.0, dust)).collect()
+}
+
+/// The groups' shares of positive rows.
+pub fn shares(counts: &[Counts], cohesion: Cohesion) -> Vec<Frequency> {
+    joint::shares(counts, cohesion)
+}
+
+/// The multiple of the standard error in a 95% interval.
+pub fn critical(mean: &Mean) -> f64 {
+    crate::interval::critical_value(0.95, mean.freedom.max(1.0)).unwrap_or(f64::NAN)
 }

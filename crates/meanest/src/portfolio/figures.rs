@@ -96,14 +96,8 @@ impl Fit<'_> {
             })
         };
         let figures = questions.figures.iter().map(answer).collect::<Result<_, Error>>()?;
-        let Some(bootstrap) = questions.bootstrap else {
-            return Ok(Answers { figures, bootstrap: None });
-        };
-        let (estimator, background) = (self.estimator(index)?, self.background(index)?);
-        let replicates = bootstrap.run(&fitted, |sample| {
-            Ok(estimator.estimate(sample, background.as_ref())?.mean() / exposure)
-        })?;
-        Ok(Answers { figures, bootstrap: Some(replicates) })
+        let bootstrap = questions.bootstrap.map(|it| self.bootstrap(index, it)).transpose()?;
+        Ok(Answers { figures, bootstrap })
     }
 }
 

@@ -4,8 +4,10 @@ use rayon::prelude::*;
 use super::balance::Balance;
 use super::credibility;
 use super::group::Group;
-use super::lessons::Lessons;
 use super::pooling::Pooling;
+use super::priors::Priors;
+use crate::auto::WithPrior;
+use crate::bootstrap::{Bootstrap, Replicates};
 use crate::{
     Auto, Backgrounds, Error, Estimate, Estimator, FittedDistribution, HeavyTail, Warning,
 };
@@ -27,7 +29,7 @@ pub struct Fit<'a> {
     pooling: Pooling,
     tail: HeavyTail,
     backgrounds: Backgrounds<'a>,
-    lessons: Option<Lessons>,
+    priors: Option<Priors>,
     balance: Option<Balance>,
     estimates: Vec<Result<Estimate, Error>>,
 }
@@ -39,14 +41,22 @@ impl<'a> Fit<'a> {
         tail: HeavyTail,
         backgrounds: Backgrounds<'a>,
     ) -> Result<Self, Error> {
+        // Even a lone group needs its exposures put on one scale.
+        let is_lone =
+            groups.len() == 1 && groups[0].exposure().is_some() && backgrounds.is_nobody();
+        let lone = is_lone.then(|| Background::new(groups[0].sample().clone()));
         let everyone = backgrounds.everyone().filter(|_| matches!(pooling, Pooling::Auto));
-        let lessons = everyone.map(|all| Lessons::new(&groups, all, tail)).transpose()?;
+        let priors = match (everyone, lone.filter(|_| matches!(pooling, Pooling::Auto))) {
+            (Some(all), _) => Some(Priors::new(&groups, all, tail)?),
+            (None, Some(all)) => Some(Priors::new(&groups, &all, tail)?),
+            (None, None) => None,
+        };
         let mut fit = Self {
             groups,
             pooling,
             tail,
             backgrounds,
-            lessons,
+            priors,
             balance: None,
             estimates: Vec::new(),
         };
@@ -113,7 +123,7 @@ impl<'a> Fit<'a> {
 
     /// Warnings about the portfolio as a whole. Each estimate has its own.
     pub fn warnings(&self) -> &[Warning] {
-        self.lessons.as_ref().map_or(&[], Lessons::warnings)
+        self.priors.as_ref().map_or(&[], Priors::warnings)
     }
 
     /// The distribution of one row of the group at `index`. Its mean is the estimate, times the group's mean
@@ -123,8 +133,8 @@ impl<'a> Fit<'a> {
     /// If there is no such group, it has no estimate, or the method has no distribution.
     pub fn distribution(&self, index: usize) -> Result<FittedDistribution, Error> {
         let sample = self.unsorted_copy(index)?;
-        let background = self.backgrounds.of(&sample)?;
-        let fitted = self.estimator(index)?.distribution(&sample, background.as_ref())?;
+        let background = self.backgrounds.of_member(&sample)?;
+        let fitted = self.own_estimator(index)?.distribution(&sample, background.as_ref())?;
         match &self.balance {
             Some(balance) => balance.applied_to_distribution(index, fitted),
             None => Ok(fitted),
@@ -136,7 +146,7 @@ impl<'a> Fit<'a> {
     /// # Errors
     /// If there is no such group.
     pub fn background(&self, index: usize) -> Result<Option<Background<'a>>, Error> {
-        self.backgrounds.of(&self.unsorted_copy(index)?)
+        self.backgrounds.of_member(&self.unsorted_copy(index)?)
     }
 
     /// The estimator that the group at `index` has, with all that it learned from the others. Give it that group's
@@ -147,19 +157,51 @@ impl<'a> Fit<'a> {
     pub fn estimator(&self, index: usize) -> Result<Box<dyn Estimator>, Error> {
         self.group(index)?;
         let tail = self.tail;
-        Ok(match (&self.lessons, &self.pooling) {
-            (Some(lessons), _) => lessons.estimator(index),
+        Ok(match (&self.priors, &self.pooling) {
+            (Some(priors), _) => priors.estimator(index, WithPrior::Resampled),
             (None, Pooling::Auto) => tail.apply(Auto),
             (None, Pooling::Borrowing(each) | Pooling::Separate(each)) => tail.apply(each.clone()),
             (None, Pooling::Credibility) => return Err(Error::NoDistribution),
         })
     }
 
+    /// The same for that group's own rows, whose exposures it may know.
+    fn own_estimator(&self, index: usize) -> Result<Box<dyn Estimator>, Error> {
+        self.priors.as_ref().map_or_else(
+            || self.estimator(index),
+            |priors| Ok(priors.estimator(index, WithPrior::Fitted)),
+        )
+    }
+
     fn estimate(&self, index: usize) -> Result<Estimate, Error> {
-        let sample = self.unsorted_copy(index)?;
-        let background = self.backgrounds.of(&sample)?;
-        self.groups[index]
-            .per_exposure(self.estimator(index)?.estimate(&sample, background.as_ref())?)
+        let (group, sample) = (&self.groups[index], self.unsorted_copy(index)?);
+        let background = self.backgrounds.of_member(&sample)?;
+        let estimate = self.own_estimator(index)?.estimate(&sample, background.as_ref())?;
+        if self.priors.is_some() && group.exposure().is_some() {
+            group.check_exposed()?;
+            return estimate.per(group.mean_exposure(), 1.0);
+        }
+        group.per_exposure(estimate)
+    }
+
+    /// A bootstrap of a group's estimate. Resampled rows have no exposures and no balance, so the replicates get the
+    /// correction that those made to the group's own estimate.
+    pub(super) fn bootstrap(
+        &self,
+        index: usize,
+        bootstrap: Bootstrap,
+    ) -> Result<Replicates, Error> {
+        let (estimator, background) = (self.estimator(index)?, self.background(index)?);
+        let fitted = estimator.distribution(&self.unsorted_copy(index)?, background.as_ref())?;
+        let exposure = self.groups[index].mean_exposure();
+        let (before, after) =
+            (fitted.estimate().mean() / exposure, self.estimates[index].clone()?.mean());
+        // A factor keeps amounts from turning negative, and a shift serves for a mean that may be near 0.
+        let is_amount = self.groups[index].sample().min() >= 0.0 && before > 0.0;
+        bootstrap.run(&fitted, |sample| {
+            let mean = estimator.estimate(sample, background.as_ref())?.mean() / exposure;
+            Ok(if is_amount { mean * (after / before) } else { mean + (after - before) })
+        })
     }
 
     fn group(&self, index: usize) -> Result<&Group<'a>, Error> {

@@ -1,6 +1,5 @@
 use meanest_evt::{Moments, Sample};
 
-use crate::auto::Tally;
 use crate::{Error, Estimate};
 
 /// One group's rows.
@@ -17,8 +16,8 @@ impl<'a> Group<'a> {
     }
 
     /// Adds each row's exposure, such as the years that a policy was in force, in the same order. The estimate is
-    /// then the total value over the total exposure. Exposure is taken to drive how often a row is positive, and not
-    /// how large it then is.
+    /// then the total value over the total exposure. Under [`Pooling::Auto`](super::Pooling::Auto), a row may be
+    /// anything from one policy to a whole class.
     ///
     /// # Errors
     /// Unless the exposures have the same rows and counts as the values, and none is negative.
@@ -58,11 +57,6 @@ impl<'a> Group<'a> {
         } else {
             Err(Error::Exposure("its exposures are all zero, so it has no rate; remove its rows"))
         }
-    }
-
-    /// The counts of `sample`, which is this group's values or their mirror image.
-    pub(super) fn tally(&self, sample: &Sample<'_>) -> Tally {
-        Tally::new(sample, self.mean_exposure())
     }
 
     /// An estimate per row, as one per unit of exposure.

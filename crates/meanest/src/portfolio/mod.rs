@@ -23,8 +23,8 @@ mod credibility;
 mod figures;
 mod fit;
 mod group;
-mod lessons;
 mod pooling;
+mod priors;
 mod settings;
 
 pub use self::figures::{Answer, Answers, Question, Questions};
