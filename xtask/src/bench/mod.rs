@@ -15,6 +15,7 @@ mod quantiles;
 pub mod real;
 mod report;
 mod rivals;
+pub mod robust;
 pub mod simulate;
 mod speed;
 mod summaries;
