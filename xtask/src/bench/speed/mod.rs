@@ -303,15 +303,18 @@ impl Bench<'_> {
                 )?;
             }
         }
-        for groups in [1000, 10_000] {
-            let rows = groups * self.options.size(100, 1000);
-            let file = self.csv(rows, groups, Spend::Cents)?;
-            self.process(
-                &format!("`estimate`, {groups} groups"),
-                "estimate --column spend --by arm --format csv",
-                &file,
-                rows,
-            )?;
+        // Cents repeat, so they leave far fewer distinct values to pool than unrounded amounts do.
+        for (spend, suffix) in [(Spend::Cents, ""), (Spend::Unrounded, ", 17 digits")] {
+            for groups in [1000, 10_000] {
+                let rows = groups * self.options.size(100, 1000);
+                let file = self.csv(rows, groups, spend)?;
+                self.process(
+                    &format!("`estimate`, {groups} groups{suffix}"),
+                    "estimate --column spend --by arm --format csv",
+                    &file,
+                    rows,
+                )?;
+            }
         }
         for groups in self.options.size([80, 320], [800, 3200]) {
             let file = self.csv(100 * groups, groups, Spend::Cents)?;
