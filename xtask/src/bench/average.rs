@@ -23,6 +23,15 @@ impl Average {
         Self::of(events.into_iter().map(|happened| if happened { 100.0 } else { 0.0 }))
     }
 
+    /// The ratio R = Σa / Σb over independent pairs (a, b), with the delta method's error, √Σ(a − Rb)² / Σb.
+    pub fn ratio(pairs: impl IntoIterator<Item = (f64, f64)>) -> Self {
+        let pairs = Vec::from_iter(pairs);
+        let denominator: f64 = pairs.iter().map(|(_, b)| b).sum();
+        let value = pairs.iter().map(|(a, _)| a).sum::<f64>() / denominator;
+        let squares: f64 = pairs.iter().map(|(a, b)| (a - value * b).powi(2)).sum();
+        Self { value, std_error: squares.sqrt() / denominator }
+    }
+
     /// The mean of independent averages.
     pub fn mean(parts: impl IntoIterator<Item = Self>) -> Self {
         let parts = Vec::from_iter(parts.into_iter().filter(Self::is_known));
@@ -49,6 +58,14 @@ impl Average {
 
     /// With one decimal.
     pub fn cell(self) -> Cell {
-        if self.is_known() { Cell::estimate(self.value, self.std_error, 1) } else { Cell::none() }
+        self.cell_with(1)
+    }
+
+    pub fn cell_with(self, decimals: usize) -> Cell {
+        if self.is_known() {
+            Cell::estimate(self.value, self.std_error, decimals)
+        } else {
+            Cell::none()
+        }
     }
 }

@@ -6,6 +6,7 @@ mod calibration;
 pub mod cases;
 pub mod designs;
 mod experiments;
+mod exposure;
 mod filter;
 mod law;
 mod panels;
@@ -43,6 +44,7 @@ const SUITES: &[(&str, Suite)] = &[
     ("real", real::run),
     ("adaptive", adaptive::run),
     ("pooling", pooling::run),
+    ("exposure", exposure::run),
     ("experiments", experiments::run),
     ("calibration", calibration::run),
     ("panels", panels::run),
@@ -62,7 +64,7 @@ pub struct Options {
     /// A folder of `group,value` CSV files, for the cases on real data
     #[arg(long, value_name = "DIR")]
     data: Option<PathBuf>,
-    /// A folder of real tables of users, for the panels suite
+    /// A folder of real tables of users and policies, for the panels and exposure suites
     #[arg(long, value_name = "DIR")]
     tables: Option<PathBuf>,
     /// In calibration and panels, run only the cells whose names have these whole words; may repeat, and all must match

@@ -1,6 +1,7 @@
 //! Seeded, parallel replicates of a scenario.
 
 use meanest::backtest::{Outcome, Score};
+use meanest::portfolio::Group;
 use meanest::{Background, Estimator, Sample};
 use rand::SeedableRng;
 use rand_pcg::Pcg64;
@@ -60,6 +61,13 @@ pub fn scores(rows: &[Vec<Option<Outcome>>], batch: usize) -> Vec<Score> {
 
 pub fn sample(values: Vec<f64>) -> Sample<'static> {
     Sample::from_vec(values).expect("simulated values are finite")
+}
+
+/// A group of simulated values, with their exposures if they have any.
+pub fn group(values: Vec<f64>, exposures: Option<Vec<f64>>) -> Group<'static> {
+    let group = Group::new(sample(values));
+    let Some(exposures) = exposures else { return group };
+    group.with_exposure(sample(exposures)).expect("each simulated value has an exposure")
 }
 
 pub fn outcome(
