@@ -3,10 +3,14 @@
 //! A [`Design`] says who the users are, and an [`Effect`] what the treatment does to them. Each pair is a cell, which
 //! ends as a [`Row`]: its level in each dimension, and its measures. The tables know nothing else. So a new dimension is
 //! a field and a level of `Design`, and a new family of cases is another source of rows.
+//!
+//! Two further tables are about `estimate`: whether it has [`cliffs`], and how it treats extreme [`shares`] of zeros.
 
+mod cliffs;
 mod design;
 mod effect;
 mod measures;
+mod shares;
 mod tables;
 mod users;
 mod values;
@@ -29,8 +33,13 @@ pub fn run(options: &Options) -> Result<Report> {
     let designs = Design::cross(&Values::all(options.data.as_deref())?);
     let bar = progress("calibration", designs.len());
     let rows = Vec::from_iter(bar.wrap_iter(designs.iter()).flat_map(|it| rows_of(options, it)));
-    ensure!(!rows.is_empty(), "no calibration cell's name matches every --only");
-    let tables = vec![tables::summary(&rows), tables::misses(&rows), tables::cells(&rows)];
+    let mut tables = Vec::new();
+    if !rows.is_empty() {
+        tables.extend([tables::summary(&rows), tables::misses(&rows), tables::cells(&rows)]);
+    }
+    tables.extend(cliffs::tables(options));
+    tables.extend(shares::table(options));
+    ensure!(!tables.is_empty(), "no calibration cell's name matches every --only");
     Ok(Report { tables, charts: Vec::new() })
 }
 
