@@ -10,8 +10,10 @@
 use meanest::Sample;
 use meanest::portfolio::Group;
 
-/// The quantile of the ratios at which they are capped.
+/// The quantile of the ratios at which they are capped. Zeros count, as ratios of 0.
 const CAP_LEVEL: f64 = 0.997;
+/// Where nearly all the rows are zero, that quantile is 0 too. So at most this share of the positive ones is capped.
+const MOST_CAPPED: f64 = 0.5;
 /// The degrees of freedom that the pooled dispersion has beside a group's own, which a few skewed values understate.
 const POOLED_DEGREES_OF_FREEDOM: f64 = 10.0;
 /// Keeps the weight of a group of equal values finite.
@@ -60,9 +62,12 @@ fn rates(groups: &[Vec<Row>]) -> Vec<f64> {
         return totals.iter().zip(&exposures).map(plain).collect();
     }
 
-    let frequency = frequency(&groups.concat());
+    let all = groups.concat();
+    let frequency = frequency(&all);
     let mut claims = Vec::from_iter(groups.iter().map(|rows| Claims::of(rows, frequency)));
-    let cap = ratio_quantile(&claims, CAP_LEVEL);
+    let positive_share = sum(&all, |row| f64::from(row.value > 0.0)) / sum(&all, |_| 1.0);
+    let capped_share = ((1.0 - CAP_LEVEL) / positive_share).min(MOST_CAPPED);
+    let cap = ratio_quantile(&claims, 1.0 - capped_share);
     claims.iter_mut().for_each(|claims| claims.cap(cap));
 
     let shrunk = shrink(&log_rates(&claims, &exposures), &exposures);
@@ -123,8 +128,16 @@ impl Claims {
         sum(&self.rows, |row| row.exposure * (row.value / (mean * row.exposure) - 1.0).powi(2))
     }
 
-    fn degrees_of_freedom(&self) -> f64 {
-        (sum(&self.rows, |_| 1.0) - 1.0).max(0.0)
+    /// The expectation of [`Self::squares`] over φ. Ratios to a thin group's own mean cannot stray far from 1.
+    ///
+    /// # Formula
+    /// (k − 1) / (1 + φ / Σs) for k rows, which is exact for gamma amounts, whose shares of the total are Dirichlet.
+    fn degrees_of_freedom(&self, dispersion: f64) -> f64 {
+        let count = sum(&self.rows, |_| 1.0);
+        if count < 2.0 {
+            return 0.0;
+        }
+        (count - 1.0) / (1.0 + dispersion / sum(&self.rows, |row| row.exposure))
     }
 
     /// The variance of the log of the total, by the delta method, if var r = φ / s for the `dispersion` φ.
@@ -161,13 +174,22 @@ struct Normal {
     variance: f64,
 }
 
+/// The φ at which the groups' squares add up to their expectation, by fixed-point steps that rise from 0.
+fn pooled_dispersion(groups: &[Claims]) -> f64 {
+    let squares: f64 = groups.iter().map(Claims::squares).sum();
+    let step = |dispersion: f64, _| {
+        let degrees: f64 = groups.iter().map(|it| it.degrees_of_freedom(dispersion)).sum();
+        if degrees > 0.0 { squares / degrees } else { 0.0 }
+    };
+    (0..20).fold(0.0, step)
+}
+
 /// Each group's log rate and its sampling variance, if it has a positive row.
 fn log_rates(groups: &[Claims], exposures: &[f64]) -> Vec<Option<Normal>> {
-    let pooled = groups.iter().map(Claims::squares).sum::<f64>()
-        / groups.iter().map(Claims::degrees_of_freedom).sum::<f64>().max(1.0);
+    let pooled = pooled_dispersion(groups);
     let log_rate = |(claims, exposure): (&Claims, &f64)| {
         let dispersion = (claims.squares() + POOLED_DEGREES_OF_FREEDOM * pooled)
-            / (claims.degrees_of_freedom() + POOLED_DEGREES_OF_FREEDOM);
+            / (claims.degrees_of_freedom(pooled) + POOLED_DEGREES_OF_FREEDOM);
         (!claims.rows.is_empty()).then(|| Normal {
             mean: (sum(&claims.rows, |row| row.value) / exposure).ln(),
             variance: claims.log_variance(dispersion),
@@ -183,7 +205,7 @@ fn log_rates(groups: &[Claims], exposures: &[f64]) -> Vec<Option<Normal>> {
 /// gamma–Poisson mean exp(μ) / (1 + τ² m), where m is the precision 1 / v that its exposure would bring on average.
 fn shrink(log_rates: &[Option<Normal>], exposures: &[f64]) -> Vec<f64> {
     let observed = Vec::from_iter(log_rates.iter().flatten().copied());
-    let prior = paule_mandel(&observed);
+    let prior = reml(&observed);
     let precision =
         observed.iter().map(|it| it.variance.recip()).sum::<f64>() / exposures.iter().sum::<f64>();
     let rate = |(log_rate, exposure): (&Option<Normal>, &f64)| match log_rate {
@@ -196,22 +218,25 @@ fn shrink(log_rates: &[Option<Normal>], exposures: &[f64]) -> Vec<f64> {
     log_rates.iter().zip(exposures).map(rate).collect()
 }
 
-/// Paule and Mandel's estimate of the prior, from k ≥ 2 groups.
+/// The prior, by restricted maximum likelihood.
 ///
 /// # Formula
-/// τ² solves Σ (x − μ)² / (v + τ²) = k − 1, or is 0 if there is no root. μ is the mean of x, weighted by 1 / (v + τ²).
-fn paule_mandel(observed: &[Normal]) -> Normal {
-    let total = |f: &dyn Fn(f64) -> f64, between: f64| -> f64 {
-        observed.iter().map(|it| f(it.mean) / (it.variance + between)).sum()
+/// With weights w = 1 / (v + τ²) and μ = Σwx / Σw, τ² solves Σ w² ((x − μ)² + 1 / Σw − v − τ²) = 0, or else is 0.
+fn reml(observed: &[Normal]) -> Normal {
+    let total = |f: &dyn Fn(f64, f64) -> f64, between: f64| -> f64 {
+        observed.iter().map(|it| f(it.mean, (it.variance + between).recip())).sum()
     };
-    let mean = |between: f64| total(&|x| x, between) / total(&|_| 1.0, between);
-    // The root is at most the variance of the x, and so at most this sum of squares.
+    let mean = |between: f64| total(&|x, w| w * x, between) / total(&|_, w| w, between);
+    let score = |between: f64| {
+        let (centre, precision) = (mean(between), total(&|_, w| w, between));
+        total(&|x, w| w * w * ((x - centre).powi(2) + precision.recip()) - w, between)
+    };
+    // No variance of the x exceeds their squares about one of them.
     let (mut low, mut high) =
         (0.0, observed.iter().map(|it| (it.mean - observed[0].mean).powi(2)).sum::<f64>());
     for _ in 0..60 {
         let middle = f64::midpoint(low, high);
-        let centre = mean(middle);
-        if total(&|x| (x - centre).powi(2), middle) > (observed.len() - 1) as f64 {
+        if score(middle) > 0.0 {
             low = middle;
         } else {
             high = middle;
@@ -278,7 +303,7 @@ mod tests {
     #[test]
     fn equal_variances_give_the_moment_estimate() {
         // The sample variance of 1, 3 and 8 is 13, of which 4 is sampling error.
-        let prior = paule_mandel(&[1.0, 3.0, 8.0].map(|mean| Normal { mean, variance: 4.0 }));
+        let prior = reml(&[1.0, 3.0, 8.0].map(|mean| Normal { mean, variance: 4.0 }));
         assert_close(prior.mean, 4.0);
         assert_close(prior.variance, 9.0);
     }
