@@ -6,18 +6,19 @@ use rand::RngExt;
 use rand_distr::StandardNormal;
 use rand_pcg::Pcg64;
 
+use super::generator;
 use super::law::{Law, gpd, lognormal};
 use super::real::DataSet;
-use super::{fnv, generator};
 
 /// The numbers of positive values that a single sample is drawn to have.
 const POSITIVES: [usize; 3] = [600, 250, 100];
 /// A sample is at most this fraction of its population, or it would see most of the tail.
 const THINNING: usize = 5;
 
-/// Whether a file's results are reported, and so kept out of tuning. The rule takes a third of the files by name alone.
-pub fn is_for_reporting(name: &str) -> bool {
-    fnv(name, 0).is_multiple_of(3)
+/// Files whose names start with the same word may come from one collector, as the French insurers' do, so they are left out
+/// of a fit together.
+pub fn source_of(file: &str) -> &str {
+    file.split(|c: char| !c.is_alphabetic()).next().unwrap_or(file)
 }
 
 fn positives(values: &[f64]) -> usize {
@@ -39,27 +40,13 @@ pub struct OneSample {
     pub background: Background<'static>,
 }
 
-/// Which of a file's groups and sizes are used.
-#[derive(Clone, Copy)]
-pub enum Breadth {
-    /// Up to three groups, each at one size.
-    Three,
-    /// Up to eight, each at two sizes, which gives tuning more to go on.
-    All,
-}
-
-/// A file's cases, from its groups with 500 positive values or more.
-pub fn one_sample_cases(data: &DataSet, breadth: Breadth) -> Result<Vec<OneSample>> {
+/// A file's cases: up to three of its groups with 500 positive values or more.
+pub fn one_sample_cases(data: &DataSet) -> Result<Vec<OneSample>> {
     let mut groups: Vec<_> =
         data.groups.iter().filter(|group| positives(&group.1) >= 500).collect();
     groups.sort_by_key(|group| std::cmp::Reverse(positives(&group.1)));
     groups.truncate(if data.groups.len() > 1 { 8 } else { 0 });
-    let chosen: Vec<_> = match breadth {
-        Breadth::Three => groups.iter().step_by((groups.len() / 3).max(1)).zip(POSITIVES).collect(),
-        Breadth::All => (groups.iter().enumerate())
-            .flat_map(|(place, group)| [place, place + 1].map(|turn| (group, POSITIVES[turn % 3])))
-            .collect(),
-    };
+    let chosen = groups.iter().step_by((groups.len() / 3).max(1)).zip(POSITIVES);
     let all = Sample::from_vec(data.groups.iter().flat_map(|group| group.1.clone()).collect())?;
     let all = Background::prepared(all);
     let mut cases: Vec<OneSample> = Vec::new();

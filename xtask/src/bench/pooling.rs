@@ -1,17 +1,17 @@
 //! The default estimator on real data, as one sample and as a portfolio, and on simulated portfolios.
 
 use anyhow::Result;
-use meanest::backtest::Outcome;
 use meanest::evt::Moments;
 use meanest::portfolio::{Group, Pooling, Portfolio};
-use meanest::threshold::GuillouHall;
-use meanest::{Auto, Background, Estimator, Sample, SampleMean, Tilt};
+use meanest::{Estimator, Sample, SampleMean};
 
 use super::Options;
-use super::designs::{self, Breadth, OneSample, PortfolioCase};
-use super::real::data_sets;
+use super::designs::{self, PortfolioCase};
 use super::report::{Cell, Report, Table};
-use super::simulate::{batches, median, sample};
+use super::robust::robust_log_credibility;
+use super::simulate::{batches, median};
+use crate::tune::cases::{self, Case, Problem};
+use crate::tune::loss::Estimated;
 
 /// The replicates are dealt into this many parts, each left out in turn for the Monte Carlo errors.
 const PARTS: usize = 10;
@@ -21,11 +21,14 @@ const RECIPE_CAP: f64 = 0.99;
 /// One group in one replicate. Errors are shares of the truth.
 #[derive(Clone, Copy)]
 struct Trial {
-    auto: Outcome,
-    t_width: f64,
+    error: f64,
+    covered: bool,
+    /// The widths and the scores of its interval and of the t interval.
+    widths: [f64; 2],
+    scores: [f64; 2],
     winsorized: f64,
-    /// The two rivals' errors, which the design names. NaN if one failed.
-    rivals: [f64; 2],
+    /// The rivals' errors, which the design names. NaN if one failed.
+    rivals: [f64; 3],
 }
 
 /// A case's trials, with each replicate's groups in turn.
@@ -108,19 +111,32 @@ impl Scored {
     fn log_width(&self) -> f64 {
         let log_width = |group| {
             let of = |f: fn(&Trial) -> f64| median(self.of_group(group, None).map(f));
-            (of(|trial| trial.auto.width) / of(|trial| trial.t_width)).ln()
+            (of(|trial| trial.widths[0]) / of(|trial| trial.widths[1])).ln()
         };
         (0..self.groups).map(log_width).sum::<f64>() / self.groups as f64
     }
 
     fn figures(&self) -> Figures {
         Figures {
-            auto: self.log_ratio(|trial| trial.auto.error),
-            rivals: [0, 1].map(|rival| self.log_ratio(|trial| trial.rivals[rival])),
-            bias: self.mean(|trial| trial.auto.error),
+            auto: self.log_ratio(|trial| trial.error),
+            rivals: [0, 1, 2].map(|rival| self.log_ratio(|trial| trial.rivals[rival])),
+            bias: self.mean(|trial| trial.error),
             winsorized_bias: self.mean(|trial| trial.winsorized),
-            coverage: self.mean(|trial| trial.auto.covered.into()),
-            warned: self.mean(|trial| trial.auto.warned.into()),
+            coverage: self.mean(|trial| trial.covered.into()),
+            log_score: self.over_groups(|group, part| {
+                let total = |at: usize| {
+                    self.of_group(group, part).map(|trial| trial.scores[at]).sum::<f64>()
+                };
+                (total(0) / total(1)).ln()
+            }),
+            lowest_coverage: (0..self.groups)
+                .map(|group| {
+                    Moments::of(Vec::from_iter(
+                        self.of_group(group, None).map(|it| (f64::from(it.covered), 1.0)),
+                    ))
+                    .mean()
+                })
+                .fold(1.0, f64::min),
             log_width: self.log_width(),
         }
     }
@@ -129,15 +145,17 @@ impl Scored {
 #[derive(Clone, Copy)]
 struct Figures {
     auto: Jackknife,
-    rivals: [Jackknife; 2],
+    rivals: [Jackknife; 3],
     bias: Jackknife,
     winsorized_bias: Jackknife,
     coverage: Jackknife,
-    warned: Jackknife,
+    lowest_coverage: f64,
+    log_score: Jackknife,
     log_width: f64,
 }
 
-const FIGURES: &str = "Bias % | Winsorizing's | Coverage % | Width / t | Warned %";
+const FIGURES: &str =
+    "Bias % | Winsorizing's | Coverage % | Its lowest in a group | Width / t | Score / t";
 
 impl Figures {
     fn mean(cases: &[Self]) -> Self {
@@ -145,20 +163,29 @@ impl Figures {
             |f: &dyn Fn(&Self) -> Jackknife| Jackknife::mean(&Vec::from_iter(cases.iter().map(f)));
         Self {
             auto: mean(&|it| it.auto),
-            rivals: [0, 1].map(|rival| mean(&|it| it.rivals[rival])),
+            rivals: [0, 1, 2].map(|rival| mean(&|it| it.rivals[rival])),
             bias: mean(&|it| it.bias),
             winsorized_bias: mean(&|it| it.winsorized_bias),
             coverage: mean(&|it| it.coverage),
-            warned: mean(&|it| it.warned),
+            lowest_coverage: cases.iter().map(|it| it.lowest_coverage).fold(1.0, f64::min),
+            log_score: mean(&|it| it.log_score),
             log_width: cases.iter().map(|it| it.log_width).sum::<f64>() / cases.len() as f64,
         }
     }
 
     fn cells(&self) -> Vec<Cell> {
-        let ratios = [self.auto, self.rivals[0], self.rivals[1]].map(Jackknife::ratio);
+        let ratios = [self.auto]
+            .into_iter()
+            .chain(self.rivals)
+            .filter(|it| !it.whole.is_nan())
+            .map(Jackknife::ratio);
         let shares = [self.bias, self.winsorized_bias, self.coverage].map(Jackknife::percent);
-        let last = [Cell::number(self.log_width.exp(), 2), self.warned.percent()];
-        ratios.into_iter().chain(shares).chain(last).collect()
+        let last = [
+            Cell::number(100.0 * self.lowest_coverage, 0),
+            Cell::number(self.log_width.exp(), 2),
+            self.log_score.ratio(),
+        ];
+        ratios.chain(shares).chain(last).collect()
     }
 }
 
@@ -167,37 +194,41 @@ pub fn winsorized_mean(sample: &Sample<'_>) -> Result<f64> {
     Ok(meanest::baselines::winsorized(sample, sample.ordered().largest(2))?.mean())
 }
 
-fn trial(
-    sample: &Sample<'_>,
-    auto: &meanest::Estimate,
-    rivals: [f64; 2],
-    truth: f64,
-) -> Result<Trial> {
-    let relative = |estimate: f64| estimate / truth - 1.0;
-    let mut outcome = Outcome::of(auto, 0.95, truth)?;
-    outcome.error /= truth;
-    Ok(Trial {
-        auto: outcome,
-        t_width: SampleMean.estimate(sample, None)?.interval(0.95)?.width(),
-        winsorized: relative(winsorized_mean(sample)?),
-        rivals: rivals.map(relative),
-    })
+/// Gneiting and Raftery's score of a 95% interval: its width, plus 40 times any miss.
+pub fn interval_score([low, high]: [f64; 2], truth: f64) -> f64 {
+    high - low + 40.0 * (low - truth).max(truth - high).max(0.0)
 }
 
-fn score_one_sample(options: &Options, case: &OneSample) -> Result<Scored> {
-    let replicate = |sample: Sample<'_>, background: &Background<'_>| {
-        let tilt = Tilt::new(GuillouHall).estimate(&sample, Some(background));
-        let rivals = [tilt.map_or(f64::NAN, |it| it.mean()), sample.moments().mean()];
-        trial(&sample, &Auto.estimate(&sample, Some(background))?, rivals, case.law.mean)
+impl Trial {
+    /// `t` is the width and the score of the t interval.
+    fn new(
+        Estimated { value, ends }: Estimated,
+        truth: f64,
+        winsorized: f64,
+        rivals: [f64; 3],
+        t: [f64; 2],
+    ) -> Self {
+        let relative = |estimate: f64| estimate / truth - 1.0;
+        Self {
+            error: relative(value),
+            covered: ends[0] <= truth && truth <= ends[1],
+            widths: [ends[1] - ends[0], t[0]],
+            scores: [interval_score(ends, truth), t[1]],
+            winsorized: relative(winsorized),
+            rivals: rivals.map(relative),
+        }
+    }
+}
+
+fn score_case(case: &Case, estimates: Vec<Estimated>) -> Scored {
+    let trial = |(it, estimate): (&Problem, _)| {
+        Trial::new(estimate, it.truth, it.winsorized, it.rivals, [it.t_width, it.t_score])
     };
-    let trials = batches(options, &case.name, options.size(200, 2000), |rng| {
-        vec![replicate(sample(case.law.draw(case.size, rng)), &case.background)]
-    });
-    Ok(Scored {
+    Scored {
         name: case.name.clone(),
-        groups: 1,
-        trials: trials.into_iter().collect::<Result<_>>()?,
-    })
+        groups: case.groups,
+        trials: case.problems.iter().zip(estimates).map(trial).collect(),
+    }
 }
 
 /// Each group's mean under a pooling.
@@ -216,89 +247,92 @@ fn recipe(groups: &[Group<'_>]) -> Result<Vec<f64>> {
     Ok(premiums.into_iter().map(|premium| premium * load).collect())
 }
 
+/// Each group's estimates by robust log credibility, by credibility and by the recipe.
+pub fn portfolio_rivals(samples: &[Sample<'_>]) -> Result<Vec<[f64; 3]>> {
+    let groups = Vec::from_iter(samples.iter().cloned().map(Group::new));
+    let rivals =
+        [robust_log_credibility(samples), means(&groups, Pooling::Credibility)?, recipe(&groups)?];
+    Ok((0..groups.len()).map(|at| rivals.each_ref().map(|rival| rival[at])).collect())
+}
+
 fn score_portfolio(options: &Options, case: &PortfolioCase) -> Result<Scored> {
     let replicate = |samples: Vec<Sample<'static>>| -> Result<Vec<Trial>> {
-        let groups: Vec<_> = samples.into_iter().map(Group::new).collect();
-        let fit = Portfolio::default().fit(groups.clone())?;
-        let (credibility, recipe) = (means(&groups, Pooling::Credibility)?, recipe(&groups)?);
+        let fit = Portfolio::default().fit(samples.iter().cloned().map(Group::new).collect())?;
+        let rivals = portfolio_rivals(&samples)?;
         let of_group = |at: usize| {
             let (auto, truth) = (fit.estimates()[at].clone()?, case.groups[at].0.mean);
-            trial(groups[at].sample(), &auto, [credibility[at], recipe[at]], truth)
+            let (ours, t) =
+                (auto.interval(0.95)?, SampleMean.estimate(&samples[at], None)?.interval(0.95)?);
+            let estimated = Estimated { value: auto.mean(), ends: [ours.low(), ours.high()] };
+            let t = [t.width(), interval_score([t.low(), t.high()], truth)];
+            Ok(Trial::new(estimated, truth, winsorized_mean(&samples[at])?, rivals[at], t))
         };
-        (0..groups.len()).map(of_group).collect()
+        (0..samples.len()).map(of_group).collect()
     };
-    let replicates =
-        if case.groups.len() > 100 { options.size(10, 50) } else { options.size(40, 400) };
+    let replicates = if case.groups.len() > 100 { 10 } else { options.size(40, 100) };
     let trials = batches(options, &case.name, replicates, |rng| vec![replicate(case.draw(rng))]);
     let trials = trials.into_iter().collect::<Result<Vec<_>>>()?.concat();
     Ok(Scored { name: case.name.clone(), groups: case.groups.len(), trials })
 }
 
-/// A design's cases, each marked with whether its file is for reporting.
-#[derive(Default)]
-struct Design(Vec<(bool, String, Figures)>);
+/// A design's cases.
+struct Design(Vec<(String, Figures)>);
 
 impl Design {
-    fn add(&mut self, reported: bool, scored: Scored) {
-        self.0.push((reported, scored.name.clone(), scored.figures()));
+    fn new(cases: impl Iterator<Item = Scored>) -> Self {
+        Self(cases.map(|scored| (scored.name.clone(), scored.figures())).collect())
     }
 
-    fn cases(&self, name: &str, rivals: &str, keep: impl Fn(bool) -> bool) -> Table {
+    fn cases(&self, name: &str, rivals: &str) -> Table {
         let mut table = Table::new(name, &format!("Case | Auto | {rivals} | {FIGURES}"));
-        for (_, name, figures) in self.0.iter().filter(|case| keep(case.0)) {
+        for (name, figures) in &self.0 {
             table.push([name.clone().into()].into_iter().chain(figures.cells()));
         }
         table
     }
 
     fn summary(&self, name: &str, rivals: &str) -> Table {
-        let header = format!("Files | Cases | Auto's worst | Auto | {rivals} | {FIGURES}");
+        let header =
+            format!("Cases | Auto's worst | The first rival's worst | Auto | {rivals} | {FIGURES}");
         let mut table = Table::new(name, &header);
-        for (label, reported) in [("reporting", Some(true)), ("tuning", Some(false)), ("all", None)]
-        {
-            let kept = self.0.iter().filter(|case| reported.is_none_or(|it| it == case.0));
-            let cases: Vec<Figures> = kept.map(|case| case.2).collect();
-            let Some(worst) =
-                cases.iter().map(|it| it.auto).max_by(|a, b| a.whole.total_cmp(&b.whole))
-            else {
-                continue;
-            };
-            let first = [label.into(), cases.len().into(), worst.ratio()];
-            table.push(first.into_iter().chain(Figures::mean(&cases).cells()));
-        }
+        let cases = Vec::from_iter(self.0.iter().map(|case| case.1));
+        let worst = |of: fn(&Figures) -> Jackknife| {
+            cases
+                .iter()
+                .map(of)
+                .max_by(|a, b| a.whole.total_cmp(&b.whole))
+                .map_or(Cell::none(), Jackknife::ratio)
+        };
+        let first = [cases.len().into(), worst(|it| it.auto), worst(|it| it.rivals[0])];
+        table.push(first.into_iter().chain(Figures::mean(&cases).cells()));
         table
-    }
-
-    fn tables(&self, name: &str, rivals: &str) -> [Table; 3] {
-        [
-            self.summary(name, rivals),
-            self.cases(&format!("{name}, reporting"), rivals, |reported| reported),
-            self.cases(&format!("{name}, tuning"), rivals, |reported| !reported),
-        ]
     }
 }
 
 pub fn run(options: &Options) -> Result<Report> {
-    const PORTFOLIO_RIVALS: &str = "Credibility | Cap, credibility, load";
+    const PORTFOLIO_RIVALS: &str = "Robust log credibility | Credibility | Cap, credibility, load";
     let mut tables = Vec::new();
     if let Some(folder) = &options.data {
-        let (mut single, mut joint) = (Design::default(), Design::default());
-        for data in data_sets(folder)? {
-            let reported = designs::is_for_reporting(&data.name);
-            for case in designs::one_sample_cases(&data, Breadth::Three)? {
-                single.add(reported, score_one_sample(options, &case)?);
-            }
-            if let Some(case) = PortfolioCase::real(&data) {
-                joint.add(reported, score_portfolio(options, &case)?);
-            }
+        let cases = cases::all(folder, options.seed)?;
+        let (joint, single): (Vec<_>, Vec<_>) =
+            crate::tune::cross_validated(&cases).into_iter().partition(|it| it.0.groups > 1);
+        for (results, name, rivals) in [
+            (joint, "portfolios", PORTFOLIO_RIVALS),
+            (single, "one sample", "Tilt, Guillou–Hall | Plain mean"),
+        ] {
+            let design = Design::new(
+                results.into_iter().map(|(case, estimates)| score_case(case, estimates)),
+            );
+            tables.extend([
+                design.summary(name, rivals),
+                design.cases(&format!("{name}, each"), rivals),
+            ]);
         }
-        tables.extend(joint.tables("portfolios", PORTFOLIO_RIVALS));
-        tables.extend(single.tables("one sample", "Tilt, Guillou–Hall | Plain mean"));
     }
-    let mut simulated = Design::default();
-    for case in designs::reported_portfolios() {
-        simulated.add(true, score_portfolio(options, &case)?);
-    }
-    tables.push(simulated.cases("simulated portfolios", PORTFOLIO_RIVALS, |_| true));
+    let simulated = designs::reported_portfolios()
+        .iter()
+        .map(|case| score_portfolio(options, case))
+        .collect::<Result<Vec<_>>>()?;
+    tables.push(Design::new(simulated.into_iter()).cases("simulated portfolios", PORTFOLIO_RIVALS));
     Ok(Report { tables, charts: Vec::new() })
 }
