@@ -10,15 +10,18 @@ pub struct Risk {
     rows: u64,
     /// Weighted by exposure, so that their count is the group's exposure.
     rates: Moments,
+    /// The standard error that rows with no exposure add to the mean: √Σx² over their amounts, per unit of exposure.
+    unexposed_error: f64,
 }
 
 impl Risk {
     /// A group whose rows each have one unit of exposure.
     pub fn new(amounts: &Sample<'_>) -> Self {
-        Self { rows: amounts.count(), rates: amounts.moments() }
+        Self { rows: amounts.count(), rates: amounts.moments(), unexposed_error: 0.0 }
     }
 
-    /// A group with an exposure for each row. A row with none adds its amount to the total, and nothing to the spread.
+    /// A group with an exposure for each row. A row with none adds its amount to the total, and its square to the
+    /// variance within groups.
     ///
     /// # Errors
     /// Unless the two have the same rows and counts, no exposure is negative, and some is positive.
@@ -36,7 +39,12 @@ impl Risk {
             }));
         let mean = amounts.moments().mean() / exposures.moments().mean();
         let rates = Moments::new(rates.count(), mean, rates.std_dev());
-        Ok(Self { rows: exposures.positive_count(), rates })
+        let unexposed =
+            amounts.iter().zip(exposures.iter()).filter(|(_, exposure)| exposure.0 == 0.0);
+        let unexposed = Moments::of(unexposed.map(|((amount, count), _)| (amount, count as f64)));
+        let root_mean_square = unexposed.mean().hypot(unexposed.std_dev());
+        let unexposed_error = root_mean_square / rates.count() * unexposed.count().sqrt();
+        Ok(Self { rows: exposures.positive_count(), rates, unexposed_error })
     }
 }
 
@@ -56,6 +64,18 @@ pub struct Premium {
 ///
 /// wᵢ is the exposure, s² the variance within groups and a that between them. If the estimate of a is not positive,
 /// every group gets the overall mean.
+///
+/// # Formula
+///
+/// ```text
+/// s² = Σ e (x/e − m̃ᵢ)² / (n − k)  +  Σ x₀² / w
+/// a  = (Σ wᵢ (mᵢ − m)² − (k − 1) s²) / (w − Σ wᵢ²/w)
+/// ```
+///
+/// There are k groups, with exposure w and mean m in all. The first sum is over the n rows with an amount x and an
+/// exposure e > 0, whose mean in group i is m̃ᵢ. The second is over the amounts x₀ of rows with no exposure, such as
+/// late claims on lapsed policies. They are in mᵢ, so their noise must be in s², or it would pass for a difference
+/// between groups. Σ x₀² is the variance of their sum, if their number is Poisson.
 ///
 /// ```
 /// use meanest_baselines::{Risk, buhlmann_straub};
@@ -77,6 +97,7 @@ pub fn buhlmann_straub(risks: &[Risk]) -> Result<Vec<Premium>, Error> {
     let overall = risks.iter().fold(Moments::default(), |all, risk| all.merge(risk.rates));
     // Variances are in units of the overall one, so that no square overflows.
     let unit = overall.std_dev().max(f64::MIN_POSITIVE);
+    let unit = risks.iter().fold(unit, |unit, risk| unit.max(risk.unexposed_error));
     let variances = Variances::new(risks, overall, unit, rows);
     if variances.between <= 0.0 {
         let std_error = unit * (variances.within / overall.count()).sqrt();
@@ -112,14 +133,17 @@ struct Variances {
 impl Variances {
     fn new(risks: &[Risk], overall: Moments, unit: f64, rows: u64) -> Self {
         let (mut within_squares, mut between_squares, mut concentration) = (0.0, 0.0, 0.0);
-        for Risk { rates, .. } in risks {
+        let mut unexposed = 0.0;
+        for Risk { rates, unexposed_error, .. } in risks {
             within_squares += rates.count() * (rates.std_dev() / unit).powi(2);
             between_squares +=
                 rates.count() * (rates.mean() / unit - overall.mean() / unit).powi(2);
-            concentration += rates.count() * (rates.count() / overall.count());
+            let squared_exposure = rates.count() * (rates.count() / overall.count());
+            concentration += squared_exposure;
+            unexposed += squared_exposure * (unexposed_error / unit).powi(2);
         }
         let groups = risks.len() as f64;
-        let within = within_squares / (rows as f64 - groups);
+        let within = within_squares / (rows as f64 - groups) + unexposed;
         let between =
             (between_squares - (groups - 1.0) * within) / (overall.count() - concentration);
         Self { within, between }
