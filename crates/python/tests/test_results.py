@@ -62,6 +62,18 @@ def test_a_frame_comes_back_in_its_own_library():
         assert isinstance(frame, make) and list(frame["mean"]) == [2, 20]
 
 
+def test_credibility_is_in_the_record_and_the_frame_and_may_be_missing_from_a_pickle():
+    # The variances within and between the groups are 2 and 7, so Z is 7/8.
+    result = meanest.estimate([1, 3, 5, 7], by=["a", "a", "b", "b"], method="credibility")
+    frame = result.to_frame("polars")
+    assert result["a"].credibility == frame["credibility"][0] == pytest.approx(7 / 8)
+    assert frame["diagnostics_background_weight"][0] == pytest.approx(1 / 8)
+    for record in result:
+        del vars(record)["credibility"]
+    old = pickle.loads(pickle.dumps(result))
+    assert old["a"].credibility is None and len(old.to_frame("polars")) == 2
+
+
 def test_the_distribution_has_scipys_methods_and_pickles():
     result = meanest.estimate(exponential(4000), background=exponential(100_000))
     fitted = result.distribution()

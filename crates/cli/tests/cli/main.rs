@@ -3,6 +3,7 @@
 mod backtest;
 mod compare;
 mod covariates;
+mod credibility;
 mod distribution;
 mod docs;
 mod estimate;

@@ -28,8 +28,9 @@ fn risk(group: &Group<'_>) -> Result<Risk, Error> {
 fn estimate(group: &Group<'_>, premium: Premium) -> Result<Estimate, Error> {
     let exposure = group.mean_exposure();
     let (mean, std_error) = (premium.mean * exposure, premium.std_error * exposure);
-    let background_weight = Some(1.0 - premium.credibility);
+    let (credibility, background_weight) =
+        (Some(premium.credibility), Some(1.0 - premium.credibility));
     Estimate::borrowed("credibility", group.sample(), mean, std_error)?
-        .with_diagnostics(Diagnostics { background_weight, ..Diagnostics::default() })
+        .with_diagnostics(Diagnostics { background_weight, credibility, ..Diagnostics::default() })
         .per(exposure, 1.0)
 }

@@ -6,6 +6,7 @@ mod backtest;
 mod compare;
 mod compare_invariance;
 mod covariates;
+mod credibility;
 mod distribution;
 mod exact_cases;
 mod findings;

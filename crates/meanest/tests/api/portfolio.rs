@@ -51,6 +51,7 @@ fn credibility_matches_actuar() {
     {
         assert_close(found.mean(), premium, 1e-12);
         assert_close(1.0 - found.diagnostics().background_weight.unwrap(), factor, 1e-12);
+        assert_close(found.diagnostics().credibility.unwrap(), factor, 1e-12);
     }
 }
 

@@ -102,6 +102,9 @@ class Estimate:
     binned: bool
     warnings: tuple[Notice, ...]
     error: str | None
+    # A record that was pickled without this takes the class's default.
+    credibility: float | None = None
+    """Z, the weight on the group's own experience, if the method has one."""
 
 
 @dataclass(frozen=True)

@@ -54,6 +54,8 @@ pub struct Row {
     pub eta: Option<f64>,
     pub tail_index: Option<f64>,
     pub sample_mean: f64,
+    /// Z, the weight on the group's own experience.
+    pub credibility: Option<f64>,
     #[serde(flatten)]
     pub figures: Figures,
     pub diagnostics: Option<Diagnostics>,
@@ -86,6 +88,7 @@ impl Row {
             eta: estimate.eta().and_then(|eta| eta.first().copied()),
             tail_index: estimate.tail_index(),
             sample_mean: estimate.sample_mean(),
+            credibility: estimate.diagnostics().credibility,
             diagnostics: Some(Diagnostics::new(estimate, level)?),
             missing: label.missing,
             binned: estimate.is_binned(),
@@ -129,7 +132,7 @@ impl Document {
     }
 
     /// The sentence on the groups' total.
-    pub fn total_line(&self) -> Option<String> {
+    fn total_line(&self) -> Option<String> {
         let Total { observed, fitted } = *self.total.as_ref()?;
         let style = Style::of([[observed, observed]]);
         let failed = self.results.iter().any(|row| row.error.is_some());
@@ -141,6 +144,19 @@ impl Document {
         };
         let (fitted, observed) = (style.number(fitted), style.number(observed));
         Some(format!("Total{whose}: {fitted} fitted against {observed} observed{share}."))
+    }
+
+    fn has_credibility(&self) -> bool {
+        self.results.iter().any(|row| row.credibility.is_some())
+    }
+
+    /// The sentences under the tables.
+    pub fn footnotes(&self) -> Vec<String> {
+        let credibility = "Credibility is the weight on a group's own experience.";
+        self.total_line()
+            .into_iter()
+            .chain(self.has_credibility().then(|| credibility.into()))
+            .collect()
     }
 
     /// The means, and then any figures from the distribution.
@@ -181,10 +197,14 @@ impl Document {
         if self.per.is_some() {
             header.insert(2, "exposure");
         }
-        let blended = self.results.iter().any(|row| matches!(&*row.method, "auto" | "credibility"));
-        if blended {
-            header.push("borrowed");
-        } else if self.results.iter().any(|row| row.threshold.is_some()) {
+        // The threshold of `auto` is that of its test of fit, not of its estimate.
+        let has_tail =
+            self.results.iter().any(|row| row.threshold.is_some() && row.method != "auto");
+        let has_credibility = self.has_credibility();
+        if has_credibility {
+            header.push("credibility");
+        }
+        if has_tail {
             header.extend(["tail starts at", "rows in tail"]);
         }
         let mut grid = Grid::new(header);
@@ -200,16 +220,11 @@ impl Document {
                     "-".into()
                 },
             ];
-            let weight = row
-                .diagnostics
-                .as_ref()
-                .and_then(|it| it.background_weight)
-                .filter(|_| blended)
-                .map(number::share);
+            let weight = has_credibility.then(|| row.credibility.map_or("-".into(), number::share));
             let tail = row
                 .threshold
                 .zip(row.exceedances)
-                .filter(|_| !blended)
+                .filter(|_| has_tail)
                 .map(|(start, rows)| [style.number(start), number::count(rows)]);
             let cells = [row.label()].into_iter().chain(sizes).chain(cells);
             grid.push(cells.chain(weight).chain(tail.into_iter().flatten()));
@@ -224,10 +239,7 @@ impl Document {
             self.subject(),
             self.grids().iter().map(Grid::text).collect::<Vec<_>>().join("\n")
         );
-        let explanation = matches!(method, "auto" | "credibility").then(|| {
-            "Borrowed is the share of the estimate that rests on the background, or on the other groups.".into()
-        });
-        let notes: Vec<String> = self.total_line().into_iter().chain(explanation).collect();
+        let notes = self.footnotes();
         if !notes.is_empty() {
             text += &format!("\n{}\n", notes.join("\n"));
         }
@@ -259,6 +271,8 @@ impl Document {
             columns.extend(fields("/row", "exposure"));
         }
         columns.extend(self.figure_fields(&[("observed", "_observed")]));
+        columns.extend(fields("/row", "credibility"));
+        columns.extend(fields("/row/diagnostics", "background_weight"));
         let record = |row: &Row| {
             let figures = Vec::from_iter(row.figures.iter());
             json!({"row": row, "figures": figures, "warnings": codes(&row.warnings)})

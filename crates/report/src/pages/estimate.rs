@@ -23,7 +23,7 @@ pub fn page<'a>(
         document.messages(),
     );
     document.grids().iter().for_each(|grid| page.table(grid));
-    document.total_line().iter().for_each(|line| page.note(line));
+    document.footnotes().iter().for_each(|line| page.note(line));
     let rows = &document.results;
     if rows.len() > 1 {
         each_group(&mut page, document)?;
