@@ -57,6 +57,21 @@ pub enum Error {
     /// The groups cannot be made to add up to their observed total.
     #[error("the groups cannot be balanced: {0}")]
     Balance(&'static str),
+    /// The data cannot be split into parts that predict each other.
+    #[error("nothing can be held out: {0}")]
+    Holdout(&'static str),
+    /// The Tweedie deviance has no value for a negative amount.
+    #[error(
+        "the deviance needs values of 0 or more, but there are negative ones: {rows}, down to {smallest}; net them \
+         against the amounts that they correct, or remove those rows"
+    )]
+    #[non_exhaustive]
+    NegativeValues {
+        /// How many there are.
+        rows: u64,
+        /// The lowest.
+        smallest: f64,
+    },
     /// A progress callback asked to stop.
     #[error("the work was stopped")]
     Cancelled,

@@ -13,11 +13,23 @@
 //! assert!(plain - capped > 3.0);
 //! # Ok::<(), meanest::Error>(())
 //! ```
+//!
+//! For a portfolio, [`Holdout`] asks which method best predicts rows that it has not seen. To score splits of your own,
+//! use its parts: [`Predictor::rates`], [`flat_rate`] and [`tweedie_deviance`].
 
 mod contest;
+mod deviance;
+mod folds;
+mod holdout;
+mod predictor;
 mod run;
 mod score;
+mod standings;
 
 pub use self::contest::{Contest, Entry};
+pub use self::deviance::tweedie_deviance;
+pub use self::holdout::Holdout;
+pub use self::predictor::{Predictor, flat_rate};
 pub use self::run::{Backtest, ThresholdScores};
 pub use self::score::{Figure, Outcome, Score};
+pub use self::standings::{Saving, Standing, Standings, Unscored};

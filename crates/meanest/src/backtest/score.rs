@@ -2,13 +2,13 @@ use meanest_evt::Moments;
 
 use crate::{Error, Estimate};
 
-/// A simulated figure and its Monte Carlo standard error.
+/// A backtest's figure and its standard error.
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Figure {
     /// The figure.
     pub value: f64,
-    /// How much it would vary between seeds.
+    /// How much it would vary between seeds, or for a holdout between sets of rows.
     pub std_error: f64,
 }
 

@@ -10,6 +10,7 @@ mod credibility;
 mod distribution;
 mod exact_cases;
 mod findings;
+mod holdout;
 mod invariance;
 mod plan;
 mod portfolio;
