@@ -26,7 +26,7 @@ impl fmt::Display for ReadFailure {
 
 impl std::error::Error for ReadFailure {}
 
-fn as_flag(name: &str, value: &str) -> String {
+pub fn as_flag(name: &str, value: &str) -> String {
     format!("--{} {value}", name.replace('_', "-")).trim_end().into()
 }
 

@@ -36,4 +36,5 @@ pub use reports::Report;
 pub use reports::backtest::BacktestReport;
 pub use reports::compare::CompareReport;
 pub use reports::estimate::{EstimateReport, EstimateSetting};
+pub use reports::holdout::{HoldoutReport, HoldoutSetting};
 pub use reports::plan::PlanReport;

@@ -60,11 +60,13 @@ Examples:
   meanest plan last_month.csv --column spend --lift 0.05
   meanest plan last_month.csv --column spend --units 50000 --covariate spend_before --report plan.html")]
     Plan(PlanArgs),
-    /// Measure each method's error on samples drawn from your own data, and find the best threshold
+    /// Measure each method's error on samples drawn from your own data, or on rows that it has not seen
     #[command(after_help = "\
 Examples:
   meanest backtest segment.csv --background everyone.csv --sample-size 500
-  meanest backtest past.csv --column spend --by experiment --sample-size 2000 --history history.json")]
+  meanest backtest past.csv --column spend --by experiment --sample-size 2000 --history history.json
+  meanest backtest policies.csv --column cost --per exposure --by region --holdout
+  meanest backtest classes.csv --column loss --per payroll --by class --holdout year")]
     Backtest(BacktestArgs),
     /// Reduce files of any size to a small summary that every command accepts in their place
     #[command(after_help = "\

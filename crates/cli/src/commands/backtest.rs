@@ -1,7 +1,7 @@
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering};
 
-use anyhow::Result;
+use anyhow::{Result, bail};
 use meanest::backtest::{Backtest, Contest};
 use meanest::{Background, Backgrounds};
 use meanest_read::{Group, Metric};
@@ -12,14 +12,23 @@ use crate::history::{Experiment, HistoryFile};
 use crate::input::{self, Inputs, ReadFailure};
 use crate::listener::Listener;
 use crate::outcome::{Outcome, Work};
+use crate::usage::Usage;
 
 pub fn read(args: BacktestArgs, inputs: &mut Inputs<'_>) -> Result<Work> {
+    if args.per.is_some() {
+        bail!(Usage("samples are drawn without exposures; give --holdout to use --per".into()));
+    }
+    let Some(sample_size) = args.sample_size else {
+        bail!(Usage(
+            "give --sample-size N to draw samples, or --holdout to predict unseen rows".into()
+        ));
+    };
     // A history that cannot be extended is refused before the long part.
     read_history(&args)?;
     let metric = inputs.read_one(&args.source, &input::request(&args.column, &args.by), true)?;
     let listener = Arc::clone(&inputs.listener);
     Ok(Box::new(move || {
-        let (mut report, experiments) = backtest(&args, metric, listener)?;
+        let (mut report, experiments) = backtest(&args, sample_size, metric, listener)?;
         let mut history = read_history(&args)?;
         history.extend(experiments);
         if let Some(path) = &args.history {
@@ -37,6 +46,7 @@ fn read_history(args: &BacktestArgs) -> Result<HistoryFile> {
 /// The results, and what they add to a history.
 fn backtest(
     args: &BacktestArgs,
+    sample_size: u32,
     mut metric: Metric,
     listener: Arc<dyn Listener>,
 ) -> Result<(BacktestReport<'static>, Vec<Experiment>)> {
@@ -46,10 +56,10 @@ fn backtest(
     };
     let groups = chosen_groups(args, &metric)?;
     let (done, total) = (AtomicU64::new(1), 2 * groups.len() as u64 * u64::from(args.replicates));
-    let backtest = Backtest::new(args.sample_size as usize)
+    let backtest = Backtest::new(sample_size as usize)
         .with_replicates(args.replicates as usize)
         .with_level(args.output.level)
-        .with_seed(args.seed)
+        .with_seed(args.seed.unwrap_or_default())
         .with_watcher(move || {
             listener.progress("Backtesting", done.fetch_add(1, Ordering::Relaxed), Some(total))
         });
@@ -67,7 +77,7 @@ fn backtest(
             }
         };
         let contest = backtest.contest(&population, &background)?;
-        experiments.extend(experiment(args, &metric.name, group, &contest));
+        experiments.extend(experiment(args, sample_size, &metric.name, group, &contest));
         report.add(group.label.clone(), &contest, population, background, notices(&contest));
     }
     Ok((report, experiments))
@@ -86,6 +96,7 @@ fn chosen_groups<'m>(args: &BacktestArgs, metric: &'m Metric) -> Result<Vec<&'m 
 /// A contest as a history keeps it, if the tilt was dependable at any threshold.
 fn experiment(
     args: &BacktestArgs,
+    sample_size: u32,
     column: &str,
     group: &Group,
     contest: &Contest,
@@ -95,7 +106,7 @@ fn experiment(
     let errors = contest.thresholds.errors();
     (!errors.is_empty()).then_some(Experiment {
         name,
-        sample_size: args.sample_size,
+        sample_size,
         replicates: args.replicates,
         errors,
     })

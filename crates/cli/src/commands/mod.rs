@@ -3,6 +3,7 @@
 mod backtest;
 mod compare;
 pub mod estimate;
+mod holdout;
 mod plan;
 mod summary;
 
@@ -21,6 +22,7 @@ pub fn read(command: Command, mut inputs: Inputs<'_>) -> Result<Work> {
         Command::Estimate(args) => estimate::read(*args, &mut inputs)?,
         Command::Compare(args) => compare::read(*args, &mut inputs)?,
         Command::Plan(args) => plan::read(args, &mut inputs)?,
+        Command::Backtest(args) if args.holdout.is_some() => holdout::read(args, &mut inputs)?,
         Command::Backtest(args) => backtest::read(args, &mut inputs)?,
         Command::Summarize(args) => summary::read(args, &mut inputs)?,
         Command::Sql(args) => Box::new(move || summary::sql(&args)),

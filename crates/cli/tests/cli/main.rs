@@ -8,6 +8,7 @@ mod distribution;
 mod docs;
 mod estimate;
 mod formats;
+mod holdout;
 mod misreads;
 mod outputs;
 mod portfolio;

@@ -6,6 +6,7 @@ pub mod compare;
 pub mod diagnostics;
 pub mod estimate;
 pub mod figures;
+pub mod holdout;
 pub mod plan;
 
 pub use self::common::Label;

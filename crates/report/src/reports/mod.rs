@@ -3,6 +3,7 @@
 pub mod backtest;
 pub mod compare;
 pub mod estimate;
+pub mod holdout;
 pub mod plan;
 mod report;
 
