@@ -25,6 +25,7 @@ def results(examples):
         ),
         meanest.plan(claims, units=10),
         meanest.backtest(claims, sample_size=50, replicates=10),
+        meanest.backtest(claims, by="region", holdout=True),
     ]
 
 

@@ -10,7 +10,7 @@ from ._distribution import Distribution
 from ._errors import MeanestError, MeanestWarning
 from ._functions import backtest, compare, estimate, plan, sql, summarize
 from ._result import Plot, Result
-from ._results import BacktestResult, CompareResult, EstimateResult, PlanResult
+from ._results import BacktestResult, CompareResult, EstimateResult, HoldoutResult, PlanResult
 from ._summary import Summary
 
 __version__ = _native.VERSION
@@ -20,6 +20,7 @@ __all__ = [
     "CompareResult",
     "Distribution",
     "EstimateResult",
+    "HoldoutResult",
     "MeanestError",
     "MeanestWarning",
     "PlanResult",

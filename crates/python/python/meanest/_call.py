@@ -7,6 +7,7 @@ from collections.abc import Callable, Iterable, Mapping
 from typing import Any
 
 import narwhals.stable.v2 as nw
+import numpy as np
 
 from . import _native
 from ._columns import Column, column_of, of_series, text_of
@@ -16,7 +17,7 @@ from ._summary import Summary
 Progress = bool | Callable[[str, float | None], object]
 
 # The keywords that name a column beside the values. With an array for the data, they take arrays.
-_COMPANIONS = ("by", "unit", "per", "covariate", "count_column")
+_COMPANIONS = ("by", "unit", "per", "covariate", "count_column", "holdout")
 # Those whose flag is given once for each of a list's items. Other lists are joined by commas.
 _REPEATED = ("column", "covariate", "group", "sheet", "where")
 _SWITCHES = ("balance",)
@@ -31,6 +32,10 @@ class Call:
         self.command = command
         self.keywords = {name: value for name, value in keywords.items() if value is not None}
         self.progress: Progress = self.keywords.pop("progress", False)
+        self.switches: list[str] = []
+        # This flag may name a column, or stand alone.
+        if isinstance(self.keywords.get("holdout"), bool | np.bool_):
+            self.switches = ["--holdout"] if self.keywords.pop("holdout") else []
         self.positional: list[str] = []
         self.tables: list[tuple[str, Any]] = []
         self.paths: list[str] = []
@@ -112,7 +117,7 @@ class Call:
 
     def words(self) -> list[str]:
         flags = [word for keyword in self.keywords for word in self._flag(keyword)]
-        return [self.command, *flags, "--", *self.positional]
+        return [self.command, *flags, *self.switches, "--", *self.positional]
 
     def _flag(self, keyword: str) -> list[str]:
         flag, value = "--" + keyword.replace("_", "-"), self.keywords[keyword]

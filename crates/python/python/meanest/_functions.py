@@ -2,13 +2,16 @@
 
 import os
 from collections.abc import Mapping, Sequence
-from typing import Any, Literal, TypeAlias
+from typing import TYPE_CHECKING, Any, Literal, TypeAlias, TypedDict, overload
 
 from ._call import Call, Progress
 from ._columns import text_of
 from ._errors import MeanestError
-from ._results import BacktestResult, CompareResult, EstimateResult, PlanResult
+from ._results import BacktestResult, CompareResult, EstimateResult, HoldoutResult, PlanResult
 from ._summary import Summary
+
+if TYPE_CHECKING:
+    from typing_extensions import Unpack
 
 Path: TypeAlias = str | os.PathLike[str]
 Data: TypeAlias = Any
@@ -203,15 +206,64 @@ def plan(
     return PlanResult(call.run(), call.paths, call.library)
 
 
+class _BacktestKeywords(TypedDict, total=False):
+    """Those that both kinds of backtest take."""
+
+    column: str | None
+    by: Companion | None
+    seed: int | None
+    level: float
+    report: Path | None
+    where: Where | None
+    relabel: Mapping[Any, Any] | None
+    missing: Literal["stop", "zero", "drop"]
+    mixed_units: Literal["stop", "drop"]
+    count_column: Companion | None
+    decimal: Literal["point", "comma"] | None
+    totals: Literal["stop", "drop", "keep"]
+    separator: str | None
+    header_line: int | None
+    encoding: str | None
+    sheet: str | Sequence[str] | None
+    progress: Progress
+
+
+@overload
 def backtest(
     data: Data,
     *,
     sample_size: int,
+    holdout: Literal[False] | None = None,
+    group: object = None,
+    replicates: int | None = None,
+    history: Path | None = None,
+    background: Data | None = None,
+    background_column: str | None = None,
+    **keywords: "Unpack[_BacktestKeywords]",
+) -> BacktestResult: ...
+
+
+@overload
+def backtest(
+    data: Data,
+    *,
+    holdout: Literal[True] | Companion,
+    per: Companion | None = None,
+    **keywords: "Unpack[_BacktestKeywords]",
+) -> HoldoutResult: ...
+
+
+def backtest(
+    data: Data,
+    *,
+    sample_size: int | None = None,
+    holdout: bool | Companion | None = None,
     column: str | None = None,
     by: Companion | None = None,
+    per: Companion | None = None,
     group: object = None,
-    replicates: int = 1000,
-    seed: int = 0,
+    replicates: int | None = None,
+    seed: int | None = None,
     history: Path | None = None,
     background: Data | None = None,
     background_column: str | None = None,
@@ -229,12 +281,18 @@ def backtest(
     encoding: str | None = None,
     sheet: str | Sequence[str] | None = None,
     progress: Progress = False,
-) -> BacktestResult:
-    """Measures each method's error on samples drawn from your own data.
+) -> BacktestResult | HoldoutResult:
+    """Measures each method's error on samples drawn from your own data, or on its unseen rows.
 
     Args:
         sample_size: The rows in each sample, zeros included.
-        by: Treats each of this column's values as a past experiment.
+        holdout: In place of `sample_size`, scores how well each method predicts the groups' unseen
+            rows. `True` uses random halves. A column, such as the year, has each of its values left
+            out in turn.
+        by: Treats each of this column's values as a past experiment, or as a group to predict.
+        per: With `holdout`, predicts the values per unit of this column, such as exposure.
+        replicates: The number of samples, by default 1,000.
+        seed: That of the samples or the halves, by default 0.
         group: Tests only this group, or these.
         history: Adds the results to this file, for `threshold="history:FILE"`.
 
@@ -243,7 +301,8 @@ def backtest(
     call = Call("backtest", _keywords(locals()))
     call.add_data(data)
     call.add_background()
-    return BacktestResult(call.run(), call.paths, call.library)
+    kind = HoldoutResult if sample_size is None else BacktestResult
+    return kind(call.run(), call.paths, call.library)
 
 
 def summarize(

@@ -16,6 +16,7 @@ from .records import (
     Estimate,
     Evidence,
     Forecast,
+    HoldoutScore,
     Interval,
     Metric,
     MetricKind,
@@ -236,3 +237,34 @@ class BacktestResult(Result):
         for population in self.results:
             for score in population.methods:
                 yield dict([*flattened(population), *flattened(score)])
+
+
+class HoldoutResult(Result):
+    """The result of `backtest` with `holdout`. `result["auto"]` is one method's score."""
+
+    column: str
+    per: str | None
+    holdout_column: str | None
+    """The column whose values were left out in turn, or `None` for random halves."""
+    folds: int
+    seed: int | None
+    n: int
+    groups: int
+    binned: bool
+    holdout: tuple[HoldoutScore, ...]
+    best: str | None
+    """The method that saved the most deviance."""
+    clear_lead: bool
+    """Whether it is clearly ahead of the flat rate, and of every other method with a score."""
+
+    def __getitem__(self, method: str) -> HoldoutScore:
+        scores = {score.method: score for score in self.holdout}
+        if method not in scores:
+            raise KeyError(f"there is no {method!r}; there are {list(scores)}")
+        return scores[method]
+
+    def __iter__(self) -> Iterator[HoldoutScore]:
+        return iter(self.holdout)
+
+    def _rows(self) -> Iterator[dict[str, Any]]:
+        return (dict(flattened(score)) for score in self.holdout)

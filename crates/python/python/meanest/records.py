@@ -246,3 +246,19 @@ class Population:
     thresholds: tuple[Score, ...]
     best_quantile: float | None
     warnings: tuple[Notice, ...]
+
+
+@dataclass(frozen=True)
+class HoldoutScore:
+    """How well one method predicted unseen rows. If it has no score, `error` says why."""
+
+    method: str
+    deviance_saved: float | None
+    """The share of one flat rate's deviance: 0.01 is 1%."""
+    deviance_saved_std_error: float | None
+    deviance_saved_interval: Interval | None
+    behind_best: float | None
+    """The best method's `deviance_saved`, less this one's."""
+    behind_best_std_error: float | None
+    clearly_behind: bool | None
+    error: str | None
