@@ -11,9 +11,21 @@ const THINNED_RUNS: u64 = 1000;
 
 #[derive(Debug)]
 struct Shared<'a> {
+    /// If the background is prepared, this may have only its order statistics.
     sample: Sample<'a>,
     /// The values negated. Every background derived from this one shares it.
     mirror: OnceLock<Background<'static>>,
+}
+
+impl Shared<'_> {
+    fn mirrored(&self) -> Result<Background<'static>, Error> {
+        let sample = &self.sample;
+        if !sample.values().is_empty() {
+            return Ok(Background::new(sample.map(|value| -value)?));
+        }
+        let rows = sample.ordered().iter().flat_map(|(value, count)| std::iter::repeat_n(-value, count as usize));
+        Ok(Background::prepared(Sample::from_vec(rows.collect())?.with_binning(sample.is_binned())))
+    }
 }
 
 /// The large sample whose tail is borrowed, Y. Clones share their data, and may be used from many threads.
@@ -46,6 +58,7 @@ impl<'a> Background<'a> {
 
     /// A background for many estimates.
     pub fn prepared(sample: Sample<'a>) -> Self {
+        let sample = sample.into_order_statistics();
         sample.index();
         Self { prepared: true, ..Self::new(sample) }
     }
@@ -97,7 +110,7 @@ impl<'a> Background<'a> {
             Some(whole) => whole,
             None => {
                 // Built outside the lock, because validation uses the thread pool.
-                let whole = Background::new(mirror(&self.shared.sample)?);
+                let whole = self.shared.mirrored()?;
                 self.shared.mirror.get_or_init(|| whole)
             }
         };

@@ -12,8 +12,8 @@ pub struct Ordered {
 }
 
 impl Ordered {
-    pub(crate) fn from_rows(values: &[f64], parallel: bool) -> Self {
-        let mut keys: Vec<i64> = values.iter().map(|&value| key(value)).collect();
+    pub(crate) fn from_rows(values: Vec<f64>, parallel: bool) -> Self {
+        let mut keys: Vec<i64> = values.into_iter().map(key).collect();
         if !parallel || keys.len() < PARALLEL_SORT {
             keys.sort_unstable();
         } else {

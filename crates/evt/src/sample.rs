@@ -250,9 +250,18 @@ impl<'a> Sample<'a> {
 
     fn sort(&self, parallel: bool) -> Ordered {
         match self.counts {
-            None => Ordered::from_rows(&self.values, parallel),
+            None => Ordered::from_rows(self.values.to_vec(), parallel),
             Some(_) => Ordered::from_pairs(self.iter().collect(), parallel),
         }
+    }
+
+    /// Sorts the rows in their own memory, which saves a copy of them. Only the order statistics can be read afterwards.
+    pub(crate) fn into_order_statistics(mut self) -> Self {
+        if self.counts.is_none() && self.ordered.get().is_none() {
+            let rows = std::mem::take(&mut self.values).into_owned();
+            self.ordered = Ordered::from_rows(rows, true).into();
+        }
+        self
     }
 
     pub(crate) fn index(&self) -> &Index {
