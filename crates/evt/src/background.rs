@@ -23,7 +23,10 @@ impl Shared<'_> {
         if !sample.values().is_empty() {
             return Ok(Background::new(sample.map(|value| -value)?));
         }
-        let rows = sample.ordered().iter().flat_map(|(value, count)| std::iter::repeat_n(-value, count as usize));
+        let rows = sample
+            .ordered()
+            .iter()
+            .flat_map(|(value, count)| std::iter::repeat_n(-value, count as usize));
         Ok(Background::prepared(Sample::from_vec(rows.collect())?.with_binning(sample.is_binned())))
     }
 }

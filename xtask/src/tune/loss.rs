@@ -23,11 +23,11 @@ struct Aim {
 
 #[rustfmt::skip]
 const AIMS: [Aim; 6] = [
-    Aim { design: Design::RealSample, error_weight: 1.0, tolerated_error: 0.15, excess_weight: 60.0, interval_weight: 1.0 },
-    Aim { design: Design::RealPortfolio, error_weight: 1.5, tolerated_error: 0.0, excess_weight: 60.0, interval_weight: 2.0 },
+    Aim { design: Design::RealSample, error_weight: 1.0, tolerated_error: 0.33, excess_weight: 60.0, interval_weight: 1.0 },
+    Aim { design: Design::RealPortfolio, error_weight: 1.5, tolerated_error: 0.1, excess_weight: 60.0, interval_weight: 2.0 },
     Aim { design: Design::Core, error_weight: 0.5, tolerated_error: 0.15, excess_weight: 5.0, interval_weight: 0.3 },
     Aim { design: Design::Simulated, error_weight: 0.2, tolerated_error: 0.15, excess_weight: 5.0, interval_weight: 0.3 },
-    Aim { design: Design::SimulatedPortfolio, error_weight: 0.3, tolerated_error: 0.0, excess_weight: 10.0, interval_weight: 0.3 },
+    Aim { design: Design::SimulatedPortfolio, error_weight: 0.3, tolerated_error: 0.1, excess_weight: 5.0, interval_weight: 0.3 },
     Aim { design: Design::Alone, error_weight: 0.0, tolerated_error: 0.0, excess_weight: 0.0, interval_weight: 0.2 },
 ];
 /// On the paper's first table, its own rule has 59/90 of Winsorizing's error. The log of a little under that,
@@ -71,11 +71,8 @@ impl<'c> Prepared<'c> {
             let counts = Vec::from_iter(
                 amounts().zip(problems).map(|(amounts, it)| Counts::even(amounts, it.count)),
             );
-            let frequencies = if case.groups > 1 {
-                tuning::shares(&counts, constants.cohesion)
-            } else {
-                vec![Frequency::OWN]
-            };
+            let frequencies =
+                if case.groups > 1 { tuning::shares(&counts) } else { vec![Frequency::OWN] };
             let posterior = |((problem, prior), frequency): ((&Problem, Prior), Frequency)| {
                 let averaged = Averaged::new(&problem.fits, &prior);
                 let critical =

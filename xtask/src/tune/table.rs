@@ -6,7 +6,7 @@ use meanest::tuning::{COMPONENTS, Cohesion, Constants, Inflation, Limit};
 pub const START: Constants = Constants {
     weights: [1.0; COMPONENTS],
     cohesion: Cohesion { decay: 1.0, stray: 0.1 },
-    limit: Limit { above: 1.0, below: 1.0, above_in_portfolio: 3.0, below_in_portfolio: 3.0 },
+    limit: Limit { above: 1.0, below: 1.0, above_if_alike: 10.0, alike_spread: 1.0 },
     inflation: Inflation {
         below_fitted: 0.5,
         below_raised: 0.5,
@@ -27,7 +27,7 @@ pub enum Stage {
 
 /// The constants that a stage tunes. All are positive.
 pub fn coordinates(constants: &mut Constants, stage: Stage) -> Vec<&mut f64> {
-    let Limit { above, below, above_in_portfolio, below_in_portfolio } = &mut constants.limit;
+    let Limit { above, below, above_if_alike, alike_spread } = &mut constants.limit;
     let Inflation {
         below_fitted,
         below_raised,
@@ -39,7 +39,7 @@ pub fn coordinates(constants: &mut Constants, stage: Stage) -> Vec<&mut f64> {
         above_held,
     } = &mut constants.inflation;
     match stage {
-        Stage::Estimate => vec![above, below, above_in_portfolio, below_in_portfolio],
+        Stage::Estimate => vec![above, below, above_if_alike, alike_spread],
         Stage::Interval => vec![
             below_fitted,
             below_raised,

@@ -2,8 +2,12 @@
 
 use meanest_evt::{Moments, Tail};
 
-/// An amount is dust below this share of the median one.
-const DUST: f64 = 0.003;
+/// An amount is dust below this share of the geometric mean of the larger half, which dust itself barely moves.
+const DUST: f64 = 0.002;
+/// Few amounts say little of a tail index, so this typical one counts as
+const TYPICAL_INDEX: f64 = 0.5;
+/// this many of them.
+const INDEX_PRIOR: f64 = 2.0;
 /// The top values look cut off when this many of them lie
 const PILE: f64 = 4.0;
 /// within this share of each other.
@@ -39,11 +43,7 @@ impl Amounts {
 
     /// The size below which an amount is dust.
     pub fn dust(&self) -> f64 {
-        if self.count > 0.0 {
-            DUST * self.mean_log(0.3 * self.count, 0.7 * self.count).exp()
-        } else {
-            0.0
-        }
+        if self.count > 0.0 { DUST * self.mean_log(0.0, self.count / 2.0).exp() } else { 0.0 }
     }
 
     pub fn without_dust(&self, dust: f64) -> Self {
@@ -100,11 +100,8 @@ impl Amounts {
 
     /// The tail index γ from the top 2k amounts. In a Pareto tail, the first k have a mean log 2γ ln 2 above the rest's.
     pub fn tail_index(&self, k: f64) -> f64 {
-        if k > 0.0 {
-            (self.mean_log(0.0, k) - self.mean_log(k, 2.0 * k)).max(0.0) / 4_f64.ln()
-        } else {
-            0.0
-        }
+        let gap = if k > 0.0 { self.mean_log(0.0, k) - self.mean_log(k, 2.0 * k) } else { 0.0 };
+        (k * gap / 4_f64.ln() + INDEX_PRIOR * TYPICAL_INDEX) / (k + INDEX_PRIOR)
     }
 
     /// How plainly the largest values pile up at one size, from 0 to 1.

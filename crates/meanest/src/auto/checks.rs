@@ -8,7 +8,7 @@ use meanest_tilt::PooledTilt;
 
 use super::amounts::Amounts;
 use super::mean::Mean;
-use super::statistics::{CAP_RANK, Sufficient, THIN};
+use super::statistics::{Sufficient, THIN, cap_rank};
 use crate::diagnostics::{
     FEW_POSITIVES, IGNORED, extreme_warnings, heaviness_warning, index_count, tail_share,
 };
@@ -59,11 +59,12 @@ impl Tails {
         }
     }
 
-    /// The test of fit caps both samples at their fourth largest value.
+    /// The test of fit caps both samples as the tilts do.
     fn cap(&self) -> f64 {
         let [sample, background] =
             [&self.sample, &self.background].map(|tail| Amounts::new(tail.as_ref(), 1.0));
-        sample.with(&background).largest(CAP_RANK)
+        let both = sample.with(&background);
+        both.largest(cap_rank(both.count()))
     }
 
     fn sample_top(&self) -> Option<Tail> {

@@ -44,6 +44,12 @@ impl Component {
         self.shape == SHAPES.len() - 1
     }
 
+    /// The root sum of squares of its three standard deviations.
+    pub fn spread(self) -> f64 {
+        (SCALES[self.scale].powi(2) + INDICES[self.index].powi(2) + SHAPES[self.shape].0.powi(2))
+            .sqrt()
+    }
+
     /// The number of steps in the grid to `other`.
     pub fn distance(self, other: Self) -> f64 {
         (self.scale.abs_diff(other.scale)

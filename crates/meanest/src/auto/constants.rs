@@ -22,10 +22,10 @@ pub struct Constants {
 pub struct Limit {
     /// Upwards, for a lone sample.
     pub above: f64,
-    /// Downwards, for a lone sample.
+    /// Upwards, when many other groups have shown the groups to be alike.
+    pub above_if_alike: f64,
+    /// The groups count as half alike at this spread of the tilt's coefficients.
+    pub alike_spread: f64,
+    /// Downwards. A sample is far more often too high by chance than too low by as much.
     pub below: f64,
-    /// Upwards, when many other groups have shown how alike the groups are.
-    pub above_in_portfolio: f64,
-    /// Downwards, then.
-    pub below_in_portfolio: f64,
 }

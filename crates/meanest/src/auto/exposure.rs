@@ -80,14 +80,22 @@ impl Exposed<'_> {
         Ok(points.map(|(exposure, count)| (exposure, count / self.scale.resolution)).collect())
     }
 
-    /// The amounts, whose weights sum to the number of positive rows, and a zero in case there are none.
-    pub fn amounts(&self, claims: impl Fn(f64) -> f64) -> Result<Sample<'static>, Error> {
+    /// The amounts, and a zero in case there are none. A row of the group's mean size has the weight 1, as more would take one
+    /// figure for several. It has less where that size is under the portfolio's `typical` one: by the root of their ratio, since
+    /// only part of a row's variance falls with its size.
+    pub fn amounts(
+        &self,
+        claims: impl Fn(f64) -> f64,
+        typical: f64,
+    ) -> Result<Sample<'static>, Error> {
         let positive = Vec::from_iter(
             self.rows().filter(|row| row.positive > 0.0).map(|row| (claims(row.exposure), row)),
         );
         let rows: f64 = positive.iter().map(|(_, row)| row.positive).sum();
-        let per_claim = self.scale.resolution * rows
-            / positive.iter().map(|(claims, row)| claims * row.positive).sum::<f64>();
+        let mean_claims =
+            positive.iter().map(|(claims, row)| claims * row.positive).sum::<f64>() / rows;
+        let per_claim =
+            self.scale.resolution / mean_claims * (mean_claims / typical).sqrt().min(1.0);
         let amount = |(claims, row): &(f64, Row)| {
             // The amount makes up for the rounding of its weight, so that the total is kept.
             let weight = (claims * row.positive * per_claim).round().max(1.0);

@@ -10,11 +10,16 @@ use rayon::prelude::*;
 use super::counts::{Counts, Normal, claims_if_any};
 use super::hierarchy::{Cohesion, Hierarchy, posterior, softmax};
 use super::severity::relative_variance;
+use crate::root::outward;
 
 /// The standard deviations that θ may have, from next to none to unrelated.
 const SPREADS: [f64; 7] = [0.02, 0.05, 0.12, 0.3, 0.7, 1.7, 4.0];
+/// Few real files have zeros, so this is chosen and not fitted. It lets one group in ten be an odd one.
+const COHESION: Cohesion = Cohesion { decay: 2.0, stray: 0.1 };
 /// The centre's own prior is as wide as the widest of those. It matters only where no row, or every row, is positive.
 const VAGUE: f64 = 16.0;
+/// No θ is sought beyond this.
+const FARTHEST: f64 = 200.0;
 /// The rounds of propagation. The centre has all but settled by then.
 const ROUNDS: usize = 10;
 
@@ -51,8 +56,7 @@ impl Frequency {
     pub(super) fn std_error(&self, own: f64, rows: f64) -> f64 {
         // No positive row at all does not show that there can be none.
         let share = own.max(1.0 / (rows + 1.0)).min(1.0);
-        self.std_error
-            .unwrap_or(self.slope * (share * (1.0 - share) / (rows - 1.0).max(1.0)).sqrt())
+        self.std_error.unwrap_or((share * (1.0 - share) / (rows - 1.0).max(1.0)).sqrt())
     }
 }
 
@@ -111,15 +115,16 @@ impl Mixture {
 pub struct Rates<'r> {
     groups: &'r [Counts],
     mixtures: Vec<Mixture>,
-    centre: f64,
+    /// The portfolio's rate.
+    rate: f64,
 }
 
 impl<'r> Rates<'r> {
     /// Fits them.
-    pub fn new(groups: &'r [Counts], cohesion: Cohesion) -> Self {
+    pub fn new(groups: &'r [Counts]) -> Self {
         let hierarchy =
-            Hierarchy::new(&[1.0; SPREADS.len()], cohesion, |a, b| a.abs_diff(b) as f64);
-        let start = Self::first_guess(groups);
+            Hierarchy::new(&[1.0; SPREADS.len()], COHESION, |a, b| a.abs_diff(b) as f64);
+        let start = Self::overall(groups);
         let (mut messages, mut mixtures) = (vec![Message::default(); groups.len()], Vec::new());
         let centre = |all: Message, own: Message| {
             let precision = (all.precision - own.precision).max(0.0) + VAGUE.recip();
@@ -144,22 +149,28 @@ impl<'r> Rates<'r> {
                 };
             }
         }
-        Self { groups, mixtures, centre: centre(all, Message::default()).mean }
+        Self { groups, mixtures, rate: start.exp() }
     }
 
-    /// θ if each group's rows had its mean exposure, averaged over the groups. Half a row is added on each side.
-    fn first_guess(groups: &[Counts]) -> f64 {
-        let (amounts, rows) =
-            groups.iter().fold((0.5, 1.0), |(a, r), it| (a + it.amounts(), r + it.rows()));
-        let exposed = Vec::from_iter(groups.iter().filter(|it| it.exposure() > 0.0));
-        let log_exposure: f64 = exposed.iter().map(|it| (it.exposure() / it.rows()).ln()).sum();
-        (-(-(amounts / rows).min(1.0 - f64::EPSILON)).ln_1p()).ln()
-            - log_exposure / exposed.len().max(1) as f64
+    /// The θ at which the exposed rows expect as many zeros as they have, with half a row added on each side. Unlike the
+    /// likelihood's, it is not swayed by a zero in one huge row.
+    fn overall(groups: &[Counts]) -> f64 {
+        let exposed = |points: &[(f64, f64)]| {
+            points.iter().filter(|it| it.0 > 0.0).map(|it| it.1).sum::<f64>()
+        };
+        let rows: f64 = groups.iter().map(|it| exposed(&it.all)).sum();
+        let amounts: f64 = groups.iter().map(|it| exposed(&it.positive)).sum();
+        let target = rows * (amounts + 0.5) / (rows + 1.0);
+        let excess = |theta: f64| {
+            groups.iter().map(|it| it.rows() * it.expected(theta, |_| 1.0).0).sum::<f64>() - target
+        };
+        let at_start = excess(0.0);
+        outward(excess, 0.0, at_start, 1.0, FARTHEST.copysign(-at_start)).unwrap_or(0.0)
     }
 
     /// The mean number of claims in a positive row of this exposure, at the portfolio's rate.
     pub(super) fn claims(&self, exposure: f64) -> f64 {
-        claims_if_any(self.centre.exp() * exposure)
+        claims_if_any(self.rate * exposure)
     }
 
     /// The share of a group's rows that are positive.
@@ -167,22 +178,34 @@ impl<'r> Rates<'r> {
         self.frequency(group, |_| 1.0)
     }
 
+    /// The geometric mean of that over all the positive rows.
+    pub(super) fn typical_claims(&self) -> f64 {
+        let logs = self
+            .groups
+            .iter()
+            .map(|it| it.rows() * it.observed(|exposure| self.claims(exposure).ln()));
+        (logs.sum::<f64>() / self.groups.iter().map(Counts::amounts).sum::<f64>()).exp()
+    }
+
     /// A group's [claims](Self::claims) per row: its own if not `pooled`.
     pub(super) fn of_claims(&self, group: usize, pooled: bool) -> Frequency {
         let (counts, claims) = (&self.groups[group], |exposure| self.claims(exposure));
-        let slope = if counts.amounts() > 0.0 {
-            counts.observed(claims) / counts.observed(|_| 1.0)
-        } else {
-            1.0
+        let (share, observed) = (counts.observed(|_| 1.0), counts.observed(claims));
+        let each = if share > 0.0 { observed / share } else { 1.0 };
+        let own = Frequency {
+            slope: each,
+            std_error: Some(each * Frequency::OWN.std_error(share, counts.rows())),
+            ..Frequency::OWN
         };
-        let own = Frequency { slope, ..Frequency::OWN };
-        Frequency { is_share: false, ..if pooled { self.frequency(group, claims) } else { own } }
+        let found = if pooled { self.frequency(group, claims) } else { own };
+        Frequency { intercept: found.per_row(share), slope: 0.0, is_share: false, ..found }
     }
 
     /// The sum of `weight(exposure)` over the positive rows, per row.
     fn frequency(&self, group: usize, weight: impl Fn(f64) -> f64 + Copy) -> Frequency {
         let (counts, mixture) = (&self.groups[group], &self.mixtures[group]);
-        let credibility = mixture.average(|prior, fit, _| 1.0 - fit.variance / prior.variance);
+        let credibility =
+            mixture.average(|prior, fit, _| 1.0 - fit.variance / prior.variance).clamp(0.0, 1.0);
         let fitted = mixture.average(|_, fit, _| counts.expected(fit.mean, weight).0);
         let variance = mixture.average(|_, fit, _| {
             let (mean, slope) = counts.expected(fit.mean, weight);

@@ -86,6 +86,8 @@ pub(super) struct Node {
     pub own: f64,
     /// The count of both samples.
     pub pooled: f64,
+    /// What the sample's count would gain if its values all grew by a tenth of their spread.
+    pub shift: f64,
 }
 
 /// The nodes, from the value 0 up to the cap.
@@ -115,12 +117,18 @@ impl Place {
 impl Grid {
     pub fn new(sample: &Amounts, background: &Amounts, scale: LogScale, cap: f64) -> Self {
         let mut grid = Self { nodes: empty_nodes(scale), cap };
+        let growth = (0.1 * scale.spread).exp();
         for (value, count) in sample.iter() {
             let Place { upper, share } = grid.place(value);
             grid.nodes[upper].own += share * count;
             grid.nodes[upper - 1].own += (1.0 - share) * count;
+            let Place { upper, share } = grid.place(growth * value.min(cap));
+            grid.nodes[upper].shift += share * count;
+            grid.nodes[upper - 1].shift += (1.0 - share) * count;
         }
-        grid.nodes.iter_mut().for_each(|node| node.pooled = node.own);
+        grid.nodes
+            .iter_mut()
+            .for_each(|node| (node.pooled, node.shift) = (node.own, node.shift - node.own));
         for (value, count) in background.iter() {
             let Place { upper, share } = grid.place(value);
             grid.nodes[upper].pooled += share * count;
@@ -144,7 +152,7 @@ impl Grid {
 }
 
 fn empty_nodes(scale: LogScale) -> Vec<Node> {
-    let node = |value, statistic| Node { value, statistic, own: 0.0, pooled: 0.0 };
+    let node = |value, statistic| Node { value, statistic, own: 0.0, pooled: 0.0, shift: 0.0 };
     let cap_position = -scale.centre / scale.spread;
     let mut nodes = Vec::with_capacity(MAX_NODES);
     nodes.push(node(0.0, STATISTICS[0]));

@@ -7,9 +7,7 @@ use super::amounts::Amounts;
 use super::counts::Counts;
 use super::exposure::Scale;
 use super::fit::HIERARCHY;
-use super::fitted::FITTED;
 use super::frequency::{Frequency, Rates};
-use super::hierarchy::Cohesion;
 use super::severity::{Averaged, Prior};
 use super::statistics::Fits;
 use crate::Error;
@@ -63,11 +61,11 @@ pub(super) fn dust_of(all: &Background<'_>) -> f64 {
 }
 
 /// The groups' shares of positive rows, where each row has the same exposure.
-pub(super) fn shares(counts: &[Counts], cohesion: Cohesion) -> Vec<Frequency> {
+pub(super) fn shares(counts: &[Counts]) -> Vec<Frequency> {
     if counts.iter().all(|it| it.unclaimed == 0.0) || counts.iter().all(|it| it.amounts() == 0.0) {
         return vec![Frequency::SETTLED; counts.len()];
     }
-    let rates = Rates::new(counts, cohesion);
+    let rates = Rates::new(counts);
     (0..counts.len()).map(|group| rates.of_rows(group)).collect()
 }
 
@@ -99,11 +97,8 @@ impl<'v, F: Fn(usize) -> Result<Sample<'v>, Error> + Sync> Joint<'_, '_, '_, F> 
             Ok((Counts::even(fits.sufficient.count(), values.count() as f64), fits))
         };
         let (counts, fits): (Vec<_>, Vec<_>) = self.each(fit)?.into_iter().unzip();
-        let shares = if self.pools_zeros {
-            shares(&counts, FITTED.cohesion)
-        } else {
-            vec![Frequency::OWN; self.groups]
-        };
+        let shares =
+            if self.pools_zeros { shares(&counts) } else { vec![Frequency::OWN; self.groups] };
         Ok((fits, shares.into_iter().map(|share| [share; 2]).collect()))
     }
 
@@ -119,18 +114,17 @@ impl<'v, F: Fn(usize) -> Result<Sample<'v>, Error> + Sync> Joint<'_, '_, '_, F> 
         let scale = Scale { unit, dust, resolution };
         let counts =
             self.each(|group, values| scale.of(&values, self.exposures[group]).counts())?;
-        let rates = Rates::new(&counts, FITTED.cohesion);
+        let rates = Rates::new(&counts);
+        let typical = rates.typical_claims();
         let amounts = self.each(|group, values| {
-            scale.of(&values, self.exposures[group]).amounts(|it| rates.claims(it))
+            scale.of(&values, self.exposures[group]).amounts(|it| rates.claims(it), typical)
         })?;
         let all = Background::prepared(Sample::pooled(&amounts)?);
         let pooled = self.pools_zeros && self.groups > 1;
         let fit = |(group, amounts): (usize, Sample<'_>)| {
             let share = if pooled { rates.of_rows(group) } else { Frequency::OWN };
-            (
-                against_the_rest(&amounts, &all, resolution, 0.0),
-                [share, rates.of_claims(group, pooled)],
-            )
+            let fits = against_the_rest(&amounts, &all, resolution, 0.0);
+            (fits, [share, rates.of_claims(group, pooled)])
         };
         Ok(amounts.into_par_iter().enumerate().map(fit).unzip())
     }

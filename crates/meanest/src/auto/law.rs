@@ -10,7 +10,7 @@ use super::component::Component;
 use super::grid::{Grid, MAX_NODES};
 use super::mixture::Mixture;
 use super::posterior::Posterior;
-use super::statistics::{self, CAP_RANK, Sufficient};
+use super::statistics::{self, Sufficient, cap_rank};
 use crate::distribution::{Model, SmoothTail, TailFit, Target};
 use crate::{Error, Estimate, FittedDistribution};
 
@@ -23,7 +23,7 @@ type Atoms = Vec<(f64, f64)>;
 /// The fit, kept to give standard errors.
 #[derive(Debug)]
 pub(super) struct Law {
-    /// The tilted part, if it has any weight.
+    /// The tilted part, if there is a background.
     tilts: Option<Tilts>,
     own_weight: f64,
     own_cap: f64,
@@ -81,7 +81,7 @@ impl Law {
         let tail_index =
             sufficient.own_index + lent * (sufficient.far_index - sufficient.own_index);
         Self {
-            tilts: tilts.filter(|_| tilted > 0.0),
+            tilts,
             own_weight: (1.0 - tilted).max(0.0),
             own_cap: sufficient.own_cap,
             ceiling: sufficient.ceiling,
@@ -109,6 +109,7 @@ impl Law {
             tilts.pooled = pooled;
         }
         let mut positive = self.mixture(sample)?;
+        let is_dust = Vec::from_iter(positive.atoms.iter().map(|atom| atom.0 <= self.dust));
         positive.bring_mean_to(target)?;
 
         let rows = sample.count() as f64;
@@ -116,9 +117,19 @@ impl Law {
         let mut atoms: Atoms =
             negative.map(|(value, count)| (value, count as f64 / rows)).collect();
         let zeros = 1.0 - self.share - atoms.iter().map(|atom| atom.1).sum::<f64>();
+        let amounts =
+            positive.atoms.iter().map(|&(value, weight)| (value, self.share * weight)).zip(is_dust);
+        let (dust, amounts): (Vec<_>, Vec<_>) = amounts.partition(|it| it.1);
+        atoms.extend(amounts.into_iter().map(|it| it.0));
+        // Dust was fitted as part zero and part amount. Its rows are positive, so the two parts become one atom again.
+        let dust = Moments::of(dust.iter().map(|it| it.0));
+        let unfitted =
+            sample.positive_count() as f64 - self.amounts(sample).map(|it| it.1).sum::<f64>();
+        let unfitted = if dust.count() > 0.0 { (unfitted / rows).min(zeros).max(0.0) } else { 0.0 };
+        let weight = dust.count() + unfitted;
+        atoms.extend((weight > 0.0).then(|| (dust.mean() * (dust.count() / weight), weight)));
         // What is left by rounding is not a zero.
-        atoms.extend((zeros > 1e-13).then_some((0.0, zeros)));
-        atoms.extend(positive.atoms.iter().map(|&(value, weight)| (value, self.share * weight)));
+        atoms.extend((zeros - unfitted > 1e-13).then_some((0.0, zeros - unfitted)));
         let tail = positive.tail.map(|tail| tail.weighted(self.share));
         FittedDistribution::continued(
             estimate,
@@ -154,7 +165,7 @@ impl Law {
                 &mut mixture,
                 tilts.weighted_values(),
                 cap,
-                (CAP_RANK - 1.0).min(count / 2.0),
+                (cap_rank(count) - 1.0).max(0.5).min(count / 2.0),
             )?;
         }
         Ok(mixture)

@@ -53,6 +53,13 @@ pub(super) struct Posterior {
     information: Cholesky<f64, Const<TERMS>>,
 }
 
+/// How sure a fitted mean is, and what moves it.
+pub(super) struct Sensitivity {
+    pub variance: f64,
+    /// To the nodes' [shifts](Node::shift).
+    pub response: f64,
+}
+
 /// The log posterior's slope and curvature at some coefficients.
 struct Expansion {
     log_odds: [f64; MAX_NODES],
@@ -116,14 +123,23 @@ impl Posterior {
 
     /// The variance of that mean, from the coefficients' posterior and from the noise in the pooled values.
     pub fn variance_of_mean(&self, grid: &Grid, heights: &[f64]) -> f64 {
+        self.sensitivity(grid, heights).variance
+    }
+
+    pub fn sensitivity(&self, grid: &Grid, heights: &[f64]) -> Sensitivity {
         let mean = self.mean_of(grid, heights);
-        let (mut slope, mut noise) = (Vector::zeros(), 0.0);
+        let (mut slope, mut score, mut noise, mut direct) =
+            (Vector::zeros(), Vector::zeros(), 0.0, 0.0);
         for ((node, share), height) in grid.nodes.iter().zip(self.shares).zip(heights) {
-            let influence = share * (height - mean) / self.total;
-            slope += Vector::from(node.statistic) * (node.pooled * (1.0 - share) * influence);
+            let (influence, statistic) =
+                (share * (height - mean) / self.total, Vector::from(node.statistic));
+            slope += statistic * (node.pooled * (1.0 - share) * influence);
+            score += statistic * (node.shift * (1.0 - share));
             noise += node.pooled * influence * influence;
+            direct += node.shift * influence;
         }
-        noise + slope.dot(&self.information.solve(&slope))
+        let solved = self.information.solve(&slope);
+        Sensitivity { variance: noise + slope.dot(&solved), response: direct + score.dot(&solved) }
     }
 }
 

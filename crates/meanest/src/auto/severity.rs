@@ -13,6 +13,9 @@ use super::uncertainty::Uncertainty;
 /// A group shows half as much of how alike the groups are as a large one does when it has this many amounts.
 const HALF_INFORMATIVE: f64 = 10.0;
 
+/// The posterior lies within this many of the sample's own standard errors, which are 0 for many equal values.
+const MOST_DOUBT: f64 = 20.0;
+
 /// What is known of a sample's amounts before it is seen.
 #[derive(Clone, Debug)]
 pub struct Prior {
@@ -42,6 +45,8 @@ pub struct Averaged {
     /// W and s.
     own: f64,
     own_error: f64,
+    /// s if the fitted law is no guide to the sample's spread.
+    unaided_error: f64,
     /// μ̃, and the posterior standard deviation.
     mean: f64,
     std_dev: f64,
@@ -50,6 +55,8 @@ pub struct Averaged {
     /// The weight of the sample's own experience in μ̃, and the part of μ̃ that the background's values make up.
     credibility: f64,
     lent: f64,
+    /// The posterior mean of the components' spreads, and the number of other groups.
+    prior_spread: f64,
     others: f64,
 }
 
@@ -66,11 +73,13 @@ impl Averaged {
                 sufficient,
                 own,
                 own_error,
+                unaided_error: own_error,
                 mean: own,
                 std_dev: own_error,
                 fitted_error: own_error,
                 credibility: 1.0,
                 lent: 0.0,
+                prior_spread: 0.0,
                 others,
             };
         }
@@ -81,9 +90,16 @@ impl Averaged {
         // In a portfolio, the fit stands in for whatever the group lacks of one amount.
         let own = sufficient.own.mean() + sufficient.outlier;
         let own = own + others.min(1.0) * (1.0 - count).max(0.0) * (tilted(|fit| fit.mean) - own);
-        // Few values show their spread poorly, so the fitted one counts as a value more.
-        let own_variance = (squares + spread) / count.max(1.0) / count.max(f64::EPSILON);
-        let own_fit = ComponentFit { mean: own, variance: own_variance, spread, lent: 0.0 };
+        // Few values show their spread poorly, so the fitted one counts as a value more, until they are many.
+        let prior_say = (2.0 - count / HALF_INFORMATIVE).clamp(0.0, 1.0);
+        let variance_with = |one: f64| {
+            (squares + prior_say * one)
+                / (count - 1.0 + prior_say).max(1.0)
+                / count.max(f64::EPSILON)
+        };
+        let own_variance = variance_with(spread);
+        let own_fit =
+            ComponentFit { mean: own, variance: own_variance, spread, lent: 0.0, credibility: 1.0 };
 
         let chosen = |(component, fit): (Component, &ComponentFit)| {
             if component.is_unrelated() { own_fit } else { *fit }
@@ -97,18 +113,24 @@ impl Averaged {
                 .map(|(fit, weight)| weight * of(fit))
                 .sum()
         };
-        let mean = average(&|fit| fit.mean);
+        let most = MOST_DOUBT * own_variance.sqrt();
+        let mean = average(&|fit| fit.mean).min(own + most).max(own - most);
         Self {
             sufficient,
             own,
             own_error: own_variance.sqrt(),
+            unaided_error: variance_with(spread.min(own * own)).sqrt(),
             mean,
-            std_dev: mean * average(&|fit| relative_variance(fit.variance, fit.mean, mean)).sqrt(),
-            fitted_error: (spread / count.max(1.0)).sqrt().min(mean),
-            // In a normal hierarchy, Z is the posterior variance over the sampling variance.
-            credibility: average(&|fit| (count * fit.variance / fit.spread).min(1.0))
-                * count.min(1.0),
+            std_dev: (mean
+                * average(&|fit| relative_variance(fit.variance, fit.mean, mean)).sqrt())
+            .min(most),
+            fitted_error: (spread / count.max(1.0)).sqrt().min(mean).min(most),
+            credibility: average(&|fit| fit.credibility) * count.min(1.0),
             lent: average(&|fit| fit.lent),
+            prior_spread: Component::all()
+                .zip(&weights)
+                .map(|(component, weight)| weight * component.spread())
+                .sum(),
             others,
         }
     }
@@ -156,17 +178,20 @@ impl Severity {
 }
 
 impl Averaged {
-    /// L, on the side of `shift`. It moves from a lone sample's to a portfolio's as there are more other groups.
+    /// L, on the side of `shift`. A background of unlike groups has a longer tail than any one of them, so a fit is let far
+    /// above the sample only as other groups show that they are alike.
     fn limit(&self, limit: &Limit, shift: f64) -> f64 {
-        let (lone, in_portfolio) = if shift > 0.0 {
-            (limit.above, limit.above_in_portfolio)
+        let alike = self.others
+            / (self.others + 1.0)
+            / (1.0 + (self.prior_spread / limit.alike_spread).powi(4));
+        let multiple = if shift > 0.0 {
+            limit.above * (limit.above_if_alike / limit.above).powf(alike)
         } else {
-            (limit.below, limit.below_in_portfolio)
+            limit.below
         };
-        let company = self.others / (self.others + 1.0);
         // One amount cannot show that a chosen background suits it.
         let checked = ((self.sufficient.count() - 1.0) / THIN).max(self.others).clamp(0.0, 1.0);
-        checked * lone * (in_portfolio / lone).powf(company) * self.own_error
+        checked * multiple * (alike * self.own_error + (1.0 - alike) * self.unaided_error)
     }
 }
 

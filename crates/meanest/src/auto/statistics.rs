@@ -4,12 +4,16 @@ use meanest_evt::Moments;
 
 use super::amounts::Amounts;
 use super::component::Component;
-use super::grid::{Grid, LogScale, MAX_NODES};
+use super::grid::{Grid, LogScale, MAX_NODES, Node};
 use super::hierarchy::softmax;
-use super::posterior::Posterior;
+use super::posterior::{Posterior, Sensitivity};
 
-/// The two samples' values are capped at this rank among them, so that no freak can carry the estimate.
-pub(super) const CAP_RANK: f64 = 4.0;
+/// The two samples' values are capped at this rank among so many of them, so that no freak can carry the estimate. It is the
+/// fourth from a thousand on. Among fewer, that would cut too much of the mean.
+pub(super) fn cap_rank(count: f64) -> f64 {
+    (1.0 + count.log10()).clamp(1.0, 4.0)
+}
+
 /// A sample's own mean caps its largest value at the next. Among few values that is no outlier, so the cap comes in as
 /// their number rises from this,
 pub(super) const THIN: f64 = 9.0;
@@ -54,6 +58,8 @@ pub(super) struct ComponentFit {
     pub spread: f64,
     /// The part of the mean that the background's values make up.
     pub lent: f64,
+    /// Z: the relative change in the mean, over that in the sample's own, when its values grow.
+    pub credibility: f64,
 }
 
 /// A sample against its background, under every component.
@@ -78,7 +84,7 @@ impl Sufficient {
         let ramp = ((count - THIN) / CAP_RAMP).clamp(0.0, 1.0);
         let own_cap = (1.0 - ramp) * largest + ramp * sample.largest(2.0);
         let ceiling = ceiling(sample, background, both);
-        let cap = both.largest(CAP_RANK).min(ceiling.unwrap_or(f64::MAX));
+        let cap = both.largest(cap_rank(both.count())).min(ceiling.unwrap_or(f64::MAX));
         let unit = cap.max(own_cap).max(f64::MIN_POSITIVE);
         let outlier = if count > 0.0 {
             own_cap / unit * (1.0 - own_cap / largest).max(0.0) / count
@@ -88,8 +94,11 @@ impl Sufficient {
 
         let index_count = |count: f64| (2.0 * count.sqrt()).min(count / 2.0);
         let index_counts = IndexCounts { own: index_count(count), far: index_count(both.count()) };
-        let (own_index, far) =
-            (sample.tail_index(index_counts.own), both.tail_index(index_counts.far));
+        // Each is kept from a freak by a multiple of its cap that real tails seldom pass.
+        let (own_index, far) = (
+            sample.at_most(2.0 * own_cap).tail_index(index_counts.own),
+            both.at_most(4.0 * cap).tail_index(index_counts.far),
+        );
         let reach = 3.0 * own_index.max(far) / index_counts.own.max(1.0).sqrt();
         let far_index = far.clamp(own_index - reach, own_index + reach);
         Self {
@@ -164,16 +173,27 @@ impl Tilts {
             squares[at] = values[at] * values[at];
             lent[at] = values[at] * (1.0 - node.own / node.pooled);
         }
+        let own = |count: fn(&Node) -> f64| {
+            grid.nodes.iter().map(|node| count(node) * node.value).sum::<f64>()
+        };
+        let growth = own(|node| node.shift) / own(|node| node.own);
         let describe = |posterior: &Posterior| {
+            let Sensitivity { variance, response } = posterior.sensitivity(grid, &values);
             let mean = posterior.mean_of(grid, &values);
             ComponentFit {
                 mean,
-                variance: posterior.variance_of_mean(grid, &values),
+                variance,
+                credibility: if growth > 0.0 && mean > 0.0 {
+                    (response / mean / growth).clamp(0.0, 1.0)
+                } else {
+                    0.0
+                },
                 spread: (posterior.mean_of(grid, &squares) - mean * mean).max(0.0),
                 lent: posterior.mean_of(grid, &lent),
             }
         };
-        let impossible = ComponentFit { mean: 0.0, variance: 0.0, spread: 0.0, lent: 0.0 };
+        let impossible =
+            ComponentFit { mean: 0.0, variance: 0.0, spread: 0.0, lent: 0.0, credibility: 0.0 };
         self.posteriors
             .iter()
             .map(|posterior| posterior.as_ref().map_or(impossible, describe))

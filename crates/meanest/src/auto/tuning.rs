@@ -29,8 +29,8 @@ pub fn each(groups: &[Sample<'_>], all: &Background<'_>) -> Vec<Fits> {
 }
 
 /// The groups' shares of positive rows.
-pub fn shares(counts: &[Counts], cohesion: Cohesion) -> Vec<Frequency> {
-    joint::shares(counts, cohesion)
+pub fn shares(counts: &[Counts]) -> Vec<Frequency> {
+    joint::shares(counts)
 }
 
 /// The multiple of the standard error in a 95% interval.

@@ -130,7 +130,10 @@ fn balanced_groups_add_up_and_keep_their_distributions_means() {
         loads.push(mean / before[index] - 1.0);
     }
     // The group with the large scale expects most of the large losses, whichever group happened to have one.
-    assert!(loads.iter().all(|&load| load > 0.0) && loads[3] > 2.0 * loads[4], "{loads:?}");
+    assert!(
+        loads.iter().all(|&load| load > 0.0 && load <= loads[3]) && loads[3] > loads[4],
+        "{loads:?}"
+    );
 }
 
 #[test]
