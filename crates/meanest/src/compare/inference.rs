@@ -1,6 +1,7 @@
 //! From an estimate and its standard error to an interval and a p-value, for one look or for many.
 
 use meanest_evt::Error as InputError;
+use statrs::distribution::{ChiSquared, ContinuousCDF};
 
 use super::results::Contrast;
 use crate::interval::{critical_value, two_sided_p_value};
@@ -71,6 +72,21 @@ impl Inference {
         let score = statistic * self.normal / critical_value(self.level, error.freedom)?;
         // One over the likelihood ratio of a normal mixture of effects against none.
         Ok(((r.ln_1p() - score * score * r / (1.0 + r)) / 2.0).exp().min(1.0))
+    }
+
+    /// The p-value of a χ² `statistic`. For repeated looks it is one over the likelihood ratio of a normal mixture in as
+    /// many dimensions as it has degrees of `freedom`.
+    ///
+    /// # Formula
+    /// With d degrees of freedom, that is (1 + r)^(d/2) exp(−χ² r / 2(1 + r)), and at most 1.
+    pub(super) fn chi_squared_p_value(&self, statistic: f64, freedom: usize) -> f64 {
+        let law = ChiSquared::new(freedom as f64).ok().filter(|_| statistic.is_finite());
+        law.map_or(0.0, |law| match self.progress {
+            None => law.sf(statistic),
+            Some(r) => {
+                ((law.freedom() * r.ln_1p() - statistic * r / (1.0 + r)) / 2.0).exp().min(1.0)
+            }
+        })
     }
 
     /// A difference with a symmetric interval.

@@ -91,8 +91,11 @@ impl Compare {
         check(arms, control, background.is_some())?;
         let sizes: Vec<u64> = arms.iter().map(|arm| arm.sample.count()).collect();
         let inference = self.inference(&sizes)?;
-        let split =
-            self.expected_split.as_ref().map(|shares| sample_ratio(&sizes, shares)).transpose()?;
+        let split = self
+            .expected_split
+            .as_ref()
+            .map(|shares| sample_ratio(&sizes, shares, &inference))
+            .transpose()?;
 
         let fit = Fit::new(arms, background)?;
         let rest = against_the_rest(&fit);
@@ -111,7 +114,7 @@ impl Compare {
         warnings.extend(
             split.filter(|&it| it < CHECK_LEVEL).map(|p_value| Warning::SampleRatio { p_value }),
         );
-        warnings.extend(imbalances(&fit, &arms[0]).chain(cautions(&fit, &comparisons)));
+        warnings.extend(imbalances(&fit, &arms[0], inference).chain(cautions(&fit, &comparisons)));
         warnings.extend(
             fit.cells.iter().find_map(Cells::crowded).map(|kept| Warning::ManyLevels { kept }),
         );
@@ -262,9 +265,13 @@ fn top_share(sample: &Sample<'_>) -> f64 {
 }
 
 /// A warning for each covariate that the arms do not share, by Bonferroni's rule.
-fn imbalances<'i>(fit: &'i Fit, arm: &'i Arm<'_>) -> impl Iterator<Item = Warning> + 'i {
-    arm.covariates.iter().enumerate().filter_map(|(index, covariate)| {
-        let p_value = balance(&fit.cell_counts(index));
+fn imbalances<'i>(
+    fit: &'i Fit,
+    arm: &'i Arm<'_>,
+    inference: Inference,
+) -> impl Iterator<Item = Warning> + 'i {
+    arm.covariates.iter().enumerate().filter_map(move |(index, covariate)| {
+        let p_value = balance(&fit.cell_counts(index), &inference);
         let is_unbalanced = p_value * (arm.covariates.len() as f64) < CHECK_LEVEL;
         is_unbalanced.then(|| Warning::CovariateImbalance {
             index,

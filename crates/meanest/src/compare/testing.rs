@@ -1,8 +1,8 @@
 //! Multiple comparisons, and the checks of the arms' sizes and covariates.
 
 use meanest_evt::Error as InputError;
-use statrs::distribution::{ChiSquared, ContinuousCDF};
 
+use super::inference::Inference;
 use crate::Error;
 
 /// How p-values are adjusted when several are read together.
@@ -52,7 +52,11 @@ impl Adjustment {
 }
 
 /// The p-value of Pearson's χ² test of two or more `sizes` against `shares`.
-pub(super) fn sample_ratio(sizes: &[u64], shares: &[f64]) -> Result<f64, Error> {
+pub(super) fn sample_ratio(
+    sizes: &[u64],
+    shares: &[f64],
+    inference: &Inference,
+) -> Result<f64, Error> {
     InputError::check(
         "the number of expected shares",
         shares.len() as f64,
@@ -70,12 +74,12 @@ pub(super) fn sample_ratio(sizes: &[u64], shares: &[f64]) -> Result<f64, Error> 
         .zip(expected)
         .map(|(&size, expected)| (size as f64 - expected).powi(2) / expected)
         .sum();
-    Ok(chi_squared_p_value(statistic, sizes.len() - 1))
+    Ok(inference.chi_squared_p_value(statistic, sizes.len() - 1))
 }
 
 /// The p-value of Pearson's χ² test that the arms share one distribution over some cells, from each arm's `counts`.
 /// The cells in which an arm expects under ten units are taken as one, and left out if that is still too few.
-pub(super) fn balance(counts: &[Vec<f64>]) -> f64 {
+pub(super) fn balance(counts: &[Vec<f64>], inference: &Inference) -> f64 {
     let sizes = Vec::from_iter(counts.iter().map(|arm| arm.iter().sum::<f64>()));
     let (total, smallest) =
         (sizes.iter().sum::<f64>(), sizes.iter().copied().fold(f64::MAX, f64::min));
@@ -95,10 +99,6 @@ pub(super) fn balance(counts: &[Vec<f64>]) -> f64 {
             .map(|(count, expected)| (count - expected).powi(2) / expected)
             .sum::<f64>()
     };
-    chi_squared_p_value(cells.iter().map(terms).sum(), (cells.len() - 1) * (sizes.len() - 1))
-}
-
-fn chi_squared_p_value(statistic: f64, freedom: usize) -> f64 {
-    let law = ChiSquared::new(freedom as f64).ok().filter(|_| statistic.is_finite());
-    law.map_or(0.0, |law| law.sf(statistic))
+    inference
+        .chi_squared_p_value(cells.iter().map(terms).sum(), (cells.len() - 1) * (sizes.len() - 1))
 }

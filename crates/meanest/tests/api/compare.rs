@@ -143,3 +143,21 @@ fn adjustments_and_the_sample_ratio_match_r() {
     assert_close(found.sample_ratio_p_value.unwrap(), 6.334_248e-5, 1e-6);
     assert_eq!(codes(&found.warnings), ["sample_ratio_mismatch"]);
 }
+
+#[test]
+fn the_check_of_the_split_allows_for_repeated_looks() {
+    let arms = [4800, 5200].map(|size| arm(grid(0.3, 1.0, size)));
+    let compare = Compare::default().with_expected_split(&[1.0, 1.0]).with_sequential(10_000);
+    let found = compare.run(&arms, 0, None).unwrap();
+    // The likelihood ratio of four standard deviations, averaged over normal shifts of the variance that suits the plan.
+    let surprise = -2.0 * 0.05_f64.ln();
+    let variance = surprise + surprise.ln_1p();
+    let term = |shift: f64| {
+        let density =
+            (-shift * shift / 2.0 / variance).exp() / (std::f64::consts::TAU * variance).sqrt();
+        density * (4.0 * shift - shift * shift / 2.0).exp()
+    };
+    let ratio: f64 = (-2000..2000).map(|step| 0.01 * term(0.01 * f64::from(step))).sum();
+    assert_close(found.sample_ratio_p_value.unwrap(), ratio.recip(), 1e-6);
+    assert!(found.warnings.is_empty());
+}
