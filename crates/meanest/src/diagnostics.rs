@@ -55,7 +55,7 @@ pub struct Diagnostics {
     pub background_weight: Option<f64>,
     /// The share of the estimate that comes from above the threshold.
     pub tail_share: Option<f64>,
-    /// Z, the weight on the sample's own experience, from 0 to 1: how far the estimate follows a change in its own mean.
+    /// Z, the weight on the sample's own experience, from 0 to 1.
     pub credibility: Option<f64>,
 }
 

@@ -44,7 +44,7 @@ pub struct Estimate {
     sides: Sides,
     /// Each end is found on the log of its distance from a bound that is this far from the estimate.
     room: Sides,
-    /// The least and the most that the mean can be: 0, when no value is on the other side of it.
+    /// The least and the most that the mean can be, such as 0 when no value is on the other side of it.
     least: f64,
     most: f64,
     diagnostics: Diagnostics,
@@ -319,6 +319,8 @@ impl Estimate {
             plain: Moments::new(self.plain.count(), scaled(self.plain.mean()), plain_spread),
             mean: scaled(self.mean),
             room: self.room.map(scaled),
+            least: scaled(self.least),
+            most: scaled(self.most),
             sampling: scaled(self.sampling * error_ratio),
             ..self
         }

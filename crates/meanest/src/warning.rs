@@ -127,6 +127,8 @@ pub enum Warning {
     },
     /// The arms' values differ in shape, not only in scale, so the model's result has moved towards the plain one.
     DifferentShapes,
+    /// A group's rows differ mostly by their exposure, which a background does not have.
+    UnevenExposure,
     /// The background does not suit the arms of an experiment, and was left out.
     HistoryIgnored,
     /// The control's mean cannot be told from zero, so no lift is given.
@@ -224,6 +226,7 @@ impl Warning {
             Self::CovariateImbalance { .. } => "covariate_imbalance",
             Self::TooFewForCovariates | Self::ManyLevels { .. } => "covariate_unused",
             Self::DifferentShapes => "different_shapes",
+            Self::UnevenExposure => "uneven_exposure",
             Self::UndefinedLift => "undefined_lift",
             Self::BeyondSupport { .. } => "beyond_support",
             Self::InfiniteMoment { .. } => "infinite_moment",
@@ -359,6 +362,10 @@ impl fmt::Display for Warning {
             Self::PowerOutOfReach => {
                 f.write_str("A test never reaches the power asked for. Plan for more units, a larger lift or less power.")
             }
+            Self::UnevenExposure => f.write_str(
+                "The rows differ mostly by their exposure, as whole classes do. A background has no exposures, so they \
+                 were taken as single policies, which can be far off. Leave the background out.",
+            ),
             Self::DifferentShapes => f.write_str(
                 "The arms' values differ in shape and not only in scale, so the model's estimate and interval have \
                  moved towards the plain ones.",
@@ -380,7 +387,7 @@ impl fmt::Display for Warning {
                  Group them, or give each level's earlier mean as a number."
             ),
             Self::HistoryIgnored => {
-                f.write_str("The background is too unlike the arms to borrow from safely, so it was left out.")
+                f.write_str("The background was left out: it is too unlike the arms, or the metric has no tail to borrow.")
             }
             Self::UndefinedLift => f.write_str(
                 "The control's mean cannot be told from zero, or an arm says too little, so the relative lift is \

@@ -4,6 +4,8 @@ use meanest_evt::{Moments, Tail};
 
 /// An amount is dust below this share of the geometric mean of the larger half, which dust itself barely moves.
 const DUST: f64 = 0.002;
+/// So many more tiny values than one show that a sample's own scale is tiny.
+const TINY_SCALE: f64 = 3.0;
 /// Few amounts say little of a tail index, so this typical one counts as
 const TYPICAL_INDEX: f64 = 0.5;
 /// this many of them.
@@ -127,6 +129,16 @@ impl Amounts {
 /// 1 for equal values, and 0 for those further apart than a pile is wide.
 fn closeness(a: f64, b: f64) -> f64 {
     (1.0 - (a / b).ln().abs() / PILE_WIDTH).max(0.0)
+}
+
+/// The size below which a value is dust in a sample of so many `positive` ones up to `largest`, if it is `dust` in all the
+/// data. One tiny value may stand for a zero, but several with nothing larger are the sample's own scale.
+///
+/// # Formula
+/// It is at most the largest value over ((k − 1)/3)⁴, for k positive values. That divisor stops where a sample alone has it.
+pub(super) fn own_dust(dust: f64, positive: f64, largest: f64) -> f64 {
+    let divisor = ((positive - 1.0) / TINY_SCALE).powi(4).min(DUST.recip());
+    if positive > 1.0 { dust.min(largest / divisor) } else { dust }
 }
 
 /// A value under `dust`, as that share of an amount of that size. The total is kept, and a cent counts almost as a zero does.

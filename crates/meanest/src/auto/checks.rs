@@ -152,7 +152,8 @@ impl Checks<'_> {
                 Warning::FewExceedances { count }
             });
         }
-        if self.sample.min() == self.sample.max() && self.origin == Origin::Chosen {
+        let has_no_width = self.mean.sides.above == 0.0 || self.background.is_none();
+        if self.sample.min() == self.sample.max() && self.origin == Origin::Chosen && has_no_width {
             warnings.push(Warning::Constant { value: self.sample.max() });
         }
         warnings

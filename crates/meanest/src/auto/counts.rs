@@ -55,10 +55,6 @@ impl Counts {
         self.all.iter().map(|point| point.1).sum()
     }
 
-    pub(super) fn exposure(&self) -> f64 {
-        self.all.iter().map(|(exposure, count)| exposure * count).sum()
-    }
-
     fn log_likelihood(&self, theta: f64) -> f64 {
         let rate = theta.exp();
         let term = |&(exposure, count): &(f64, f64)| {

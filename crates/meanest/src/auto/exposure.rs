@@ -7,6 +7,7 @@
 
 use meanest_evt::{Sample, Tail};
 
+use super::amounts::own_dust;
 use super::counts::Counts;
 use crate::Error;
 
@@ -22,11 +23,12 @@ pub(super) struct Scale {
 
 impl Scale {
     pub fn of<'e>(self, values: &'e Sample<'_>, exposures: &'e Sample<'_>) -> Exposed<'e> {
+        let dust = own_dust(self.dust, values.positive_count() as f64, values.max());
         Exposed {
             values: values.values(),
             counts: values.counts(),
             exposures: exposures.values(),
-            scale: self,
+            scale: Self { dust, ..self },
         }
     }
 }
@@ -57,8 +59,10 @@ impl Exposed<'_> {
     }
 
     pub fn counts(&self) -> Result<Counts, Error> {
+        // A group with no exposure has no rate, and says nothing of the others'.
+        let is_exposed = self.exposures.iter().any(|&exposure| exposure > 0.0);
         Ok(Counts {
-            positive: self.exposures_by(|row| row.positive)?,
+            positive: if is_exposed { self.exposures_by(|row| row.positive)? } else { Vec::new() },
             all: self.exposures_by(|row| row.count)?,
             unclaimed: self.rows().map(|row| (row.count - row.positive) * row.exposure).sum(),
         })

@@ -32,14 +32,19 @@ pub struct Frequency {
     std_error: Option<f64>,
     /// Z, the weight on the group's own.
     pub(super) credibility: f64,
-    /// Whether each amount is one row. With exposures, a large row is several.
-    pub(super) is_share: bool,
+    /// With exposures an amount is not a row, so the share of the rows that are positive is kept here.
+    pub(super) positive_share: Option<f64>,
 }
 
 impl Frequency {
     /// The group's own share, and nothing else.
-    pub const OWN: Self =
-        Self { intercept: 0.0, slope: 1.0, std_error: None, credibility: 1.0, is_share: true };
+    pub const OWN: Self = Self {
+        intercept: 0.0,
+        slope: 1.0,
+        std_error: None,
+        credibility: 1.0,
+        positive_share: None,
+    };
 
     /// The same, where all the groups have no zeros, or nothing else.
     pub(super) const SETTLED: Self = Self { std_error: Some(0.0), ..Self::OWN };
@@ -198,7 +203,12 @@ impl<'r> Rates<'r> {
             ..Frequency::OWN
         };
         let found = if pooled { self.frequency(group, claims) } else { own };
-        Frequency { intercept: found.per_row(share), slope: 0.0, is_share: false, ..found }
+        Frequency {
+            intercept: found.per_row(share),
+            slope: 0.0,
+            positive_share: Some(share),
+            ..found
+        }
     }
 
     /// The sum of `weight(exposure)` over the positive rows, per row.
@@ -229,7 +239,7 @@ impl<'r> Rates<'r> {
             slope: credibility,
             std_error: Some(mean * variance.sqrt()),
             credibility,
-            is_share: true,
+            positive_share: None,
         }
     }
 }

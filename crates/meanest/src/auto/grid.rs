@@ -86,7 +86,7 @@ pub(super) struct Node {
     pub own: f64,
     /// The count of both samples.
     pub pooled: f64,
-    /// What the sample's count would gain if its values all grew by a tenth of their spread.
+    /// What the background's count would gain if its values all fell by the [nudge](Grid::nudge).
     pub shift: f64,
 }
 
@@ -96,6 +96,8 @@ pub(super) struct Grid {
     pub nodes: Vec<Node>,
     /// Larger values count as this one.
     pub cap: f64,
+    /// A relative change that is small beside the sample's spread.
+    pub nudge: f64,
 }
 
 /// Where a value falls among the nodes.
@@ -116,23 +118,16 @@ impl Place {
 
 impl Grid {
     pub fn new(sample: &Amounts, background: &Amounts, scale: LogScale, cap: f64) -> Self {
-        let mut grid = Self { nodes: empty_nodes(scale), cap };
-        let growth = (0.1 * scale.spread).exp();
+        let mut grid = Self { nodes: empty_nodes(scale), cap, nudge: 0.1 * scale.spread.min(1.0) };
         for (value, count) in sample.iter() {
-            let Place { upper, share } = grid.place(value);
-            grid.nodes[upper].own += share * count;
-            grid.nodes[upper - 1].own += (1.0 - share) * count;
-            let Place { upper, share } = grid.place(growth * value.min(cap));
-            grid.nodes[upper].shift += share * count;
-            grid.nodes[upper - 1].shift += (1.0 - share) * count;
+            grid.add(value, count, |node| &mut node.own);
+            grid.add(value, count, |node| &mut node.pooled);
         }
-        grid.nodes
-            .iter_mut()
-            .for_each(|node| (node.pooled, node.shift) = (node.own, node.shift - node.own));
+        let nudge = grid.nudge;
         for (value, count) in background.iter() {
-            let Place { upper, share } = grid.place(value);
-            grid.nodes[upper].pooled += share * count;
-            grid.nodes[upper - 1].pooled += (1.0 - share) * count;
+            grid.add(value, count, |node| &mut node.pooled);
+            grid.add(value, -count, |node| &mut node.shift);
+            grid.add((1.0 - nudge) * value, count, |node| &mut node.shift);
         }
         let pooled = sample.count() + background.count();
         for node in &mut grid.nodes {
@@ -140,6 +135,13 @@ impl Grid {
             (node.own, node.pooled) = (node.own + count, node.pooled + count);
         }
         grid
+    }
+
+    /// Shares out so much of a value between the `field` of the two nodes around it.
+    fn add(&mut self, value: f64, count: f64, field: impl Fn(&mut Node) -> &mut f64) {
+        let Place { upper, share } = self.place(value);
+        *field(&mut self.nodes[upper]) += share * count;
+        *field(&mut self.nodes[upper - 1]) += (1.0 - share) * count;
     }
 
     /// The place of a positive value.

@@ -3,7 +3,7 @@
 use meanest_evt::{Background, Sample};
 use rayon::prelude::*;
 
-use super::amounts::Amounts;
+use super::amounts::{Amounts, own_dust};
 use super::counts::Counts;
 use super::exposure::Scale;
 use super::fit::HIERARCHY;
@@ -24,6 +24,8 @@ pub(crate) struct Learned {
     /// The fit to its own rows, exposures and all.
     pub(super) severity: Averaged,
     pub(super) frequency: Frequency,
+    /// Whether there are no other groups.
+    pub(super) is_alone: bool,
 }
 
 /// A portfolio, with the tail in question on the right.
@@ -51,6 +53,7 @@ pub(super) fn against_the_rest(
     dust: f64,
 ) -> Fits {
     let rest = all.without_known_part(group).ok().and_then(|rest| rest.coarse_tail(0.0, &[]).ok());
+    let dust = own_dust(dust, group.positive_count() as f64, group.max());
     let [own, rest] = [amounts_of(group, resolution), Amounts::new(rest.as_ref(), resolution)]
         .map(|it| it.without_dust(dust));
     Fits::new(&own, &rest).0
@@ -78,7 +81,8 @@ impl<'v, F: Fn(usize) -> Result<Sample<'v>, Error> + Sync> Joint<'_, '_, '_, F> 
         let weights = HIERARCHY.priors(fits.iter().map(|fits| &fits.likelihoods[..]));
         let priors = Prior::of_groups(weights, fits.iter().map(|fits| fits.sufficient.count()));
         let learned = |((fits, prior), [share, frequency]): ((Fits, Prior), [Frequency; 2])| {
-            Learned { severity: Averaged::new(&fits, &prior), prior, share, frequency }
+            let (severity, is_alone) = (Averaged::new(&fits, &prior), self.groups == 1);
+            Learned { prior, share, severity, frequency, is_alone }
         };
         Ok(fits.into_par_iter().zip(priors).zip(frequencies).map(learned).collect())
     }

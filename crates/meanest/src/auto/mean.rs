@@ -32,6 +32,11 @@ impl Rows {
         self.losses.mean()
     }
 
+    /// The standard error of the mean loss. One row shows no spread, so its own size stands in.
+    fn loss_error(&self) -> f64 {
+        self.losses.std_error().unwrap_or(-self.losses.mean())
+    }
+
     /// The estimated share of the rows that have an amount.
     pub(super) fn share(&self, frequency: &Frequency, amounts: f64) -> f64 {
         frequency.per_row(amounts / self.count).clamp(0.0, self.room)
@@ -50,7 +55,7 @@ pub struct Mean {
     pub freedom: f64,
     /// The standard error under the model alone.
     pub(super) std_error: f64,
-    /// Z: that of the frequency and that of the severity, weighted by their sampling variances.
+    /// Z, the weight on the sample's own experience.
     pub(super) credibility: f64,
     pub(super) severity: Severity,
 }
@@ -66,7 +71,7 @@ impl Mean {
         let (severity, amounts) =
             (Severity::new(averaged, &constants.limit), averaged.sufficient.count());
         let (unit, uncertainty) = (averaged.sufficient.unit, severity.uncertainty);
-        let per_row = if frequency.is_share {
+        let per_row = if frequency.positive_share.is_none() {
             rows.share(frequency, amounts)
         } else {
             frequency.per_row(amounts / rows.count)
@@ -81,12 +86,6 @@ impl Mean {
         // With any real losses the mean has no floor, and the interval no skew.
         let room = gains - 20.0 * rows.losses.mean();
 
-        let own_share = (amounts / rows.count).min(1.0);
-        let (of_counts, of_sizes) = (
-            (1.0 - own_share) * severity.mean.powi(2),
-            amounts.max(1.0) * uncertainty.fitted.powi(2),
-        );
-        let on_sizes = if of_sizes > 0.0 { of_sizes / (of_sizes + of_counts) } else { 0.0 };
         Self {
             value: rows.losses.mean() + gains,
             sides: Sides {
@@ -101,7 +100,7 @@ impl Mean {
                 amounts + THIN
             },
             std_error,
-            credibility: on_sizes * severity.credibility + (1.0 - on_sizes) * frequency.credibility,
+            credibility: credibility(averaged, &severity, rows, frequency, per_row),
             severity,
         }
     }
@@ -115,6 +114,33 @@ impl Mean {
     }
 }
 
+/// The mean of the Z of the frequency, that of the severity, and 1 for the negative rows, each weighted by what it adds to the
+/// sampling variance of the total.
+fn credibility(
+    averaged: &Averaged,
+    severity: &Severity,
+    rows: &Rows,
+    frequency: &Frequency,
+    per_row: f64,
+) -> f64 {
+    let (amounts, unit) = (averaged.sufficient.count(), averaged.sufficient.unit);
+    let positive_share = frequency.positive_share.unwrap_or(amounts / rows.count).min(1.0);
+    // With under one amount, the variances are those of as much of one as is expected.
+    let expected = (per_row * rows.count).min(1.0).max(amounts);
+    let errors = [
+        (expected * (1.0 - positive_share)).sqrt() * severity.mean,
+        (expected * amounts.max(1.0)).sqrt() * severity.uncertainty.fitted,
+        (rows.count * (rows.loss_error() / unit)).min(f64::MAX),
+    ];
+    let largest = errors.into_iter().fold(0.0, f64::max);
+    if largest == 0.0 {
+        return frequency.credibility;
+    }
+    let [of_counts, of_sizes, of_losses] = errors.map(|error| (error / largest).powi(2));
+    (of_counts * frequency.credibility + of_sizes * severity.credibility + of_losses)
+        / (of_counts + of_sizes + of_losses)
+}
+
 /// How much further than two standard deviations a lognormal law reaches above its median, for a `relative` one up to 1.
 fn log_normal_stretch(relative: f64) -> f64 {
     let reach = 2.0 * relative.min(1.0);
@@ -124,7 +150,7 @@ fn log_normal_stretch(relative: f64) -> f64 {
 /// The standard error from the number of amounts and from the negative rows.
 fn other_error(rows: &Rows, frequency: &Frequency, amounts: f64, amount: f64, gains: f64) -> f64 {
     let from_frequency = amount * frequency.std_error(amounts / rows.count, rows.count);
-    let from_losses = rows.losses.std_error().unwrap_or(0.0);
+    let from_losses = rows.loss_error();
     // No row is both positive and negative, so more of the one means fewer of the other.
     let weight = 2.0 * frequency.credibility / (rows.count - 1.0).max(1.0);
     from_frequency

@@ -98,6 +98,13 @@ impl WithPrior {
         }
     }
 
+    fn origin(&self) -> Origin {
+        match self {
+            Self::Resampled(it) | Self::Fitted(it) if !it.is_alone => Origin::OtherGroups,
+            _ => Origin::Chosen,
+        }
+    }
+
     /// `of_rows` fits the rows as they are.
     fn describe(
         &self,
@@ -106,8 +113,7 @@ impl WithPrior {
         tails: &Tails,
         of_rows: impl FnOnce() -> Averaged,
     ) -> Result<Estimate, Error> {
-        let origin = if self.prior().others > 0.0 { Origin::OtherGroups } else { Origin::Chosen };
-        if origin == Origin::Chosen {
+        if self.prior().others == 0.0 {
             require_two(sample)?;
         }
         let (averaged, frequency) = match self {
@@ -116,16 +122,19 @@ impl WithPrior {
         };
         let mean = Mean::new(&FITTED, &averaged, &Rows::of(sample), frequency);
         let least = if sample.min() >= 0.0 { 0.0 } else { f64::NEG_INFINITY };
+        // Where no value passes a ceiling, as in data of 0 and 1, the mean cannot either.
+        let ceiling = averaged.sufficient.ceiling.filter(|_| frequency.positive_share.is_none());
+        let most = ceiling.unwrap_or(f64::INFINITY).max(background.map_or(0.0, Background::max));
         let estimate = Estimate::borrowed("auto", sample, mean.value, mean.std_error)?
             .with_spread(mean.sides.below, mean.sides.above)?
             .with_room_below(mean.room)
-            .with_limits(least, f64::INFINITY)
+            .with_limits(least, most)
             .with_degrees_of_freedom(mean.freedom)
             .with_binning(background.is_some_and(Background::is_binned));
         Ok(Checks {
             sample,
             background,
-            origin,
+            origin: self.origin(),
             tails,
             sufficient: &averaged.sufficient,
             mean: &mean,

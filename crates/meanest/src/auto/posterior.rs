@@ -134,7 +134,7 @@ impl Posterior {
             let (influence, statistic) =
                 (share * (height - mean) / self.total, Vector::from(node.statistic));
             slope += statistic * (node.pooled * (1.0 - share) * influence);
-            score += statistic * (node.shift * (1.0 - share));
+            score -= statistic * (node.shift * share);
             noise += node.pooled * influence * influence;
             direct += node.shift * influence;
         }

@@ -191,7 +191,7 @@ impl Averaged {
         };
         // One amount cannot show that a chosen background suits it.
         let checked = ((self.sufficient.count() - 1.0) / THIN).max(self.others).clamp(0.0, 1.0);
-        checked * multiple * (alike * self.own_error + (1.0 - alike) * self.unaided_error)
+        checked * multiple * self.own_error.powf(alike) * self.unaided_error.powf(1.0 - alike)
     }
 }
 

@@ -4,7 +4,7 @@ use meanest_evt::Moments;
 
 use super::amounts::Amounts;
 use super::component::Component;
-use super::grid::{Grid, LogScale, MAX_NODES, Node};
+use super::grid::{Grid, LogScale, MAX_NODES};
 use super::hierarchy::softmax;
 use super::posterior::{Posterior, Sensitivity};
 
@@ -58,7 +58,8 @@ pub(super) struct ComponentFit {
     pub spread: f64,
     /// The part of the mean that the background's values make up.
     pub lent: f64,
-    /// Z: the relative change in the mean, over that in the sample's own, when its values grow.
+    /// Z: 1 less the relative change in the mean, over that in the background's values. Units do not matter, so that is how
+    /// far it follows the sample's; but the grid moves with those, and stays put for these.
     pub credibility: f64,
 }
 
@@ -173,18 +174,14 @@ impl Tilts {
             squares[at] = values[at] * values[at];
             lent[at] = values[at] * (1.0 - node.own / node.pooled);
         }
-        let own = |count: fn(&Node) -> f64| {
-            grid.nodes.iter().map(|node| count(node) * node.value).sum::<f64>()
-        };
-        let growth = own(|node| node.shift) / own(|node| node.own);
         let describe = |posterior: &Posterior| {
             let Sensitivity { variance, response } = posterior.sensitivity(grid, &values);
             let mean = posterior.mean_of(grid, &values);
             ComponentFit {
                 mean,
                 variance,
-                credibility: if growth > 0.0 && mean > 0.0 {
-                    (response / mean / growth).clamp(0.0, 1.0)
+                credibility: if mean > 0.0 {
+                    (1.0 + response / mean / grid.nudge).clamp(0.0, 1.0)
                 } else {
                     0.0
                 },

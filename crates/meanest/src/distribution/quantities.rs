@@ -80,7 +80,10 @@ impl FittedDistribution {
         let top = retention + limit;
         let loss = |x: f64| (x - retention).clamp(0.0, limit);
         let mut layer = self.positive(&loss, &[retention, top.min(f64::MAX)])?;
-        layer.warnings = self.support_warnings(if top.is_finite() { top } else { retention });
+        // An open layer that starts below most of the values is well observed.
+        if top.is_finite() || self.survival(retention) <= 0.5 {
+            layer.warnings = self.support_warnings(if top.is_finite() { top } else { retention });
+        }
         if top.is_infinite() {
             let right = self.models.right.as_ref().map(|model| model.tail_index);
             layer.warnings.extend(infinite_moment(1, right));

@@ -12,6 +12,9 @@ use crate::{
     Auto, Backgrounds, Error, Estimate, Estimator, FittedDistribution, HeavyTail, Warning,
 };
 
+/// Rows differ mostly by their exposure if it leaves under this share of their spread: half of their variance.
+const EXPLAINED: f64 = std::f64::consts::FRAC_1_SQRT_2;
+
 /// The sum of the values of the groups that have an estimate.
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
@@ -181,11 +184,15 @@ impl<'a> Fit<'a> {
             group.check_exposed()?;
             return estimate.per(group.mean_exposure(), 1.0);
         }
-        group.per_exposure(estimate)
+        let is_misread = matches!(self.pooling, Pooling::Auto) && group.unexplained() < EXPLAINED;
+        Ok(group
+            .per_exposure(estimate)?
+            .with_warnings(is_misread.then_some(Warning::UnevenExposure)))
     }
 
     /// A bootstrap of a group's estimate. Resampled rows have no exposures and no balance, so the replicates get the
-    /// correction that those made to the group's own estimate.
+    /// correction that those made to the group's own estimate, and the default's lose the part of their spread that
+    /// exposure explains.
     pub(super) fn bootstrap(
         &self,
         index: usize,
@@ -198,9 +205,15 @@ impl<'a> Fit<'a> {
             (fitted.estimate().mean() / exposure, self.estimates[index].clone()?.mean());
         // A factor keeps amounts from turning negative, and a shift serves for a mean that may be near 0.
         let is_amount = self.groups[index].sample().min() >= 0.0 && before > 0.0;
+        let is_auto = matches!(self.pooling, Pooling::Auto);
+        let kept = if is_auto { self.groups[index].unexplained().min(1.0) } else { 1.0 };
         bootstrap.run(&fitted, |sample| {
             let mean = estimator.estimate(sample, background.as_ref())?.mean() / exposure;
-            Ok(if is_amount { mean * (after / before) } else { mean + (after - before) })
+            Ok(if is_amount {
+                after * (mean / before).powf(kept)
+            } else {
+                after + kept * (mean - before)
+            })
         })
     }
 

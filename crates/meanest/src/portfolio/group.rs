@@ -69,6 +69,11 @@ impl<'a> Group<'a> {
         estimate.per(self.mean_exposure(), self.error_ratio(exposure, cap))
     }
 
+    /// The [error ratio](Self::error_ratio) of all its values, or 1 if it has no exposures.
+    pub(super) fn unexplained(&self) -> f64 {
+        self.exposure.as_ref().map_or(1.0, |exposure| self.error_ratio(exposure, f64::MAX))
+    }
+
     /// The spread of the values about what their exposures predict, over their spread about their mean. That is how
     /// the delta method changes a mean's standard error into a ratio's.
     fn error_ratio(&self, exposure: &Sample<'_>, cap: f64) -> f64 {

@@ -2,7 +2,7 @@
 
 use meanest::bootstrap::Bootstrap;
 use meanest::portfolio::{Group, Portfolio, Questions};
-use meanest::{Estimate, Sample};
+use meanest::{Background, Estimate, Sample};
 
 use crate::support::*;
 
@@ -110,4 +110,70 @@ fn a_balanced_bootstrap_holds_the_balanced_estimate() {
         let interval = answers.unwrap().bootstrap.unwrap().interval(0.95).unwrap();
         assert!(interval.contains(estimate.as_ref().unwrap().mean()), "{interval:?} {estimate:?}");
     }
+}
+
+#[test]
+fn a_group_far_below_the_others_keeps_its_own_scale() {
+    for factor in [1e3, 1e6] {
+        for rows in [8, 30] {
+            let others = (0..4).map(|seed| group(draw(0.3, 70.0 * factor, 200, seed)));
+            let found = estimates(others.chain([group(grid(0.1, 9.0, rows))]).collect()).remove(4);
+            // The law's mean is 9/(1 − 0.1), and its standard deviation about the same.
+            assert_close(found.mean(), 10.0, 1.0 / (rows as f64).sqrt());
+            assert!(found.interval(0.95).unwrap().contains(10.0), "{found:?}");
+        }
+    }
+}
+
+#[test]
+fn rows_that_are_all_exposure_have_high_credibility_and_a_tight_bootstrap() {
+    let class = |rate: f64, seed: u64| {
+        let sizes = Vec::from_iter(draw(0.8, 1e4, 15, seed).iter().map(|size| size + 100.0));
+        let luck = |at: u32| 1.0 + 0.02 * (f64::from(at % 5) - 2.0);
+        exposed((0..).zip(&sizes).map(|(at, size)| rate * size * luck(at)).collect(), sizes)
+    };
+    let groups = Vec::from_iter((0..6_u32).map(|at| class(0.6 + 0.1 * f64::from(at), at.into())));
+    let fit = Portfolio::default().fit(groups.clone()).unwrap();
+    let mut questions = Questions::new(Vec::new(), 0.95);
+    questions.bootstrap = Some(Bootstrap::new(60));
+    for (answers, found) in fit.answers(&questions).into_iter().zip(fit.estimates()) {
+        // The rates differ by 10% and more, and no row is over 4% from its own.
+        let (found, replicates) = (found.as_ref().unwrap(), answers.unwrap().bootstrap.unwrap());
+        assert!(found.diagnostics().credibility.unwrap() > 0.8, "{found:?}");
+        let interval = replicates.interval(0.95).unwrap();
+        assert!(interval.high() / interval.low() < 1.25, "{interval:?}");
+    }
+    let background = Background::new(Sample::from_vec(draw(0.8, 1e4, 500, 9)).unwrap());
+    let borrowing = Portfolio::default().with_background(background).fit(groups).unwrap();
+    let warnings = borrowing.estimates()[0].as_ref().unwrap().warnings();
+    assert!(codes(warnings).contains(&"uneven_exposure"), "{warnings:?}");
+}
+
+#[test]
+fn one_negative_row_is_not_known_precisely() {
+    let groups = (0..3).map(|seed| customers(50, 50, seed)).chain([group(vec![-500.0])]);
+    let found = estimates(groups.collect()).remove(3);
+    assert!(found.interval(0.95).unwrap().contains(0.0), "{found:?}");
+    assert!(found.diagnostics().credibility.unwrap() > 0.9, "{found:?}");
+}
+
+#[test]
+fn a_share_is_never_above_one() {
+    let share = |ones, rows| group([vec![1.0; ones], vec![0.0; rows - ones]].concat());
+    for found in estimates(vec![share(20, 200), share(180, 200), share(30, 30), share(2, 2)]) {
+        assert!(found.interval(0.95).unwrap().high() <= 1.0, "{found:?}");
+    }
+}
+
+#[test]
+fn a_group_with_no_exposure_says_nothing_of_frequency() {
+    let policies = |buyers, rows, seed| {
+        customers(buyers, rows, seed).with_exposure(Sample::from_vec(vec![1.0; rows]).unwrap())
+    };
+    let groups = [(200, 4000), (50, 1000), (15, 300), (1, 100)].map(|(a, b)| policies(a, b, 1));
+    let mut groups = Vec::from_iter(groups.map(Result::unwrap));
+    let before = estimates(groups.clone())[3].mean();
+    groups.push(exposed(grid(0.3, 70.0, 100), vec![0.0; 100]));
+    let after = Portfolio::default().fit(groups).unwrap().estimates()[3].clone().unwrap();
+    assert_close(after.mean(), before, 0.05);
 }
