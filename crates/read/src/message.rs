@@ -11,30 +11,60 @@ pub struct Message(Vec<Part>);
 #[derive(Clone, Debug, PartialEq, Eq)]
 enum Part {
     Text(String),
-    Setting { name: &'static str, value: &'static str },
+    Setting { name: &'static str, value: String },
 }
 
 impl Message {
-    pub(crate) fn new(text: impl Into<String>) -> Self {
+    /// Text, in which nothing has a special meaning.
+    pub fn new(text: impl Into<String>) -> Self {
         Self::default().text(text)
     }
 
     /// Adds text, in which nothing has a special meaning. Whatever comes from a file goes through here.
-    pub(crate) fn text(mut self, text: impl Into<String>) -> Self {
+    #[must_use]
+    pub fn text(mut self, text: impl Into<String>) -> Self {
         self.0.push(Part::Text(text.into()));
         self
     }
 
     /// Adds text in which `{name}` or `{name value}` stands for a setting.
-    pub(crate) fn advice(mut self, mut template: &'static str) -> Self {
+    #[must_use]
+    pub fn advice(mut self, mut template: &'static str) -> Self {
         while let Some((before, rest)) = template.split_once('{')
             && let Some((setting, after)) = rest.split_once('}')
         {
             let (name, value) = setting.split_once(' ').unwrap_or((setting, ""));
-            self.0.extend([Part::Text(before.into()), Part::Setting { name, value }]);
+            self.0.extend([Part::Text(before.into()), Part::Setting { name, value: value.into() }]);
             template = after;
         }
         self.text(template)
+    }
+
+    /// Adds a setting, with a `value` unless that is empty.
+    #[must_use]
+    pub fn setting(mut self, name: &'static str, value: impl Into<String>) -> Self {
+        self.0.push(Part::Setting { name, value: value.into() });
+        self
+    }
+
+    /// Adds another message.
+    #[must_use]
+    pub fn then(mut self, rest: Self) -> Self {
+        self.0.extend(rest.0);
+        self
+    }
+
+    /// Calls the setting `old` by the name `new`.
+    #[must_use]
+    pub fn renaming(mut self, old: &str, new: &'static str) -> Self {
+        for part in &mut self.0 {
+            if let Part::Setting { name, .. } = part
+                && *name == old
+            {
+                *name = new;
+            }
+        }
+        self
     }
 
     /// Puts `text` first.
@@ -74,6 +104,11 @@ pub struct Note {
 }
 
 impl Note {
+    /// A note with these fields.
+    pub fn with_message(code: &'static str, message: Message) -> Self {
+        Self { code, message }
+    }
+
     pub(crate) fn new(code: &'static str, text: impl Into<String>) -> Self {
         Self { code, message: Message::new(text) }
     }
