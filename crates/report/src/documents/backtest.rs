@@ -178,7 +178,7 @@ impl Document {
             String::new()
         };
         match self.best_quantile {
-            Some(level) => format!("The tilt did best{over} with --threshold q{level}."),
+            Some(level) => format!("The tilt did best{over} with the threshold q{level}."),
             None => format!("No threshold let the tilt fit 99% of the samples{over}."),
         }
     }

@@ -1,0 +1,76 @@
+//! A backtest on rows that the methods have not seen.
+
+use std::sync::Arc;
+
+use meanest::{Sample, backtest};
+use meanest_read::{Covariate, Metric};
+use meanest_report::{HoldoutReport, HoldoutSetting, Notice};
+
+use super::data::{Data, columns};
+use super::{Work, metric};
+use crate::error::Result;
+use crate::outcome::Product;
+use crate::request::{Backtest, Holdout};
+
+/// The label of the rows that have none, which no year or category's code can be.
+const BLANK: f64 = f64::MIN;
+
+pub fn read(request: Backtest, data: &mut Data<'_>) -> Result<Work> {
+    let mut columns = columns(&request.column, &request.by);
+    columns.unit.clone_from(&request.unit);
+    // The reader keeps a covariate, of numbers or of text, beside each value.
+    (columns.per, columns.covariate) = (request.per.clone(), holdout_column(&request));
+    let metric = data.read_one(&columns, &request.reading, None);
+    let metric = metric.map_err(|error| error.renaming("covariate", "holdout"))?;
+
+    let progress = Arc::clone(&data.progress);
+    let holdout = backtest::Holdout::default()
+        .with_level(request.level)
+        .with_seed(request.seed.unwrap_or_default())
+        .with_watcher(move |done, total| progress("Backtesting", done, Some(total)));
+    Ok(Box::new(move || {
+        let setting = setting(&request, &metric);
+        let (mut groups, mut labels) = (Vec::new(), Vec::new());
+        for mut group in metric.groups {
+            labels.extend(group.take_covariates().pop().map(fold_labels).transpose()?);
+            groups.push(metric::exposed(group)?);
+        }
+        let standings = match setting.holdout_column {
+            Some(_) => holdout.leave_one_out(&groups, &labels)?,
+            None => holdout.halves(&groups)?,
+        };
+        Ok(Product::Report(Box::new(HoldoutReport::new(setting, &standings))))
+    }))
+}
+
+fn holdout_column(request: &Backtest) -> Option<String> {
+    if let Some(Holdout::Column(name)) = &request.holdout { Some(name.clone()) } else { None }
+}
+
+fn fold_labels(Covariate { sample, unknown, .. }: Covariate) -> Result<Sample<'static>> {
+    let label =
+        |(row, &label): (usize, &f64)| if unknown.get(row) == Some(&true) { BLANK } else { label };
+    Ok(sample.with_values(sample.values().iter().enumerate().map(label).collect())?)
+}
+
+fn setting(request: &Backtest, metric: &Metric) -> HoldoutSetting {
+    let mut setting = HoldoutSetting::new(&metric.name);
+    setting.per.clone_from(&request.per);
+    setting.holdout_column = holdout_column(request);
+    setting.seed = request.seed.unwrap_or_default();
+    setting.binned = metric.groups.iter().any(|group| group.sample.is_binned());
+    setting.notices = metric::notices(metric);
+    setting.notices.retain(|notice| notice.code != "missing_covariates");
+
+    let rows = metric.groups.iter().flat_map(|it| it.sample.iter().zip(&it.covariate_unknown));
+    let blank = rows
+        .filter(|&(_, &unknown)| unknown)
+        .fold(0, |blank: u64, ((_, count), _)| blank.saturating_add(count));
+    if blank > 0 {
+        let text = format!(
+            "Rows with no value to be left out by: {blank}. They were left out together, as one more value."
+        );
+        setting.notices.push(Notice::new("missing_holdout_values", text));
+    }
+    setting
+}

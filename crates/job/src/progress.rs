@@ -1,0 +1,5 @@
+use std::ops::ControlFlow;
+use std::sync::Arc;
+
+/// Is told a task, how much of it is done and perhaps of what total. To break is to ask the job to stop.
+pub type Progress = Arc<dyn Fn(&str, u64, Option<u64>) -> ControlFlow<()> + Send + Sync>;

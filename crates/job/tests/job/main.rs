@@ -1,0 +1,3 @@
+//! Whole jobs, as a Rust program runs them.
+
+mod requests;
