@@ -35,6 +35,7 @@ mod source;
 mod summary;
 mod table;
 mod text;
+mod value;
 
 pub use cells::number::Decimal;
 pub use detect::{is_grouped_summary, is_summary, parts_of};
@@ -49,3 +50,4 @@ pub use source::{Column, Source};
 pub use summary::file::Summaries;
 pub use summary::sql::{Dialect, summary_query};
 pub use table::{Covariate, CovariateColumn, Group, Metric, Table};
+pub use value::Value;

@@ -104,6 +104,13 @@ pub enum Column<'a> {
         /// Each row's index among them. One past their end is a missing value.
         codes: Cow<'a, [u32]>,
     },
+    /// Text and numbers, each read as what it is.
+    Mixed {
+        /// The values, which need not be distinct.
+        values: Vec<crate::Value>,
+        /// Each row's index among them. One past their end is a missing value.
+        codes: Cow<'a, [u32]>,
+    },
 }
 
 impl Column<'_> {
@@ -112,7 +119,7 @@ impl Column<'_> {
             Self::Floats(values) => values.len(),
             Self::Integers(values) => values.len(),
             Self::MaskedIntegers { values, missing } => values.len().min(missing.len()),
-            Self::Text { codes, .. } => codes.len(),
+            Self::Text { codes, .. } | Self::Mixed { codes, .. } => codes.len(),
         }
     }
 }

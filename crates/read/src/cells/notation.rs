@@ -16,6 +16,8 @@ pub struct Hints {
     pub continental: bool,
     /// Its columns were guessed from spaces alone, so a space within a number may well part two of them.
     pub spaces_in_doubt: bool,
+    /// A typed number shows that its column holds numbers, as one written in text does.
+    pub counts_typed_numbers: bool,
 }
 
 #[derive(Clone)]
@@ -40,6 +42,8 @@ impl Notation {
     /// Takes the decimal mark, if it is not yet known, from the first of `cells` that can be read only one way.
     pub fn learn<'a>(&mut self, cells: impl Iterator<Item = Cell<'a>>) {
         for cell in cells {
+            self.has_numbers |= self.hints.counts_typed_numbers
+                && matches!(cell, Cell::Number(_) | Cell::Literal(_));
             let (Cell::Text(bytes) | Cell::Quoted(bytes)) = cell else { continue };
             if bytes.iter().all(u8::is_ascii_digit) {
                 self.has_numbers |= !bytes.is_empty();

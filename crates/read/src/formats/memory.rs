@@ -20,8 +20,12 @@ struct Prepared<'c> {
 
 impl<'c> Prepared<'c> {
     fn new(column: &'c Column<'c>) -> Self {
-        let texts = if let Column::Text { texts, .. } = column { &texts[..] } else { &[] };
-        Self { column, dictionary: texts.iter().map(Owned::text).collect() }
+        let dictionary = match column {
+            Column::Text { texts, .. } => texts.iter().map(Owned::text).collect(),
+            Column::Mixed { values, .. } => values.iter().map(crate::Value::cell).collect(),
+            _ => Arc::default(),
+        };
+        Self { column, dictionary }
     }
 
     fn values(&self, rows: Range<usize>) -> Values<'c> {
@@ -34,7 +38,7 @@ impl<'c> Prepared<'c> {
                 values: values[rows.clone()].into(),
                 missing: missing.get(rows).unwrap_or_default().into(),
             },
-            Column::Text { codes, .. } => {
+            Column::Text { codes, .. } | Column::Mixed { codes, .. } => {
                 Values::Coded { dictionary: self.dictionary.clone(), codes: codes[rows].into() }
             }
         }
@@ -57,7 +61,8 @@ pub fn read(
         cells: preview.iter().map(|values| values.cell(row)).collect(),
     };
     let names = columns.iter().map(|(name, _)| name.clone()).collect();
-    let header = Header::named(names, (0..count.min(DEPTH)).map(row).collect(), "row");
+    let mut header = Header::named(names, (0..count.min(DEPTH)).map(row).collect(), "row");
+    header.hints.counts_typed_numbers = true;
     let Some(plan) = collector.plan(&header)? else { return Ok(()) };
 
     let (needed, mut starts) = (needed(&plan), (0..count).step_by(BATCH));

@@ -47,6 +47,7 @@ pub fn read(blocks: Blocks<'_>, collector: &mut Collector<'_>) -> Result<()> {
         spaces_in_doubt: stated.is_none()
             && header.names.is_none()
             && matches!(separator, Separator::Spaces(_)),
+        ..Hints::default()
     };
     drop_trailing_blank_names(&mut header);
     let Some(plan) = collector.plan(&header)? else { return Ok(()) };
