@@ -2,6 +2,7 @@
 
 #![cfg(feature = "bindings")]
 
+mod arrow;
 mod distribution;
 mod failure;
 mod outcome;
@@ -19,6 +20,8 @@ mod _native {
     use meanest_cli::embed::{self, Inputs, Job};
     use pyo3::prelude::*;
 
+    #[pymodule_export]
+    use crate::arrow::ArrowSource;
     #[pymodule_export]
     use crate::distribution::Distribution;
     #[pymodule_export]

@@ -7,6 +7,7 @@ from numpy.typing import NDArray
 
 __all__ = [
     "VERSION",
+    "ArrowSource",
     "Distribution",
     "Failure",
     "Outcome",
@@ -20,6 +21,15 @@ __all__ = [
 VERSION: str
 
 class Failure(Exception): ...
+
+@final
+class ArrowSource:
+    def __new__(cls, data: object) -> ArrowSource: ...
+    @property
+    def is_table(self) -> bool: ...
+    @property
+    def fields(self) -> list[tuple[str, str]]: ...
+    def read(self, positions: Sequence[int]) -> list[dict[str, Any]]: ...
 
 @final
 class Distribution:
