@@ -1,9 +1,9 @@
 //! Data from Python, borrowed where it lies.
 
-use meanest_read::{Column, Source};
+use meanest_read::{Column, Source, Value};
 use numpy::PyReadonlyArray1;
 use pyo3::prelude::*;
-use pyo3::types::PyBytes;
+use pyo3::types::{PyBytes, PyFloat, PyString};
 
 #[derive(FromPyObject)]
 pub enum Table<'py> {
@@ -12,13 +12,13 @@ pub enum Table<'py> {
     Columns(Vec<(String, Values<'py>)>),
 }
 
-/// Contiguous arrays, as `_columns.py` makes them.
+/// Contiguous arrays, as `_cells.py` makes them.
 #[derive(FromPyObject)]
 pub enum Values<'py> {
     Floats(PyReadonlyArray1<'py, f64>),
     Integers(PyReadonlyArray1<'py, i64>),
     Masked { values: PyReadonlyArray1<'py, i64>, missing: PyReadonlyArray1<'py, bool> },
-    Coded { texts: Vec<String>, codes: PyReadonlyArray1<'py, u32> },
+    Coded { values: Vec<Bound<'py, PyAny>>, codes: PyReadonlyArray1<'py, u32> },
 }
 
 impl Table<'_> {
@@ -43,9 +43,21 @@ impl Values<'_> {
                 values: values.as_slice()?.into(),
                 missing: missing.as_slice()?.into(),
             },
-            Self::Coded { texts, codes } => {
-                Column::Text { texts: texts.clone(), codes: codes.as_slice()?.into() }
-            }
+            Self::Coded { values, codes } => Column::Mixed {
+                values: values.iter().map(value).collect::<PyResult<_>>()?,
+                codes: codes.as_slice()?.into(),
+            },
         })
     }
+}
+
+/// From a `str`, a `float`, or the `bytes` of an exact number's digits.
+fn value(item: &Bound<'_, PyAny>) -> PyResult<Value> {
+    if let Ok(text) = item.cast::<PyString>() {
+        return Ok(Value::Text(text.to_str()?.into()));
+    }
+    if let Ok(number) = item.cast::<PyFloat>() {
+        return Ok(Value::Float(number.value()));
+    }
+    Ok(Value::Digits(String::from_utf8_lossy(item.cast::<PyBytes>()?.as_bytes()).into()))
 }

@@ -8,7 +8,14 @@ import polars
 import pyarrow.csv
 import pytest
 
+import meanest
+
 ROOT = Path(__file__).parents[3]
+# The oldest Polars that is declared has decimals for its widest whole numbers.
+INT128 = getattr(polars, "Int128", polars.Decimal(38, 0))
+RECENT_POLARS = pytest.mark.skipif(
+    not hasattr(polars, "Int128"), reason="Polars cannot do this yet"
+)
 READERS = {
     "path": lambda path: path,
     "pandas": pandas.read_csv,
@@ -17,6 +24,11 @@ READERS = {
     "lazy polars": lambda path: polars.scan_csv(path, infer_schema_length=None),
     "pyarrow": pyarrow.csv.read_csv,
 }
+
+
+def means(data, **keywords):
+    """Each group's plain mean, by its label."""
+    return {it.group: it.mean for it in meanest.estimate(data, method="mean", **keywords)}
 
 
 @pytest.fixture

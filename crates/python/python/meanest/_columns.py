@@ -1,170 +1,140 @@
 """One column of any library, as the contiguous arrays that the reader takes."""
 
-import datetime
 import decimal
+import enum
 import numbers
-from collections.abc import Iterable
-from typing import Any, NamedTuple
+from collections.abc import Iterable, Mapping
+from typing import Any
 
 import narwhals.stable.v2 as nw
 import numpy as np
 from numpy.typing import NDArray
 
+from . import _arrow, _native, _pandas
+from ._cells import Coded, Column, Masked, Scaled, coded, contiguous, exact, of_array, of_objects
 from ._errors import MeanestError
+from ._text import text_of
+
+__all__ = ["NotData", "Readable", "Use", "column_of", "nested", "readable", "text_of"]
+
+Readable = NDArray[np.float64] | NDArray[np.int64] | Masked | Coded
+"""What src/table.rs takes. A `Coded` has only text, floats, and exact numbers' digits as bytes."""
+
+# A float holds every whole number of this size, and every power of ten up to this one.
+_EXACT_DIGITS, _EXACT_SCALE = 2**53, 22
 
 
-class Masked(NamedTuple):
-    """Whole numbers, of which some are missing."""
+class Use(enum.IntEnum):
+    """What a job wants a column for, from the least demanding use to the most."""
 
-    values: NDArray[np.int64]
-    missing: NDArray[np.bool_]
-
-
-class Coded(NamedTuple):
-    """Text. A code past the last of the texts is a missing value."""
-
-    texts: list[str]
-    codes: NDArray[np.uint32]
+    NUMBERS = enum.auto()
+    LABELS = enum.auto()
+    IDENTIFIERS = enum.auto()
 
 
-Column = NDArray[np.float64] | NDArray[np.int64] | Masked | Coded
-
-_NO_CODE = np.iinfo(np.uint32).max
-# With so few labels, comparing the rows with each is quicker than hashing them.
-_FEW_LABELS = 4
+class NotData(TypeError):
+    """An argument is of no type that holds data."""
 
 
-def column_of(values: Any) -> Column:
+def column_of(values: Any, name: str = "value") -> Column:
     """A series, an array or a list. Contiguous float64 data is not copied."""
-    if type(values).__module__.startswith("pyarrow") and not hasattr(values, "chunks"):
-        import pyarrow
-
-        values = pyarrow.chunked_array([values])
-    elif type(values).__module__.startswith("pandas") and not hasattr(values, "iloc"):
-        import pandas
-
-        values = pandas.Series(values)
-    series = nw.from_native(values, series_only=True, pass_through=True)
-    if isinstance(series, nw.Series):
-        return of_series(series)
+    values = nw.to_native(values, pass_through=True)
+    if isinstance(values, Masked | Scaled | Coded):
+        return values
+    if (array := _pandas.array_of(values)) is not None:
+        if not _pandas.is_arrow_backed(array):
+            return _pandas.column_of(array)
+        values = array.__arrow_array__()
+    if _pandas.is_a(values, "DataFrame"):
+        raise nested(name)
+    is_polars = nw.dependencies.is_polars_series(values)
+    # Polars would give the addresses of its Python objects, and a buffer too many for its nulls.
+    if _arrow.is_arrow(values) and not (is_polars and str(values.dtype) in ("Object", "Null")):
+        # Older releases of Polars give a date or a category its right type only within a frame.
+        source = _native.ArrowSource(values.to_frame() if is_polars else values)
+        if (source.is_table and not is_polars) or _arrow.is_nested(source.fields[0][1]):
+            raise nested(name)
+        return _arrow.read(source, [0])[0]
+    # An array of whole numbers would have floats in place of a series' nulls, and so round them.
+    for method in ("to_pylist", "to_list"):
+        if hasattr(values, method):
+            return of_objects(getattr(values, method)())
     if hasattr(values, "__array__"):
-        return _of_array(np.asanyarray(values))
-    if isinstance(values, str | bytes | dict) or not isinstance(values, Iterable):
-        raise TypeError(f"give a list, an array, a series or a data frame, not {type(values)}")
-    return _of_objects(list(values))
+        return of_array(np.asanyarray(values))
+    if isinstance(values, str | bytes | Mapping) or not isinstance(values, Iterable):
+        raise NotData(f"give a list, an array, a series or a data frame, not {type(values)}")
+    return of_objects(list(values))
 
 
-def of_series(series: nw.Series[Any]) -> Column:
-    """A column of pandas, Polars or PyArrow."""
-    dtype = series.dtype
-    if dtype.is_float():
-        return _contiguous(series.cast(nw.Float64).to_numpy(), np.float64)
-    if dtype.is_integer() or dtype == nw.Boolean:
-        return _of_nullable(series, False if dtype == nw.Boolean else 0)
-    if dtype.is_nested():
-        raise MeanestError(f"column {series.name!r} holds lists or records; flatten it first")
-    if dtype == nw.String and (coded := _of_few_labels(series)):
-        return coded
-    if dtype in (nw.String, nw.Categorical, nw.Enum) or dtype.is_temporal():
-        return _factorized(series)
-    return _of_objects(series.to_list())
+def nested(name: str) -> MeanestError:
+    """The error for a column whose rows are not single values."""
+    return MeanestError(f"column {name!r} holds lists or records; flatten it first")
 
 
-def _of_nullable(series: nw.Series[Any], stand_in: int) -> Column:
-    if series.null_count() == 0:
-        return _of_array(series.to_numpy())
-    values = series.fill_null(stand_in).to_numpy()
-    return _of_array(np.ma.masked_array(values, series.is_null().to_numpy()))
+def readable(column: Column, use: Use, name: str) -> Readable:
+    """The column as the reader takes it. No number becomes text on the way."""
+    if isinstance(column, Scaled):
+        return _of_decimals(column, use, name)
+    if isinstance(column, Coded):
+        return Coded(_cells(column.values, use, name), column.codes)
+    if isinstance(column, Masked):
+        return column
+    return contiguous(column) if column.itemsize == 8 else _widened(column, use, name)
 
 
-def _of_few_labels(series: nw.Series[Any]) -> Coded | None:
-    labels = series.head(1000).drop_nulls().unique().to_list()
-    if not 0 < len(labels) <= _FEW_LABELS or series.null_count():
-        return None
-    codes, matched = np.zeros(len(series), np.uint8), 0
-    for code, label in enumerate(labels):
-        matches = _contiguous((series == label).to_numpy(), np.bool_)
-        matched += int(np.count_nonzero(matches))
-        if code:
-            codes += matches.view(np.uint8) * np.uint8(code)
-    return Coded(labels, codes.astype(np.uint32)) if matched == len(series) else None
+def _widened(narrow: NDArray[Any], use: Use, name: str) -> NDArray[np.float64]:
+    """As a label, float32's 0.1 is 0.1, and not 0.10000000149."""
+    if use is Use.LABELS:
+        distinct = np.unique(narrow)
+        shortest = np.array([float(text_of(it) or "nan") for it in distinct])
+        return contiguous(shortest[np.searchsorted(distinct, narrow)])
+    if use is Use.IDENTIFIERS:
+        # From here on, two whole numbers share each float.
+        rounded = narrow[np.abs(narrow) >= 2 ** (np.finfo(narrow.dtype).nmant + 1)]
+        if rounded.size:
+            raise MeanestError(
+                f"column {name!r}: the identifier {text_of(rounded[0])} was stored as a"
+                f" {narrow.dtype}, which rounds long ones and so merges units; take them from their"
+                " source again, as integers or text"
+            )
+    return contiguous(narrow, np.float64)
 
 
-def _factorized(series: nw.Series[Any]) -> Coded:
-    """Narwhals has no word for this, so each library is asked in its own."""
-    native = series.to_native()
-    if series.implementation.is_pandas_like():
-        codes, distinct = native.factorize()
-        return _coded(distinct, codes)
-    if series.implementation.is_pyarrow():
-        encoded = native.dictionary_encode().unify_dictionaries().combine_chunks()
-        codes = encoded.indices.cast("int64").fill_null(-1).to_numpy()
-        return _coded(encoded.dictionary.to_pylist(), codes)
-    distinct = native.drop_nulls().unique()
-    rows = native.rename("value").to_frame()
-    numbered = distinct.rename("value").to_frame().with_row_index("code")
-    codes = rows.join(numbered, on="value", how="left", maintain_order="left")["code"]
-    return _coded(distinct.to_list(), codes.fill_null(_NO_CODE).to_numpy())
+def _of_decimals(column: Scaled, use: Use, name: str) -> Readable:
+    if column.scale == 0:
+        return column.digits
+    digits, missing = column.digits if isinstance(column.digits, Masked) else (column.digits, None)
+    is_short = -_EXACT_DIGITS < digits.min(initial=0) and digits.max(initial=0) < _EXACT_DIGITS
+    if use is Use.NUMBERS and is_short and 0 < column.scale <= _EXACT_SCALE:
+        # A quotient of exact floats is the float nearest to the decimal.
+        return readable(of_array(digits / float(10**column.scale), missing), use, name)
+    distinct, codes = np.unique(digits, return_inverse=True)
+    values = [exact(whole, column.scale) for whole in distinct.tolist()]
+    return readable(coded(values, codes, missing), use, name)
 
 
-def _of_array(array: NDArray[Any]) -> Column:
-    if array.ndim != 1:
-        raise MeanestError(f"the array has shape {array.shape}; give one with a single dimension")
-    kind, values = array.dtype.kind, np.ma.getdata(array)
-    missing = np.ma.getmaskarray(array) if np.ma.is_masked(array) else None
-    if kind == "f":
-        return _contiguous(values if missing is None else np.where(missing, np.nan, values), float)
-    if kind == "b":
-        return _coded([False, True], values if missing is None else np.where(missing, -1, values))
-    if kind == "i" or kind == "u" and values.max(initial=0) < 2**63:
-        whole = _contiguous(values, np.int64)
-        return whole if missing is None else Masked(whole, _contiguous(missing, np.bool_))
-    if kind in "Mm":
-        array = array.astype(f"{kind}8[us]")
-    return _of_objects(array.tolist())
+def _cells(values: list[Any], use: Use, name: str) -> list[Any]:
+    if not set(map(type, values)) <= {str}:
+        values = [_cell(value, use, name) for value in values]
+    try:
+        "".join([value for value in values if isinstance(value, str)]).encode()
+    except UnicodeEncodeError as error:
+        raise MeanestError(
+            f"column {name!r} has text with the lone surrogate {error.object[error.start]!r};"
+            " decode it again with its own encoding"
+        ) from None
+    return values
 
 
-def _of_objects(values: list[Any]) -> Column:
-    kinds = set(map(type, values))
-    if all(issubclass(kind, float) for kind in kinds):
-        return np.array(values, np.float64)
-    if kinds == {int} and -(2**63) <= min(values) and max(values) < 2**63:
-        return np.array(values, np.int64)
-    # As text, every whole number and decimal stays exact.
-    known: dict[str, int] = {}
-    codes = [known.setdefault(text_of(value), len(known)) for value in values]
-    return Coded(list(known), np.array(codes, np.uint32))
-
-
-def _coded(distinct: Iterable[Any], codes: NDArray[Any]) -> Coded:
-    """A code of -1 is a missing value."""
-    return Coded([text_of(value) for value in distinct], _contiguous(codes, np.uint32))
-
-
-def _contiguous(values: NDArray[Any], dtype: Any) -> NDArray[Any]:
-    return np.require(values, dtype, ["C_CONTIGUOUS", "ALIGNED", "ENSUREARRAY"])
-
-
-def text_of(value: Any) -> str:
-    """A value or a label, as the reader writes the same one from a Parquet file."""
+def _cell(value: Any, use: Use, name: str) -> str | float | bytes:
     if isinstance(value, str):
         return value
-    if value is None or value is np.ma.masked or str(value) in ("nan", "NaN", "NaT", "<NA>"):
-        return ""
-    if isinstance(value, bool | np.bool_):
-        return "true" if value else "false"
-    if isinstance(value, bytes):
-        return value.decode(errors="backslashreplace")
-    if isinstance(value, decimal.Decimal):
-        digits = format(value, "f")
-        return digits.rstrip("0").rstrip(".") if "." in digits else digits
-    if isinstance(value, datetime.datetime):
-        if value.tzinfo is not None:
-            value = value.astimezone(datetime.timezone.utc).replace(tzinfo=None)
-        return str(value).removesuffix(" 00:00:00")
-    if isinstance(value, datetime.timedelta):
-        minutes, seconds = divmod(value.total_seconds(), 60)
-        return f"{minutes // 60:02.0f}:{minutes % 60:02.0f}:{seconds:02g}"
-    if isinstance(value, numbers.Real) and not isinstance(value, numbers.Integral):
-        return repr(float(value)).removesuffix(".0")
-    return str(value)
+    if isinstance(value, np.float32 | np.float16):
+        return float(_widened(np.array([value]), use, name)[0])
+    if isinstance(value, bool | np.timedelta64):
+        return text_of(value)
+    if isinstance(value, numbers.Integral):
+        return str(int(value)).encode()
+    if isinstance(value, decimal.Decimal) and value.is_finite():
+        return text_of(value).encode()
+    return float(value) if isinstance(value, numbers.Real) else text_of(value)

@@ -5,8 +5,6 @@ from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING, Any, Literal, TypeAlias, TypedDict, overload
 
 from ._call import Call, Progress
-from ._columns import text_of
-from ._errors import MeanestError
 from ._results import BacktestResult, CompareResult, EstimateResult, HoldoutResult, PlanResult
 from ._summary import Summary
 
@@ -17,7 +15,7 @@ Path: TypeAlias = str | os.PathLike[str]
 Data: TypeAlias = Any
 """A list, an array, a series, a data frame, a dict of columns, a path or a `Summary`."""
 Companion: TypeAlias = Any
-"""A column's name; or an array, if the data is one."""
+"""A column's name; or an array, if the data is one; or an array for each arm."""
 Covariates: TypeAlias = Any
 """A column's name or a list of names; or, if the data is an array, an array or a dict of arrays."""
 Numbers: TypeAlias = float | Sequence[float]
@@ -93,10 +91,8 @@ def estimate(
     Raises:
         MeanestError: If the data or a keyword is at fault.
     """
-    call = Call("estimate", _keywords(locals()))
-    call.add_data(data)
-    call.add_background()
-    return EstimateResult(call.run(), call.paths, call.library, call.words())
+    call = Call("estimate", [data], _keywords(locals()))
+    return EstimateResult(call.run(), call.inputs, call.words())
 
 
 def compare(
@@ -145,22 +141,8 @@ def compare(
 
     The other keywords are as for `estimate`.
     """
-    call = Call("compare", _keywords(locals()))
-    if by is None and not more and isinstance(data, Mapping):
-        for label, arm in data.items():
-            if isinstance(arm, str | os.PathLike):
-                raise MeanestError("give files as compare(control_path, treatment_path)")
-            call.add_data(arm, text_of(label))
-    elif by is None and more:
-        names = (
-            ["treatment"] if len(more) == 1 else [f"treatment {n + 1}" for n in range(len(more))]
-        )
-        for name, arm in zip(["control", *names], [data, *more], strict=True):
-            call.add_data(arm, name)
-    else:
-        _add_all(call, [data, *more])
-    call.add_background()
-    return CompareResult(call.run(), call.paths, call.library)
+    call = Call("compare", [data, *more], _keywords(locals()))
+    return CompareResult(call.run(), call.inputs)
 
 
 def plan(
@@ -201,9 +183,8 @@ def plan(
 
     The other keywords are as for `compare`.
     """
-    call = Call("plan", _keywords(locals()))
-    call.add_data(data)
-    return PlanResult(call.run(), call.paths, call.library)
+    call = Call("plan", [data], _keywords(locals()))
+    return PlanResult(call.run(), call.inputs)
 
 
 class _BacktestKeywords(TypedDict, total=False):
@@ -298,11 +279,9 @@ def backtest(
 
     The other keywords are as for `estimate`.
     """
-    call = Call("backtest", _keywords(locals()))
-    call.add_data(data)
-    call.add_background()
+    call = Call("backtest", [data], _keywords(locals()))
     kind = HoldoutResult if sample_size is None else BacktestResult
-    return kind(call.run(), call.paths, call.library)
+    return kind(call.run(), call.inputs)
 
 
 def summarize(
@@ -332,10 +311,9 @@ def summarize(
 
     The other keywords are as for `estimate`.
     """
-    call = Call("summarize", _keywords(locals()))
-    _add_all(call, [data, *more])
+    call = Call("summarize", [data, *more], _keywords(locals()))
     outcome = call.run()
-    return Summary(dict(outcome.counts()), outcome.contents(), tuple(call.paths))
+    return Summary(dict(outcome.counts()), outcome.contents(), tuple(call.inputs.paths))
 
 
 def sql(
@@ -350,9 +328,4 @@ def sql(
     Args:
         table: The table or view, as `name` or `schema.name`.
     """
-    return Call("sql", locals()).run().contents().decode()
-
-
-def _add_all(call: Call, tables: Sequence[Data]) -> None:
-    for number, table in enumerate(tables, 1):
-        call.add_data(table, "the data" if len(tables) == 1 else f"table {number}")
+    return Call("sql", [], locals()).run().contents().decode()

@@ -6,15 +6,17 @@ import importlib.util
 import json
 import os
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 from typing import Any, Literal
 
 import narwhals.stable.v2 as nw
 
 from . import _native
+from ._data import Inputs
 from ._decode import columns_of, fields_of
 from ._errors import translated, with_keywords
+from ._labels import Labels
 from .records import Notice
 
 Library = Literal["pandas", "polars", "pyarrow"]
@@ -48,13 +50,15 @@ class Result(abc.ABC):
     notes: tuple[Notice, ...]
     """What the reader decided or passed over."""
 
-    def __init__(
-        self, outcome: _native.Outcome, inputs: Sequence[str], library: str | None
-    ) -> None:
+    # A result that was pickled without this gives its labels as text.
+    _labels = Labels()
+
+    def __init__(self, outcome: _native.Outcome, inputs: Inputs) -> None:
         self._outcome: _native.Outcome | None = outcome
         self._json, self._table = outcome.json(), outcome.table()
         self._html = ""
-        self._inputs, self._library = tuple(inputs), library
+        self._inputs, self._library = tuple(inputs.paths), inputs.library
+        self._labels = inputs.labels
         self.notes = tuple(Notice(code, with_keywords(text)) for code, text in outcome.notes)
         vars(self).update(fields_of(type(self), self.to_dict()))
 
@@ -74,13 +78,22 @@ class Result(abc.ABC):
         return document
 
     def to_frame(self, library: Library | None = None) -> Any:
-        """The main figures as a data frame: of the data's own library, unless one is named."""
+        """The main figures as a data frame: of the data's own library, unless one is named.
+
+        Its `group` has the type of the data's own labels, so that it joins to the data.
+        """
         known = next((name for name in _LIBRARIES if name == self._library), None)
         installed = (name for name in _LIBRARIES if importlib.util.find_spec(name))
         chosen = library or known or next(installed, None)
         if chosen is None:
             raise ImportError("to_frame needs pandas, Polars or PyArrow; install one of them")
-        return nw.from_dict(columns_of(self._rows()), backend=chosen).to_native()
+        columns = columns_of(self._rows())
+        frame = nw.from_dict(columns, backend=chosen)
+        if "group" in columns:
+            labels = self._labels.series(columns["group"], str(frame.implementation))
+            if labels is not None:
+                frame = frame.with_columns(nw.from_native(labels, series_only=True).alias("group"))
+        return frame.to_native()
 
     @abc.abstractmethod
     def _rows(self) -> Iterator[dict[str, Any]]:

@@ -6,6 +6,7 @@ from typing import Any, Protocol, TypeVar
 
 from . import _native
 from ._columns import text_of
+from ._data import Inputs
 from ._decode import flattened
 from ._distribution import Distribution, Fit
 from ._errors import MeanestError
@@ -67,19 +68,13 @@ class EstimateResult(Result):
     total: Total | None
     balanced: bool
 
-    def __init__(
-        self,
-        outcome: _native.Outcome,
-        inputs: Sequence[str],
-        library: str | None,
-        words: Sequence[str],
-    ) -> None:
-        super().__init__(outcome, inputs, library)
+    def __init__(self, outcome: _native.Outcome, inputs: Inputs, words: Sequence[str]) -> None:
+        super().__init__(outcome, inputs)
         self.warnings += _warnings_of(self.results)
         self._fit = Fit(outcome, words)
 
     def __getitem__(self, label: object) -> Estimate:
-        return _labelled(self.results, label)
+        return _labelled(self.results, self._labels.spelled(label))
 
     def __iter__(self) -> Iterator[Estimate]:
         return iter(self.results)
@@ -142,8 +137,11 @@ class CompareResult(Result):
     comparisons: tuple[Comparison, ...]
 
     def __getitem__(self, key: object) -> Comparison:
-        label, column = key if isinstance(key, tuple) else (key, None)
-        return _labelled([it for it in self.comparisons if column in (None, it.column)], label)
+        # A label may itself be a tuple, which is then spelled as text.
+        key = self._labels.spelled(key)
+        label, column = key if isinstance(key, tuple) and len(key) == 2 else (key, None)
+        chosen = [it for it in self.comparisons if column is None or str(column) == it.column]
+        return _labelled(chosen, self._labels.spelled(label))
 
     def __iter__(self) -> Iterator[Comparison]:
         return iter(self.comparisons)
@@ -221,14 +219,12 @@ class BacktestResult(Result):
     best_quantile: float | None
     experiments: int
 
-    def __init__(
-        self, outcome: _native.Outcome, inputs: Sequence[str], library: str | None
-    ) -> None:
-        super().__init__(outcome, inputs, library)
+    def __init__(self, outcome: _native.Outcome, inputs: Inputs) -> None:
+        super().__init__(outcome, inputs)
         self.warnings += _warnings_of(self.results)
 
     def __getitem__(self, label: object) -> Population:
-        return _labelled(self.results, label)
+        return _labelled(self.results, self._labels.spelled(label))
 
     def __iter__(self) -> Iterator[Population]:
         return iter(self.results)
