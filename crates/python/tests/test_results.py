@@ -126,3 +126,10 @@ def test_a_report_never_replaces_its_data_and_escapes_its_labels(tmp_path):
     assert "<script>" not in result._repr_html_()
     with pytest.raises(meanest.MeanestError, match="already used"):
         result.report(path)
+
+
+def test_the_only_comparisons_fields_are_the_results_own():
+    found = meanest.compare(exponential(500), 2 * exponential(400))
+    (only,) = found.comparisons
+    for name in vars(only).keys() - {"column", "group"}:
+        assert getattr(found, name) == getattr(only, name)

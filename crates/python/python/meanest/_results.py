@@ -14,6 +14,7 @@ from ._result import Result
 from .records import (
     Arm,
     Comparison,
+    Difference,
     Estimate,
     Evidence,
     Forecast,
@@ -24,6 +25,7 @@ from .records import (
     Notice,
     Plain,
     Population,
+    TippingPoint,
     Total,
 )
 
@@ -152,14 +154,34 @@ class CompareResult(Result):
         return _only(self.comparisons).difference
 
     @property
+    def std_error(self) -> float:
+        """Its standard error."""
+        return _only(self.comparisons).std_error
+
+    @property
+    def difference_interval(self) -> Interval:
+        """Its confidence interval."""
+        return _only(self.comparisons).difference_interval
+
+    @property
     def lift(self) -> float | None:
-        """That over the control's mean: 0.1 is 10%."""
+        """The difference over the control's mean: 0.1 is 10%."""
         return _only(self.comparisons).lift
+
+    @property
+    def lift_interval(self) -> Interval | None:
+        """Its confidence interval."""
+        return _only(self.comparisons).lift_interval
 
     @property
     def p_value(self) -> float:
         """Its two-sided p-value."""
         return _only(self.comparisons).p_value
+
+    @property
+    def adjusted_p_value(self) -> float:
+        """The same, since one comparison needs no adjusting."""
+        return _only(self.comparisons).adjusted_p_value
 
     @property
     def evidence(self) -> Evidence:
@@ -170,6 +192,31 @@ class CompareResult(Result):
     def plain(self) -> Plain | None:
         """The same comparison with nothing assumed."""
         return _only(self.comparisons).plain
+
+    @property
+    def plain_weight(self) -> float | None:
+        """How far the model's result has moved towards the plain one, from 0 to 1."""
+        return _only(self.comparisons).plain_weight
+
+    @property
+    def tipping_point(self) -> TippingPoint | None:
+        """What the tail would have had to do to erase the effect."""
+        return _only(self.comparisons).tipping_point
+
+    @property
+    def welch(self) -> Difference:
+        """Welch's test, for reference."""
+        return _only(self.comparisons).welch
+
+    @property
+    def capped(self) -> Difference:
+        """The test of capped values, for reference."""
+        return _only(self.comparisons).capped
+
+    @property
+    def cuped(self) -> Difference | None:
+        """The test adjusted by CUPED, for reference, if there is a covariate."""
+        return _only(self.comparisons).cuped
 
     def _rows(self) -> Iterator[dict[str, Any]]:
         return (dict(flattened(comparison)) for comparison in self.comparisons)
