@@ -133,3 +133,8 @@ def test_the_only_comparisons_fields_are_the_results_own():
     (only,) = found.comparisons
     for name in vars(only).keys() - {"column", "group"}:
         assert getattr(found, name) == getattr(only, name)
+
+
+def test_a_notebook_does_not_set_labels_as_tex():
+    shown = meanest.estimate([1, 2], by=["$0-$100"] * 2)._repr_html_()
+    assert shown.startswith('<div class="mathjax_ignore tex2jax_ignore">')

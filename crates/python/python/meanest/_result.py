@@ -22,6 +22,8 @@ from .records import Notice
 Library = Literal["pandas", "polars", "pyarrow"]
 
 _LIBRARIES: tuple[Library, ...] = ("pandas", "polars", "pyarrow")
+# Without these classes, for MathJax 3 and 2, a notebook sets a label such as "$0-$100" as TeX.
+_NOT_TEX = "mathjax_ignore tex2jax_ignore"
 # A page escapes all its text, so these match only its own markup.
 _FIGURE = re.compile(r"<figure><h3>(.*?)</h3><svg(.*?</svg>)\s*<figcaption>(.*?)<", re.DOTALL)
 _FIGURES = re.compile(r'<div class="figures">.*?</div>', re.DOTALL)
@@ -70,7 +72,7 @@ class Result(abc.ABC):
 
     def _repr_html_(self) -> str:
         body = self.to_html().partition("</h1>")[2].partition("<footer>")[0]
-        return f"<div>{_DETAILS.sub('', _FIGURES.sub('', body))}</div>"
+        return f'<div class="{_NOT_TEX}">{_DETAILS.sub("", _FIGURES.sub("", body))}</div>'
 
     def to_dict(self) -> dict[str, Any]:
         """The command's JSON."""
