@@ -138,3 +138,16 @@ def test_the_only_comparisons_fields_are_the_results_own():
 def test_a_notebook_does_not_set_labels_as_tex():
     shown = meanest.estimate([1, 2], by=["$0-$100"] * 2)._repr_html_()
     assert shown.startswith('<div class="mathjax_ignore tex2jax_ignore">')
+
+
+def test_a_figure_has_the_csvs_name_in_the_frame_too(examples, command):
+    figures = {"quantiles": 0.9, "shortfall": 0.9, "exceedance": 1e-7, "density": 5, "moments": 2}
+    flags = " ".join(f"--{name} {value}" for name, value in figures.items())
+    csv = command(f"estimate claims.csv --by region --format csv --layer 1:2.5,9:inf {flags}")
+    expected = pl.read_csv(csv).drop("warnings", "error")
+    frame = meanest.estimate(
+        examples / "claims.csv", by="region", layer=["1:2.5", "9:inf"], **figures
+    ).to_frame("polars")
+    for column in expected.select(pl.selectors.numeric()):
+        assert list(frame[column.name]) == pytest.approx(list(column))
+    assert {"layers_1_2.5", "layers_9", "quantiles_0.9", "exceedance_1e-07"} < set(frame.columns)

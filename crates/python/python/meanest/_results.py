@@ -1,6 +1,7 @@
 """The result of each analysis."""
 
 import dataclasses
+import math
 from collections.abc import Iterator, Sequence
 from typing import Any, Protocol, TypeVar
 
@@ -17,6 +18,7 @@ from .records import (
     Difference,
     Estimate,
     Evidence,
+    Figure,
     Forecast,
     HoldoutScore,
     Interval,
@@ -29,7 +31,15 @@ from .records import (
     Total,
 )
 
-_FIGURES = ("quantiles", "shortfall", "layers", "exceedance", "density", "moments")
+# Each list of figures, with what the command's CSV calls one of them.
+_FIGURES = {
+    "quantiles": "quantile",
+    "shortfall": "shortfall",
+    "layers": "layer",
+    "exceedance": "exceedance",
+    "density": "density",
+    "moments": "moment",
+}
 
 
 class _Labelled(Protocol):
@@ -59,6 +69,12 @@ def _warnings_of(groups: Sequence[Estimate | Population]) -> tuple[Notice, ...]:
     return tuple(
         dataclasses.replace(notice, group=item.group) for item in groups for notice in item.warnings
     )
+
+
+def _columns(figure: Figure, words: Sequence[str]) -> dict[str, float | None]:
+    low, high = figure.interval
+    parts = {"": figure.value, "_observed": figure.observed, "_low": low, "_high": high}
+    return {"_".join(words) + suffix: value for suffix, value in parts.items()}
 
 
 class EstimateResult(Result):
@@ -115,13 +131,19 @@ class EstimateResult(Result):
     def _rows(self) -> Iterator[dict[str, Any]]:
         for estimate in self.results:
             row = dict(flattened(estimate))
-            for name in _FIGURES:
+            # The CSV's names come last, so that the other columns keep their places.
+            as_in_csv: dict[str, Any] = {}
+            for name, csv_name in _FIGURES.items():
                 for figure in getattr(estimate, name):
-                    asked = (figure.level, figure.retention, figure.limit, figure.at, figure.order)
-                    heading = "_".join([name, *(text_of(it) for it in asked if it is not None)])
-                    row[heading], row[f"{heading}_observed"] = figure.value, figure.observed
-                    row[f"{heading}_low"], row[f"{heading}_high"] = figure.interval
-            yield row
+                    parts = (figure.level, figure.retention, figure.limit, figure.at, figure.order)
+                    asked = [it for it in parts if it is not None]
+                    row |= _columns(figure, [name, *(repr(it).removesuffix(".0") for it in asked)])
+                    if name == "layers" and figure.limit is None:
+                        asked.append(math.inf)
+                    as_in_csv |= _columns(figure, [csv_name, *map(text_of, asked)])
+            if estimate.diagnostics and estimate.diagnostics.background_weight is not None:
+                as_in_csv["background_weight"] = estimate.diagnostics.background_weight
+            yield row | as_in_csv
 
 
 class CompareResult(Result):
