@@ -1,11 +1,13 @@
 """The result of each analysis."""
 
 import dataclasses
+import math
 from collections.abc import Iterator, Sequence
 from typing import Any, Protocol, TypeVar
 
 from . import _native
 from ._columns import text_of
+from ._data import Inputs
 from ._decode import flattened
 from ._distribution import Distribution, Fit
 from ._errors import MeanestError
@@ -13,8 +15,10 @@ from ._result import Result
 from .records import (
     Arm,
     Comparison,
+    Difference,
     Estimate,
     Evidence,
+    Figure,
     Forecast,
     HoldoutScore,
     Interval,
@@ -23,10 +27,19 @@ from .records import (
     Notice,
     Plain,
     Population,
+    TippingPoint,
     Total,
 )
 
-_FIGURES = ("quantiles", "shortfall", "layers", "exceedance", "density", "moments")
+# Each list of figures, with what the command's CSV calls one of them.
+_FIGURES = {
+    "quantiles": "quantile",
+    "shortfall": "shortfall",
+    "layers": "layer",
+    "exceedance": "exceedance",
+    "density": "density",
+    "moments": "moment",
+}
 
 
 class _Labelled(Protocol):
@@ -58,6 +71,12 @@ def _warnings_of(groups: Sequence[Estimate | Population]) -> tuple[Notice, ...]:
     )
 
 
+def _columns(figure: Figure, words: Sequence[str]) -> dict[str, float | None]:
+    low, high = figure.interval
+    parts = {"": figure.value, "_observed": figure.observed, "_low": low, "_high": high}
+    return {"_".join(words) + suffix: value for suffix, value in parts.items()}
+
+
 class EstimateResult(Result):
     """The result of `estimate`. With `by`, `result[label]` is one group's."""
 
@@ -67,19 +86,13 @@ class EstimateResult(Result):
     total: Total | None
     balanced: bool
 
-    def __init__(
-        self,
-        outcome: _native.Outcome,
-        inputs: Sequence[str],
-        library: str | None,
-        words: Sequence[str],
-    ) -> None:
-        super().__init__(outcome, inputs, library)
+    def __init__(self, outcome: _native.Outcome, inputs: Inputs, words: Sequence[str]) -> None:
+        super().__init__(outcome, inputs)
         self.warnings += _warnings_of(self.results)
         self._fit = Fit(outcome, words)
 
     def __getitem__(self, label: object) -> Estimate:
-        return _labelled(self.results, label)
+        return _labelled(self.results, self._labels.spelled(label))
 
     def __iter__(self) -> Iterator[Estimate]:
         return iter(self.results)
@@ -118,13 +131,19 @@ class EstimateResult(Result):
     def _rows(self) -> Iterator[dict[str, Any]]:
         for estimate in self.results:
             row = dict(flattened(estimate))
-            for name in _FIGURES:
+            # The CSV's names come last, so that the other columns keep their places.
+            as_in_csv: dict[str, Any] = {}
+            for name, csv_name in _FIGURES.items():
                 for figure in getattr(estimate, name):
-                    asked = (figure.level, figure.retention, figure.limit, figure.at, figure.order)
-                    heading = "_".join([name, *(text_of(it) for it in asked if it is not None)])
-                    row[heading], row[f"{heading}_observed"] = figure.value, figure.observed
-                    row[f"{heading}_low"], row[f"{heading}_high"] = figure.interval
-            yield row
+                    parts = (figure.level, figure.retention, figure.limit, figure.at, figure.order)
+                    asked = [it for it in parts if it is not None]
+                    row |= _columns(figure, [name, *(repr(it).removesuffix(".0") for it in asked)])
+                    if name == "layers" and figure.limit is None:
+                        asked.append(math.inf)
+                    as_in_csv |= _columns(figure, [csv_name, *map(text_of, asked)])
+            if estimate.diagnostics and estimate.diagnostics.background_weight is not None:
+                as_in_csv["background_weight"] = estimate.diagnostics.background_weight
+            yield row | as_in_csv
 
 
 class CompareResult(Result):
@@ -142,8 +161,11 @@ class CompareResult(Result):
     comparisons: tuple[Comparison, ...]
 
     def __getitem__(self, key: object) -> Comparison:
-        label, column = key if isinstance(key, tuple) else (key, None)
-        return _labelled([it for it in self.comparisons if column in (None, it.column)], label)
+        # A label may itself be a tuple, which is then spelled as text.
+        key = self._labels.spelled(key)
+        label, column = key if isinstance(key, tuple) and len(key) == 2 else (key, None)
+        chosen = [it for it in self.comparisons if column is None or str(column) == it.column]
+        return _labelled(chosen, self._labels.spelled(label))
 
     def __iter__(self) -> Iterator[Comparison]:
         return iter(self.comparisons)
@@ -154,14 +176,34 @@ class CompareResult(Result):
         return _only(self.comparisons).difference
 
     @property
+    def std_error(self) -> float:
+        """Its standard error."""
+        return _only(self.comparisons).std_error
+
+    @property
+    def difference_interval(self) -> Interval:
+        """Its confidence interval."""
+        return _only(self.comparisons).difference_interval
+
+    @property
     def lift(self) -> float | None:
-        """That over the control's mean: 0.1 is 10%."""
+        """The difference over the control's mean: 0.1 is 10%."""
         return _only(self.comparisons).lift
+
+    @property
+    def lift_interval(self) -> Interval | None:
+        """Its confidence interval."""
+        return _only(self.comparisons).lift_interval
 
     @property
     def p_value(self) -> float:
         """Its two-sided p-value."""
         return _only(self.comparisons).p_value
+
+    @property
+    def adjusted_p_value(self) -> float:
+        """The same, since one comparison needs no adjusting."""
+        return _only(self.comparisons).adjusted_p_value
 
     @property
     def evidence(self) -> Evidence:
@@ -172,6 +214,31 @@ class CompareResult(Result):
     def plain(self) -> Plain | None:
         """The same comparison with nothing assumed."""
         return _only(self.comparisons).plain
+
+    @property
+    def plain_weight(self) -> float | None:
+        """How far the model's result has moved towards the plain one, from 0 to 1."""
+        return _only(self.comparisons).plain_weight
+
+    @property
+    def tipping_point(self) -> TippingPoint | None:
+        """What the tail would have had to do to erase the effect."""
+        return _only(self.comparisons).tipping_point
+
+    @property
+    def welch(self) -> Difference:
+        """Welch's test, for reference."""
+        return _only(self.comparisons).welch
+
+    @property
+    def capped(self) -> Difference:
+        """The test of capped values, for reference."""
+        return _only(self.comparisons).capped
+
+    @property
+    def cuped(self) -> Difference | None:
+        """The test adjusted by CUPED, for reference, if there is a covariate."""
+        return _only(self.comparisons).cuped
 
     def _rows(self) -> Iterator[dict[str, Any]]:
         return (dict(flattened(comparison)) for comparison in self.comparisons)
@@ -221,14 +288,12 @@ class BacktestResult(Result):
     best_quantile: float | None
     experiments: int
 
-    def __init__(
-        self, outcome: _native.Outcome, inputs: Sequence[str], library: str | None
-    ) -> None:
-        super().__init__(outcome, inputs, library)
+    def __init__(self, outcome: _native.Outcome, inputs: Inputs) -> None:
+        super().__init__(outcome, inputs)
         self.warnings += _warnings_of(self.results)
 
     def __getitem__(self, label: object) -> Population:
-        return _labelled(self.results, label)
+        return _labelled(self.results, self._labels.spelled(label))
 
     def __iter__(self) -> Iterator[Population]:
         return iter(self.results)
