@@ -104,12 +104,18 @@ pub enum Column<'a> {
         /// Each row's index among them. One past their end is a missing value.
         codes: Cow<'a, [u32]>,
     },
+    /// Numbers of single precision, where NaN is a missing value. A label is the shortest text that gives one back,
+    /// such as `0.1`. An identifier from 2²⁴ up is an error, since it may have been rounded.
+    Floats32(Cow<'a, [f32]>),
+    /// Numbers of half precision, widened. An identifier from 2¹¹ up is an error.
+    Floats16(Cow<'a, [f32]>),
 }
 
 impl Column<'_> {
     pub(crate) fn len(&self) -> usize {
         match self {
             Self::Floats(values) => values.len(),
+            Self::Floats32(values) | Self::Floats16(values) => values.len(),
             Self::Integers(values) => values.len(),
             Self::MaskedIntegers { values, missing } => values.len().min(missing.len()),
             Self::Text { codes, .. } => codes.len(),

@@ -13,6 +13,8 @@ pub enum Cell<'a> {
     /// Text from between quotes, in which a quote is still doubled.
     Quoted(&'a [u8]),
     Number(f64),
+    /// A float with fewer digits.
+    Narrow(f32, Width),
     /// Kept apart from `Number` because identifiers can pass 2⁵³.
     Integer(i64),
     /// A typed number in all its digits, with a point for its decimal mark.
@@ -23,6 +25,13 @@ pub enum Cell<'a> {
     /// A formula with no stored value.
     Uncomputed,
     Null,
+}
+
+/// The size of a float that is less than 64 bits.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Width {
+    Single,
+    Half,
 }
 
 impl<'a> Cell<'a> {
@@ -36,6 +45,8 @@ impl<'a> Cell<'a> {
             Self::Literal(digits) => decode(without_trailing_zeros(digits)),
             Self::Text(bytes) | Self::Quoted(bytes) | Self::Merged(bytes) => decode(bytes),
             Self::Number(number) | Self::Money(number, _) => number.to_string().into(),
+            Self::Narrow(number, Width::Single) => number.to_string().into(),
+            Self::Narrow(number, Width::Half) => f64::from(number).to_string().into(),
             Self::Integer(number) => number.to_string().into(),
             Self::Uncomputed => "a formula".into(),
             Self::Null => "".into(),
@@ -54,7 +65,7 @@ impl<'a> Cell<'a> {
             Self::Text([first, ..]) | Self::Quoted([first, ..]) if first.is_ascii_graphic() => {
                 false
             }
-            Self::Number(_) | Self::Integer(_) => false,
+            Self::Number(_) | Self::Narrow(..) | Self::Integer(_) => false,
             _ => self.text().is_empty(),
         }
     }

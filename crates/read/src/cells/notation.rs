@@ -88,6 +88,7 @@ impl Notation {
                 }
             }
             Cell::Number(value) if !value.is_infinite() => return Ok(value),
+            Cell::Narrow(value, _) if !value.is_infinite() => return Ok(value.into()),
             Cell::Integer(value) => return Ok(value as f64),
             _ => {}
         }

@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use super::pipeline;
 use super::typed::{BATCH, Rows, Values, needed};
-use crate::cells::cell::{Owned, Row};
+use crate::cells::cell::{Owned, Row, Width};
 use crate::columns::header::{DEPTH, Header};
 use crate::error::{Result, fail};
 use crate::gather::collector::Collector;
@@ -27,6 +27,8 @@ impl<'c> Prepared<'c> {
     fn values(&self, rows: Range<usize>) -> Values<'c> {
         match self.column {
             Column::Floats(values) => Values::Floats(values[rows].into()),
+            Column::Floats32(values) => Values::Narrow(values[rows].into(), Width::Single),
+            Column::Floats16(values) => Values::Narrow(values[rows].into(), Width::Half),
             Column::Integers(values) => {
                 Values::Integers { values: values[rows].into(), missing: Default::default() }
             }

@@ -3,7 +3,7 @@
 use std::borrow::Cow;
 use std::sync::Arc;
 
-use crate::cells::cell::{Cell, Owned};
+use crate::cells::cell::{Cell, Owned, Width};
 use crate::cells::number::has_nan;
 use crate::columns::plan::{Field, Origin, Plan};
 use crate::error::Result;
@@ -16,6 +16,7 @@ pub const BATCH: usize = 1 << 15;
 pub enum Values<'v> {
     /// NaN is a missing value.
     Floats(Cow<'v, [f64]>),
+    Narrow(Cow<'v, [f32]>, Width),
     /// `missing` is empty if none is.
     Integers {
         values: Cow<'v, [i64]>,
@@ -40,6 +41,8 @@ impl Values<'_> {
         match self {
             Self::Floats(values) if values[row].is_nan() => Cell::Null,
             Self::Floats(values) => Cell::Number(values[row]),
+            Self::Narrow(values, _) if values[row].is_nan() => Cell::Null,
+            Self::Narrow(values, width) => Cell::Narrow(values[row], *width),
             Self::Integers { missing, .. } if missing.get(row) == Some(&true) => Cell::Null,
             Self::Integers { values, .. } => Cell::Integer(values[row]),
             Self::Coded { dictionary, codes } => {
@@ -75,11 +78,8 @@ impl Values<'_> {
     /// The values as numbers, or `None` if one is at fault.
     fn numbers(&self, field: &Field, rows: usize) -> Option<Vec<f64>> {
         match self {
-            Self::Floats(values) => {
-                let is_infinite =
-                    values.iter().fold(false, |found, value| found | value.is_infinite());
-                (!is_infinite).then(|| values.to_vec())
-            }
+            Self::Floats(values) => if_finite(values.to_vec()),
+            Self::Narrow(values, _) => if_finite(values.iter().map(|&it| it.into()).collect()),
             Self::Integers { values, missing } if !missing.is_empty() => {
                 let number = |(&value, &is_missing): (&i64, &bool)| {
                     std::hint::select_unpredictable(is_missing, f64::NAN, value as f64)
@@ -92,6 +92,12 @@ impl Values<'_> {
             _ => self.map(rows, |_, cell| field.notation.read(cell).ok()),
         }
     }
+}
+
+/// `values`, unless one is infinite.
+fn if_finite(values: Vec<f64>) -> Option<Vec<f64>> {
+    let is_infinite = values.iter().fold(false, |found, value| found | value.is_infinite());
+    (!is_infinite).then_some(values)
 }
 
 /// `read(row)` for each row. `key(row)` gives one of `slots` places to remember it in, and what tells it from others there.
@@ -126,8 +132,10 @@ impl Rows<'_> {
     pub fn into_batch(self, plan: &Plan) -> Result<Batch> {
         // The type tells a column of numbers even where its first rows are all missing.
         for field in plan.numbers.iter().filter(|field| field.may_be_text() && !field.was_text) {
-            if matches!(self.column(field.index), Some(Values::Floats(_) | Values::Integers { .. }))
-            {
+            if matches!(
+                self.column(field.index),
+                Some(Values::Floats(_) | Values::Narrow(..) | Values::Integers { .. })
+            ) {
                 field.settle_as_numbers();
             }
         }

@@ -46,6 +46,7 @@ impl Levels {
         // A typed number keeps its type, since the column's decimal mark does not apply to it.
         let cell = match cell {
             Cell::Number(number) => Owned::Other(Cell::Number(number)),
+            Cell::Narrow(number, width) => Owned::Other(Cell::Narrow(number, width)),
             Cell::Literal(_) => Owned::Literal(cell.text().into()),
             _ => Owned::text(cell.text()),
         };

@@ -7,7 +7,7 @@ use parquet::file::reader::RowGroupReader;
 
 use super::dictionary::{Coded, coded};
 use super::meaning::{Meaning, decimal_value, narrow};
-use crate::cells::cell::{Cell, Owned};
+use crate::cells::cell::{Cell, Owned, Width};
 use crate::cells::time::{self, DAY};
 use crate::error::{OrDamaged, Result, fail};
 use crate::formats::typed::Values;
@@ -65,19 +65,25 @@ impl<T> Taken<T> {
     }
 }
 
-impl Taken<f64> {
-    fn floats(self) -> Values<'static> {
+impl<T: Copy> Taken<T> {
+    /// As `filled`. Nulls come at random, so they are filled in without a branch.
+    fn spread(self, null: T) -> Vec<T> {
         if self.nulls.is_empty() {
-            return Values::Floats(self.values.into());
+            return self.values;
         }
-        // Nulls come at random, so they are filled in without a branch.
         let mut next = 0;
         let value = |&is_null: &bool| {
-            let value = self.values.get(next).copied().unwrap_or(f64::NAN);
+            let value = self.values.get(next).copied().unwrap_or(null);
             next += usize::from(!is_null);
-            std::hint::select_unpredictable(is_null, f64::NAN, value)
+            std::hint::select_unpredictable(is_null, null, value)
         };
-        Values::Floats(self.nulls.iter().map(value).collect())
+        self.nulls.iter().map(value).collect()
+    }
+}
+
+impl Taken<f64> {
+    fn floats(self) -> Values<'static> {
+        Values::Floats(self.spread(f64::NAN).into())
     }
 }
 
@@ -135,10 +141,9 @@ impl Chunk {
         };
         Ok(match &mut **reader {
             ColumnReader::DoubleColumnReader(it) => take(it, rows, present)?.floats(),
-            ColumnReader::FloatColumnReader(it) if purpose == Purpose::Numbers => {
-                take(it, rows, present)?.map(f64::from).floats()
+            ColumnReader::FloatColumnReader(it) => {
+                Values::Narrow(take(it, rows, present)?.spread(f32::NAN).into(), Width::Single)
             }
-            ColumnReader::FloatColumnReader(it) => take(it, rows, present)?.map(shortest).floats(),
             ColumnReader::BoolColumnReader(it) => Values::Coded {
                 dictionary: ["false", "true"].map(Owned::text).into(),
                 codes: take(it, rows, present)?.map(u32::from).filled(u32::MAX).into(),
@@ -200,11 +205,6 @@ fn byte_arrays<T: AsRef<[u8]>>(
         }
         _ => arrays.map(|bytes| meaning.of_bytes(bytes)).cells(),
     }
-}
-
-/// The float that prints as `value` does, so that a label is 0.1 and not 0.10000000149.
-fn shortest(value: f32) -> f64 {
-    value.to_string().parse().unwrap_or(f64::NAN)
 }
 
 /// Its first eight bytes are the nanoseconds of the day, and its last four the Julian day.

@@ -4,7 +4,7 @@ use num_bigint::{BigInt, Sign};
 use parquet::basic::{ConvertedType, LogicalType, TimeUnit, Type};
 use parquet::schema::types::ColumnDescriptor;
 
-use crate::cells::cell::{Cell, Owned};
+use crate::cells::cell::{Cell, Owned, Width};
 use crate::cells::time::{self, DAY};
 
 /// A float holds every whole number of this size, and every power of ten up to this one.
@@ -75,10 +75,10 @@ impl Meaning {
                 Some(digits) => decimal(digits, scale),
                 None => literal(&BigInt::from_signed_bytes_be(bytes), scale),
             },
-            (Self::HalfFloat, &[low, high]) => match half::f16::from_le_bytes([low, high]).to_f64()
+            (Self::HalfFloat, &[low, high]) => match half::f16::from_le_bytes([low, high]).to_f32()
             {
                 value if value.is_nan() => Owned::Other(Cell::Null),
-                value => Owned::Other(Cell::Number(value)),
+                value => Owned::Other(Cell::Narrow(value, Width::Half)),
             },
             (Self::Plain, _) => Owned::Text(bytes.into()),
             _ => Owned::text(

@@ -1,0 +1,3 @@
+//! Cells and rows that are easy to read wrongly, in each format that can hold them.
+
+mod support;
