@@ -3,8 +3,8 @@
 use std::borrow::Cow;
 
 use super::currency::Currency;
+use super::flaw::Flaw;
 use super::text::decode;
-use crate::error::{Error, ErrorKind};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Cell<'a> {
@@ -22,8 +22,8 @@ pub enum Cell<'a> {
     Money(f64, Currency),
     /// A later row of a merged cell, with that cell's text.
     Merged(&'a [u8]),
-    /// A formula with no stored value.
-    Uncomputed,
+    /// It is an error in any column that is used.
+    Flawed(Flaw),
     Null,
 }
 
@@ -48,15 +48,9 @@ impl<'a> Cell<'a> {
             Self::Narrow(number, Width::Single) => number.to_string().into(),
             Self::Narrow(number, Width::Half) => f64::from(number).to_string().into(),
             Self::Integer(number) => number.to_string().into(),
-            Self::Uncomputed => "a formula".into(),
+            Self::Flawed(flaw) => flaw.name().into(),
             Self::Null => "".into(),
         }
-    }
-
-    /// The error for [`Cell::Uncomputed`].
-    pub fn uncomputed() -> Error {
-        let cause = "its formula has no stored value; open the workbook in a spreadsheet program, and save it";
-        Error::new(ErrorKind::BadCell, cause)
     }
 
     #[inline]

@@ -2,6 +2,7 @@
 
 pub mod cell;
 pub mod currency;
+pub mod flaw;
 pub mod notation;
 pub mod number;
 pub mod text;

@@ -103,7 +103,7 @@ impl Notation {
             }
             // A merged amount stands once, in its first row.
             Cell::Merged(_) => Ok(f64::NAN),
-            Cell::Uncomputed => Err(Cell::uncomputed()),
+            Cell::Flawed(flaw) => Err(flaw.error()),
             _ if is_missing(cell) => Ok(f64::NAN),
             _ => self.read_text(&cell.text()),
         }

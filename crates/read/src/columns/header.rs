@@ -12,6 +12,8 @@ use crate::request::Request;
 
 /// Titles and notes above the column names are looked for in this many rows.
 pub const DEPTH: usize = 200;
+/// The most cells of a wide table from which its columns are chosen.
+pub const PREVIEW_CELLS: usize = 1 << 20;
 /// Notes that look like data are looked for in this many.
 const NOTES_DEPTH: usize = 12;
 

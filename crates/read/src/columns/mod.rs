@@ -6,3 +6,4 @@ pub mod layout;
 pub mod names;
 pub mod plan;
 pub mod planner;
+pub mod sought;

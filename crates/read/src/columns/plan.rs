@@ -34,7 +34,7 @@ pub struct Plan {
 
 impl Plan {
     /// The columns that are read as numbers.
-    pub fn number_columns(&self) -> impl Iterator<Item = usize> + '_ {
+    fn number_columns(&self) -> impl Iterator<Item = usize> + '_ {
         self.numbers.iter().chain(&self.count).map(|field| field.index)
     }
 
@@ -45,6 +45,14 @@ impl Plan {
             .filter_map(Origin::column)
             .chain(self.unit)
             .chain(self.rivals.iter().map(|field| field.index))
+    }
+
+    /// All the columns that are read, each once.
+    pub fn columns(&self) -> Vec<usize> {
+        let mut columns = Vec::from_iter(self.number_columns().chain(self.text_columns()));
+        columns.sort_unstable();
+        columns.dedup();
+        columns
     }
 
     /// Whether a whole column can be taken at once, with no row to be judged by its other cells.

@@ -5,25 +5,34 @@ use super::header::Header;
 use super::layout::Layout;
 use super::names::same_name;
 use super::plan::{Partition, Plan};
+use super::sought::Sought;
 use crate::error::{Result, fail};
-use crate::job::Job;
+use crate::job::{Job, Role};
 use crate::message::Note;
 use crate::source::Grouping;
 
 pub struct Planner<'j> {
-    job: Job<'j>,
+    pub job: Job<'j>,
     pub grouping: Grouping,
     /// The folders around the file being read.
     pub partitions: Vec<Partition>,
     pub layout: Option<Layout>,
     /// Whether files are only being looked at, for their layout.
     pub surveying: bool,
+    pub sought: Sought,
 }
 
 impl<'j> Planner<'j> {
     /// For one source.
     pub fn new(job: Job<'j>, grouping: Grouping) -> Self {
-        Self { job, grouping, partitions: Vec::new(), layout: None, surveying: false }
+        Self {
+            job,
+            grouping,
+            partitions: Vec::new(),
+            layout: None,
+            surveying: false,
+            sought: Sought::default(),
+        }
     }
 
     /// The plan for a file with this header, or `None` if its rows are not to be read.
@@ -68,6 +77,20 @@ impl<'j> Planner<'j> {
         self.layout
             .as_ref()
             .is_some_and(|layout| layout.notations.iter().all(|notation| notation.knows_mark()))
+    }
+
+    /// The names of the columns that the file being read must have.
+    pub fn required_names(&self) -> Result<Vec<&'j str>> {
+        let Job { request, role, .. } = self.job;
+        let is_labelled = self.constant_label()?.is_some();
+        let by = request.by.as_ref().filter(|_| !is_labelled);
+        let unit = request.unit.as_ref().filter(|_| role != Role::Background);
+        let is_folder = |name: &str| self.partitions.iter().any(|it| same_name(&it.name, name));
+        let filtered =
+            self.job.conditions().iter().map(|it| &it.column).filter(|it| !is_folder(it));
+        let names =
+            request.columns.iter().chain(&request.per).chain(by).chain(unit).chain(filtered);
+        Ok(names.map(String::as_str).chain(request.covariates()).collect())
     }
 
     /// The label of all the file's rows, if no column gives it.

@@ -4,7 +4,7 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use super::pipeline;
-use super::typed::{BATCH, Rows, Values, needed};
+use super::typed::{BATCH, Rows, Values};
 use crate::cells::cell::{Owned, Row, Width};
 use crate::columns::header::{DEPTH, Header};
 use crate::error::{Result, fail};
@@ -62,7 +62,7 @@ pub fn read(
     let header = Header::named(names, (0..count.min(DEPTH)).map(row).collect(), "row");
     let Some(plan) = collector.plan(&header)? else { return Ok(()) };
 
-    let (needed, mut starts) = (needed(&plan), (0..count).step_by(BATCH));
+    let (needed, mut starts) = (plan.columns(), (0..count).step_by(BATCH));
     let next_round = || {
         let round = Vec::from_iter(starts.by_ref().take(4 * pipeline::width()));
         meter.report(round.first().map_or(count, |&start| start) as u64, Some(count as u64))?;

@@ -191,11 +191,3 @@ impl Rows<'_> {
         Ok(batch)
     }
 }
-
-/// The columns that a plan needs, each once.
-pub fn needed(plan: &Plan) -> Vec<usize> {
-    let mut columns = Vec::from_iter(plan.number_columns().chain(plan.text_columns()));
-    columns.sort_unstable();
-    columns.dedup();
-    columns
-}

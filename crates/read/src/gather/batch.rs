@@ -226,7 +226,7 @@ impl Batch {
         let text;
         let bytes = match cell {
             Cell::Text(bytes) | Cell::Quoted(bytes) => bytes,
-            Cell::Uncomputed => return Err(Cell::uncomputed()),
+            Cell::Flawed(flaw) => return Err(flaw.error()),
             _ => {
                 text = cell.text();
                 text.as_bytes()

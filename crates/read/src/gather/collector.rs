@@ -306,6 +306,7 @@ impl<'j> Collector<'j> {
 
     /// Ends a whole file, folder or stream.
     pub fn end_source(&mut self) -> Result<()> {
+        self.planner.sought.check()?;
         let CurrentSource { rows, summary_rows, summary_filtered } =
             std::mem::take(&mut self.source);
         // A folder may hold one summary in several parts, or several summaries.

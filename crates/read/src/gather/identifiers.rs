@@ -48,7 +48,7 @@ impl Identifiers {
                 return Err(rounded(&cell.text()));
             }
             Cell::Number(number) if number.fract() == 0.0 => Some(number as i64),
-            Cell::Uncomputed => return Err(Cell::uncomputed()),
+            Cell::Flawed(flaw) => return Err(flaw.error()),
             _ => None,
         };
         match number {

@@ -29,7 +29,7 @@ impl Levels {
         let text;
         let bytes = match cell {
             Cell::Text(bytes) | Cell::Quoted(bytes) => bytes,
-            Cell::Uncomputed => return Err(Cell::uncomputed()),
+            Cell::Flawed(flaw) => return Err(flaw.error()),
             _ => {
                 text = cell.text();
                 text.as_bytes()

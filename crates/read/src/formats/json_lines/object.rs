@@ -2,16 +2,51 @@
 
 use std::borrow::Cow;
 
-use serde::Deserialize;
 use serde::de::{Deserializer, Error, MapAccess, Visitor};
 use serde_json::value::RawValue;
 
 use crate::cells::cell::Cell;
+use crate::cells::flaw::Flaw;
 
-/// The deepest nesting of objects.
+/// An object that is nested more deeply is not looked into.
 const MAX_DEPTH: usize = 64;
 
-/// A value that is not an object.
+/// A member's value, as it is written.
+#[derive(Clone, Copy)]
+pub struct Raw<'t>(&'t str);
+
+impl<'t> Raw<'t> {
+    pub fn is_object(self) -> bool {
+        self.0.starts_with('{')
+    }
+
+    #[inline(always)]
+    pub fn value(self) -> Value<'t> {
+        Value::Cell(match self.0.as_bytes() {
+            [b'"', ..] => match string(self.0) {
+                Cow::Borrowed(text) => Cell::Text(text.as_bytes()),
+                Cow::Owned(text) => return Value::Unescaped(text),
+            },
+            [b'{', ..] => Cell::Flawed(Flaw::Object),
+            [b'[', ..] => Cell::Flawed(Flaw::List),
+            b"null" => Cell::Null,
+            word @ (b"true" | b"false") => Cell::Text(word),
+            digits => Cell::Literal(digits),
+        })
+    }
+}
+
+/// The text of a JSON string. JSON allows half of a surrogate pair, as when an emoji is cut in two, and no text has
+/// that. Such a string stays as it is written.
+#[inline(always)]
+fn string(raw: &str) -> Cow<'_, str> {
+    let inside = raw.get(1..raw.len() - 1).unwrap_or_default();
+    if !inside.as_bytes().contains(&b'\\') {
+        return inside.into();
+    }
+    serde_json::from_str(raw).map_or(inside.into(), Cow::Owned)
+}
+
 pub enum Value<'t> {
     Cell(Cell<'t>),
     /// Text that had escapes in it.
@@ -29,11 +64,8 @@ impl Value<'_> {
     }
 }
 
-/// Calls `found(path, value)` for each member of the object in `text`, and of the objects within it.
-pub fn members<'t>(
-    text: &'t str,
-    found: &mut impl FnMut(&str, Value<'t>),
-) -> serde_json::Result<()> {
+/// Calls `found(path, value)` for each member of the object in `text`, and after an object for each of its own.
+pub fn members<'t>(text: &'t str, found: &mut impl FnMut(&str, Raw<'t>)) -> serde_json::Result<()> {
     Members { path: "", depth: 0, found }.read(text)
 }
 
@@ -43,49 +75,30 @@ struct Members<'m, F> {
     found: &'m mut F,
 }
 
-#[derive(Deserialize)]
-struct Key<'t>(#[serde(borrow)] Cow<'t, str>);
-
-impl<'t, F: FnMut(&str, Value<'t>)> Members<'_, F> {
+impl<'t, F: FnMut(&str, Raw<'t>)> Members<'_, F> {
     fn read(self, text: &'t str) -> serde_json::Result<()> {
-        if self.depth > MAX_DEPTH {
-            return Err(Error::custom("objects are nested too deeply"));
-        }
         let mut deserializer = serde_json::Deserializer::from_str(text);
         deserializer.deserialize_map(self)?;
         deserializer.end()
     }
-
-    fn member(&mut self, path: &str, raw: &'t str) -> serde_json::Result<()> {
-        let value = match raw.as_bytes() {
-            [b'{', ..] => {
-                return Members { path, depth: self.depth + 1, found: &mut *self.found }.read(raw);
-            }
-            [b'"', inside @ .., b'"'] if inside.contains(&b'\\') => {
-                Value::Unescaped(serde_json::from_str(raw)?)
-            }
-            [b'"', inside @ .., b'"'] => Value::Cell(Cell::Text(inside)),
-            [b'[', ..] => Value::Cell(Cell::Text(b"[a list]")),
-            b"null" => Value::NULL,
-            word @ (b"true" | b"false") => Value::Cell(Cell::Text(word)),
-            digits => Value::Cell(Cell::Literal(digits)),
-        };
-        (self.found)(path, value);
-        Ok(())
-    }
 }
 
-impl<'t, F: FnMut(&str, Value<'t>)> Visitor<'t> for Members<'_, F> {
+impl<'t, F: FnMut(&str, Raw<'t>)> Visitor<'t> for Members<'_, F> {
     type Value = ();
 
     fn expecting(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
         f.write_str("an object")
     }
 
-    fn visit_map<A: MapAccess<'t>>(mut self, mut map: A) -> Result<(), A::Error> {
-        while let Some((Key(key), raw)) = map.next_entry::<Key<'t>, &RawValue>()? {
+    fn visit_map<A: MapAccess<'t>>(self, mut map: A) -> Result<(), A::Error> {
+        while let Some((key, value)) = map.next_entry::<&RawValue, &RawValue>()? {
+            let (key, raw) = (string(key.get()), Raw(value.get()));
             let path = if self.depth == 0 { key } else { format!("{}.{key}", self.path).into() };
-            self.member(&path, raw.get()).map_err(Error::custom)?;
+            (self.found)(&path, raw);
+            if raw.is_object() && self.depth < MAX_DEPTH {
+                let inner = Members { path: &path, depth: self.depth + 1, found: &mut *self.found };
+                inner.read(raw.0).map_err(Error::custom)?;
+            }
         }
         Ok(())
     }

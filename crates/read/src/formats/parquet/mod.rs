@@ -13,7 +13,7 @@ use parquet::file::reader::{ChunkReader, FileReader, SerializedFileReader};
 use self::column::{Chunk, DAMAGED, Purpose};
 pub use self::shared_file::SharedFile;
 use super::pipeline;
-use super::typed::{BATCH, Rows, needed};
+use super::typed::{BATCH, Rows};
 use crate::cells::cell::Row;
 use crate::columns::header::Header;
 use crate::columns::plan::Plan;
@@ -148,7 +148,7 @@ impl<R: ChunkReader + 'static> Parquet<R> {
     /// The group's next [`TASK`] rows.
     fn decode(&self, group: &mut RowGroup, plan: &Plan) -> Result<Vec<Batch>> {
         if group.chunks.is_empty() {
-            for column in needed(plan) {
+            for column in plan.columns() {
                 let purpose = if plan.text_columns().any(|it| it == column) {
                     Purpose::Text
                 } else {

@@ -8,6 +8,7 @@ use chrono::NaiveDate;
 
 use crate::cells::cell::{Cell, Owned, Row};
 use crate::cells::currency::Currency;
+use crate::cells::flaw::Flaw;
 use crate::cells::time::{self, DAY};
 use crate::error::{Result, fail};
 
@@ -44,7 +45,10 @@ impl Sheet {
             let mut reader = workbook.worksheet_cells_reader(name)?;
             while let Some(formula) = reader.next_formula()? {
                 if !formula.get_value().is_empty() && empty.contains(&formula.get_position()) {
-                    sheet.0.insert(formula.get_position(), Owned::Other(Cell::Uncomputed));
+                    sheet.0.insert(
+                        formula.get_position(),
+                        Owned::Other(Cell::Flawed(Flaw::Uncomputed)),
+                    );
                 }
             }
         }
