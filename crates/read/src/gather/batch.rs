@@ -10,6 +10,7 @@ use super::levels::Levels;
 use super::passed::Passed;
 use crate::cells::cell::Cell;
 use crate::cells::number::is_number;
+use crate::cells::rounding::check_label;
 use crate::columns::plan::{Field, Plan};
 use crate::error::{Located, Result, fail};
 use crate::limits::MAX_LABEL;
@@ -240,6 +241,7 @@ impl Batch {
         if bytes.len() > MAX_LABEL {
             fail!(Limit, "a label is longer than the limit of {MAX_LABEL} bytes"; "check the {by} column");
         }
+        check_label(cell)?;
         let label = plan.label_rules.label(&cell.text());
         let index = label.is_some().then_some(self.labels.len() as u32);
         self.labels.extend(label);

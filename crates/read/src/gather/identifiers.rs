@@ -2,11 +2,8 @@
 
 use crate::cells::cell::Cell;
 use crate::cells::number::means_missing;
-use crate::error::{Error, ErrorKind, Result, fail};
-use crate::text::quoted;
-
-/// Spreadsheets keep 15 digits, and a float little more.
-const LONGEST_FLOAT: f64 = 1e15;
+use crate::cells::rounding::check_identifier;
+use crate::error::{Result, fail};
 
 /// Text that is a whole number as a program would print it is held as that number, which is quicker to look up.
 #[derive(Clone, Copy)]
@@ -44,13 +41,17 @@ impl Identifiers {
         let number = match cell {
             Cell::Integer(number) => Some(number),
             Cell::Text(bytes) | Cell::Quoted(bytes) | Cell::Literal(bytes) => whole_number(bytes),
-            Cell::Number(number) if number.abs() >= LONGEST_FLOAT => {
-                return Err(rounded(&cell.text()));
-            }
-            Cell::Number(number) if number.fract() == 0.0 => Some(number as i64),
             Cell::Flawed(flaw) => return Err(flaw.error()),
             _ => None,
         };
+        if number.is_none() {
+            check_identifier(cell)?;
+        }
+        let number = number.or(match cell {
+            Cell::Number(number) if number.fract() == 0.0 => Some(number as i64),
+            Cell::Narrow(number, _) if number.fract() == 0.0 => Some(number as i64),
+            _ => None,
+        });
         match number {
             Some(number) => self.rows.push(Stored::Number(number)),
             None => return self.push_text(&cell.text()),
@@ -61,9 +62,6 @@ impl Identifiers {
     fn push_text(&mut self, text: &str) -> Result<bool> {
         if means_missing(text) {
             return Ok(false);
-        }
-        if is_scientific(text) {
-            return Err(rounded(text));
         }
         let Ok(length) = u32::try_from(text.len()) else {
             fail!(Limit, "an identifier is over 4 GB long")
@@ -92,21 +90,4 @@ fn whole_number(digits: &[u8]) -> Option<i64> {
         && digits.len() <= 18
         && digits.iter().all(u8::is_ascii_digit);
     is_plain.then(|| digits.iter().fold(0, |number, digit| 10 * number + i64::from(digit - b'0')))
-}
-
-/// Whether it is a long number cut short, such as `1.23457E+18`.
-fn is_scientific(text: &str) -> bool {
-    matches!(
-        text.as_bytes(),
-        [b'1'..=b'9', b'.' | b',', .., b'e' | b'E', b'+', b'1'..=b'9', b'0'..=b'9']
-    )
-}
-
-#[cold]
-fn rounded(text: &str) -> Error {
-    let cause = format!(
-        "the identifier {} was stored as a float, which rounds long ones and so merges units; export them as text",
-        quoted(text)
-    );
-    Error::new(ErrorKind::Unit, cause)
 }

@@ -1,4 +1,5 @@
 //! Cells and rows that are easy to read wrongly, in each format that can hold them.
 
+mod identifiers;
 mod json_lines;
 mod support;

@@ -113,8 +113,9 @@ fn decimal(digits: i128, scale: u32) -> Owned {
 fn literal(digits: &BigInt, scale: u32) -> Owned {
     let padded = format!("{:0>width$}", digits.magnitude().to_string(), width = scale as usize + 1);
     let (whole, fraction) = padded.split_at(padded.len() - scale as usize);
-    Owned::Literal(format!(
-        "{}{whole}.{fraction}",
-        if digits.sign() == Sign::Minus { "-" } else { "" }
-    ))
+    // A whole one has no point, by which it would be taken for a float.
+    let fraction = fraction.trim_end_matches('0');
+    let point = if fraction.is_empty() { "" } else { "." };
+    let sign = if digits.sign() == Sign::Minus { "-" } else { "" };
+    Owned::Literal(format!("{sign}{whole}{point}{fraction}"))
 }
