@@ -75,6 +75,15 @@ fn may_be_rounded(cell: Cell<'_>) -> bool {
     }
 }
 
+/// The value of a cell that is a float, or is written as one.
+#[inline]
+pub fn as_float(cell: Cell<'_>) -> Option<f64> {
+    match cell {
+        Cell::Number(number) => Some(number),
+        _ => Spelling::of(cell).and_then(|_| cell.text().replace(',', ".").parse().ok()),
+    }
+}
+
 #[inline]
 pub fn check_identifier(cell: Cell<'_>) -> Result<()> {
     if may_be_rounded(cell) {

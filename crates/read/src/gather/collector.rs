@@ -348,6 +348,8 @@ impl<'j> Collector<'j> {
             fail!(Empty, "no row meets all the conditions");
         }
         let units = std::mem::replace(&mut self.units, Units::new(self.job.request));
+        let column = self.job.request.unit.as_deref().unwrap_or_default();
+        self.groups.notes.extend(units.spacing.check(column)?);
         if let Some(first) = &self.first_mixed {
             let (mixed, all) = (units.mixed, units.len());
             if self.job.options.mixed_units == MixedUnits::Stop {

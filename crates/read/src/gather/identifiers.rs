@@ -1,8 +1,9 @@
 //! Units' identifiers, as exact text.
 
+use super::spacing::Spacing;
 use crate::cells::cell::Cell;
 use crate::cells::number::means_missing;
-use crate::cells::rounding::check_identifier;
+use crate::cells::rounding::{as_float, check_identifier};
 use crate::error::{Result, fail};
 
 /// Text that is a whole number as a program would print it is held as that number, which is quicker to look up.
@@ -32,6 +33,7 @@ enum Stored {
 pub struct Identifiers {
     rows: Vec<Stored>,
     texts: String,
+    pub spacing: Spacing,
 }
 
 impl Identifiers {
@@ -46,6 +48,11 @@ impl Identifiers {
         };
         if number.is_none() {
             check_identifier(cell)?;
+            if self.spacing.watches_floats()
+                && let Some(value) = as_float(cell)
+            {
+                self.spacing.see_float(value);
+            }
         }
         let number = number.or(match cell {
             Cell::Number(number) if number.fract() == 0.0 => Some(number as i64),
@@ -53,10 +60,16 @@ impl Identifiers {
             _ => None,
         });
         match number {
-            Some(number) => self.rows.push(Stored::Number(number)),
+            Some(number) => self.push_number(number),
             None => return self.push_text(&cell.text()),
         }
         Ok(true)
+    }
+
+    #[inline(always)]
+    fn push_number(&mut self, number: i64) {
+        self.spacing.see_integer(number);
+        self.rows.push(Stored::Number(number));
     }
 
     fn push_text(&mut self, text: &str) -> Result<bool> {
@@ -66,10 +79,13 @@ impl Identifiers {
         let Ok(length) = u32::try_from(text.len()) else {
             fail!(Limit, "an identifier is over 4 GB long")
         };
-        let stored =
-            text.parse().ok().filter(|number: &i64| number.to_string() == text).map(Stored::Number);
-        self.rows.push(stored.unwrap_or(Stored::Text { start: self.texts.len(), length }));
-        self.texts.push_str(text);
+        match text.parse().ok().filter(|number: &i64| number.to_string() == text) {
+            Some(number) => self.push_number(number),
+            None => {
+                self.rows.push(Stored::Text { start: self.texts.len(), length });
+                self.texts.push_str(text);
+            }
+        }
         Ok(true)
     }
 

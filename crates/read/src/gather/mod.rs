@@ -12,5 +12,6 @@ pub mod levels;
 mod passed;
 mod register;
 mod similar;
+mod spacing;
 mod store;
 mod units;

@@ -3,6 +3,7 @@
 use super::batch::Batch;
 use super::covariates::Covariates;
 use super::register::Register;
+use super::spacing::Spacing;
 use crate::error::{Result, fail};
 use crate::limits::MAX_UNITS;
 use crate::request::Request;
@@ -28,13 +29,21 @@ pub struct Units {
     totals: Vec<Vec<f64>>,
     /// How many units are in several groups.
     pub mixed: u64,
+    pub spacing: Spacing,
 }
 
 impl Units {
     pub fn new(request: &Request) -> Self {
         let summed = request.amounts();
         let totals = vec![Vec::new(); summed + request.covariates().count()];
-        Self { summed, register: Register::default(), groups: Vec::new(), totals, mixed: 0 }
+        Self {
+            summed,
+            register: Register::default(),
+            groups: Vec::new(),
+            totals,
+            mixed: 0,
+            spacing: Spacing::default(),
+        }
     }
 
     /// Adds events, in which NaN is a dropped value. `groups` has each row's group.
@@ -50,6 +59,7 @@ impl Units {
         if self.groups.len() + batch.len() > MAX_UNITS {
             fail!(Limit, "there are more units than the limit of {MAX_UNITS}"; "sum them in a database");
         }
+        self.spacing.add(&batch.units.spacing);
         let units = self.register.units(&batch.units, batch.len());
         let mixing = self.place(batch, &units, groups);
         for (column, (totals, values)) in self.totals.iter_mut().zip(&batch.numbers).enumerate() {

@@ -87,3 +87,26 @@ fn a_label_is_an_identifier_unless_it_is_round() {
     Reading::new().by("u").fails(text("1.23457E+18"), ROUNDED);
     Reading::new().by("u").gives(text("2.5e+07"), &[("2.5e+07", 1, 2.0), ("x", 1, 1.0)]);
 }
+
+#[test]
+fn rounding_shows_in_a_whole_column_whatever_its_type_is_now() {
+    let reading = Reading::new().unit("u");
+    let lines = |spell: &dyn Fn(i64) -> String| {
+        file((0..50).fold("u,v\n".to_owned(), |text, user| text + &spell(user) + ",1\n"))
+    };
+    let narrow = |user: i64| (100_000_000 + user) as f32;
+    let widened = Column::Floats((0..50).map(|user| f64::from(narrow(user))).collect());
+    reading.fails(columns(widened, 50), ROUNDED);
+    reading.fails(lines(&|user| format!("{}.0", narrow(user))), ROUNDED);
+    reading.gives(lines(&|user| format!("{}.0", 100_000_000 + user)), &[("all", 50, 50.0)]);
+
+    let warns = |spell: &dyn Fn(i64) -> String| {
+        let table =
+            reading.read(lines(&|user| spell(1_234_567_890_123_456_789 + 777 * user))).unwrap();
+        table.metrics[0].notes.iter().any(|note| note.code == "rounded_identifiers")
+    };
+    assert!(warns(&|user| (user as f64).to_string()));
+    assert!(warns(&|user| (user as f64 as i64).to_string()));
+    assert!(warns(&|user| (user / 10_000 * 10_000).to_string()));
+    assert!(!warns(&|user| user.to_string()));
+}
