@@ -49,8 +49,7 @@ impl Notation {
             let written = Written::new(&text);
             let readings = written.readings();
             self.has_numbers |= readings.any().is_some();
-            self.hints.continental |=
-                written.currency.is_some_and(|currency| currency.sign() == "€");
+            self.hints.continental |= written.currency.is_some_and(Currency::may_group_with_points);
             if let Some(mark) = readings.only_mark() {
                 self.decimal = self.decimal.or(Some(mark));
                 break;

@@ -64,9 +64,6 @@ impl<'a> Written<'a> {
             let rest = written.digits.trim();
             let bracketed = rest.strip_prefix('(').and_then(|rest| rest.strip_suffix(')'));
             let negated = bracketed.or(rest.strip_prefix(minus)).or(rest.strip_suffix(minus));
-            let currency = |(currency, sign): (Currency, &str)| {
-                Some((currency, rest.strip_prefix(sign).or(rest.strip_suffix(sign))?))
-            };
             let bare = rest.starts_with(|c: char| c.is_ascii_digit())
                 && rest.ends_with(|c: char| c.is_ascii_digit());
             if bare {
@@ -74,7 +71,7 @@ impl<'a> Written<'a> {
             } else if !signed && let Some(digits) = negated.or(rest.strip_prefix('+')) {
                 (written.digits, written.negative, signed) = (digits, negated.is_some(), true);
             } else if written.currency.is_none()
-                && let Some((sign, digits)) = Currency::all().find_map(currency)
+                && let Some((sign, digits)) = Currency::split(rest)
             {
                 (written.digits, written.currency) = (digits, Some(sign));
             } else {
@@ -164,9 +161,13 @@ pub fn means_missing(text: &str) -> bool {
 /// Whether the cell is a number under some convention, finite or not.
 pub fn is_number(cell: Cell<'_>) -> bool {
     let text = cell.text();
+    let is_amount = |written: Written<'_>| {
+        written.readings().any().is_some()
+            && !written.currency.is_some_and(|currency| currency.may_start_code(&text))
+    };
     !matches!(cell, Cell::Merged(_))
         && !means_missing(&text)
-        && (text.parse::<f64>().is_ok() || Written::new(&text).readings().any().is_some())
+        && (text.parse::<f64>().is_ok() || is_amount(Written::new(&text)))
 }
 
 /// With no early exit, the loop runs on vectors.

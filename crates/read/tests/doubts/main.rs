@@ -3,3 +3,4 @@
 mod identifiers;
 mod json_lines;
 mod support;
+mod text;
