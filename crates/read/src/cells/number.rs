@@ -4,7 +4,7 @@ use super::cell::Cell;
 use super::currency::Currency;
 
 /// How spreadsheets, databases, R, Python, SAS and Stata write a missing value, in lower case.
-const MISSING: [&str; 26] = [
+const MISSING: [&str; 27] = [
     "",
     "na",
     "n/a",
@@ -25,6 +25,7 @@ const MISSING: [&str; 26] = [
     "undefined",
     "(blank)",
     "\\n",
+    "\\\\n",
     "-",
     "--",
     "–",

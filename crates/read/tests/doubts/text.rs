@@ -1,4 +1,4 @@
-use meanest_read::{Decimal, Request};
+use meanest_read::{Decimal, Missing, Request};
 
 use crate::support::*;
 
@@ -25,4 +25,11 @@ fn a_point_in_money_may_part_thousands() {
 fn a_code_that_starts_like_a_currency_is_no_number() {
     let reading = Reading { request: Request::default(), ..Reading::new() };
     reading.gives(file("item,v\nPEN01,1\nPEN02,2\n"), &[("all", 2, 3.0)]);
+}
+
+#[test]
+fn snowflakes_null_is_missing() {
+    let mut reading = Reading::new();
+    reading.options.missing = Missing::Drop;
+    reading.gives(file("g,v\na,\\\\N\na,1\na,2\n"), &[("all", 2, 3.0)]);
 }
