@@ -7,22 +7,35 @@ fn escapes(text: &[u8]) -> impl Iterator<Item = usize> {
     memchr::memmem::find_iter(text, b"\\\"").filter(is_unescaped)
 }
 
-/// Whether backslashes escape quotes in these whole lines, or `None` if they do not show.
+/// What may stand beside a quoted field. The separator is not yet known.
+const BOUNDS: &[u8] = b",;|\t\x01^~ \r\n";
+
+/// Whether backslashes escape quotes in these lines, which start a record, or `None` if they do not show.
+///
+/// In RFC 4180 a backslash is plain text, and may end a field. The reading that leaves fewer quotes astray is taken.
 pub fn uses_backslashes(text: &[u8]) -> Option<bool> {
     memchr::memchr(b'\\', text).and_then(|_| escapes(text).next())?;
-    let vote = |line: &[u8]| {
-        let (quotes, escaped) = (memchr::memchr_iter(b'"', line).count(), escapes(line).count());
-        // A closing quote is never followed by a letter.
-        let in_a_field =
-            |at: usize| line.get(at + 2).is_some_and(|next| !b",;|\t\r\"".contains(next));
-        match (escaped % 2, quotes % 2) {
-            (1, 1) => 1,
-            (1, _) => -1,
-            _ => i64::from(escapes(line).any(in_a_field)),
+    let mut doubled = text.to_vec();
+    double_quotes(&mut doubled);
+    let (as_text, as_escapes) = (stray_quotes(text), stray_quotes(&doubled));
+    (as_text != as_escapes).then_some(as_escapes < as_text)
+}
+
+/// The number of quotes that are not doubled and do not enclose a whole field.
+fn stray_quotes(text: &[u8]) -> usize {
+    let is_bound = |byte: Option<&u8>| byte.is_none_or(|byte| BOUNDS.contains(byte));
+    let (mut quotes, mut is_open, mut strays) =
+        (memchr::memchr_iter(b'"', text).peekable(), false, 0);
+    while let Some(at) = quotes.next() {
+        if !is_open {
+            is_open = is_bound(text[..at].last());
+            strays += usize::from(!is_open);
+        } else if quotes.next_if_eq(&(at + 1)).is_none() {
+            is_open = false;
+            strays += usize::from(!is_bound(text.get(at + 1)));
         }
-    };
-    let votes: i64 = text.split(|&byte| byte == b'\n').map(vote).sum();
-    (votes != 0).then_some(votes > 0)
+    }
+    strays + usize::from(is_open)
 }
 
 /// Doubles each escaped quote in its place.

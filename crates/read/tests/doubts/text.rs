@@ -33,3 +33,17 @@ fn snowflakes_null_is_missing() {
     reading.options.missing = Missing::Drop;
     reading.gives(file("g,v\na,\\\\N\na,1\na,2\n"), &[("all", 2, 3.0)]);
 }
+
+#[test]
+fn a_backslash_escapes_a_quote_only_where_that_reads_better() {
+    let fields = [
+        ("\"saved in\nC:\\logs\\\"", "saved in\nC:\\logs\\"),
+        ("\"a\\\"\"b\"", "a\\\"b"),
+        ("\"he said\n\\\"no\\\"\"", "he said\n\"no\""),
+        ("\"27\\\"\"", "27\""),
+    ];
+    for (field, label) in fields {
+        let source = file(format!("v,g\n1,z\n2,{field}\n4,z\n"));
+        Reading::new().by("g").gives(source, &[(label, 1, 2.0), ("z", 2, 5.0)]);
+    }
+}
