@@ -4,3 +4,4 @@ mod identifiers;
 mod json_lines;
 mod support;
 mod text;
+mod typed;

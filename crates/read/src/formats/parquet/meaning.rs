@@ -30,6 +30,7 @@ pub enum Meaning {
         step: i128,
     },
     HalfFloat,
+    Uuid,
     Opaque,
 }
 
@@ -44,6 +45,7 @@ impl Meaning {
             (Some(LogicalType::Timestamp(kind)), _) => Self::Moment { step: step(&kind.unit) },
             (Some(LogicalType::Time(kind)), _) => Self::Clock { step: step(&kind.unit) },
             (Some(LogicalType::Float16), _) => Self::HalfFloat,
+            (Some(LogicalType::Uuid), _) => Self::Uuid,
             (_, ConvertedType::DECIMAL) => {
                 Self::Decimal { scale: column.type_scale().clamp(0, 1000) as u32 }
             }
@@ -81,11 +83,17 @@ impl Meaning {
                 value => Owned::Other(Cell::Narrow(value, Width::Half)),
             },
             (Self::Plain, _) => Owned::Text(bytes.into()),
-            _ => Owned::text(
-                bytes.iter().fold("0x".to_owned(), |hex, byte| hex + &format!("{byte:02x}")),
+            (Self::Uuid, _) if bytes.len() == 16 => Owned::text(
+                [0..4, 4..6, 6..8, 8..10, 10..16].map(|part| hex(&bytes[part])).join("-"),
             ),
+            _ => Owned::text(format!("0x{}", hex(bytes))),
         }
     }
+}
+
+fn hex(bytes: &[u8]) -> String {
+    let digits = bytes.iter().flat_map(|byte| [byte >> 4, byte & 15]);
+    digits.filter_map(|digit| char::from_digit(digit.into(), 16)).collect()
 }
 
 /// A big-endian signed integer of up to 16 bytes.
