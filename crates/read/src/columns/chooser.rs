@@ -304,6 +304,14 @@ impl<'c> Chooser<'c> {
         match (&numeric[..], &self.free(Content::Other)[..]) {
             ([only], _) | ([], [only]) => Ok(*only),
             _ if self.header.rows.is_empty() => fail!(Empty, "there are no rows of data"),
+            ([], []) => {
+                let columns = text::list(self.names.iter().map(String::as_str));
+                let cause =
+                    format!("no column is left for the values; the columns are {columns}. ");
+                Err(Error::new(ErrorKind::Request, cause).advice(
+                    "Choose one with {column}, or give {separator} if there should be more",
+                ))
+            }
             ([], others) => Err(Error::new(ErrorKind::Request, "no column holds numbers; ")
                 .advice("choose one with {column} from ")
                 .text(self.described(others))

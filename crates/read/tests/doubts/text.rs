@@ -47,3 +47,9 @@ fn a_backslash_escapes_a_quote_only_where_that_reads_better() {
         Reading::new().by("g").gives(source, &[(label, 1, 2.0), ("z", 2, 5.0)]);
     }
 }
+
+#[test]
+fn a_file_with_no_column_to_spare_lists_those_it_has() {
+    let reading = Reading { request: Request::default(), ..Reading::new() }.by("g");
+    reading.fails(file("g\na\nb\n"), &["no column is left", "the columns are g."]);
+}
