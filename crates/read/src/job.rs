@@ -1,4 +1,5 @@
-use crate::options::{Condition, Options};
+use crate::condition::Condition;
+use crate::options::Options;
 use crate::request::Request;
 
 /// One source's part in a reading.

@@ -19,6 +19,7 @@
 // and `gather` sorts the rows into groups.
 mod cells;
 mod columns;
+mod condition;
 mod detect;
 mod error;
 mod formats;
@@ -37,11 +38,12 @@ mod table;
 mod text;
 
 pub use cells::number::Decimal;
+pub use condition::Condition;
 pub use detect::{is_grouped_summary, is_summary, parts_of};
 pub use error::{Error, ErrorKind};
 pub use guard::silence_caught_panics;
 pub use message::{Message, Note};
-pub use options::{Condition, Encoding, Missing, MixedUnits, Options, Separator, Totals};
+pub use options::{Encoding, Missing, MixedUnits, Options, Separator, Totals};
 pub use progress::Progress;
 pub use reader::Reader;
 pub use request::Request;

@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use crate::cells::number::Decimal;
-use crate::cells::text::tidy;
+use crate::condition::Condition;
 
 /// The settings that apply to every source of a [`Reader`](crate::Reader). By default, all that can be is detected.
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -32,26 +32,6 @@ pub struct Options {
     pub relabel: BTreeMap<String, String>,
     /// What to do with a unit that is in several groups.
     pub mixed_units: MixedUnits,
-}
-
-/// A value that a column must have, or must not.
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub struct Condition {
-    pub(crate) column: String,
-    pub(crate) value: String,
-    pub(crate) wanted: bool,
-}
-
-impl Condition {
-    /// Keeps the rows whose text in `column` is exactly `value`.
-    pub fn equal(column: impl Into<String>, value: &str) -> Self {
-        Self { column: column.into(), value: tidy(value).into(), wanted: true }
-    }
-
-    /// Leaves out those rows.
-    pub fn not_equal(column: impl Into<String>, value: &str) -> Self {
-        Self { wanted: false, ..Self::equal(column, value) }
-    }
 }
 
 /// What to do with a unit whose rows are in several groups.

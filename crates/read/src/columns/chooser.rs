@@ -1,16 +1,18 @@
 //! Matches the requested columns to a file's.
 
 use super::header::{Header, is_numeric};
+use super::label_rules::LabelRules;
 use super::layout::Layout;
 use super::names::{find_name, same_name, words};
-use super::plan::{Field, Filter, LabelRules, Origin, Partition, Plan};
+use super::plan::{Field, Filter, Origin, Partition, Plan};
 use crate::cells::notation::{Hints, Notation};
 use crate::cells::number::{Decimal, is_missing};
 use crate::cells::time;
+use crate::condition::Condition;
 use crate::error::{Error, ErrorKind, Result, fail};
 use crate::job::{Job, Role};
 use crate::message::Note;
-use crate::options::{Condition, Separator, Totals};
+use crate::options::{Separator, Totals};
 use crate::summary::format::{self as summary, LABEL};
 use crate::text;
 

@@ -2,6 +2,7 @@
 
 mod chooser;
 pub mod header;
+mod label_rules;
 pub mod layout;
 pub mod names;
 pub mod plan;

@@ -4,8 +4,8 @@ use std::collections::BTreeSet;
 
 use crate::cells::cell::Cell;
 use crate::columns::plan::Filter;
+use crate::condition::Condition;
 use crate::error::{Result, fail};
-use crate::options::Condition;
 use crate::text;
 
 /// One more than a message lists.
