@@ -1,7 +1,9 @@
 //! Matches the requested columns to a file's.
 
+use std::sync::Arc;
+
 use super::header::{Header, is_numeric};
-use super::label_rules::LabelRules;
+use super::labels::Labels;
 use super::layout::Layout;
 use super::names::{find_name, same_name, words};
 use super::plan::{Field, Filter, Origin, Partition, Plan};
@@ -22,6 +24,7 @@ pub struct Context<'c> {
     pub job: Job<'c>,
     /// The label of all its rows, if no column gives it.
     pub label: Option<&'c str>,
+    pub labels: &'c Arc<Labels>,
     pub partitions: &'c [Partition],
     pub layout: Option<&'c Layout>,
 }
@@ -96,7 +99,7 @@ impl<'c> Chooser<'c> {
         Plan {
             numbers,
             label,
-            label_rules: LabelRules::new(self.job),
+            labels: Arc::clone(self.context.labels),
             unit: None,
             count: None,
             filters,

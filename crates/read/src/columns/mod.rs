@@ -3,6 +3,7 @@
 mod chooser;
 pub mod header;
 mod label_rules;
+pub mod labels;
 pub mod layout;
 pub mod names;
 pub mod plan;

@@ -1,8 +1,9 @@
 //! What to take from each row of one file.
 
+use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 
-use super::label_rules::LabelRules;
+use super::labels::Labels;
 use crate::cells::cell::Cell;
 use crate::cells::notation::Notation;
 use crate::cells::number::is_number;
@@ -13,7 +14,7 @@ pub struct Plan {
     /// The metrics, then any denominator, then any covariates; or the figures of a summary's bins.
     pub numbers: Vec<Field>,
     pub label: Option<Origin>,
-    pub label_rules: LabelRules,
+    pub labels: Arc<Labels>,
     pub unit: Option<usize>,
     pub count: Option<Field>,
     /// One for each of the job's conditions.

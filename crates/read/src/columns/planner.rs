@@ -1,7 +1,10 @@
 //! Makes each file's plan, from what is known of the source that it is part of.
 
+use std::sync::Arc;
+
 use super::chooser::{Context, choose};
 use super::header::Header;
+use super::labels::Labels;
 use super::layout::Layout;
 use super::names::same_name;
 use super::plan::{Partition, Plan};
@@ -13,6 +16,7 @@ use crate::source::Grouping;
 
 pub struct Planner<'j> {
     pub job: Job<'j>,
+    pub labels: Arc<Labels>,
     pub grouping: Grouping,
     /// The folders around the file being read.
     pub partitions: Vec<Partition>,
@@ -24,9 +28,10 @@ pub struct Planner<'j> {
 
 impl<'j> Planner<'j> {
     /// For one source.
-    pub fn new(job: Job<'j>, grouping: Grouping) -> Self {
+    pub fn new(job: Job<'j>, labels: Arc<Labels>, grouping: Grouping) -> Self {
         Self {
             job,
+            labels,
             grouping,
             partitions: Vec::new(),
             layout: None,
@@ -40,6 +45,7 @@ impl<'j> Planner<'j> {
         let context = Context {
             job: self.job,
             label: self.constant_label()?,
+            labels: &self.labels,
             partitions: &self.partitions,
             layout: self.layout.as_ref(),
         };

@@ -128,7 +128,7 @@ impl<'r> Blocks<'r> {
                     blocks
                         .par_iter()
                         .with_max_len(1)
-                        .map(|block| parse(block.line, &block.text))
+                        .map(|block| parse(block.line, &block.text).map(Batch::sealed))
                         .collect::<Vec<_>>()
                 },
             );

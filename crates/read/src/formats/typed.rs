@@ -140,7 +140,7 @@ impl Rows<'_> {
             }
         }
         let whole = if plan.is_columnar() { self.by_columns(plan) } else { None };
-        whole.map_or_else(|| self.one_by_one(plan), Ok)
+        whole.map_or_else(|| self.one_by_one(plan), Ok).map(Batch::sealed)
     }
 
     fn column(&self, index: usize) -> Option<&Values<'_>> {

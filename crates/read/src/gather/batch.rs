@@ -2,18 +2,15 @@
 
 use std::ops::Range;
 
-use foldhash::HashMap;
-
 use super::conditions::Matches;
 use super::identifiers::Identifiers;
 use super::levels::Levels;
 use super::passed::Passed;
 use crate::cells::cell::Cell;
 use crate::cells::number::is_number;
-use crate::cells::rounding::check_label;
+use crate::columns::labels::{Label, Lookup};
 use crate::columns::plan::{Field, Plan};
 use crate::error::{Located, Result, fail};
-use crate::limits::MAX_LABEL;
 use crate::options::Missing;
 use crate::text::quoted;
 
@@ -34,9 +31,10 @@ pub struct Lines {
 
 #[derive(Default)]
 pub struct Batch {
-    pub labels: Vec<String>,
-    /// Each label's index, by its raw bytes. `None` is a missing label.
-    indices: HashMap<Vec<u8>, Option<u32>>,
+    /// In the order first met.
+    pub labels: Vec<Label>,
+    /// Held only while the batch is decoded.
+    lookup: Option<Lookup>,
     /// Each row's index into `labels`.
     pub groups: Vec<u32>,
     /// The values in each of the plan's columns of numbers. NaN is a missing value.
@@ -217,36 +215,19 @@ impl Batch {
         self.counts.get(row).copied().unwrap_or(1)
     }
 
-    /// The label with this index, which is empty if the plan has none.
-    pub fn label_at(&self, index: usize) -> &str {
-        self.labels.get(index).map_or("", String::as_str)
+    /// The label with this index, which is blank if the plan has none.
+    pub fn label_at(&self, index: usize) -> Label {
+        self.labels.get(index).copied().unwrap_or(Label::BLANK)
     }
 
     /// The label's index in `labels`, or `None` if it is missing.
     pub fn label(&mut self, plan: &Plan, cell: Cell<'_>) -> Result<Option<u32>> {
-        let text;
-        let bytes = match cell {
-            Cell::Text(bytes) | Cell::Quoted(bytes) => bytes,
-            Cell::Flawed(flaw) => return Err(flaw.error()),
-            _ => {
-                text = cell.text();
-                text.as_bytes()
-            }
-        };
-        self.indices.get(bytes).copied().map_or_else(|| self.new_label(plan, bytes, cell), Ok)
+        self.lookup.get_or_insert_with(|| Lookup::new(&plan.labels)).index(cell, &mut self.labels)
     }
 
-    #[cold]
-    fn new_label(&mut self, plan: &Plan, bytes: &[u8], cell: Cell<'_>) -> Result<Option<u32>> {
-        if bytes.len() > MAX_LABEL {
-            fail!(Limit, "a label is longer than the limit of {MAX_LABEL} bytes"; "check the {by} column");
-        }
-        check_label(cell)?;
-        let label = plan.label_rules.label(&cell.text());
-        let index = label.is_some().then_some(self.labels.len() as u32);
-        self.labels.extend(label);
-        self.indices.insert(bytes.into(), index);
-        Ok(index)
+    /// Ends its decoding, so that the next batch can use what it learned of the labels.
+    pub fn sealed(self) -> Self {
+        Self { lookup: None, ..self }
     }
 }
 

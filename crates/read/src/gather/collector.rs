@@ -2,6 +2,7 @@
 
 use std::collections::BTreeMap;
 use std::ops::Range;
+use std::sync::Arc;
 
 use super::batch::{Batch, Blanks, ByLabel};
 use super::conditions::Matches;
@@ -11,7 +12,9 @@ use super::groups::{Groups, missing_note};
 use super::passed::Passed;
 use super::similar::similar_labels;
 use super::units::{Mixing, Units};
+use crate::cells::cell::Cell;
 use crate::columns::header::Header;
+use crate::columns::labels::{Label, Labels};
 use crate::columns::plan::Plan;
 use crate::columns::planner::Planner;
 use crate::error::{Located, Result, fail};
@@ -73,12 +76,13 @@ pub struct Collector<'j> {
 
 impl<'j> Collector<'j> {
     pub fn new(job: Job<'j>) -> Self {
+        let labels = Arc::new(Labels::new(job));
         Self {
             job,
-            planner: Planner::new(job, Grouping::AsRequested),
+            planner: Planner::new(job, Arc::clone(&labels), Grouping::AsRequested),
             names: job.request.columns.clone(),
             counted: false,
-            groups: Groups::new(job),
+            groups: Groups::new(job, labels),
             covariates: Covariates::new(job.request),
             units: Units::new(job.request),
             matches: Matches::new(job.conditions().len()),
@@ -109,7 +113,7 @@ impl<'j> Collector<'j> {
 
     pub fn start_source(&mut self, grouping: Grouping) {
         self.groups.labelled |= grouping != Grouping::AsRequested;
-        self.planner = Planner::new(self.job, grouping);
+        self.planner = Planner::new(self.job, Arc::clone(&self.planner.labels), grouping);
     }
 
     /// Says that the next file is one of the source's several, so that places in it come with its name.
@@ -174,19 +178,13 @@ impl<'j> Collector<'j> {
         }
     }
 
-    /// A row's group. `opened` remembers that of each of the batch's labels.
-    #[inline(always)]
-    fn group_of(
-        &mut self,
-        batch: &Batch,
-        row: usize,
-        opened: &mut [Option<usize>],
-    ) -> Result<usize> {
-        let label = batch.groups[row] as usize;
-        Ok(match opened[label] {
-            Some(group) => group,
-            None => *opened[label].insert(self.groups.open(batch.label_at(label))?),
-        })
+    /// The group of each of `rows`.
+    fn groups_of(&mut self, batch: &Batch, rows: Range<usize>) -> Result<Vec<u32>> {
+        let mut groups = batch.groups[rows].to_vec();
+        for group in &mut groups {
+            *group = self.groups.open(batch.label_at(*group as usize))? as u32;
+        }
+        Ok(groups)
     }
 
     /// Calls `add(self, group, row, numbers)` on each of `rows`.
@@ -197,12 +195,11 @@ impl<'j> Collector<'j> {
         rows: Range<usize>,
         mut add: impl FnMut(&mut Self, usize, usize, &mut [f64]) -> Result<()>,
     ) -> Result<()> {
-        let mut opened = vec![None; batch.labels.len().max(1)];
+        let groups = self.groups_of(batch, rows.clone())?;
         let mut numbers = vec![0.0; batch.numbers.len()];
-        for row in rows {
-            let group = self.group_of(batch, row, &mut opened)?;
+        for (row, group) in rows.zip(groups) {
             numbers.iter_mut().zip(batch.numbers_in(row)).for_each(|(slot, value)| *slot = value);
-            add(self, group, row, &mut numbers)?;
+            add(self, group as usize, row, &mut numbers)?;
         }
         Ok(())
     }
@@ -217,11 +214,7 @@ impl<'j> Collector<'j> {
     }
 
     fn add_events(&mut self, plan: &Plan, mut batch: Batch) -> Result<()> {
-        let (mut opened, mut groups) =
-            (vec![None; batch.labels.len().max(1)], Vec::with_capacity(batch.len()));
-        for row in 0..batch.len() {
-            groups.push(self.group_of(&batch, row, &mut opened)? as u32);
-        }
+        let groups = self.groups_of(&batch, 0..batch.len())?;
         if batch.first_missing.is_some() {
             let mut numbers = vec![0.0; batch.numbers.len()];
             for (row, &group) in groups.iter().enumerate() {
@@ -270,7 +263,7 @@ impl<'j> Collector<'j> {
     }
 
     fn add_held(&mut self, mut held: Held) -> Result<()> {
-        let group = self.groups.open(&held.label)?;
+        let group = self.groups.open(held.label)?;
         self.groups.add(group, &mut held.numbers, held.count)
     }
 
@@ -300,7 +293,11 @@ impl<'j> Collector<'j> {
         }
         let place = self.file.in_part("the file's first blank line");
         self.first_missing.get_or_insert(place);
-        let group = self.groups.open(self.planner.constant_label()?.unwrap_or_default())?;
+        let label = match self.planner.constant_label()? {
+            Some(text) => self.planner.labels.of(Cell::Text(text.as_bytes()))?,
+            None => None,
+        };
+        let group = self.groups.open(label.unwrap_or(Label::BLANK))?;
         self.groups.add(group, &mut [f64::NAN], blanks)
     }
 

@@ -3,13 +3,14 @@
 use std::ops::Range;
 
 use super::batch::Batch;
+use crate::columns::labels::Label;
 use crate::columns::plan::Plan;
 use crate::error::{Result, fail};
 use crate::options::Totals;
 
 /// A row held back until it is known not to be a total.
 pub struct Held {
-    pub label: String,
+    pub label: Label,
     pub numbers: Vec<f64>,
     pub count: u64,
     place: String,
@@ -43,7 +44,7 @@ impl Ends {
         let Some(lines) = batch.lines.filter(|_| checked) else { return (rows, None) };
         self.add_to_sum(&batch.numbers[0]);
         let held = |row: usize, line: u64| Held {
-            label: batch.label_at(batch.groups[row] as usize).into(),
+            label: batch.label_at(batch.groups[row] as usize),
             numbers: batch.numbers_in(row).collect(),
             count: batch.count(row),
             place: format!("{} {line}", plan.place),

@@ -1,11 +1,13 @@
 //! Every group's values so far, with the rule for missing ones.
 
-use foldhash::HashMap;
+use std::sync::Arc;
+
 use meanest_evt::Summary;
 
 use super::covariates::Settled;
 use super::similar::similar_labels;
 use super::store::{Companions, Samples, Store};
+use crate::columns::labels::{Label, Labels};
 use crate::error::{Result, fail};
 use crate::job::{Job, Role};
 use crate::limits::MAX_GROUPS;
@@ -20,7 +22,9 @@ pub struct Groups<'j> {
     pub labelled: bool,
     /// In the order first met. A group is known by its index here.
     pub labels: Vec<String>,
-    indices: HashMap<String, usize>,
+    book: Arc<Labels>,
+    /// The group of each label in the book that has one.
+    indices: Vec<Option<u32>>,
     /// For each group in turn, a store per metric.
     stores: Vec<Store>,
     /// The number of missing values in all columns.
@@ -36,12 +40,13 @@ struct Finished {
 }
 
 impl<'j> Groups<'j> {
-    pub fn new(job: Job<'j>) -> Self {
+    pub fn new(job: Job<'j>, book: Arc<Labels>) -> Self {
         Self {
             job,
             labelled: job.request.by.is_some(),
             labels: Vec::new(),
-            indices: HashMap::default(),
+            book,
+            indices: Vec::new(),
             stores: Vec::new(),
             missing: 0,
             notes: Vec::new(),
@@ -49,10 +54,16 @@ impl<'j> Groups<'j> {
     }
 
     /// The group with this label, which is added if it is new.
-    pub fn open(&mut self, label: &str) -> Result<usize> {
-        if let Some(&group) = self.indices.get(label) {
-            return Ok(group);
+    #[inline]
+    pub fn open(&mut self, label: Label) -> Result<usize> {
+        match self.indices.get(label.index()) {
+            Some(&Some(group)) => Ok(group as usize),
+            _ => self.add_group(label),
         }
+    }
+
+    #[cold]
+    fn add_group(&mut self, label: Label) -> Result<usize> {
         if self.labels.len() >= MAX_GROUPS {
             fail!(
                 Limit,
@@ -60,8 +71,9 @@ impl<'j> Groups<'j> {
                 "check that {by} names a column of groups, not of identifiers"
             );
         }
-        self.indices.insert(label.into(), self.labels.len());
-        self.labels.push(label.into());
+        self.indices.resize(self.indices.len().max(label.index() + 1), None);
+        self.indices[label.index()] = Some(self.labels.len() as u32);
+        self.labels.push(self.book.text(label).to_string());
         let mut store =
             Store::new(self.job.request.max_rows, self.job.request.covariates().count());
         if self.job.role == Role::Summarised {

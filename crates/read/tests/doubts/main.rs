@@ -2,6 +2,7 @@
 
 mod identifiers;
 mod json_lines;
+mod labels;
 mod support;
 mod text;
 mod typed;
