@@ -4,6 +4,7 @@ use std::collections::BTreeMap;
 
 use crate::cells::number::Decimal;
 use crate::condition::Condition;
+use crate::relabel::Relabel;
 
 /// The settings that apply to every source of a [`Reader`](crate::Reader). By default, all that can be is detected.
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -28,8 +29,11 @@ pub struct Options {
     /// Which rows are read: those that match any of a column's wanted values, for each column, and no unwanted one.
     /// A background is read whole.
     pub conditions: Vec<Condition>,
-    /// The label to use in place of each of these. It may be another group's, which merges the two.
+    /// The label to use in place of each of these. It may be another group's, which merges the two. Each entry
+    /// acts as a [`Relabel::new`].
     pub relabel: BTreeMap<String, String>,
+    /// More of the same, which may also be parsed from `OLD=NEW`.
+    pub relabels: Vec<Relabel>,
     /// What to do with a unit that is in several groups.
     pub mixed_units: MixedUnits,
 }

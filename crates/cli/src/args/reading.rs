@@ -1,5 +1,5 @@
 use clap::{Args, ValueEnum};
-use meanest_read::{self as read, Condition, Encoding, Options, Separator};
+use meanest_read::{self as read, Condition, Encoding, Options, Relabel, Separator};
 
 /// How files are read. Each flag applies to every file of the command.
 #[derive(Args, Clone)]
@@ -9,8 +9,8 @@ pub struct ReadingArgs {
     #[arg(long = "where", value_name = "CONDITION", value_parser = condition)]
     pub conditions: Vec<Condition>,
     /// Use the label NEW in place of OLD, which merges the two if both exist; may be repeated
-    #[arg(long, value_name = "OLD=NEW", value_parser = replacement, allow_hyphen_values = true)]
-    pub relabel: Vec<(String, String)>,
+    #[arg(long, value_name = "OLD=NEW", allow_hyphen_values = true)]
+    pub relabel: Vec<Relabel>,
     /// What to do with a --unit that is in more than one arm or group
     #[arg(long, value_enum, default_value_t)]
     pub mixed_units: MixedUnits,
@@ -103,7 +103,7 @@ impl ReadingArgs {
             MixedUnits::Drop => read::MixedUnits::Drop,
         };
         options.conditions.clone_from(&self.conditions);
-        options.relabel = self.relabel.iter().cloned().collect();
+        options.relabels.clone_from(&self.relabel);
         options.count_column.clone_from(&self.count_column);
         options.separator = self.separator;
         options.header_line = self.header_line;
@@ -122,11 +122,6 @@ fn condition(text: &str) -> Result<Condition, String> {
         Some(column) => Ok(Condition::not_equal(column.trim(), value)),
         None => Ok(Condition::equal(column.trim(), value)),
     }
-}
-
-fn replacement(text: &str) -> Result<(String, String), String> {
-    let (old, new) = text.rsplit_once('=').ok_or("give OLD=NEW, such as Control=control")?;
-    Ok((old.into(), new.into()))
 }
 
 fn separator(text: &str) -> Result<Separator, String> {

@@ -1,15 +1,28 @@
 //! Which label a cell's text stands for.
 
-use std::collections::BTreeMap;
+use std::sync::atomic::{AtomicBool, Ordering};
+
+use foldhash::HashMap;
 
 use super::names::same_name;
 use crate::cells::number::means_missing;
-use crate::cells::text::tidy;
+use crate::error::{Error, ErrorKind, Result};
 use crate::job::Job;
+use crate::relabel::{Relabel, Replacement};
+use crate::text::{list, quoted};
+
+/// What replaces an old label.
+struct Target {
+    new: String,
+    /// Whether any row has had the old one.
+    is_used: AtomicBool,
+}
 
 /// How a cell's text becomes a group's label.
 pub struct LabelRules {
-    replacements: BTreeMap<String, String>,
+    relabels: Vec<Relabel>,
+    /// For the old label in each reading of each of those.
+    targets: HashMap<String, Target>,
     required: bool,
     /// Labels that the user has named.
     real: Vec<String>,
@@ -17,10 +30,15 @@ pub struct LabelRules {
 
 impl LabelRules {
     pub fn new(job: Job<'_>) -> Self {
-        let tidied = |(old, new): (&String, &String)| (tidy(old).into(), tidy(new).into());
+        let pairs = job.options.relabel.iter().map(|(old, new)| Relabel::new(old, new));
+        let relabels = Vec::from_iter(pairs.chain(job.options.relabels.iter().cloned()));
+        let target = |it: &Replacement| {
+            (it.old.clone(), Target { new: it.new.clone(), is_used: false.into() })
+        };
         let wanted = job.conditions().iter().filter(|it| it.wanted).map(|it| &it.value);
         Self {
-            replacements: job.options.relabel.iter().map(tidied).collect(),
+            targets: relabels.iter().flat_map(|it| &it.readings).map(target).collect(),
+            relabels,
             required: job.request.needs_labels && job.request.by.is_some(),
             real: wanted.chain(&job.request.control).cloned().collect(),
         }
@@ -28,12 +46,52 @@ impl LabelRules {
 
     /// The label for `text`, or `None` if one is needed and this stands for a missing one.
     pub fn label(&self, text: &str) -> Option<String> {
-        if let Some(replacement) = self.replacements.get(text) {
-            return Some(replacement.clone());
+        if let Some(target) = self.targets.get(text) {
+            target.is_used.store(true, Ordering::Relaxed);
+            return Some(target.new.clone());
         }
         let is_missing = self.required
             && means_missing(text)
             && !self.real.iter().any(|real| same_name(real, text));
         (!is_missing).then(|| text.into())
     }
+
+    /// Fails unless each relabelling has had exactly one meaning. `labels` are the groups', if the rows have any.
+    pub fn check(&self, labels: Option<&[String]>) -> Result<()> {
+        let is_used = |it: &&Replacement| self.targets[&it.old].is_used.load(Ordering::Relaxed);
+        for Relabel { readings } in &self.relabels {
+            let error = |kind| Error::new(kind, "").advice("{relabel} ");
+            match Vec::from_iter(readings.iter().filter(is_used))[..] {
+                [] => {
+                    let olds =
+                        Vec::from_iter(readings.iter().map(|it| quoted(&it.old))).join(" or ");
+                    let error = error(ErrorKind::Request).text(format!("finds no label {olds}"));
+                    return Err(with_labels(error, labels));
+                }
+                [Replacement { old, new }] if *new != self.targets[old].new => {
+                    let [old, new, other] = [old, new, &self.targets[old].new].map(|it| quoted(it));
+                    let cause = format!("turns {old} into both {new} and {other}; give one");
+                    return Err(error(ErrorKind::Request).text(cause));
+                }
+                [_] => {}
+                [first, second, ..] => {
+                    let [first, second] = [first, second].map(|it| quoted(&it.old));
+                    let cause = format!(
+                        "could mean the label {first} or the label {second}; rename one in the data"
+                    );
+                    return Err(error(ErrorKind::Ambiguous).text(cause));
+                }
+            }
+        }
+        Ok(())
+    }
+}
+
+fn with_labels(error: Error, labels: Option<&[String]>) -> Error {
+    let Some(labels) = labels else {
+        return error.advice(", since the rows have none; name their column with {by}");
+    };
+    let mut labels = Vec::from_iter(labels.iter().map(String::as_str));
+    labels.sort_unstable();
+    error.text(format!(" in the rows that are read; the labels are {}", list(labels.into_iter())))
 }

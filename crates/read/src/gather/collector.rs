@@ -18,7 +18,7 @@ use crate::columns::labels::{Label, Labels};
 use crate::columns::plan::Plan;
 use crate::columns::planner::Planner;
 use crate::error::{Located, Result, fail};
-use crate::job::Job;
+use crate::job::{Job, Role};
 use crate::message::Note;
 use crate::options::{Missing, MixedUnits};
 use crate::source::Grouping;
@@ -343,6 +343,10 @@ impl<'j> Collector<'j> {
         self.matches.check(self.job.conditions())?;
         if self.groups.labels.is_empty() {
             fail!(Empty, "no row meets all the conditions");
+        }
+        if self.job.role != Role::Background {
+            let labels = self.groups.labelled.then_some(&self.groups.labels[..]);
+            self.planner.labels.rules.check(labels)?;
         }
         let units = std::mem::replace(&mut self.units, Units::new(self.job.request));
         let column = self.job.request.unit.as_deref().unwrap_or_default();
