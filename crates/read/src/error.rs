@@ -64,6 +64,11 @@ impl Error {
         self.reworded(|message| message.text(text))
     }
 
+    /// See [`Message::setting`].
+    pub(crate) fn setting(self, name: &'static str, value: String) -> Self {
+        self.reworded(|message| message.setting(name, value))
+    }
+
     /// Says where it happened, outside any place already given.
     pub(crate) fn at(self, place: impl fmt::Display) -> Self {
         self.reworded(|message| message.after(format!("{place}: ")))
@@ -140,11 +145,19 @@ impl<T, E: std::error::Error> OrDamaged<T> for std::result::Result<T, E> {
     }
 }
 
-/// Returns an error of a kind, with a formatted cause and perhaps [advice](Error::advice) after a semicolon.
-macro_rules! fail {
+/// An error of a kind, with a formatted cause and perhaps [advice](Error::advice) after a semicolon.
+macro_rules! failure {
     ($kind:ident, $cause:literal $(, $argument:expr)* $(; $advice:expr)?) => {
-        return Err($crate::error::Error::new($crate::error::ErrorKind::$kind, format!($cause $(, $argument)*))
-            $(.text("; ").advice($advice))?)
+        $crate::error::Error::new($crate::error::ErrorKind::$kind, format!($cause $(, $argument)*))
+            $(.text("; ").advice($advice))?
+    };
+}
+pub(crate) use failure;
+
+/// Returns a [`failure`].
+macro_rules! fail {
+    ($($failure:tt)*) => {
+        return Err($crate::error::failure!($($failure)*))
     };
 }
 pub(crate) use fail;

@@ -11,7 +11,7 @@ pub struct Message(Vec<Part>);
 #[derive(Clone, Debug, PartialEq, Eq)]
 enum Part {
     Text(String),
-    Setting { name: &'static str, value: &'static str },
+    Setting { name: &'static str, value: String },
 }
 
 impl Message {
@@ -31,10 +31,16 @@ impl Message {
             && let Some((setting, after)) = rest.split_once('}')
         {
             let (name, value) = setting.split_once(' ').unwrap_or((setting, ""));
-            self.0.extend([Part::Text(before.into()), Part::Setting { name, value }]);
+            self.0.extend([Part::Text(before.into()), Part::Setting { name, value: value.into() }]);
             template = after;
         }
         self.text(template)
+    }
+
+    /// Adds a setting whose value depends on the data.
+    pub(crate) fn setting(mut self, name: &'static str, value: String) -> Self {
+        self.0.push(Part::Setting { name, value });
+        self
     }
 
     /// Puts `text` first.

@@ -14,6 +14,11 @@ fn shown(text: &str) -> String {
     if characters.next().is_some() { start + "…" } else { start }
 }
 
+/// Whether a message would show `text` just as it is.
+pub fn is_shown_whole(text: &str) -> bool {
+    shown(text) == text
+}
+
 /// A cell's text, in quotes.
 pub fn quoted(text: &str) -> String {
     if text.is_empty() { "blank".into() } else { format!("\"{}\"", shown(text)) }

@@ -314,6 +314,6 @@ fn a_covariate_has_a_column_of_its_own_and_one_value_for_a_unit() {
         assert_fails(read(request.clone().with_covariate(name)), ErrorKind::Request, &phrase);
     }
     request.unit = Some("user".into());
-    let phrase = "line 4: the unit \"1\" has the covariates \"north\" and \"east\" in column \"c\"";
+    let phrase = "line 4, column \"c\": the unit \"1\" has the covariates \"north\" and \"east\"";
     assert_fails(read(request), ErrorKind::Unit, phrase);
 }

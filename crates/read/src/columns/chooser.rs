@@ -91,6 +91,7 @@ impl<'c> Chooser<'c> {
             rivals: self.rivals(),
             totals: options.totals,
             is_summary: false,
+            takes_conditions: role != Role::Background,
             ..self.plain_plan(numbers, label, filters)
         })
     }
@@ -109,6 +110,8 @@ impl<'c> Chooser<'c> {
             missing: self.job.options.missing,
             place: self.header.place,
             width: self.header.width,
+            names: self.names.clone(),
+            takes_conditions: false,
         }
     }
 
@@ -228,7 +231,7 @@ impl<'c> Chooser<'c> {
         self.taken.sort_unstable();
         if let Some(pair) = self.taken.windows(2).find(|pair| pair[0] == pair[1]) {
             let name = &self.names[pair[0]];
-            fail!(Request, "the column {name:?} is named twice"; "give each flag a column of its own");
+            fail!(Request, "the column {name:?} is named twice"; "give each setting a column of its own");
         }
         Ok(())
     }

@@ -28,9 +28,21 @@ pub struct Plan {
     pub place: &'static str,
     /// The number of columns in the file.
     pub width: usize,
+    /// Their names, or their positions if it has no header.
+    pub names: Vec<String>,
+    /// Whether conditions can leave out its rows, and so are worth suggesting.
+    pub takes_conditions: bool,
 }
 
 impl Plan {
+    /// A row, or a cell if its `column` is given, for a message.
+    pub fn place_of(&self, line: u64, column: Option<usize>) -> String {
+        match column {
+            Some(index) => format!("{} {line}, column {:?}", self.place, self.names[index]),
+            None => format!("{} {line}", self.place),
+        }
+    }
+
     /// The columns that are read as numbers.
     fn number_columns(&self) -> impl Iterator<Item = usize> + '_ {
         self.numbers.iter().chain(&self.count).map(|field| field.index)

@@ -9,7 +9,7 @@ use std::path::{Path, PathBuf};
 
 use self::folder::Part;
 use self::stream::{Format, Opened};
-use crate::error::{Located, Result};
+use crate::error::{ErrorKind, Located, Result};
 use crate::formats::blocks::Blocks;
 use crate::formats::{delimited, json_lines, memory, parquet, workbook};
 use crate::gather::collector::Collector;
@@ -53,7 +53,7 @@ pub(crate) fn read<'s>(
 ) -> Result<()> {
     let Source { name, data, grouping } = source;
     collector.start_source(grouping.clone());
-    match data {
+    let fed = match data {
         Data::Joined(sources) => {
             let inherit = |source: Source<'s>| match source.grouping {
                 Grouping::AsRequested => Source { grouping: grouping.clone(), ..source },
@@ -63,30 +63,41 @@ pub(crate) fn read<'s>(
                 .into_iter()
                 .try_for_each(|source| read(inherit(source), collector, progress));
         }
-        Data::Path(path) => {
-            let parts = folder::parts(&path)?;
-            if parts.len() > 1 {
-                survey(&parts, collector);
-            }
-            for part in parts {
-                let name = part.path.display().to_string();
-                collector.planner.partitions = part.partitions;
-                if part.path != path {
-                    collector.start_part(name.clone());
-                }
-                read_one(&name, collector, progress, |collector, meter| {
-                    read_file(&part.path, collector, meter)
-                })?;
-            }
-        }
+        Data::Path(path) => read_path(&path, collector, progress),
         Data::Stream(stream) => read_one(&name, collector, progress, |collector, meter| {
             read_stream(Opened::new(Box::new(meter.wrap(stream, None)))?, None, collector, meter)
-        })?,
+        }),
         Data::Columns(columns) => read_one(&name, collector, progress, |collector, meter| {
             memory::read(&columns, collector, meter)
-        })?,
+        }),
+    };
+    match fed {
+        Ok(()) => collector.end_source().at(|| name),
+        Err(error) if error.kind() == ErrorKind::Cancelled => Err(error),
+        Err(error) => collector.abandon_source().at(|| name).and(Err(error)),
     }
-    collector.end_source().at(|| name)
+}
+
+fn read_path(
+    path: &Path,
+    collector: &mut Collector<'_>,
+    progress: &Option<Callback>,
+) -> Result<()> {
+    let parts = folder::parts(path)?;
+    if parts.len() > 1 {
+        survey(&parts, collector);
+    }
+    for part in parts {
+        let name = part.path.display().to_string();
+        collector.planner.partitions = part.partitions;
+        if part.path != path {
+            collector.start_part(name.clone());
+        }
+        read_one(&name, collector, progress, |collector, meter| {
+            read_file(&part.path, collector, meter)
+        })?;
+    }
+    Ok(())
 }
 
 /// Settles what the parts have in common, before any is read.

@@ -6,11 +6,12 @@ use super::conditions::Matches;
 use super::identifiers::Identifiers;
 use super::levels::Levels;
 use super::passed::Passed;
+use super::refusals::{Fault, Judged, Refusals};
 use crate::cells::cell::Cell;
 use crate::cells::number::is_number;
 use crate::columns::labels::{Label, Lookup};
-use crate::columns::plan::{Field, Plan};
-use crate::error::{Located, Result, fail};
+use crate::columns::plan::{Field, Origin, Plan};
+use crate::error::{Result, fail, failure};
 use crate::options::Missing;
 use crate::text::quoted;
 
@@ -50,6 +51,8 @@ pub struct Batch {
     pub lines: Option<Lines>,
     /// The place and text of the first missing value.
     pub first_missing: Option<String>,
+    /// If there are any, the columns above do not line up, and are not to be gathered.
+    pub refusals: Refusals,
     pub matches: Matches,
     pub passed: Passed,
     /// The sum of the first metric in the rows of data that were left out, which a total would include.
@@ -88,12 +91,25 @@ impl Batch {
         self.groups.len()
     }
 
-    /// Adds a row that has all the planned columns, unless it is to be left out.
+    /// Adds a row that has all the planned columns, unless it is to be left out or is refused.
     #[inline(always)]
     pub fn push(&mut self, plan: &Plan, line: u64, cells: &[Cell<'_>]) -> Result<()> {
-        let row = || format!("{} {line}", plan.place);
-        let place = |field: &Field| format!("{}, column {:?}", row(), field.name);
-        let Some(group) = self.admit(plan, cells).at(row)? else {
+        if let Some(rival) = plan.rivals.iter().find(|rival| is_number(cells[rival.index])) {
+            fail!(
+                Ambiguous,
+                "{} {line}: several columns hold numbers: {}, {}", plan.place, plan.numbers[0].name, rival.name;
+                "choose one with {column}"
+            );
+        }
+        if let Err(fault) = self.read_row(plan, line, cells) {
+            self.refusals.add(plan, line, fault, 1);
+        }
+        Ok(())
+    }
+
+    #[inline(always)]
+    fn read_row(&mut self, plan: &Plan, line: u64, cells: &[Cell<'_>]) -> Judged<()> {
+        let Some(group) = self.admit(plan, cells)? else {
             let metric = &plan.numbers[0];
             self.sum_left_out += metric
                 .notation
@@ -103,19 +119,21 @@ impl Batch {
                 .unwrap_or(0.0);
             return Ok(());
         };
+        let fault = |index: usize, error| Fault::in_number(plan, Some(index), cells[index], error);
         for (column, field) in plan.numbers.iter().enumerate() {
             let value = match &mut self.levels[column] {
                 Some(levels) => levels.read(cells[field.index], line),
                 None => field.read(cells[field.index]),
             };
-            let value = value.at(|| place(field))?;
+            let value = value.map_err(|error| fault(field.index, error))?;
             if value.is_nan() {
                 self.note_missing(plan, field, line, cells[field.index]);
             }
             self.numbers[column].push(value);
         }
         if let Some(field) = &plan.count {
-            self.counts.push(read_count(field, cells[field.index]).at(|| place(field))?);
+            let count = read_count(field, cells[field.index]);
+            self.counts.push(count.map_err(|error| fault(field.index, error))?);
         }
         if plan.unit.is_some() {
             self.unit_lines.push(line);
@@ -126,31 +144,35 @@ impl Batch {
 
     /// A row's index into `labels`, if it meets the conditions and has its label and unit. Its unit is then added.
     #[inline(always)]
-    fn admit(&mut self, plan: &Plan, cells: &[Cell<'_>]) -> Result<Option<u32>> {
-        if let Some(rival) = plan.rivals.iter().find(|rival| is_number(cells[rival.index])) {
-            fail!(Ambiguous, "several columns hold numbers: {}, {}", plan.numbers[0].name, rival.name; "choose one with {column}");
-        }
+    fn admit(&mut self, plan: &Plan, cells: &[Cell<'_>]) -> Judged<Option<u32>> {
         if !plan.filters.is_empty() && !self.matches.keeps(&plan.filters, cells) {
             self.passed.filtered += 1;
             return Ok(None);
         }
         let label = plan.label.as_ref().map(|origin| origin.cell(cells));
-        let Some(group) = label.map_or(Ok(Some(0)), |cell| self.label(plan, cell))? else {
+        let in_label = |error| Fault::new(plan.label.as_ref().and_then(Origin::column), error);
+        let group = label.map_or(Ok(Some(0)), |cell| self.label(plan, cell));
+        let Some(group) = group.map_err(in_label)? else {
             if plan.missing != Missing::Drop {
-                fail!(
+                return Err(in_label(failure!(
                     MissingValues,
                     "its arm is missing ({})", quoted(&label.map(Cell::text).unwrap_or_default());
                     "leave such rows out with {missing drop} or {where}, or give {relabel OLD=NEW} if that is an arm's name"
-                );
+                )));
             }
             self.passed.unlabelled += 1;
             return Ok(None);
         };
         if let Some(index) = plan.unit
-            && !self.units.push(cells[index])?
+            && !self.units.push(cells[index]).map_err(|error| Fault::new(index, error))?
         {
             if plan.missing != Missing::Drop {
-                fail!(Unit, "it has no unit ({})", quoted(&cells[index].text()); "fill it in, or give {missing drop} to leave such rows out");
+                let error = failure!(
+                    Unit,
+                    "it has no unit ({})", quoted(&cells[index].text());
+                    "fill it in, or give {missing drop} to leave such rows out"
+                );
+                return Err(Fault::new(index, error).of_variety("missing"));
             }
             self.passed.without_unit += 1;
             return Ok(None);
@@ -162,12 +184,8 @@ impl Batch {
     #[inline]
     pub fn note_missing(&mut self, plan: &Plan, field: &Field, line: u64, cell: Cell<'_>) {
         if !field.is_covariate && self.first_missing.is_none() {
-            self.first_missing = Some(format!(
-                "{} {line}, column {:?} ({})",
-                plan.place,
-                field.name,
-                quoted(&cell.text())
-            ));
+            let place = plan.place_of(line, Some(field.index));
+            self.first_missing = Some(format!("{place} ({})", quoted(&cell.text())));
         }
     }
 

@@ -10,6 +10,7 @@ use super::covariates::Covariates;
 use super::ends::{Ends, Held};
 use super::groups::{Groups, missing_note};
 use super::passed::Passed;
+use super::refusals::Refused;
 use super::similar::similar_labels;
 use super::units::{Mixing, Units};
 use crate::cells::cell::Cell;
@@ -52,6 +53,7 @@ struct CurrentSource {
     summary_rows: BTreeMap<u64, u64>,
     /// Whether any of those were left out.
     summary_filtered: bool,
+    refused: Refused,
 }
 
 pub struct Collector<'j> {
@@ -139,6 +141,11 @@ impl<'j> Collector<'j> {
     /// Takes the file's next rows.
     pub fn commit(&mut self, plan: &Plan, mut batch: Batch) -> Result<()> {
         self.covariates.resolve(plan, &mut batch, |place| self.file.in_part(place))?;
+        if !batch.refusals.is_empty() {
+            self.count_refusals(&mut batch)?;
+            // The limit on groups also bounds the memory that their labels take.
+            return self.groups_of(&batch, 0..batch.len()).map(drop);
+        }
         self.tally(plan, &batch);
         let (rows, released) = self.file.ends.hold(plan, &batch);
         if let Some(held) = released {
@@ -157,6 +164,11 @@ impl<'j> Collector<'j> {
                 collector.groups.add(group, numbers, batch.count(row))
             })
         }
+    }
+
+    fn count_refusals(&mut self, batch: &mut Batch) -> Result<()> {
+        let refusals = std::mem::take(&mut batch.refusals);
+        self.source.refused.add(refusals, |place| self.file.in_part(place))
     }
 
     fn tally(&mut self, plan: &Plan, batch: &Batch) {
@@ -230,17 +242,17 @@ impl<'j> Collector<'j> {
                     .for_each(|(column, &number)| column[row] = number);
             }
         }
-        let mixing = self.units.add(&batch, &groups, plan.place, &self.covariates)?;
+        let mixing = self.units.add(plan, &mut batch, &groups, &self.covariates)?;
         if let Some(Mixing { identifier, groups, line }) =
             mixing.filter(|_| self.first_mixed.is_none())
         {
             let [first, second] = groups.map(|group| quoted(&self.groups.labels[group]));
             let (unit, place) =
-                (quoted(&identifier), self.file.in_part(&format!("{} {line}", plan.place)));
+                (quoted(&identifier), self.file.in_part(&plan.place_of(line, plan.unit)));
             self.first_mixed =
                 Some(format!("the first is {unit} at {place}, in both {first} and {second}"));
         }
-        Ok(())
+        self.count_refusals(&mut batch)
     }
 
     fn add_summary_rows(&mut self, batch: &Batch) -> Result<()> {
@@ -269,6 +281,10 @@ impl<'j> Collector<'j> {
 
     /// Ends one file, which may be one part of a folder.
     pub fn end_file(&mut self) -> Result<()> {
+        if !self.source.refused.is_empty() {
+            self.file = CurrentFile::default();
+            return Ok(());
+        }
         let settled = std::mem::take(&mut self.file.ends).settle(self.job.options.totals)?;
         settled.data.into_iter().try_for_each(|held| self.add_held(held))?;
         self.passed.totals += settled.totals_dropped;
@@ -301,11 +317,22 @@ impl<'j> Collector<'j> {
         self.groups.add(group, &mut [f64::NAN], blanks)
     }
 
+    /// Fails if a source that could not be read to its end had an earlier fault, which is then the one to report.
+    pub fn abandon_source(&self) -> Result<()> {
+        if self.source.refused.is_full() {
+            self.planner.sought.check().map_err(|error| {
+                error.advice(". If only much later rows have it, give {missing drop}")
+            })?;
+        }
+        self.source.refused.check(false)
+    }
+
     /// Ends a whole file, folder or stream.
     pub fn end_source(&mut self) -> Result<()> {
         self.planner.sought.check()?;
-        let CurrentSource { rows, summary_rows, summary_filtered } =
+        let CurrentSource { rows, summary_rows, summary_filtered, refused } =
             std::mem::take(&mut self.source);
+        refused.check(true)?;
         // A folder may hold one summary in several parts, or several summaries.
         let cut = summary_rows.into_iter().find(|(stated, found)| found % stated != 0);
         if let Some((stated, found)) = cut.filter(|_| !summary_filtered) {

@@ -8,12 +8,13 @@ use foldhash::{HashMap, HashSet};
 
 use super::batch::Batch;
 use super::levels::Levels;
+use super::refusals::{Fault, Refusals};
 use crate::cells::cell::Cell;
 use crate::cells::notation::truth;
 use crate::cells::number::{is_missing, is_number};
 use crate::columns::header::Header;
 use crate::columns::plan::{Field, Plan};
-use crate::error::{Error, ErrorKind, Located, Result, fail};
+use crate::error::{Error, ErrorKind, Result, fail};
 use crate::limits::MAX_CATEGORIES;
 use crate::request::Request;
 use crate::table::CovariateColumn;
@@ -37,6 +38,14 @@ struct Categories {
     codes: HashMap<String, usize>,
     /// The place and text of the first that is not a number.
     first_text: Option<String>,
+}
+
+/// One covariate of one batch.
+struct Read<'b> {
+    field: &'b Field,
+    levels: Levels,
+    /// Each row's level.
+    rows: &'b [f64],
 }
 
 /// One covariate, when all has been read.
@@ -91,18 +100,14 @@ impl Covariates {
                 }
                 continue;
             };
-            let meanings = kind.meanings(&levels, plan, &plan.numbers[column], &in_part)?;
+            let read = Read { field: &plan.numbers[column], levels, rows: &batch.numbers[column] };
+            let meanings = kind.meanings(plan, read, &mut batch.refusals, &in_part)?;
             batch.numbers[column].iter_mut().for_each(|it| *it = meanings[*it as u32 as usize]);
         }
         Ok(())
     }
 
-    /// The name of the covariate in a plan's `column` of numbers.
-    pub fn name(&self, column: usize) -> &str {
-        &self.columns[column - self.start].0
-    }
-
-    /// One of that covariate's values, for a message.
+    /// A value of the covariate in a plan's `column` of numbers, for a message.
     pub fn shown(&self, column: usize, value: f64) -> String {
         match &self.columns[column - self.start].1 {
             Kind::Text(categories) => quoted(&categories.labels[value as usize]),
@@ -126,9 +131,9 @@ impl Kind {
     /// The number or code of each of a batch's levels, or NaN for a missing value.
     fn meanings(
         &mut self,
-        levels: &Levels,
         plan: &Plan,
-        field: &Field,
+        Read { field, levels, rows }: Read<'_>,
+        refusals: &mut Refusals,
         in_part: impl Fn(&str) -> String,
     ) -> Result<Vec<f64>> {
         let present = levels.present();
@@ -140,16 +145,21 @@ impl Kind {
                 Self::Text(Categories::default())
             };
         }
-        let mut meanings = vec![f64::NAN; levels.len()];
+        let (mut meanings, mut counts) = (vec![f64::NAN; levels.len()], None);
         for (index, cell, line) in present {
-            let place = || format!("{} {line}, column {:?}", plan.place, field.name);
+            let place = || plan.place_of(line, Some(field.index));
             meanings[index] = match self {
                 Self::Text(categories) => {
                     let code = categories.code(cell, || in_part(&place()));
                     categories.check_count(place)?;
                     code as f64
                 }
-                _ => field.read(cell).at(place)?,
+                _ => field.read(cell).unwrap_or_else(|error| {
+                    let counts = counts.get_or_insert_with(|| levels.counts(rows));
+                    let fault = Fault::in_number(plan, Some(field.index), cell, error);
+                    refusals.add(plan, line, fault, counts[index]);
+                    f64::NAN
+                }),
             };
         }
         Ok(meanings)

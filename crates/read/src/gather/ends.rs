@@ -47,7 +47,7 @@ impl Ends {
             label: batch.label_at(batch.groups[row] as usize),
             numbers: batch.numbers_in(row).collect(),
             count: batch.count(row),
-            place: format!("{} {line}", plan.place),
+            place: plan.place_of(line, Some(plan.numbers[0].index)),
         };
         if self.first.is_none() {
             self.first = rows.next().map(|row| held(row, lines.first));

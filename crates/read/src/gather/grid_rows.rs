@@ -1,11 +1,12 @@
 //! The rows of a text file or a sheet, among which people leave blanks, totals, comments and repeated headers.
 
 use super::batch::Batch;
+use super::refusals::{Fault, Judged};
 use crate::cells::cell::{Cell, filled};
 use crate::cells::totals::{Mark, mark};
 use crate::columns::header::DEPTH;
 use crate::columns::plan::Plan;
-use crate::error::{Result, fail};
+use crate::error::{Result, failure};
 use crate::options::Totals;
 use crate::text::quoted;
 
@@ -40,21 +41,28 @@ impl<'p, 'c> GridRows<'p, 'c> {
             batch.passed.headers += 1;
             return Ok(());
         }
-        if let Some(word) =
-            self.subtotals.as_mut().and_then(|subtotals| subtotals.find(plan, cells))
-        {
+        if let Some(column) = self.subtotals.as_mut().and_then(|it| it.find(plan, cells)) {
             if plan.totals == Totals::Stop {
-                fail!(
+                let error = failure!(
                     TotalsRow,
-                    "{} {line} is marked {}, so it looks like a totals row", plan.place, quoted(&word.text());
+                    "it is marked {}, so it looks like a totals row", quoted(&cells[column].text());
                     "give {totals drop} or {totals keep}"
                 );
+                let column = (column < plan.width).then_some(column);
+                batch.refusals.add(plan, line, Fault::new(column, error), 1);
             }
             batch.passed.totals += 1;
             return Ok(());
         }
-        if cells.len() != plan.width && !odd_row_is_data(plan, line, cells)? {
-            return Ok(());
+        if cells.len() != plan.width {
+            match odd_row_is_data(plan, cells) {
+                Ok(true) => {}
+                Ok(false) => return Ok(()),
+                Err(fault) => {
+                    batch.refusals.add(plan, line, fault, 1);
+                    return Ok(());
+                }
+            }
         }
         batch.push(plan, line, cells)
     }
@@ -96,8 +104,8 @@ struct Subtotals<'c> {
 }
 
 impl<'c> Subtotals<'c> {
-    /// The cell that marks the row as a total, if one does.
-    fn find(&mut self, plan: &Plan, cells: &[Cell<'c>]) -> Option<Cell<'c>> {
+    /// The column that marks the row as a total, if one does.
+    fn find(&mut self, plan: &Plan, cells: &[Cell<'c>]) -> Option<usize> {
         let metric = &plan.numbers[0];
         let value = cells
             .get(metric.index)
@@ -111,7 +119,7 @@ impl<'c> Subtotals<'c> {
             };
             if is_total {
                 (self.sum, self.terms) = (0.0, 0);
-                return Some(cell);
+                return Some(column);
             }
         }
         self.add(cells, value.unwrap_or(0.0));
@@ -155,24 +163,26 @@ impl<'c> Subtotals<'c> {
 
 /// Whether a row of the wrong length is data. Comments are not, and anything else is an error.
 #[cold]
-fn odd_row_is_data(plan: &Plan, line: u64, cells: &[Cell<'_>]) -> Result<bool> {
+fn odd_row_is_data(plan: &Plan, cells: &[Cell<'_>]) -> Judged<bool> {
     let (found, width) = (cells.len(), plan.width);
     if found == 1 && cells[0].text().starts_with("# ") {
         return Ok(false);
     }
     if found < width {
-        fail!(
+        let error = failure!(
             Damaged,
-            "line {line} has {found} of the {width} fields";
+            "it has {found} of the {width} fields, and ends before column {:?}", plan.names[found];
             "the file may be truncated, or end in a note that should be removed"
         );
+        return Err(Fault::new(None, error).of_variety("short"));
     }
     if filled(cells) > width {
-        fail!(
+        let error = failure!(
             Damaged,
-            "line {line} has {found} fields, not {width}";
+            "it has {found} fields, not {width}";
             "quote any value that holds the separator, or give {separator}"
         );
+        return Err(Fault::new(None, error).of_variety("long"));
     }
     Ok(true)
 }

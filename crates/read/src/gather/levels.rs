@@ -68,6 +68,13 @@ impl Levels {
         self.index(cell).map(|index| self.number(index, line))
     }
 
+    /// How many of a batch's `numbers` stand for each level.
+    pub fn counts(&self, numbers: &[f64]) -> Vec<u64> {
+        let mut counts = vec![0; self.len()];
+        numbers.iter().for_each(|&index| counts[index as usize] += 1);
+        counts
+    }
+
     pub fn len(&self) -> usize {
         self.levels.len()
     }

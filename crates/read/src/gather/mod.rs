@@ -10,6 +10,7 @@ mod groups;
 mod identifiers;
 pub mod levels;
 mod passed;
+pub mod refusals;
 mod register;
 mod similar;
 mod spacing;

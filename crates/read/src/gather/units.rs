@@ -2,9 +2,11 @@
 
 use super::batch::Batch;
 use super::covariates::Covariates;
+use super::refusals::Fault;
 use super::register::Register;
 use super::spacing::Spacing;
-use crate::error::{Result, fail};
+use crate::columns::plan::Plan;
+use crate::error::{Result, fail, failure};
 use crate::limits::MAX_UNITS;
 use crate::request::Request;
 use crate::text::quoted;
@@ -51,9 +53,9 @@ impl Units {
     /// Each step has a loop of its own, so that the processor can wait for many units' memory at once.
     pub fn add(
         &mut self,
-        batch: &Batch,
+        plan: &Plan,
+        batch: &mut Batch,
         groups: &[u32],
-        place: &str,
         covariates: &Covariates,
     ) -> Result<Option<Mixing>> {
         if self.groups.len() + batch.len() > MAX_UNITS {
@@ -66,16 +68,17 @@ impl Units {
             totals.resize(self.groups.len(), f64::NAN);
             if column < self.summed {
                 add_to(totals, &units, values);
-            } else if let Some(row) = first_to_differ(totals, &units, values) {
-                let (unit, line) =
-                    (quoted(&batch.units.get(row).to_string()), batch.unit_line(row));
+            } else if let ref rows @ [row, ..] = differing(totals, &units, values)[..] {
                 let [first, second] =
                     [totals[units[row]], values[row]].map(|value| covariates.shown(column, value));
-                fail!(
+                let error = failure!(
                     Unit,
-                    "{place} {line}: the unit {unit} has the covariates {first} and {second} in column {:?}", covariates.name(column);
+                    "the unit {} has the covariates {first} and {second}", quoted(&batch.units.get(row).to_string());
                     "repeat one value on all of its rows"
                 );
+                let (line, fault) =
+                    (batch.unit_line(row), Fault::new(plan.numbers[column].index, error));
+                batch.refusals.add(plan, line, fault, rows.len() as u64);
             }
         }
         Ok(mixing)
@@ -134,13 +137,15 @@ fn add_to(totals: &mut [f64], units: &[usize], values: &[f64]) {
     }
 }
 
-/// Keeps each unit's one value, and returns the first row that gives it another.
-fn first_to_differ(known: &mut [f64], units: &[usize], values: &[f64]) -> Option<usize> {
-    units.iter().zip(values).position(|(&unit, &value)| {
-        let differs = (known[unit] - value).abs() > 0.0;
-        if !differs {
+/// Keeps each unit's one value, and returns the rows that give it another.
+fn differing(known: &mut [f64], units: &[usize], values: &[f64]) -> Vec<usize> {
+    let mut rows = Vec::new();
+    for (row, (&unit, &value)) in units.iter().zip(values).enumerate() {
+        if (known[unit] - value).abs() > 0.0 {
+            rows.push(row);
+        } else {
             known[unit] = known[unit].max(value);
         }
-        differs
-    })
+    }
+    rows
 }

@@ -3,6 +3,7 @@
 mod identifiers;
 mod json_lines;
 mod labels;
+mod refusals;
 mod support;
 mod text;
 mod typed;

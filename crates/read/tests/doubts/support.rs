@@ -1,7 +1,8 @@
 use std::io::Cursor;
 use std::sync::Arc;
 
-use meanest_read::{Error, Options, Reader, Request, Source, Table};
+use meanest_read::{Column, Error, Options, Reader, Request, Source, Table};
+use parquet::data_type::{ByteArrayType, DoubleType};
 use parquet::file::writer::{SerializedColumnWriter, SerializedFileWriter};
 
 /// A group's label, its number of rows and its sum.
@@ -74,4 +75,61 @@ impl Reading {
         let text = self.read(source).map(|_| ()).unwrap_err().to_string();
         assert!(phrases.iter().all(|phrase| text.contains(phrase)), "{text}");
     }
+}
+
+/// A table of numbers and text in each format, with how many lines come before its first row. Blank is missing.
+pub fn formats(names: &[&str], rows: &[&[&str]]) -> Vec<(Source<'static>, u64)> {
+    let csv = [&names].into_iter().chain(rows).map(|row| row.join(",") + "\n");
+    let object = |row: &&[&str]| {
+        let value = |cell: &str| match serde_json::from_str(cell) {
+            Ok(number) => number,
+            Err(_) if cell.is_empty() => serde_json::Value::Null,
+            Err(_) => cell.into(),
+        };
+        let members = names.iter().zip(*row).map(|(name, cell)| (name.to_string(), value(cell)));
+        format!("{}\n", serde_json::Value::Object(members.collect()))
+    };
+
+    let mut workbook = rust_xlsxwriter::Workbook::new();
+    let sheet = workbook.add_worksheet();
+    for (line, row) in (0..).zip([&names].into_iter().chain(rows)) {
+        for (column, &cell) in (0..).zip(*row) {
+            match cell.parse::<f64>() {
+                Ok(number) => sheet.write(line, column, number),
+                Err(_) => sheet.write(line, column, cell),
+            }
+            .unwrap();
+        }
+    }
+
+    let texts = |column: usize| rows.iter().map(move |row| row[column]);
+    let numbers = |column: usize| -> Option<Vec<f64>> {
+        texts(column)
+            .map(|cell| if cell.is_empty() { Some(f64::NAN) } else { cell.parse().ok() })
+            .collect()
+    };
+    let field = |(column, name)| match numbers(column) {
+        Some(_) => format!("required double {name};"),
+        None => format!("required binary {name} (UTF8);"),
+    };
+    let fields = String::from_iter(names.iter().enumerate().map(field));
+    let stored = parquet(&fields, |index, column| match numbers(index) {
+        Some(numbers) => column.typed::<DoubleType>().write_batch(&numbers, None, None),
+        None => {
+            let texts = Vec::from_iter(texts(index).map(Into::into));
+            column.typed::<ByteArrayType>().write_batch(&texts, None, None)
+        }
+    });
+    let column = |(index, name): (usize, &&str)| {
+        let codes = (0..rows.len() as u32).collect();
+        let text = Column::Text { texts: texts(index).map(String::from).collect(), codes };
+        (name.to_string(), numbers(index).map_or(text, |it| Column::Floats(it.into())))
+    };
+    vec![
+        (file(String::from_iter(csv)), 1),
+        (file(String::from_iter(rows.iter().map(object))), 0),
+        (file(workbook.save_to_buffer().unwrap()), 1),
+        (stored, 0),
+        (Source::columns("data", names.iter().enumerate().map(column).collect()), 0),
+    ]
 }

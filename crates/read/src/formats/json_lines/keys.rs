@@ -12,7 +12,7 @@ use crate::columns::names::same_name;
 use crate::columns::plan::Plan;
 use crate::columns::planner::Planner;
 use crate::columns::sought::Sought;
-use crate::error::{OrDamaged, Result, fail};
+use crate::error::{Located, Result, fail, failure};
 use crate::summary::format::MARK_COLUMN;
 use crate::text;
 
@@ -41,9 +41,14 @@ impl Keys {
         lines: impl Iterator<Item = (u64, &'t str)>,
         planner: &Planner<'_>,
     ) -> Result<Self> {
-        let mut keys = Self::default();
+        let (mut keys, mut has_object) = (Self::default(), false);
         for (line, text) in lines {
-            read_object(line, text, |key, raw| keys.meet(key, raw))?;
+            let met = read_object(text, |key, raw| keys.meet(key, raw));
+            // Once there are columns, a line that is at fault can be refused when it is read, and so be counted.
+            if !has_object {
+                met.at(|| format!("line {line}"))?;
+                has_object = !keys.names.is_empty();
+            }
             if keys.names.len() > MAX_KEYS {
                 fail!(Limit, "the objects have over 10,000 different keys, which is the limit"; "keep only the fields needed");
             }
@@ -116,7 +121,6 @@ impl Keys {
     /// Puts an object's values in their columns. If it `watches`, returns a key that holds a number and has no column.
     pub fn fill<'t>(
         &self,
-        line: u64,
         text: &'t str,
         watches: bool,
         values: &mut Vec<Value<'t>>,
@@ -124,7 +128,7 @@ impl Keys {
         values.clear();
         values.resize_with(self.names.len(), || Value::NULL);
         let (mut expected, mut stranger) = (0, None);
-        read_object(line, text, |key, raw| {
+        read_object(text, |key, raw| {
             for (_, index) in self.holders.iter().filter(|(path, _)| path == key) {
                 if !raw.is_object() && !is_missing(raw.value().cell()) {
                     values[*index] = Value::Cell(Cell::Flawed(Flaw::NoObject));
@@ -160,10 +164,8 @@ impl Keys {
     }
 }
 
-fn read_object<'t>(line: u64, text: &'t str, mut found: impl FnMut(&str, Raw<'t>)) -> Result<()> {
-    members(text, &mut found).or_else(|error| {
-        Err(error).or_damaged(&format!(
-            "line {line} is not one whole JSON object; the file may be truncated"
-        ))
+fn read_object<'t>(text: &'t str, mut found: impl FnMut(&str, Raw<'t>)) -> Result<()> {
+    members(text, &mut found).map_err(|error| {
+        failure!(Damaged, "it is not one whole JSON object ({error})"; "the file may be truncated, or the line needs correcting")
     })
 }

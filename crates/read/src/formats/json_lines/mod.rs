@@ -15,6 +15,7 @@ use crate::columns::plan::Plan;
 use crate::error::{Result, fail};
 use crate::gather::batch::Batch;
 use crate::gather::collector::Collector;
+use crate::gather::refusals::Fault;
 
 /// The objects from which columns are chosen.
 const PREVIEW: usize = 1000;
@@ -52,8 +53,9 @@ pub fn read(mut blocks: Blocks<'_>, collector: &mut Collector<'_>) -> Result<()>
         lines(1, &preview).take(PREVIEW.min(PREVIEW_CELLS / keys.names.len().max(1)))
     {
         let mut values = Vec::new();
-        keys.fill(line, text, false, &mut values)?;
-        objects.push((line, values));
+        if keys.fill(text, false, &mut values).is_ok() {
+            objects.push((line, values));
+        }
     }
     let rows = objects
         .iter()
@@ -81,7 +83,14 @@ fn parse_block(
     let (mut batch, mut values, mut cells) =
         (Batch::new(plan, text.len() / 32), Vec::new(), Vec::new());
     for (line, text) in lines(first_line, text) {
-        if let Some(key) = keys.fill(line, text, is_guessed, &mut values)? {
+        let stranger = match keys.fill(text, is_guessed, &mut values) {
+            Ok(stranger) => stranger,
+            Err(error) => {
+                batch.refusals.add(plan, line, Fault::new(None, error), 1);
+                continue;
+            }
+        };
+        if let Some(key) = stranger {
             fail!(Ambiguous, "line {line}: several columns hold numbers: {}, {key}", plan.numbers[0].name; "choose one with {column}");
         }
         // Cells that borrow only from the block can go in the same vector for every line.
