@@ -26,8 +26,8 @@ pub struct Options {
     pub encoding: Option<Encoding>,
     /// The worksheet to read.
     pub sheet: Option<String>,
-    /// Which rows are read: those that match any of a column's wanted values, for each column, and no unwanted one.
-    /// A background is read whole.
+    /// Which rows are read: those that match any of a column's wanted values, for each column, and no unwanted one,
+    /// and that meet every bound. A background is read whole.
     pub conditions: Vec<Condition>,
     /// The label to use in place of each of these. It may be another group's, which merges the two. Each entry
     /// acts as a [`Relabel::new`].

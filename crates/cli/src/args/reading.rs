@@ -5,8 +5,9 @@ use meanest_read::{self as read, Condition, Encoding, Options, Relabel, Separato
 #[derive(Args, Clone)]
 #[command(next_help_heading = "Reading files")]
 pub struct ReadingArgs {
-    /// Read only the rows with COLUMN=VALUE, or leave out those with COLUMN!=VALUE; may be repeated
-    #[arg(long = "where", value_name = "CONDITION", value_parser = condition)]
+    /// Read only the rows with COLUMN=VALUE, or leave out those with COLUMN!=VALUE. Numbers also take <, <=, > and >=,
+    /// in quotes, as in 'premium>0'; may be repeated
+    #[arg(long = "where", value_name = "CONDITION")]
     pub conditions: Vec<Condition>,
     /// Use the label NEW in place of OLD, which merges the two if both exist; may be repeated
     #[arg(long, value_name = "OLD=NEW", allow_hyphen_values = true)]
@@ -110,17 +111,6 @@ impl ReadingArgs {
         options.encoding = self.encoding;
         options.sheet = self.sheet.first().cloned();
         options
-    }
-}
-
-fn condition(text: &str) -> Result<Condition, String> {
-    let (column, value) = text.split_once('=').unwrap_or_default();
-    match column.strip_suffix('!') {
-        _ if column.trim_end_matches('!').trim().is_empty() || column.ends_with(['<', '>']) => {
-            Err("give COLUMN=VALUE or COLUMN!=VALUE, such as country=DE".into())
-        }
-        Some(column) => Ok(Condition::not_equal(column.trim(), value)),
-        None => Ok(Condition::equal(column.trim(), value)),
     }
 }
 

@@ -37,6 +37,11 @@ impl Notation {
         Self { decimal: given, hints, currency: Arc::default(), has_numbers: false, trust_points }
     }
 
+    /// That of a summary, or of a folder's name.
+    pub fn of_programs() -> Self {
+        Self::new(Some(Decimal::Point), Hints::default())
+    }
+
     /// Takes the decimal mark, if it is not yet known, from the first of `cells` that can be read only one way.
     pub fn learn<'a>(&mut self, cells: impl Iterator<Item = Cell<'a>>) {
         for cell in cells {

@@ -7,10 +7,10 @@ use super::labels::Labels;
 use super::layout::Layout;
 use super::names::{find_name, same_name, words};
 use super::plan::{Field, Filter, Origin, Partition, Plan};
-use crate::cells::notation::{Hints, Notation};
-use crate::cells::number::{Decimal, is_missing};
+use crate::cells::notation::Notation;
+use crate::cells::number::is_missing;
 use crate::cells::time;
-use crate::condition::Condition;
+use crate::condition::{Condition, Test};
 use crate::error::{Error, ErrorKind, Result, fail};
 use crate::job::{Job, Role};
 use crate::message::Note;
@@ -79,13 +79,8 @@ impl<'c> Chooser<'c> {
 
         let required = metrics.into_iter().chain(per).map(|at| self.field(at));
         let covariates = covariates.into_iter().map(|at| self.field(at).into_covariate());
-        let mut numbers = Vec::from_iter(required.chain(covariates));
-        for (field, notation) in
-            numbers.iter_mut().zip(self.context.layout.iter().flat_map(|it| &it.notations))
-        {
-            field.notation = notation.clone();
-        }
-        Ok(Plan {
+        let numbers = Vec::from_iter(required.chain(covariates));
+        let mut plan = Plan {
             unit,
             count: count.map(|index| self.field(index)),
             rivals: self.rivals(),
@@ -93,7 +88,10 @@ impl<'c> Chooser<'c> {
             is_summary: false,
             takes_conditions: role != Role::Background,
             ..self.plain_plan(numbers, label, filters)
-        })
+        };
+        let shared = self.context.layout.iter().flat_map(|layout| &layout.notations);
+        plan.notations().zip(shared).for_each(|((_, own), shared)| *own = shared.clone());
+        Ok(plan)
     }
 
     fn plain_plan(&self, numbers: Vec<Field>, label: Option<Origin>, filters: Vec<Filter>) -> Plan {
@@ -124,12 +122,12 @@ impl<'c> Chooser<'c> {
                 Some(partition) => Origin::Constant(partition.value.clone()),
                 None => Origin::Column(column(&condition.column)?),
             };
-            Ok(Filter {
-                origin,
-                value: condition.value.clone(),
-                wanted: condition.wanted,
-                subject: words(&condition.column),
-            })
+            let notation = match (&condition.test, origin.column()) {
+                (Test::Within(_), Some(index)) => self.field(index).notation,
+                _ => Notation::of_programs(),
+            };
+            let subject = words(&condition.column);
+            Ok(Filter { origin, subject, test: condition.test.clone(), notation })
         };
         self.job.conditions().iter().map(filter).collect()
     }
@@ -180,10 +178,8 @@ impl<'c> Chooser<'c> {
                 None => fail!(Request, "a summary keeps no column {name:?}"; "{where} can name only its groups, as {by} does"),
             }
         })?;
-        let field = |name: &str| {
-            let notation = Notation::new(Some(Decimal::Point), Hints::default());
-            Ok(Field::new(self.require(name)?, name.into(), notation))
-        };
+        let field =
+            |name: &str| Ok(Field::new(self.require(name)?, name.into(), Notation::of_programs()));
         let figures = summary::FIGURES.into_iter().map(field).collect::<Result<_>>()?;
         Ok(self.plain_plan(figures, label, filters))
     }
@@ -299,11 +295,12 @@ impl<'c> Chooser<'c> {
         })
     }
 
-    /// A column that the `filters` go by is the last resort.
+    /// A column whose text the `filters` go by is the last resort. One with a bound may well be the values.
     fn only_numeric(&self, filters: &[Filter]) -> Result<usize> {
         let mut numeric = self.free(Content::Numbers);
-        let is_unfiltered =
-            |index: &usize| filters.iter().all(|it| it.origin.column() != Some(*index));
+        let is_unfiltered = |index: &usize| {
+            filters.iter().all(|it| it.is_bound() || it.origin.column() != Some(*index))
+        };
         if numeric.iter().any(is_unfiltered) {
             numeric.retain(is_unfiltered);
         }

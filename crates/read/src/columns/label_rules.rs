@@ -6,6 +6,7 @@ use foldhash::HashMap;
 
 use super::names::same_name;
 use crate::cells::number::means_missing;
+use crate::condition::Condition;
 use crate::error::{Error, ErrorKind, Result};
 use crate::job::Job;
 use crate::relabel::{Relabel, Replacement};
@@ -35,7 +36,7 @@ impl LabelRules {
         let target = |it: &Replacement| {
             (it.old.clone(), Target { new: it.new.clone(), is_used: false.into() })
         };
-        let wanted = job.conditions().iter().filter(|it| it.wanted).map(|it| &it.value);
+        let wanted = job.conditions().iter().filter_map(Condition::wanted);
         Self {
             targets: relabels.iter().flat_map(|it| &it.readings).map(target).collect(),
             relabels,

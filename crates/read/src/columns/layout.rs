@@ -11,6 +11,6 @@ pub struct Layout {
     pub names: Option<Vec<String>>,
     /// The name or position of the first column of values.
     pub metric: String,
-    /// For each of a plan's columns of numbers.
+    /// For each of a plan's own.
     pub notations: Vec<Notation>,
 }

@@ -7,6 +7,7 @@ use super::labels::Labels;
 use crate::cells::cell::Cell;
 use crate::cells::notation::Notation;
 use crate::cells::number::is_number;
+use crate::condition::Test;
 use crate::error::{Error, Result};
 use crate::options::{Missing, Totals};
 
@@ -63,6 +64,18 @@ impl Plan {
         columns.sort_unstable();
         columns.dedup();
         columns
+    }
+
+    /// How numbers are written in the columns that have them, with each column's index if it is in the file.
+    pub fn notations(&mut self) -> impl Iterator<Item = (Option<usize>, &mut Notation)> {
+        let bounded = self.filters.iter_mut().filter(|it| it.is_bound());
+        let bounded = bounded.map(|it| (it.origin.column(), &mut it.notation));
+        self.numbers.iter_mut().map(|field| (Some(field.index), &mut field.notation)).chain(bounded)
+    }
+
+    /// Whether the rule for missing values applies to a column.
+    pub fn is_amount(&self, column: Option<usize>) -> bool {
+        self.numbers.iter().any(|field| !field.is_covariate && Some(field.index) == column)
     }
 
     /// Whether a whole column can be taken at once, with no row to be judged by its other cells.
@@ -157,6 +170,13 @@ pub struct Filter {
     pub origin: Origin,
     /// The same for all the conditions on one column.
     pub subject: String,
-    pub value: String,
-    pub wanted: bool,
+    pub test: Test,
+    /// How its column writes numbers.
+    pub notation: Notation,
+}
+
+impl Filter {
+    pub fn is_bound(&self) -> bool {
+        matches!(self.test, Test::Within(_))
+    }
 }

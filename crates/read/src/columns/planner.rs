@@ -51,7 +51,7 @@ impl<'j> Planner<'j> {
         };
         if self.surveying {
             let plan = choose(header, context, &mut Vec::new())?;
-            self.learn(header, &plan);
+            self.learn(header, plan);
             return Ok(None);
         }
         if header.titles > 0 {
@@ -63,7 +63,7 @@ impl<'j> Planner<'j> {
         choose(header, context, notes).map(Some)
     }
 
-    fn learn(&mut self, header: &Header<'_>, plan: &Plan) {
+    fn learn(&mut self, header: &Header<'_>, mut plan: Plan) {
         if header.rows.is_empty() || plan.is_summary {
             return;
         }
@@ -71,10 +71,10 @@ impl<'j> Planner<'j> {
             separator: header.separator,
             names: header.names.clone(),
             metric: plan.numbers[0].name.clone(),
-            notations: plan.numbers.iter().map(|field| field.notation.clone()).collect(),
+            notations: plan.notations().map(|(_, notation)| notation.clone()).collect(),
         });
-        for (notation, field) in layout.notations.iter_mut().zip(&plan.numbers) {
-            notation.learn(header.column(field.index));
+        for (notation, (column, _)) in layout.notations.iter_mut().zip(plan.notations()) {
+            notation.learn(column.into_iter().flat_map(|index| header.column(index)));
         }
     }
 

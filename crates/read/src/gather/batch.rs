@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::conditions::Matches;
+use super::conditions::{Matches, Verdict};
 use super::identifiers::Identifiers;
 use super::levels::Levels;
 use super::passed::Passed;
@@ -145,9 +145,16 @@ impl Batch {
     /// A row's index into `labels`, if it meets the conditions and has its label and unit. Its unit is then added.
     #[inline(always)]
     fn admit(&mut self, plan: &Plan, cells: &[Cell<'_>]) -> Judged<Option<u32>> {
-        if !plan.filters.is_empty() && !self.matches.keeps(&plan.filters, cells) {
-            self.passed.filtered += 1;
-            return Ok(None);
+        if !plan.filters.is_empty() {
+            let tally = match self.matches.judge(plan, cells)? {
+                Verdict::Kept => None,
+                Verdict::LeftOut => Some(&mut self.passed.filtered),
+                Verdict::Unknown => Some(&mut self.passed.uncompared),
+            };
+            if let Some(tally) = tally {
+                *tally += 1;
+                return Ok(None);
+            }
         }
         let label = plan.label.as_ref().map(|origin| origin.cell(cells));
         let in_label = |error| Fault::new(plan.label.as_ref().and_then(Origin::column), error);

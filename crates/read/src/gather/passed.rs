@@ -7,6 +7,7 @@ pub struct Passed {
     pub totals: u64,
     pub headers: u64,
     pub filtered: u64,
+    pub uncompared: u64,
     pub unlabelled: u64,
     pub without_unit: u64,
 }
@@ -16,13 +17,14 @@ impl Passed {
         self.totals += other.totals;
         self.headers += other.headers;
         self.filtered += other.filtered;
+        self.uncompared += other.uncompared;
         self.unlabelled += other.unlabelled;
         self.without_unit += other.without_unit;
     }
 
     /// The rows of data among them.
     pub fn data(self) -> u64 {
-        self.filtered + self.unlabelled + self.without_unit
+        self.filtered + self.uncompared + self.unlabelled + self.without_unit
     }
 
     pub fn notes(self) -> impl Iterator<Item = Note> {
@@ -30,6 +32,7 @@ impl Passed {
             ("totals_dropped", "Totals rows left out", self.totals),
             ("repeated_headers", "Repeated headers passed over", self.headers),
             ("rows_filtered", "Rows left out by the conditions", self.filtered),
+            ("missing_compared", "Rows left out for want of a number to compare", self.uncompared),
             ("missing_labels", "Rows dropped for want of a label", self.unlabelled),
             ("missing_units", "Rows dropped for want of a unit", self.without_unit),
         ];

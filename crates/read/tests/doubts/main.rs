@@ -1,5 +1,6 @@
 //! Cells and rows that are easy to read wrongly, in each format that can hold them.
 
+mod conditions;
 mod identifiers;
 mod json_lines;
 mod labels;

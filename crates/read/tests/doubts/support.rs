@@ -55,6 +55,11 @@ impl Reading {
         self
     }
 
+    pub fn only(mut self, condition: &str) -> Self {
+        self.options.conditions.push(condition.parse().unwrap());
+        self
+    }
+
     pub fn read(&self, source: Source<'_>) -> Result<Table, Error> {
         Reader::new(self.options.clone()).read(source, &self.request)
     }
