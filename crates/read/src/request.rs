@@ -13,7 +13,7 @@ pub struct Request {
     pub control: Option<String>,
     /// The column of identifiers, such as users', whose rows are summed into one.
     pub unit: Option<String>,
-    /// The denominator of a ratio. It is summed within a unit, as the values are.
+    /// The denominator of a ratio. It is summed within a unit, as the values are, and must not then be negative.
     pub per: Option<String>,
     /// A number or a category that goes with each value. A unit's rows must agree on it. It may be missing.
     pub covariate: Option<String>,

@@ -171,6 +171,11 @@ pub fn is_number(cell: Cell<'_>) -> bool {
         && (text.parse::<f64>().is_ok() || is_amount(Written::new(&text)))
 }
 
+/// As [`has_nan`].
+pub fn has_negative(values: &[f64]) -> bool {
+    values.iter().fold(false, |found, &value| found | (value < 0.0))
+}
+
 /// With no early exit, the loop runs on vectors.
 pub fn has_nan(values: &[f64]) -> bool {
     values.iter().fold(false, |found, value| found | value.is_nan())

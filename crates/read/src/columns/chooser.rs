@@ -81,6 +81,7 @@ impl<'c> Chooser<'c> {
         let covariates = covariates.into_iter().map(|at| self.field(at).into_covariate());
         let numbers = Vec::from_iter(required.chain(covariates));
         let mut plan = Plan {
+            exposure: per.map(|_| request.metrics()),
             unit,
             count: count.map(|index| self.field(index)),
             rivals: self.rivals(),
@@ -97,6 +98,7 @@ impl<'c> Chooser<'c> {
     fn plain_plan(&self, numbers: Vec<Field>, label: Option<Origin>, filters: Vec<Filter>) -> Plan {
         Plan {
             numbers,
+            exposure: None,
             label,
             labels: Arc::clone(self.context.labels),
             unit: None,

@@ -14,6 +14,8 @@ use crate::options::{Missing, Totals};
 pub struct Plan {
     /// The metrics, then any denominator, then any covariates; or the figures of a summary's bins.
     pub numbers: Vec<Field>,
+    /// The denominator's index among those.
+    pub exposure: Option<usize>,
     pub label: Option<Origin>,
     pub labels: Arc<Labels>,
     pub unit: Option<usize>,
@@ -71,6 +73,11 @@ impl Plan {
         let bounded = self.filters.iter_mut().filter(|it| it.is_bound());
         let bounded = bounded.map(|it| (it.origin.column(), &mut it.notation));
         self.numbers.iter_mut().map(|field| (Some(field.index), &mut field.notation)).chain(bounded)
+    }
+
+    /// The index among the numbers of a column in which no row may be negative.
+    pub fn never_negative(&self) -> Option<usize> {
+        self.exposure.filter(|_| self.unit.is_none())
     }
 
     /// Whether the rule for missing values applies to a column.

@@ -4,7 +4,7 @@ use std::borrow::Cow;
 use std::sync::Arc;
 
 use crate::cells::cell::{Cell, Owned, Width};
-use crate::cells::number::has_nan;
+use crate::cells::number::{has_nan, has_negative};
 use crate::columns::plan::{Field, Origin, Plan};
 use crate::error::Result;
 use crate::gather::batch::{Batch, Lines};
@@ -157,6 +157,9 @@ impl Rows<'_> {
                     .map(self.count, |row, cell| levels.read(cell, self.first + row as u64).ok())?,
                 None => values.numbers(field, self.count)?,
             };
+            if plan.never_negative() == Some(at) && has_negative(&numbers) {
+                return None;
+            }
             if !field.is_covariate && has_nan(&numbers) {
                 let row = numbers.iter().position(|number| number.is_nan())?;
                 batch.note_missing(plan, field, self.first + row as u64, values.cell(row));

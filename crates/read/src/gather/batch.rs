@@ -3,6 +3,7 @@
 use std::ops::Range;
 
 use super::conditions::{Matches, Verdict};
+use super::exposure::negative_row;
 use super::identifiers::Identifiers;
 use super::levels::Levels;
 use super::passed::Passed;
@@ -135,11 +136,25 @@ impl Batch {
             let count = read_count(field, cells[field.index]);
             self.counts.push(count.map_err(|error| fault(field.index, error))?);
         }
+        if let Some(column) = plan.never_negative()
+            && let Some(&exposure) = self.numbers[column].last().filter(|&&it| it < 0.0)
+            && !self.drops_last_row(plan, column)
+        {
+            return Err(negative_row(&plan.numbers[column], exposure));
+        }
         if plan.unit.is_some() {
             self.unit_lines.push(line);
         }
         self.end_rows(&[group], line);
         Ok(())
+    }
+
+    /// Whether the latest row occurs no times, or is to be dropped from each of the first `metrics`.
+    #[cold]
+    fn drops_last_row(&self, plan: &Plan, metrics: usize) -> bool {
+        let is_missing = |values: &Vec<f64>| values.last().is_some_and(|value| value.is_nan());
+        self.counts.last() == Some(&0)
+            || plan.missing == Missing::Drop && self.numbers[..metrics].iter().all(is_missing)
     }
 
     /// A row's index into `labels`, if it meets the conditions and has its label and unit. Its unit is then added.

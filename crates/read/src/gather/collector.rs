@@ -242,7 +242,8 @@ impl<'j> Collector<'j> {
                     .for_each(|(column, &number)| column[row] = number);
             }
         }
-        let mixing = self.units.add(plan, &mut batch, &groups, &self.covariates)?;
+        let in_part = |place: &str| self.file.in_part(place);
+        let mixing = self.units.add(plan, &mut batch, &groups, &self.covariates, in_part)?;
         if let Some(Mixing { identifier, groups, line }) =
             mixing.filter(|_| self.first_mixed.is_none())
         {

@@ -5,6 +5,7 @@ pub mod collector;
 mod conditions;
 mod covariates;
 mod ends;
+mod exposure;
 pub mod grid_rows;
 mod groups;
 mod identifiers;

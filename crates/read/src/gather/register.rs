@@ -111,6 +111,18 @@ impl Register {
         units
     }
 
+    /// A unit's identifier, found by a search of them all.
+    pub fn identifier(&self, unit: usize) -> String {
+        let key = |table: &Table| Some(table.slots.iter().find(|it| it.unit as usize == unit)?.key);
+        let text = |start: u64| self.letters[start as usize..].split(|&byte| byte == 0xff).next();
+        match key(&self.numbers) {
+            Some(number) => (number as i64).to_string(),
+            None => {
+                String::from_utf8_lossy(key(&self.texts).and_then(text).unwrap_or_default()).into()
+            }
+        }
+    }
+
     #[inline(always)]
     fn hash(&self, identifier: Identifier<'_>) -> u32 {
         let hash = match identifier {

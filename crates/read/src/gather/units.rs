@@ -2,9 +2,11 @@
 
 use super::batch::Batch;
 use super::covariates::Covariates;
+use super::exposure::Returns;
 use super::refusals::Fault;
 use super::register::Register;
 use super::spacing::Spacing;
+use crate::cells::number::has_negative;
 use crate::columns::plan::Plan;
 use crate::error::{Result, fail, failure};
 use crate::limits::MAX_UNITS;
@@ -32,6 +34,7 @@ pub struct Units {
     /// How many units are in several groups.
     pub mixed: u64,
     pub spacing: Spacing,
+    returns: Returns,
 }
 
 impl Units {
@@ -45,6 +48,7 @@ impl Units {
             totals,
             mixed: 0,
             spacing: Spacing::default(),
+            returns: Returns::default(),
         }
     }
 
@@ -57,6 +61,7 @@ impl Units {
         batch: &mut Batch,
         groups: &[u32],
         covariates: &Covariates,
+        in_part: impl Fn(&str) -> String,
     ) -> Result<Option<Mixing>> {
         if self.groups.len() + batch.len() > MAX_UNITS {
             fail!(Limit, "there are more units than the limit of {MAX_UNITS}"; "sum them in a database");
@@ -64,6 +69,12 @@ impl Units {
         self.spacing.add(&batch.units.spacing);
         let units = self.register.units(&batch.units, batch.len());
         let mixing = self.place(batch, &units, groups);
+        if let Some(column) = plan.exposure.filter(|&column| has_negative(&batch.numbers[column])) {
+            let negative = batch.numbers[column].iter().enumerate().filter(|(_, it)| **it < 0.0);
+            let rows =
+                negative.map(|(row, &exposure)| (units[row], exposure, batch.unit_line(row)));
+            self.returns.add(plan, &plan.numbers[column], rows, in_part);
+        }
         for (column, (totals, values)) in self.totals.iter_mut().zip(&batch.numbers).enumerate() {
             totals.resize(self.groups.len(), f64::NAN);
             if column < self.summed {
@@ -115,7 +126,13 @@ impl Units {
     }
 
     /// Calls `add(group, numbers)` for each unit that is in one group.
-    pub fn finish(self, mut add: impl FnMut(usize, &[f64]) -> Result<()>) -> Result<()> {
+    pub fn finish(mut self, mut add: impl FnMut(usize, &[f64]) -> Result<()>) -> Result<()> {
+        // A denominator is the last column to be summed.
+        self.returns.settle(
+            &mut self.totals[self.summed - 1],
+            |unit| self.groups[unit] != MIXED,
+            |unit| quoted(&self.register.identifier(unit)),
+        )?;
         drop(self.register);
         let mut numbers = vec![0.0; self.totals.len()];
         for (unit, &group) in self.groups.iter().enumerate().filter(|&(_, &group)| group != MIXED) {

@@ -1,4 +1,4 @@
-use meanest_read::Source;
+use meanest_read::{Missing, Source};
 
 use crate::support::*;
 
@@ -76,4 +76,36 @@ fn a_unit_with_two_covariates_is_refused_for_each_row() {
     reading.request.covariate = Some("x".into());
     let rows = "u,x,v\na,1,1\na,2,1\nb,3,1\nb,4,1\n";
     reading.fails(file(rows), &["line 3, column \"x\"", "\"a\"", "1 more row"]);
+}
+
+fn per_x() -> Reading {
+    let mut reading = Reading::new();
+    reading.request.per = Some("x".into());
+    reading
+}
+
+#[test]
+fn a_negative_exposure_is_refused_until_it_is_left_out() {
+    let rows: &[&[&str]] = &[&["1", "100"], &["2", "-6"], &["4", "90"], &["8", "-1"]];
+    assert_refused(&per_x(), rows, &["-6 is negative", "`where = x>0`", "`unit`", "1 more row"]);
+    for (source, _) in formats(&["v", "x"], rows) {
+        per_x().only("x>0").gives(source, &[("all", 2, 5.0)]);
+    }
+    let mut dropping = per_x();
+    dropping.options.missing = Missing::Drop;
+    dropping.gives(file("v,x\n1,100\n,-6\n"), &[("all", 1, 1.0)]);
+}
+
+#[test]
+fn exposures_are_netted_within_a_unit() {
+    let reading = per_x().unit("u");
+    // In floats, 0.3 - 0.1 - 0.2 is below zero.
+    let rows = "u,v,x\na,1,100\na,2,-6\nb,0,0.3\nb,0,-0.1\nb,0,-0.2\n";
+    let table = reading.gives(file(rows), &[("all", 2, 3.0)]);
+    let exposures = table.metrics[0].groups[0].denominator.as_ref().unwrap();
+    assert_eq!((exposures.min(), exposures.max()), (0.0, 94.0));
+    reading.fails(
+        file(format!("{rows}c,0,1\nc,0,-3\n7,0,-1\n")),
+        &["data: line 8, column \"x\"", "\"c\" sum to -2", "`where = x>0`", "1 more unit"],
+    );
 }

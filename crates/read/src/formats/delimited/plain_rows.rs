@@ -2,7 +2,7 @@
 //! Any other line is handed to the general reader, so the two always agree.
 
 use super::grid::{Grid, NO_LABEL};
-use crate::cells::number::has_nan;
+use crate::cells::number::{has_nan, has_negative};
 use crate::columns::plan::{Field, Origin, Plan};
 use crate::error::Result;
 use crate::gather::batch::Batch;
@@ -32,7 +32,10 @@ pub fn read(
         Some(levels) => level_indices(&grid, field.index, levels),
         None => grid.numbers(field.index),
     };
-    let columns = Vec::from_iter(plan.numbers.iter().zip(&mut batch.levels).map(column));
+    let mut columns = Vec::from_iter(plan.numbers.iter().zip(&mut batch.levels).map(column));
+    if let Some(at) = plan.never_negative().filter(|&at| has_negative(&columns[at])) {
+        columns[at].iter_mut().filter(|value| **value < 0.0).for_each(|value| *value = f64::NAN);
+    }
     let mut index_of = |cell| batch.label(plan, cell).ok().flatten().unwrap_or(NO_LABEL);
     let groups = match &plan.label {
         Some(Origin::Column(index)) => grid.labels(*index, index_of),
