@@ -3,6 +3,7 @@
 use super::layout::Layout;
 use super::names::same_name;
 use crate::cells::cell::{Cell, Row};
+use crate::cells::flaw::Flaw;
 use crate::cells::notation::Hints;
 use crate::cells::number::{is_missing, is_number};
 use crate::error::{Result, fail};
@@ -45,7 +46,10 @@ pub fn is_numeric(rows: &[Row<'_>], column: usize) -> bool {
     let cells = rows.iter().filter_map(|row| row.cells.get(column));
     let present: Vec<Cell<'_>> =
         cells.copied().filter(|&cell| !is_missing(cell)).take(DEPTH).collect();
-    let numbers = present.iter().filter(|&&cell| is_number(cell)).count();
+    // A column of formulas is refused when it is chosen, which is better than to choose another in silence.
+    let is_meant_as_number =
+        |&&cell: &&Cell<'_>| is_number(cell) || cell == Cell::Flawed(Flaw::Uncomputed);
+    let numbers = present.iter().filter(is_meant_as_number).count();
     numbers > 0 && 2 * numbers >= present.len()
 }
 

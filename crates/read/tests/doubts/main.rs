@@ -8,3 +8,4 @@ mod refusals;
 mod support;
 mod text;
 mod typed;
+mod workbooks;

@@ -1,11 +1,13 @@
 //! Excel workbooks.
 
+mod placeholders;
 mod sheet;
 
 use std::io::Cursor;
 
 use calamine::{Reader, Xlsx};
 
+use self::placeholders::may_have_placeholders;
 use self::sheet::Sheet;
 use crate::columns::header::{Header, is_numeric};
 use crate::columns::names::find_name;
@@ -20,13 +22,15 @@ const DAMAGED: &str =
     "it is not a whole xlsx workbook; it may be truncated, or another kind of zip file";
 
 pub fn read(bytes: Vec<u8>, collector: &mut Collector<'_>) -> Result<()> {
+    let doubts_zeros = may_have_placeholders(&bytes).or_damaged(DAMAGED)?;
     let (mut workbook, job) = (Xlsx::new(Cursor::new(bytes)).or_damaged(DAMAGED)?, collector.job);
     let (as_groups, wanted) = match &collector.planner.grouping {
         Grouping::Sheets(names) => (true, names.clone()),
         _ => (false, Vec::from_iter(job.options.sheet.clone())),
     };
     let names = chosen_sheets(workbook.sheet_names(), &wanted)?;
-    let sheets = names.iter().map(|name| Sheet::read(&mut workbook, name).or_damaged(DAMAGED));
+    let sheets =
+        names.iter().map(|name| Sheet::read(&mut workbook, name, doubts_zeros).or_damaged(DAMAGED));
     let sheets = sheets.collect::<Result<Vec<_>>>()?;
     let mut tables = Vec::new();
     for (name, sheet) in names.iter().zip(&sheets) {

@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 use std::io::Cursor;
 
-use calamine::{DataRef, ExcelDateTime, Xlsx, XlsxError};
+use calamine::{DataRef, ExcelDateTime, Xlsx, XlsxCellFormula, XlsxError};
 use chrono::NaiveDate;
 
 use crate::cells::cell::{Cell, Owned, Row};
@@ -22,7 +22,12 @@ pub type Workbook = Xlsx<Cursor<Vec<u8>>>;
 pub struct Sheet(BTreeMap<(u32, u32), Owned>);
 
 impl Sheet {
-    pub fn read(workbook: &mut Workbook, name: &str) -> std::result::Result<Self, XlsxError> {
+    /// If it `doubts_zeros`, a formula's 0 is no value.
+    pub fn read(
+        workbook: &mut Workbook,
+        name: &str,
+        doubts_zeros: bool,
+    ) -> std::result::Result<Self, XlsxError> {
         let mut reader = match workbook.worksheet_cells_reader(name) {
             Err(XlsxError::NotAWorksheet(_)) => return Ok(Self::default()),
             reader => reader?,
@@ -30,23 +35,23 @@ impl Sheet {
         let formats = reader.styles().iter().map(|style| style.number_format.as_ref());
         let currencies =
             Vec::from_iter(formats.map(|format| Currency::of_format(&format?.format_code)));
-        let (mut cells, mut empty) = (Vec::new(), foldhash::HashSet::default());
+        let (mut cells, mut has_empty) = (Vec::new(), false);
         while let Some((cell, style)) = reader.next_cell_with_style_id()? {
             let value = owned(cell.get_value(), currencies.get(style).copied().flatten());
             if matches!(cell.get_value(), DataRef::Empty) {
-                empty.insert(cell.get_position());
+                has_empty = true;
             } else if !value.cell().is_blank() {
                 cells.push((cell.get_position(), value));
             }
         }
         drop(reader);
         let mut sheet = Self(cells.into_iter().collect());
-        if !empty.is_empty() {
+        if doubts_zeros || has_empty {
             let mut reader = workbook.worksheet_cells_reader(name)?;
-            while let Some(formula) = reader.next_formula()? {
-                if !formula.get_value().is_empty() && empty.contains(&formula.get_position()) {
+            while let Some(cell) = reader.next_cell_with_formula()? {
+                if is_uncomputed(&cell, doubts_zeros) {
                     sheet.0.insert(
-                        formula.get_position(),
+                        cell.pos,
                         Owned::Other(Cell::Flawed(Flaw::Uncomputed)),
                     );
                 }
@@ -99,6 +104,16 @@ impl Sheet {
         }
         Ok(rows)
     }
+}
+
+fn is_uncomputed(cell: &XlsxCellFormula<'_>, doubts_zeros: bool) -> bool {
+    let has_no_value = match &cell.value {
+        DataRef::Empty => true,
+        DataRef::Float(number) => doubts_zeros && *number == 0.0,
+        DataRef::DateTime(time) => doubts_zeros && time.as_f64() == 0.0,
+        _ => false,
+    };
+    has_no_value && cell.formula.as_ref().is_some_and(|formula| !formula.is_empty())
 }
 
 fn owned(value: &DataRef<'_>, currency: Option<Currency>) -> Owned {

@@ -1,0 +1,39 @@
+use meanest_read::{Request, Source};
+use rust_xlsxwriter::{Formula, Workbook, Worksheet, XlsxError};
+
+use crate::support::*;
+
+fn workbook(
+    fill: impl FnOnce(&mut Worksheet) -> Result<&mut Worksheet, XlsxError>,
+) -> Source<'static> {
+    let mut workbook = Workbook::new();
+    fill(workbook.add_worksheet()).unwrap();
+    file(workbook.save_to_buffer().unwrap())
+}
+
+/// This writer, like XlsxWriter, stores 0 for a formula unless it is given the result.
+fn ending_in(formula: Formula) -> Source<'static> {
+    workbook(|sheet| {
+        let sheet = sheet.write_row(0, 0, ["id", "v"])?.write_column(1, 0, [1, 2, 3])?;
+        sheet.write(1, 1, 0)?.write(2, 1, 7)?.write(3, 1, formula)
+    })
+}
+
+#[test]
+fn the_zero_that_stands_in_for_a_formulas_value_is_not_data() {
+    let formula = || Formula::new("5000*1.19");
+    Reading::new()
+        .fails(ending_in(formula()), &["row 4, column \"v\"", "no stored value", "No other"]);
+    Reading::of("id").gives(ending_in(formula()), &[("all", 3, 6.0)]);
+    Reading::new().gives(ending_in(formula().set_result("5950")), &[("all", 3, 5957.0)]);
+}
+
+#[test]
+fn a_column_of_formulas_is_not_passed_over_for_another() {
+    let source = workbook(|sheet| {
+        let sheet = sheet.write_row(0, 0, ["id", "v"])?.write_column(1, 0, [1, 2])?;
+        sheet.write_array_formula(1, 1, 2, 1, "A2:A3*2")
+    });
+    let guessing = Reading { request: Request::default(), ..Reading::new() };
+    guessing.fails(source, &["several columns hold numbers"]);
+}
