@@ -58,7 +58,7 @@ struct Chooser<'c> {
 
 impl<'c> Chooser<'c> {
     fn new(header: &'c Header<'c>, context: Context<'c>, notes: &'c mut Vec<Note>) -> Self {
-        let numbered = || (1..=header.width).map(|position| position.to_string()).collect();
+        let numbered = || header.positions.iter().map(usize::to_string).collect();
         let names = header.names.clone().unwrap_or_else(numbered);
         Self { header, job: context.job, context, names, taken: Vec::new(), notes }
     }
@@ -236,8 +236,17 @@ impl<'c> Chooser<'c> {
 
     /// A column by name, or by its position from 1.
     fn find(&self, name: &str) -> Result<Option<usize>> {
-        let position = name.parse::<usize>().ok().filter(|n| (1..=self.names.len()).contains(n));
-        Ok(find_name(self.names.iter().map(String::as_str), name)?.or(position.map(|n| n - 1)))
+        let named = find_name(self.names.iter().map(String::as_str), name)?;
+        let (None, Ok(position)) = (named, name.parse::<usize>()) else { return Ok(named) };
+        let is_there = |&index: &usize| self.header.positions.get(index) == Some(&position);
+        match Vec::from_iter((0..self.names.len()).filter(is_there))[..] {
+            [] => Ok(None),
+            [only] => Ok(Some(only)),
+            ref several => {
+                let fields = text::list(several.iter().map(|&at| self.names[at].as_str()));
+                fail!(Ambiguous, "column {position} has several fields: {fields}"; "name one")
+            }
+        }
     }
 
     fn require(&self, name: &str) -> Result<usize> {
@@ -248,7 +257,7 @@ impl<'c> Chooser<'c> {
                 fail!(Request, "there is no column {name:?}; the columns are {columns}")
             }
             None => {
-                let last = self.names.len();
+                let last = self.header.positions.last().unwrap_or(&0);
                 let cause = format!(
                     "there is no header to find {name:?} in; give its position from 1 to {last}"
                 );
@@ -263,8 +272,10 @@ impl<'c> Chooser<'c> {
             && self.find(name)?.is_none()
             && let [only] = self.free(content)[..]
         {
-            let text =
-                format!("A file has no header, so its column {} was taken for {name:?}.", only + 1);
+            let text = format!(
+                "A file has no header, so its column {} was taken for {name:?}.",
+                self.names[only]
+            );
             self.notes.push(Note::new("no_header", text));
             return Ok(only);
         }

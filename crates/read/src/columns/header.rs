@@ -23,6 +23,9 @@ pub struct Header<'a> {
     /// `None` if the file has no header.
     pub names: Option<Vec<String>>,
     pub width: usize,
+    /// Each column's position from 1, as people count them: the fields of an object share one, and a sheet's empty
+    /// column has one.
+    pub positions: Vec<usize>,
     pub rows: Vec<Row<'a>>,
     /// What a row is called in messages.
     pub place: &'static str,
@@ -58,6 +61,7 @@ impl<'a> Header<'a> {
     pub fn named(names: Vec<String>, rows: Vec<Row<'a>>, place: &'static str) -> Self {
         Self {
             width: names.len(),
+            positions: (1..=names.len()).collect(),
             names: Some(names),
             rows,
             place,
@@ -101,7 +105,17 @@ impl<'a> Header<'a> {
         let names =
             names.or_else(|| layout?.names.clone().filter(|names| names.len() == data_width));
         let width = names.as_ref().map_or(data_width, Vec::len);
-        Ok(Self { names, width, rows, place, separator: None, hints: Hints::default(), titles })
+        let positions = (1..=width).collect();
+        Ok(Self {
+            names,
+            width,
+            positions,
+            rows,
+            place,
+            separator: None,
+            hints: Hints::default(),
+            titles,
+        })
     }
 }
 

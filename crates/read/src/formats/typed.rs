@@ -33,6 +33,8 @@ pub enum Values<'v> {
         ends: Vec<usize>,
     },
     Cells(Vec<Owned>),
+    /// The same in every row.
+    Constant(Cell<'static>),
 }
 
 impl Values<'_> {
@@ -52,6 +54,7 @@ impl Values<'_> {
                 Cell::Text(&bytes[row.checked_sub(1).map_or(0, |before| ends[before])..ends[row]])
             }
             Self::Cells(cells) => cells[row].cell(),
+            Self::Constant(cell) => *cell,
         }
     }
 

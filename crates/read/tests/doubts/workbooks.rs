@@ -37,3 +37,11 @@ fn a_column_of_formulas_is_not_passed_over_for_another() {
     let guessing = Reading { request: Request::default(), ..Reading::new() };
     guessing.fails(source, &["several columns hold numbers"]);
 }
+
+#[test]
+fn an_empty_column_within_a_table_has_a_position() {
+    let source = workbook(|sheet| {
+        sheet.write_column(0, 0, [1, 2])?.write_column(0, 2, [10, 20])?.write_column(0, 3, [5, 6])
+    });
+    Reading::of("3").gives(source, &[("all", 2, 30.0)]);
+}

@@ -92,15 +92,29 @@ impl Keys {
         }
     }
 
+    /// See [`Header::positions`](crate::columns::header::Header::positions). An awaited column has none.
+    pub fn positions(&self) -> Vec<usize> {
+        let mut outermost = HashMap::default();
+        let position = |name| {
+            let next = outermost.len() + 1;
+            *outermost.entry(self.objects_around(name).next().unwrap_or(name)).or_insert(next)
+        };
+        self.names[..self.indices.len()].iter().map(String::as_str).map(position).collect()
+    }
+
+    /// The paths of the objects that hold the column `name`, from the outermost.
+    fn objects_around<'n>(&self, name: &'n str) -> impl Iterator<Item = &'n str> {
+        let paths = name.match_indices('.').map(|(at, _)| &name[..at]);
+        paths.filter(|path| self.objects.contains(*path))
+    }
+
     /// From now on, decodes only the columns that `plan` needs.
     pub fn keep_only(&mut self, plan: &Plan) {
         self.used.fill(false);
         for index in plan.columns() {
             self.used[index] = true;
-            let name = &self.names[index];
-            let around = name.match_indices('.').map(|(at, _)| &name[..at]);
-            let holders = around.filter(|path| self.objects.contains(*path));
-            self.holders.extend(holders.map(|path| (path.into(), index)));
+            let holders = Vec::from_iter(self.objects_around(&self.names[index]));
+            self.holders.extend(holders.into_iter().map(|path| (path.into(), index)));
         }
     }
 

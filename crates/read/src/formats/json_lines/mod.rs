@@ -61,6 +61,7 @@ pub fn read(mut blocks: Blocks<'_>, collector: &mut Collector<'_>) -> Result<()>
         .iter()
         .map(|(line, values)| Row { line: *line, cells: values.iter().map(Value::cell).collect() });
     let header = Header::named(keys.names.clone(), rows.collect(), "line");
+    let header = Header { positions: keys.positions(), ..header };
     let Some(plan) = collector.plan(&header)? else { return Ok(()) };
     keys.keep_only(&plan);
 

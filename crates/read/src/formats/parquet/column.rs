@@ -8,6 +8,7 @@ use parquet::file::reader::RowGroupReader;
 use super::dictionary::{Coded, coded};
 use super::meaning::{Meaning, decimal_value, narrow};
 use crate::cells::cell::{Cell, Owned, Width};
+use crate::cells::flaw::Flaw;
 use crate::cells::time::{self, DAY};
 use crate::error::{OrDamaged, Result, fail};
 use crate::formats::typed::Values;
@@ -30,7 +31,13 @@ enum Reader {
     Typed(Box<ColumnReader>),
 }
 
-pub struct Chunk {
+pub enum Chunk {
+    Stored(Stored),
+    /// It is not decoded.
+    Flawed(Flaw),
+}
+
+pub struct Stored {
     reader: Reader,
     meaning: Meaning,
     purpose: Purpose,
@@ -122,11 +129,21 @@ impl Chunk {
             Some(coded) => Reader::Coded(Box::new(coded)),
             None => Reader::Typed(Box::new(group.get_column_reader(index).or_damaged(DAMAGED)?)),
         };
-        Ok(Self { reader, meaning: Meaning::of(column), purpose, present: column.max_def_level() })
+        let (meaning, present) = (Meaning::of(column), column.max_def_level());
+        Ok(Self::Stored(Stored { reader, meaning, purpose, present }))
     }
 
     /// Exactly this many more rows.
     pub fn read(&mut self, rows: usize) -> Result<Values<'static>> {
+        match self {
+            Self::Stored(stored) => stored.read(rows),
+            Self::Flawed(flaw) => Ok(Values::Constant(Cell::Flawed(*flaw))),
+        }
+    }
+}
+
+impl Stored {
+    fn read(&mut self, rows: usize) -> Result<Values<'static>> {
         let Self { meaning, purpose, present, .. } = *self;
         let reader = match &mut self.reader {
             Reader::Typed(reader) => reader,

@@ -3,6 +3,7 @@
 mod column;
 mod dictionary;
 mod meaning;
+mod schema;
 mod shared_file;
 
 use std::collections::VecDeque;
@@ -11,10 +12,12 @@ use std::sync::{Arc, Mutex, PoisonError};
 use parquet::file::reader::{ChunkReader, FileReader, SerializedFileReader};
 
 use self::column::{Chunk, DAMAGED, Purpose};
+use self::schema::Column;
 pub use self::shared_file::SharedFile;
 use super::pipeline;
 use super::typed::{BATCH, Rows};
 use crate::cells::cell::Row;
+use crate::cells::flaw::Flaw;
 use crate::columns::header::Header;
 use crate::columns::plan::Plan;
 use crate::error::{OrDamaged, Result, fail};
@@ -44,8 +47,7 @@ pub fn column_names(file: std::fs::File) -> Result<Vec<String>> {
 
 struct Parquet<R: ChunkReader> {
     file: SerializedFileReader<R>,
-    /// The columns with one value to a row: not lists or maps.
-    flat: Vec<usize>,
+    columns: Vec<Column>,
 }
 
 /// What is left of one row group.
@@ -98,14 +100,11 @@ pub fn read(
 impl<R: ChunkReader + 'static> Parquet<R> {
     fn open(data: R) -> Result<Self> {
         let file = SerializedFileReader::new(data).or_damaged(DAMAGED)?;
-        let schema = file.metadata().file_metadata().schema_descr();
-        let flat = Vec::from_iter(
-            (0..schema.num_columns()).filter(|&at| schema.column(at).max_rep_level() == 0),
-        );
-        if flat.is_empty() {
+        let columns = schema::columns(file.metadata().file_metadata().schema_descr());
+        if columns.iter().all(|column| column.leaf.is_none()) {
             fail!(Unsupported, "every column is a list or a map"; "flatten the one that holds the values");
         }
-        Ok(Self { file, flat })
+        Ok(Self { file, columns })
     }
 
     /// Those that have rows.
@@ -125,16 +124,12 @@ impl<R: ChunkReader + 'static> Parquet<R> {
     }
 
     fn chunk(&self, group: usize, column: usize, purpose: Purpose) -> Result<Chunk> {
-        Chunk::open(
-            &*self.file.get_row_group(group).or_damaged(DAMAGED)?,
-            self.flat[column],
-            purpose,
-        )
+        let Some(leaf) = self.columns[column].leaf else { return Ok(Chunk::Flawed(Flaw::List)) };
+        Chunk::open(&*self.file.get_row_group(group).or_damaged(DAMAGED)?, leaf, purpose)
     }
 
     fn plan(&self, first: &RowGroup, collector: &mut Collector<'_>) -> Result<Option<Plan>> {
-        let schema = self.file.metadata().file_metadata().schema_descr();
-        let names = Vec::from_iter(self.flat.iter().map(|&at| schema.column(at).path().string()));
+        let names = Vec::from_iter(self.columns.iter().map(|column| column.name.clone()));
         let count = first.left.min(PREVIEW);
         let start = |column: usize| self.chunk(first.index, column, Purpose::Preview)?.read(count);
         let preview = (0..names.len()).map(start).collect::<Result<Vec<_>>>()?;
@@ -142,7 +137,9 @@ impl<R: ChunkReader + 'static> Parquet<R> {
             line: row as u64 + 1,
             cells: preview.iter().map(|values| values.cell(row)).collect(),
         };
-        collector.plan(&Header::named(names, (0..count).map(row).collect(), "row"))
+        let header = Header::named(names, (0..count).map(row).collect(), "row");
+        let positions = self.columns.iter().map(|column| column.position).collect();
+        collector.plan(&Header { positions, ..header })
     }
 
     /// The group's next [`TASK`] rows.

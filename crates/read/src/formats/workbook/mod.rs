@@ -35,6 +35,7 @@ pub fn read(bytes: Vec<u8>, collector: &mut Collector<'_>) -> Result<()> {
     let mut tables = Vec::new();
     for (name, sheet) in names.iter().zip(&sheets) {
         let header = Header::find(sheet.rows()?, job, collector.planner.layout.as_ref(), "row")?;
+        let header = Header { positions: sheet.positions(), ..header };
         let has_numbers = (0..header.width).any(|column| is_numeric(&header.rows, column));
         if has_numbers || !sheet.is_empty() && (names.len() == 1 || !wanted.is_empty()) {
             tables.push((name.as_str(), header));

@@ -82,11 +82,23 @@ impl Sheet {
         self.0.is_empty()
     }
 
-    /// The rows from the first used to the last, over the columns in use. A blank row has no cells.
-    pub fn rows(&self) -> Result<Vec<Row<'_>>> {
+    /// The columns in use, in order.
+    fn columns(&self) -> Vec<u32> {
         let mut columns = Vec::from_iter(self.0.keys().map(|&(_, column)| column));
         columns.sort_unstable();
         columns.dedup();
+        columns
+    }
+
+    /// The position of each column in use, where the first is 1.
+    pub fn positions(&self) -> Vec<usize> {
+        let columns = self.columns();
+        columns.iter().map(|column| (column - columns[0]) as usize + 1).collect()
+    }
+
+    /// The rows from the first used to the last, over the columns in use. A blank row has no cells.
+    pub fn rows(&self) -> Result<Vec<Row<'_>>> {
+        let columns = self.columns();
         let (mut rows, mut cells) = (Vec::<Row<'_>>::new(), 0);
         for (&(row, column), value) in &self.0 {
             let line = u64::from(row) + 1;
