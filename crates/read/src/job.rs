@@ -28,4 +28,17 @@ impl<'j> Job<'j> {
     pub fn conditions(&self) -> &'j [Condition] {
         if self.role == Role::Background { &[] } else { &self.options.conditions }
     }
+
+    /// The names or positions of all the columns that are asked for.
+    pub fn names(&self) -> impl Iterator<Item = &'j str> + use<'j> {
+        let Request { columns, by, unit, per, .. } = self.request;
+        let filtered = self.conditions().iter().map(|condition| &condition.column);
+        let others = [by, unit, per, &self.options.count_column].into_iter().flatten();
+        columns
+            .iter()
+            .chain(others)
+            .chain(filtered)
+            .map(String::as_str)
+            .chain(self.request.covariates())
+    }
 }

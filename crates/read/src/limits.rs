@@ -2,6 +2,7 @@
 
 /// The longest line, with any line breaks inside quotes.
 pub const MAX_LINE: usize = 8 << 20;
+/// Of a label, a category or an identifier.
 pub const MAX_LABEL: usize = 4096;
 pub const MAX_GROUPS: usize = 100_000;
 /// Of one covariate. Countries and regions fit, and users and postcodes do not.

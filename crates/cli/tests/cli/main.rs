@@ -9,6 +9,7 @@ mod docs;
 mod estimate;
 mod formats;
 mod holdout;
+mod memory;
 mod misreads;
 mod outputs;
 mod portfolio;

@@ -1,6 +1,7 @@
 //! Why a cell is neither a number nor a label.
 
-use crate::error::{Error, ErrorKind};
+use crate::error::{Error, ErrorKind, failure};
+use crate::limits::MAX_LABEL;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Flaw {
@@ -10,6 +11,8 @@ pub enum Flaw {
     Object,
     /// It is a field of an object, and something else stands in that object's place.
     NoObject,
+    /// Text that is over the limit, and so was not copied.
+    TooLong,
 }
 
 impl Flaw {
@@ -20,6 +23,7 @@ impl Flaw {
             Self::List => "a list",
             Self::Object => "an object",
             Self::NoObject => "no object",
+            Self::TooLong => "a long text",
         }
     }
 
@@ -37,6 +41,9 @@ impl Flaw {
             }
             Self::NoObject => {
                 "a list or a plain value stands in place of the object that holds it; write every row alike"
+            }
+            Self::TooLong => {
+                return failure!(Limit, "its text is longer than the limit of {MAX_LABEL} bytes"; "check that this is the column meant");
             }
         };
         Error::new(ErrorKind::BadCell, cause)

@@ -8,4 +8,5 @@ pub mod layout;
 pub mod names;
 pub mod plan;
 pub mod planner;
+pub mod preview;
 pub mod sought;

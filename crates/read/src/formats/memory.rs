@@ -7,6 +7,7 @@ use super::pipeline;
 use super::typed::{BATCH, Rows, Values};
 use crate::cells::cell::{Owned, Row, Width};
 use crate::columns::header::{DEPTH, Header};
+use crate::columns::preview::{Interest, interests};
 use crate::error::{Result, fail};
 use crate::gather::collector::Collector;
 use crate::progress::Meter;
@@ -19,8 +20,12 @@ struct Prepared<'c> {
 }
 
 impl<'c> Prepared<'c> {
-    fn new(column: &'c Column<'c>) -> Self {
-        let texts = if let Column::Text { texts, .. } = column { &texts[..] } else { &[] };
+    /// Text that is of no `interest` is not copied, and seems to be missing.
+    fn new(column: &'c Column<'c>, interest: Interest) -> Self {
+        let texts = match column {
+            Column::Text { texts, .. } if interest != Interest::None => &texts[..],
+            _ => &[],
+        };
         Self { column, dictionary: texts.iter().map(Owned::text).collect() }
     }
 
@@ -43,8 +48,8 @@ impl<'c> Prepared<'c> {
     }
 }
 
-pub fn read(
-    columns: &[(String, Column<'_>)],
+pub fn read<'c>(
+    columns: &'c [(String, Column<'c>)],
     collector: &mut Collector<'_>,
     meter: &Meter,
 ) -> Result<()> {
@@ -52,7 +57,10 @@ pub fn read(
     if let Some((name, column)) = columns.iter().find(|(_, column)| column.len() != count) {
         fail!(Request, "column {name:?} has {} rows, but the first has {count}", column.len());
     }
-    let prepared = Vec::from_iter(columns.iter().map(|(_, column)| Prepared::new(column)));
+    let interests =
+        interests(collector.job, columns.iter().map(|(name, _)| name.as_str()).zip(1..));
+    let prepare = |((_, column), interest): (&'c (_, _), _)| Prepared::new(column, interest);
+    let prepared = Vec::from_iter(columns.iter().zip(interests).map(prepare));
     let preview = Vec::from_iter(prepared.iter().map(|column| column.values(0..count.min(DEPTH))));
     let row = |row: usize| Row {
         line: row as u64 + 1,

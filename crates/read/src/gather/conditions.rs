@@ -5,6 +5,7 @@ use std::collections::BTreeSet;
 
 use super::refusals::{Fault, Judged};
 use crate::cells::cell::{Cell, Width};
+use crate::cells::flaw::Flaw;
 use crate::cells::rounding::check_label;
 use crate::columns::plan::{Filter, Plan};
 use crate::condition::{Bound, Condition, Test};
@@ -47,8 +48,10 @@ impl Met {
         wanted: &str,
     ) -> Judged<bool> {
         let column = filter.origin.column();
-        if let Cell::Flawed(flaw) = cell {
-            return Err(Fault::new(column, flaw.error()));
+        match cell {
+            Cell::Flawed(Flaw::TooLong) => return Ok(false),
+            Cell::Flawed(flaw) => return Err(Fault::new(column, flaw.error())),
+            _ => {}
         }
         let text = cell.text();
         if text == wanted {

@@ -2,9 +2,11 @@
 
 use super::spacing::Spacing;
 use crate::cells::cell::Cell;
+use crate::cells::flaw::Flaw;
 use crate::cells::number::means_missing;
 use crate::cells::rounding::{as_float, check_identifier};
-use crate::error::{Result, fail};
+use crate::error::Result;
+use crate::limits::MAX_LABEL;
 
 /// Text that is a whole number as a program would print it is held as that number, which is quicker to look up.
 #[derive(Clone, Copy)]
@@ -76,13 +78,13 @@ impl Identifiers {
         if means_missing(text) {
             return Ok(false);
         }
-        let Ok(length) = u32::try_from(text.len()) else {
-            fail!(Limit, "an identifier is over 4 GB long")
-        };
+        if text.len() > MAX_LABEL {
+            return Err(Flaw::TooLong.error());
+        }
         match text.parse().ok().filter(|number: &i64| number.to_string() == text) {
             Some(number) => self.push_number(number),
             None => {
-                self.rows.push(Stored::Text { start: self.texts.len(), length });
+                self.rows.push(Stored::Text { start: self.texts.len(), length: text.len() as u32 });
                 self.texts.push_str(text);
             }
         }

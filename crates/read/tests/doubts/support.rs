@@ -13,10 +13,10 @@ pub fn file(contents: impl Into<Vec<u8>>) -> Source<'static> {
 }
 
 /// One row group, whose leaves `write` fills by their index.
-pub fn parquet(
+pub fn parquet_bytes(
     fields: &str,
     mut write: impl FnMut(usize, &mut SerializedColumnWriter<'_>) -> parquet::errors::Result<usize>,
-) -> Source<'static> {
+) -> Vec<u8> {
     let schema = parquet::schema::parser::parse_message_type(&format!("message m {{ {fields} }}"));
     let mut writer =
         SerializedFileWriter::new(Vec::new(), Arc::new(schema.unwrap()), Arc::default()).unwrap();
@@ -27,7 +27,14 @@ pub fn parquet(
         index += 1;
     }
     group.close().unwrap();
-    file(writer.into_inner().unwrap())
+    writer.into_inner().unwrap()
+}
+
+pub fn parquet(
+    fields: &str,
+    write: impl FnMut(usize, &mut SerializedColumnWriter<'_>) -> parquet::errors::Result<usize>,
+) -> Source<'static> {
+    file(parquet_bytes(fields, write))
 }
 
 /// A reading of the column `v`.

@@ -36,3 +36,14 @@ fn a_position_counts_each_outermost_column_once() {
         }
     }
 }
+
+#[test]
+fn a_column_that_is_not_used_is_not_decoded() {
+    let mut bytes = parquet_bytes("required int64 x; required int64 v;", |_, column| {
+        column.typed::<Int64Type>().write_batch(&[1, 2], None, None)
+    });
+    // The first column's pages follow the four bytes that name the format.
+    bytes[5..20].fill(0xff);
+    Reading::new().gives(file(bytes.clone()), &[("all", 2, 3.0)]);
+    Reading::of("x").fails(file(bytes), &["truncated"]);
+}

@@ -12,6 +12,7 @@ use crate::cells::flaw::Flaw;
 use crate::cells::time::{self, DAY};
 use crate::error::{OrDamaged, Result, fail};
 use crate::formats::typed::Values;
+use crate::limits::MAX_LABEL;
 
 pub const DAMAGED: &str = "it is not a whole Parquet file; it may be truncated";
 /// The Julian day on which 1970 began.
@@ -207,7 +208,8 @@ fn byte_arrays<T: AsRef<[u8]>>(
 ) -> Values<'static> {
     let arrays = Taken { values: taken.values.iter().map(T::as_ref).collect(), nulls: taken.nulls };
     match meaning {
-        Meaning::Plain => {
+        // Many rows may share one long entry of a dictionary, which is not to be copied for each.
+        Meaning::Plain if arrays.values.iter().all(|text| text.len() <= MAX_LABEL) => {
             let mut bytes = Vec::new();
             let end = |text: &[u8]| {
                 bytes.extend_from_slice(text);

@@ -5,7 +5,9 @@ use parquet::basic::{ConvertedType, LogicalType, TimeUnit, Type};
 use parquet::schema::types::ColumnDescriptor;
 
 use crate::cells::cell::{Cell, Owned, Width};
+use crate::cells::flaw::Flaw;
 use crate::cells::time::{self, DAY};
+use crate::limits::MAX_LABEL;
 
 /// A float holds every whole number of this size, and every power of ten up to this one.
 const EXACT_DIGITS: i128 = 1 << 53;
@@ -73,6 +75,7 @@ impl Meaning {
 
     pub fn of_bytes(self, bytes: &[u8]) -> Owned {
         match (self, bytes) {
+            _ if bytes.len() > MAX_LABEL => Owned::Other(Cell::Flawed(Flaw::TooLong)),
             (Self::Decimal { scale }, _) => match narrow(bytes) {
                 Some(digits) => decimal(digits, scale),
                 None => literal(&BigInt::from_signed_bytes_be(bytes), scale),

@@ -15,11 +15,12 @@ use self::column::{Chunk, DAMAGED, Purpose};
 use self::schema::Column;
 pub use self::shared_file::SharedFile;
 use super::pipeline;
-use super::typed::{BATCH, Rows};
-use crate::cells::cell::Row;
+use super::typed::{BATCH, Rows, Values};
+use crate::cells::cell::{Cell, Row};
 use crate::cells::flaw::Flaw;
-use crate::columns::header::Header;
+use crate::columns::header::{DEPTH, Header, PREVIEW_CELLS};
 use crate::columns::plan::Plan;
+use crate::columns::preview::{Interest, interests};
 use crate::error::{OrDamaged, Result, fail};
 use crate::gather::batch::Batch;
 use crate::gather::collector::Collector;
@@ -28,6 +29,10 @@ use crate::progress::Meter;
 
 /// The rows from which columns are chosen.
 const PREVIEW: usize = 1000;
+/// No number takes this many bytes.
+const BULKY_ROW: i64 = 256;
+/// A smaller column is harmless to read, and may be mostly a dictionary that other rows have left behind.
+const BULKY_CHUNK: i64 = 1 << 24;
 /// The most rows that one task decodes. A longer row group takes several rounds.
 const TASK: usize = 1 << 20;
 /// A round takes row groups until it has this many rows for each thread.
@@ -128,11 +133,27 @@ impl<R: ChunkReader + 'static> Parquet<R> {
         Chunk::open(&*self.file.get_row_group(group).or_damaged(DAMAGED)?, leaf, purpose)
     }
 
+    /// Whether a column's size alone shows that it holds no numbers.
+    fn is_bulky(&self, group: &RowGroup, column: usize) -> bool {
+        let size =
+            |leaf| self.file.metadata().row_group(group.index).column(leaf).uncompressed_size();
+        let most = (group.left as i64).saturating_mul(BULKY_ROW).max(BULKY_CHUNK);
+        self.columns[column].leaf.is_some_and(|leaf| size(leaf) > most)
+    }
+
     fn plan(&self, first: &RowGroup, collector: &mut Collector<'_>) -> Result<Option<Plan>> {
         let names = Vec::from_iter(self.columns.iter().map(|column| column.name.clone()));
-        let count = first.left.min(PREVIEW);
-        let start = |column: usize| self.chunk(first.index, column, Purpose::Preview)?.read(count);
-        let preview = (0..names.len()).map(start).collect::<Result<Vec<_>>>()?;
+        let count = first.left.min(PREVIEW).min(DEPTH.max(PREVIEW_CELLS / names.len()));
+        let named = self.columns.iter().map(|column| (column.name.as_str(), column.position));
+        let start = |(column, interest)| match interest {
+            Interest::None => Ok(Values::Constant(Cell::Null)),
+            Interest::Candidate if self.is_bulky(first, column) => {
+                Chunk::Flawed(Flaw::TooLong).read(count)
+            }
+            _ => self.chunk(first.index, column, Purpose::Preview)?.read(count),
+        };
+        let preview = interests(collector.job, named).into_iter().enumerate().map(start);
+        let preview = preview.collect::<Result<Vec<_>>>()?;
         let row = |row: usize| Row {
             line: row as u64 + 1,
             cells: preview.iter().map(|values| values.cell(row)).collect(),
