@@ -8,3 +8,5 @@ pub const MAX_GROUPS: usize = 100_000;
 /// Of one covariate. Countries and regions fit, and users and postcodes do not.
 pub const MAX_CATEGORIES: usize = 1000;
 pub const MAX_UNITS: usize = 3_000_000_000;
+/// The rows of a sheet times its columns in use.
+pub const MAX_CELLS: u64 = 200_000_000;

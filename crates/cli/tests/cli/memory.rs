@@ -62,3 +62,38 @@ fn many_keys_are_not_laid_out_for_many_objects() {
     folder.write("x", format!("{{\"v\":1{keys}}}\n{}", "{\"v\":2}\n".repeat(1500)));
     assert_eq!(capped(&folder, "x --column v"), Ok(1501));
 }
+
+/// A workbook whose second column is `v`. The later ones hold `note`, unless that is empty.
+fn workbook(columns: u16, rows: u32, note: &str) -> Vec<u8> {
+    let mut workbook = rust_xlsxwriter::Workbook::new();
+    let sheet = workbook.add_worksheet();
+    sheet
+        .write_row(0, 0, (0..columns).map(|at| if at == 1 { "v".into() } else { format!("c{at}") }))
+        .unwrap();
+    for row in 1..=rows {
+        sheet.write(row, 1, row % 7).unwrap();
+        if !note.is_empty() {
+            sheet.write_row(row, 2, (2..columns).map(|_| note)).unwrap();
+        }
+    }
+    workbook.save_to_buffer().unwrap()
+}
+
+#[test]
+fn a_sheet_is_not_padded_to_its_width_and_its_limit_comes_first() {
+    let folder = Folder::new();
+    // At 16 bytes or more to a cell, the smaller would take over the cap.
+    folder
+        .write("within", workbook(16_000, 3000, ""))
+        .write("beyond", workbook(16_000, 13_000, ""));
+    assert_eq!(capped(&folder, "within --column v"), Ok(3000));
+    assert_limited(capped(&folder, "beyond --column v"), "200000000 cells");
+}
+
+#[test]
+fn a_sheets_unused_columns_are_not_kept() {
+    let folder = Folder::new();
+    // The notes come to 800 MB.
+    folder.write("x", workbook(22, 10_000, &"n".repeat(4000)));
+    assert_eq!(capped(&folder, "x --column v"), Ok(10_000));
+}

@@ -1,4 +1,4 @@
-use meanest_read::{Request, Source};
+use meanest_read::{Request, Source, Totals};
 use rust_xlsxwriter::{Formula, Workbook, Worksheet, XlsxError};
 
 use crate::support::*;
@@ -44,4 +44,25 @@ fn an_empty_column_within_a_table_has_a_position() {
         sheet.write_column(0, 0, [1, 2])?.write_column(0, 2, [10, 20])?.write_column(0, 3, [5, 6])
     });
     Reading::of("3").gives(source, &[("all", 2, 30.0)]);
+}
+
+#[test]
+fn an_unused_column_still_tells_totals_and_missing_values() {
+    let source = || {
+        workbook(|sheet| {
+            sheet.write_row(0, 0, ["id", "region", "v"])?;
+            for row in 1..=300 {
+                sheet.write(row, 0, row)?.write(row, 1, "North")?.write(row, 2, 1)?;
+            }
+            // Only its name and the row above show that the second is a total.
+            for (row, region) in [(301, "South"), (302, "South Total")] {
+                sheet.write(row, 0, row)?.write(row, 1, region)?.write(row, 2, 5)?;
+            }
+            sheet.write(303, 0, 303)
+        })
+    };
+    let mut reading = Reading::new();
+    reading.fails(source(), &["row 303, column \"region\"", "totals row"]);
+    reading.options.totals = Totals::Drop;
+    reading.fails(source(), &["1 value is missing", "row 304"]);
 }

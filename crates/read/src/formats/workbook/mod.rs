@@ -2,13 +2,14 @@
 
 mod placeholders;
 mod sheet;
+mod sieve;
 
 use std::io::Cursor;
 
 use calamine::{Reader, Xlsx};
 
 use self::placeholders::may_have_placeholders;
-use self::sheet::Sheet;
+use self::sheet::{DAMAGED, Sheet};
 use crate::columns::header::{Header, is_numeric};
 use crate::columns::names::find_name;
 use crate::error::{Located, OrDamaged, Result, fail};
@@ -18,8 +19,14 @@ use crate::gather::grid_rows::GridRows;
 use crate::source::Grouping;
 use crate::text;
 
-const DAMAGED: &str =
-    "it is not a whole xlsx workbook; it may be truncated, or another kind of zip file";
+/// A sheet that may be read.
+struct Table<'s> {
+    name: &'s str,
+    sheet: &'s Sheet,
+    header: Header<'s>,
+    /// That of its first row of data.
+    first_line: u64,
+}
 
 pub fn read(bytes: Vec<u8>, collector: &mut Collector<'_>) -> Result<()> {
     let doubts_zeros = may_have_placeholders(&bytes).or_damaged(DAMAGED)?;
@@ -29,30 +36,32 @@ pub fn read(bytes: Vec<u8>, collector: &mut Collector<'_>) -> Result<()> {
         _ => (false, Vec::from_iter(job.options.sheet.clone())),
     };
     let names = chosen_sheets(workbook.sheet_names(), &wanted)?;
-    let sheets =
-        names.iter().map(|name| Sheet::read(&mut workbook, name, doubts_zeros).or_damaged(DAMAGED));
+    let sheets = names.iter().map(|name| Sheet::read(&mut workbook, name, job, doubts_zeros));
     let sheets = sheets.collect::<Result<Vec<_>>>()?;
     let mut tables = Vec::new();
     for (name, sheet) in names.iter().zip(&sheets) {
-        let header = Header::find(sheet.rows()?, job, collector.planner.layout.as_ref(), "row")?;
+        let preview = sheet.preview(job.options.header_line);
+        let after_preview = preview.last().map_or(0, |row| row.line + 1);
+        let header = Header::find(preview, job, collector.planner.layout.as_ref(), "row")?;
         let header = Header { positions: sheet.positions(), ..header };
         let has_numbers = (0..header.width).any(|column| is_numeric(&header.rows, column));
         if has_numbers || !sheet.is_empty() && (names.len() == 1 || !wanted.is_empty()) {
-            tables.push((name.as_str(), header));
+            let first_line = header.rows.first().map_or(after_preview, |row| row.line);
+            tables.push(Table { name, sheet, header, first_line });
         }
     }
     match &tables[..] {
         [] => Ok(()),
-        [(_, only)] => read_table(only, collector),
-        several if as_groups => several.iter().try_for_each(|(name, header)| {
+        [only] => read_table(only, collector),
+        several if as_groups => several.iter().try_for_each(|table @ Table { name, .. }| {
             collector.planner.grouping = Grouping::Whole((*name).into());
             collector.start_part(format!("sheet {name:?}"));
-            read_table(header, collector)
+            read_table(table, collector)
                 .and_then(|()| collector.end_file())
                 .at(|| format!("sheet {name:?}"))
         }),
         several => {
-            let names = text::list(several.iter().map(|(name, _)| *name));
+            let names = text::list(several.iter().map(|table| table.name));
             fail!(Ambiguous, "several sheets hold numbers: {names}"; "choose one with {sheet}")
         }
     }
@@ -73,9 +82,10 @@ fn chosen_sheets(all: Vec<String>, wanted: &[String]) -> Result<Vec<String>> {
     Ok(if wanted.is_empty() { all } else { chosen })
 }
 
-fn read_table(header: &Header<'_>, collector: &mut Collector<'_>) -> Result<()> {
+fn read_table(table: &Table<'_>, collector: &mut Collector<'_>) -> Result<()> {
+    let Table { sheet, header, first_line, .. } = table;
     let Some(plan) = collector.plan(header)? else { return Ok(()) };
     let (mut batch, mut rows) = (Batch::new(&plan, 0), GridRows::new(&plan, 1, true));
-    header.rows.iter().try_for_each(|row| rows.push(&mut batch, row.line, &row.cells))?;
-    collector.commit(&plan, batch)
+    sheet.rows_from(*first_line).try_for_each(|row| rows.push(&mut batch, row.line, &row.cells))?;
+    collector.commit(&plan, batch.sealed())
 }
