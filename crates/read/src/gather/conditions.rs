@@ -37,6 +37,8 @@ pub struct Matches {
     met: Vec<Met>,
     /// Whether each condition matched the latest row, if that can be told.
     latest: Vec<Option<bool>>,
+    /// Whether any row has been judged.
+    has_rows: bool,
 }
 
 impl Met {
@@ -104,11 +106,16 @@ fn order(cell: Cell<'_>, value: f64, bound: Bound) -> Option<Ordering> {
 
 impl Matches {
     pub fn new(conditions: usize) -> Self {
-        Self { met: vec![Met::default(); conditions], latest: vec![None; conditions] }
+        Self {
+            met: vec![Met::default(); conditions],
+            latest: vec![None; conditions],
+            has_rows: false,
+        }
     }
 
     /// A cell that cannot be judged is at fault only if the other conditions would keep its row.
     pub fn judge(&mut self, plan: &Plan, cells: &[Cell<'_>]) -> Judged<Verdict> {
+        self.has_rows = true;
         let (mut fault, filters) = (None, &plan.filters);
         for ((filter, met), matched) in filters.iter().zip(&mut self.met).zip(&mut self.latest) {
             let cell = filter.origin.cell(cells);
@@ -144,6 +151,7 @@ impl Matches {
     }
 
     pub fn add(&mut self, later: &Self) {
+        self.has_rows |= later.has_rows;
         for (met, later) in self.met.iter_mut().zip(&later.met) {
             met.matched |= later.matched;
             if !met.matched && met.seen.len() < MOST_SEEN {
@@ -158,6 +166,9 @@ impl Matches {
         else {
             return Ok(());
         };
+        if !self.has_rows {
+            fail!(Empty, "there are no rows of data");
+        }
         let column = &condition.column;
         let value = match &condition.test {
             Test::Is(value) | Test::IsNot(value) => text::quoted(value),

@@ -96,3 +96,10 @@ fn a_bound_may_be_on_a_folders_name_or_a_summarys_groups() {
     }
     reading.only("v>1").fails(file(summary), &["a summary keeps no column \"v\""]);
 }
+
+#[test]
+fn an_empty_file_is_not_blamed_on_a_condition() {
+    for (contents, condition) in [("", "v>0"), ("g,v\n", "g=a")] {
+        Reading::new().only(condition).fails(file(contents), &["no rows of data"]);
+    }
+}
