@@ -160,7 +160,11 @@ impl<'s> Opened<'s> {
 
     /// Whether decoded text is JSON Lines, and not delimited.
     pub fn is_json_lines(&self) -> Result<bool> {
-        let mut marks = self.start.iter().filter(|byte| !byte.is_ascii_whitespace());
+        // JSON has no comments, but it is better to refuse one than to take the objects after it for CSV.
+        let is_remark =
+            |line: &&[u8]| [&b"//"[..], b"#", b"```"].iter().any(|it| line.starts_with(it));
+        let lines = self.start.split(|&byte| byte == b'\n').skip_while(is_remark);
+        let mut marks = lines.flatten().filter(|byte| !byte.is_ascii_whitespace());
         match (marks.next(), marks.next()) {
             (Some(b'{'), Some(b'"' | b'}')) => Ok(true),
             (Some(b'['), Some(b'{')) => {

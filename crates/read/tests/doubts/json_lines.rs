@@ -65,3 +65,11 @@ fn a_key_must_be_in_some_part_of_a_folder() {
         misspelt.fails(parts(), &["no column \"x\""]);
     }
 }
+
+#[test]
+fn a_comment_before_the_objects_is_refused_as_such() {
+    for first in ["// exported today", "```jsonl"] {
+        Reading::new()
+            .fails(file(format!("{first}\n{{\"v\":1}}\n")), &["line 1: it is not one whole JSON"]);
+    }
+}

@@ -180,6 +180,8 @@ impl Keys {
 
 fn read_object<'t>(text: &'t str, mut found: impl FnMut(&str, Raw<'t>)) -> Result<()> {
     members(text, &mut found).map_err(|error| {
+        // The parser is given one line at a time.
+        let error = error.to_string().replace(" at line 1 column ", " at byte ");
         failure!(Damaged, "it is not one whole JSON object ({error})"; "the file may be truncated, or the line needs correcting")
     })
 }
