@@ -257,6 +257,23 @@ fn conditions_choose_rows() {
 }
 
 #[test]
+fn a_return_premium_is_located_and_the_advice_works() {
+    let folder = Folder::new();
+    folder.write("data", "policy,loss,premium\na,10,100\nb,0,120\nb,40,-20\n");
+    let command = "estimate data --column loss --per premium --method mean";
+    folder.assert_fails(command, 1, &["data: line 4, column \"premium\"", "premium>0", "--unit"]);
+    assert_groups(&folder, &format!("{command} --where premium>0"), &[("", 2, 10.0 / 220.0)]);
+    assert_groups(&folder, &format!("{command} --unit policy"), &[("", 2, 50.0 / 200.0)]);
+    folder.assert_fails(&format!("{command} --where premium>none"), 2, &["not a number"]);
+}
+
+#[test]
+fn a_label_may_hold_an_operator() {
+    let bands = "band,v\n<65,1\n65+,2\n>=65,4\n";
+    assert_text(bands, "--by band --relabel 65+=>=65 --where band!=<65", &[(">=65", 2, 3.0)]);
+}
+
+#[test]
 fn a_small_constant_is_printed_whole() {
     let folder = Folder::new();
     folder.write("data", "arm,fee\na,0.04\na,0.04\nb,0.04\nb,0.04\n");
