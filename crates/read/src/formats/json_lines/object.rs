@@ -2,6 +2,7 @@
 
 use std::borrow::Cow;
 
+use serde::Deserialize;
 use serde::de::{Deserializer, Error, MapAccess, Visitor};
 use serde_json::value::RawValue;
 
@@ -65,15 +66,23 @@ impl Value<'_> {
 }
 
 /// Calls `found(path, value)` for each member of the object in `text`, and after an object for each of its own.
+/// It may be called twice for one.
 pub fn members<'t>(text: &'t str, found: &mut impl FnMut(&str, Raw<'t>)) -> serde_json::Result<()> {
-    Members { path: "", depth: 0, found }.read(text)
+    let mut read =
+        |has_raw_keys| Members { path: "", depth: 0, has_raw_keys, found: &mut *found }.read(text);
+    read(false).or_else(|_| read(true))
 }
 
 struct Members<'m, F> {
     path: &'m str,
     depth: usize,
+    /// That is slower, so it is kept for a second try, in case a key has half a surrogate pair.
+    has_raw_keys: bool,
     found: &'m mut F,
 }
+
+#[derive(Deserialize)]
+struct Key<'t>(#[serde(borrow)] Cow<'t, str>);
 
 impl<'t, F: FnMut(&str, Raw<'t>)> Members<'_, F> {
     fn read(self, text: &'t str) -> serde_json::Result<()> {
@@ -91,12 +100,16 @@ impl<'t, F: FnMut(&str, Raw<'t>)> Visitor<'t> for Members<'_, F> {
     }
 
     fn visit_map<A: MapAccess<'t>>(self, mut map: A) -> Result<(), A::Error> {
-        while let Some((key, value)) = map.next_entry::<&RawValue, &RawValue>()? {
-            let (key, raw) = (string(key.get()), Raw(value.get()));
+        while let Some(key) = match self.has_raw_keys {
+            true => map.next_key::<&RawValue>()?.map(|key| string(key.get())),
+            false => map.next_key()?.map(|Key(key)| key),
+        } {
+            let raw = Raw(map.next_value::<&RawValue>()?.get());
             let path = if self.depth == 0 { key } else { format!("{}.{key}", self.path).into() };
             (self.found)(&path, raw);
             if raw.is_object() && self.depth < MAX_DEPTH {
-                let inner = Members { path: &path, depth: self.depth + 1, found: &mut *self.found };
+                let inner =
+                    Members { path: &path, depth: self.depth + 1, found: &mut *self.found, ..self };
                 inner.read(raw.0).map_err(Error::custom)?;
             }
         }
