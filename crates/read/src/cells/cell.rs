@@ -5,6 +5,7 @@ use std::borrow::Cow;
 use super::currency::Currency;
 use super::flaw::Flaw;
 use super::text::decode;
+use crate::error::Result;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Cell<'a> {
@@ -51,6 +52,19 @@ impl<'a> Cell<'a> {
             Self::Flawed(flaw) => flaw.name().into(),
             Self::Null => "".into(),
         }
+    }
+
+    /// What tells it from other labels: its bytes as they are, or else its text.
+    #[inline]
+    pub fn key(self) -> Result<Cow<'a, [u8]>> {
+        Ok(match self {
+            Self::Text(bytes) | Self::Quoted(bytes) => bytes.into(),
+            Self::Flawed(flaw) => return Err(flaw.error()),
+            _ => match self.text() {
+                Cow::Borrowed(text) => text.as_bytes().into(),
+                Cow::Owned(text) => text.into_bytes().into(),
+            },
+        })
     }
 
     #[inline]

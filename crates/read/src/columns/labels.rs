@@ -69,9 +69,6 @@ impl Labels {
     /// The cell's label, or `None` if it is missing.
     #[cold]
     pub fn of(&self, cell: Cell<'_>) -> Result<Option<Label>> {
-        if let Cell::Flawed(flaw) = cell {
-            return Err(flaw.error());
-        }
         let text = cell.text();
         if text.len() > MAX_LABEL {
             fail!(Limit, "a label is longer than the limit of {MAX_LABEL} bytes"; "check the {by} column");
@@ -85,24 +82,41 @@ impl Labels {
 struct Known {
     label: Option<Label>,
     /// The latest batch to meet it, and its index there.
-    batch: u64,
-    index: Option<u32>,
+    batch: u32,
+    index: u32,
 }
 
-/// A typed number, which is quicker to look up than its text.
+/// A typed number or a short text. It is quicker to look up than bytes that are held elsewhere.
 #[derive(PartialEq, Eq, Hash)]
-enum Number {
-    Integer(i64),
-    Double(u64),
-    Single(u32),
+struct Short(u64, u64);
+
+impl Short {
+    /// The last byte is a text's length, or a greater number for each type.
+    #[inline]
+    fn of(cell: Cell<'_>) -> Option<Self> {
+        let typed = |bits: u64, tag: u64| Some(Self(bits, tag << 56));
+        match cell {
+            Cell::Text(text) | Cell::Quoted(text) if text.len() < 16 => {
+                let mut bytes = [0; 16];
+                bytes[..text.len()].copy_from_slice(text);
+                bytes[15] = text.len() as u8;
+                let word = u128::from_le_bytes(bytes);
+                Some(Self(word as u64, (word >> 64) as u64))
+            }
+            Cell::Integer(number) => typed(number as u64, 16),
+            Cell::Number(number) => typed(number.to_bits(), 17),
+            Cell::Narrow(number, Width::Single) => typed(number.to_bits().into(), 18),
+            _ => None,
+        }
+    }
 }
 
 #[derive(Default)]
 struct Memory {
     /// The number of batches that it has served.
-    batch: u64,
-    by_bytes: HashMap<Box<[u8]>, Known>,
-    by_number: HashMap<Number, Known>,
+    batch: u32,
+    short: HashMap<Short, Known>,
+    long: HashMap<Box<[u8]>, Known>,
 }
 
 /// One batch's use of the labels, which needs no lock for any that is in its memory.
@@ -121,39 +135,25 @@ impl Lookup {
     /// The index of the cell's label among those that the batch has `met`, or `None` if it is missing.
     #[inline]
     pub fn index(&mut self, cell: Cell<'_>, met: &mut Vec<Label>) -> Result<Option<u32>> {
-        let Memory { batch, by_bytes, by_number } = &mut self.memory;
-        let new = || self.labels.of(cell).map(|label| Known { label, batch: 0, index: None });
+        let Memory { batch, short, long } = &mut self.memory;
+        let new = || self.labels.of(cell).map(|label| Known { label, batch: 0, index: 0 });
         let mut index = |known: &mut Known| {
             if known.batch != *batch {
-                (known.batch, known.index) = (*batch, known.label.map(|_| met.len() as u32));
+                (known.batch, known.index) = (*batch, met.len() as u32);
                 met.extend(known.label);
             }
-            Ok(known.index)
+            Ok(known.label.map(|_| known.index))
         };
-        let number = match cell {
-            Cell::Integer(number) => Some(Number::Integer(number)),
-            Cell::Number(number) => Some(Number::Double(number.to_bits())),
-            Cell::Narrow(number, Width::Single) => Some(Number::Single(number.to_bits())),
-            _ => None,
-        };
-        if let Some(number) = number {
-            return match by_number.get_mut(&number) {
+        if let Some(key) = Short::of(cell) {
+            return match short.get_mut(&key) {
                 Some(known) => index(known),
-                None => index(by_number.entry(number).or_insert(new()?)),
+                None => index(short.entry(key).or_insert(new()?)),
             };
         }
-        let text;
-        let bytes = match cell {
-            Cell::Text(bytes) | Cell::Quoted(bytes) => bytes,
-            Cell::Flawed(flaw) => return Err(flaw.error()),
-            _ => {
-                text = cell.text();
-                text.as_bytes()
-            }
-        };
-        match by_bytes.get_mut(bytes) {
+        let key = cell.key()?;
+        match long.get_mut(&*key) {
             Some(known) => index(known),
-            None => index(by_bytes.entry(bytes.into()).or_insert(new()?)),
+            None => index(long.entry(key.into()).or_insert(new()?)),
         }
     }
 }

@@ -26,16 +26,8 @@ pub struct Levels {
 impl Levels {
     /// The index of the cell's level, which is added if it is new.
     pub fn index(&mut self, cell: Cell<'_>) -> Result<u32> {
-        let text;
-        let bytes = match cell {
-            Cell::Text(bytes) | Cell::Quoted(bytes) => bytes,
-            Cell::Flawed(flaw) => return Err(flaw.error()),
-            _ => {
-                text = cell.text();
-                text.as_bytes()
-            }
-        };
-        self.indices.get(bytes).copied().map_or_else(|| self.add(bytes, cell), Ok)
+        let bytes = cell.key()?;
+        self.indices.get(&*bytes).copied().map_or_else(|| self.add(&bytes, cell), Ok)
     }
 
     #[cold]
