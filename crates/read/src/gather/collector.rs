@@ -393,7 +393,8 @@ impl<'j> Collector<'j> {
             );
             self.groups.notes.push(Note::new("mixed_units", text));
         }
-        units.finish(|group, numbers| self.groups.add_resolved(group, numbers, 1))
+        units.finish(|group, numbers| self.groups.add_resolved(group, numbers, 1))?;
+        self.groups.catch_up()
     }
 
     pub fn into_table(mut self) -> Result<Table> {

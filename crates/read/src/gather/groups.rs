@@ -5,6 +5,7 @@ use std::sync::Arc;
 use meanest_evt::Summary;
 
 use super::covariates::Settled;
+use super::queue::{FEWEST_GROUPS, Queue};
 use super::similar::similar_labels;
 use super::store::{Companions, Samples, Store};
 use crate::columns::labels::{Label, Labels};
@@ -27,6 +28,7 @@ pub struct Groups<'j> {
     indices: Vec<Option<u32>>,
     /// For each group in turn, a store per metric.
     stores: Vec<Store>,
+    queue: Queue,
     /// The number of missing values in all columns.
     pub missing: u64,
     /// Notes that belong with every metric.
@@ -48,6 +50,7 @@ impl<'j> Groups<'j> {
             book,
             indices: Vec::new(),
             stores: Vec::new(),
+            queue: Queue::default(),
             missing: 0,
             notes: Vec::new(),
         }
@@ -119,6 +122,23 @@ impl<'j> Groups<'j> {
     /// Adds a row whose missing numbers have been [resolved](Self::resolve_missing).
     #[inline(always)]
     pub fn add_resolved(&mut self, group: usize, numbers: &[f64], count: u64) -> Result<()> {
+        if self.labels.len() < FEWEST_GROUPS {
+            return self.store(group, numbers, count);
+        }
+        self.queue.push(group, numbers, count);
+        if self.queue.is_full(self.labels.len()) { self.catch_up() } else { Ok(()) }
+    }
+
+    /// Stores the rows that are waiting.
+    pub fn catch_up(&mut self) -> Result<()> {
+        let mut queue = std::mem::take(&mut self.queue);
+        queue.empty(|group, numbers, count| self.store(group, numbers, count))?;
+        self.queue = queue;
+        Ok(())
+    }
+
+    #[inline(always)]
+    fn store(&mut self, group: usize, numbers: &[f64], count: u64) -> Result<()> {
         let request = self.job.request;
         let (amounts, covariates) = numbers.split_at(request.amounts());
         let (values, denominator) = amounts.split_at(request.metrics());
@@ -133,6 +153,7 @@ impl<'j> Groups<'j> {
 
     /// Adds many single rows: `rows` of each column of `numbers`. Only a covariate may be NaN.
     pub fn extend(&mut self, group: usize, numbers: &[Vec<f64>], rows: &[u32]) -> Result<()> {
+        self.catch_up()?;
         let (amounts, covariates) = numbers.split_at(self.job.request.amounts());
         let (metrics, denominator) = amounts.split_at(self.job.request.metrics());
         for (store, values) in self.stores(group).iter_mut().zip(metrics) {

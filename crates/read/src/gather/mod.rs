@@ -11,6 +11,7 @@ mod groups;
 mod identifiers;
 pub mod levels;
 mod passed;
+mod queue;
 pub mod refusals;
 mod register;
 mod similar;
