@@ -5,7 +5,15 @@ use std::fmt;
 use meanest_job::{ErrorKind, Message};
 
 pub fn spelled(message: &Message) -> String {
-    message.spelled(|name, value| format!("--{} {value}", name.replace('_', "-")).trim_end().into())
+    message.spelled(|name, value| {
+        format!("--{} {}", name.replace('_', "-"), quoted(value)).trim_end().into()
+    })
+}
+
+/// As a shell needs it, so that advice can be pasted.
+fn quoted(value: &str) -> String {
+    let is_plain = value.chars().all(|it| it.is_alphanumeric() || "_-.,:/=%".contains(it));
+    if is_plain { value.into() } else { format!("'{}'", value.replace('\'', r"'\''")) }
 }
 
 /// Why a job has no outcome. Its text spells settings as flags.

@@ -3,7 +3,8 @@
 use std::collections::BTreeMap;
 
 use crate::cells::number::Decimal;
-use crate::cells::text::tidy;
+use crate::condition::Condition;
+use crate::relabel::Relabel;
 
 /// The settings that apply to every source of a [`Reader`](crate::Reader). By default, all that can be is detected.
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -25,33 +26,16 @@ pub struct Options {
     pub encoding: Option<Encoding>,
     /// The worksheet to read.
     pub sheet: Option<String>,
-    /// Which rows are read: those that match any of a column's wanted values, for each column, and no unwanted one.
-    /// A background is read whole.
+    /// Which rows are read: those that match any of a column's wanted values, for each column, and no unwanted one,
+    /// and that meet every bound. A background is read whole.
     pub conditions: Vec<Condition>,
-    /// The label to use in place of each of these. It may be another group's, which merges the two.
+    /// The label to use in place of each of these. It may be another group's, which merges the two. Each entry
+    /// acts as a [`Relabel::new`].
     pub relabel: BTreeMap<String, String>,
+    /// More of the same, which may also be parsed from `OLD=NEW`.
+    pub relabels: Vec<Relabel>,
     /// What to do with a unit that is in several groups.
     pub mixed_units: MixedUnits,
-}
-
-/// A value that a column must have, or must not.
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub struct Condition {
-    pub(crate) column: String,
-    pub(crate) value: String,
-    pub(crate) wanted: bool,
-}
-
-impl Condition {
-    /// Keeps the rows whose text in `column` is exactly `value`.
-    pub fn equal(column: impl Into<String>, value: &str) -> Self {
-        Self { column: column.into(), value: tidy(value).into(), wanted: true }
-    }
-
-    /// Leaves out those rows.
-    pub fn not_equal(column: impl Into<String>, value: &str) -> Self {
-        Self { wanted: false, ..Self::equal(column, value) }
-    }
 }
 
 /// What to do with a unit whose rows are in several groups.

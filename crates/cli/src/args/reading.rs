@@ -1,17 +1,18 @@
 use clap::{Args, ValueEnum};
 use meanest_job::request::{FromValue, Reading};
-use meanest_read::{self as read, Condition, Encoding, Separator};
+use meanest_read::{self as read, Condition, Encoding, Relabel, Separator};
 
 /// How files are read. Each flag applies to every file of the command.
 #[derive(Args)]
 #[command(next_help_heading = "Reading files")]
 pub struct ReadingArgs {
-    /// Read only the rows with COLUMN=VALUE, or leave out those with COLUMN!=VALUE; may be repeated
-    #[arg(long = "where", value_name = "CONDITION", value_parser = Condition::from_text)]
+    /// Read only the rows with COLUMN=VALUE, or leave out those with COLUMN!=VALUE. Numbers also take <, <=, > and >=,
+    /// in quotes, as in 'premium>0'; may be repeated
+    #[arg(long = "where", value_name = "CONDITION")]
     pub conditions: Vec<Condition>,
     /// Use the label NEW in place of OLD, which merges the two if both exist; may be repeated
-    #[arg(long, value_name = "OLD=NEW", value_parser = <(String, String)>::from_text, allow_hyphen_values = true)]
-    pub relabel: Vec<(String, String)>,
+    #[arg(long, value_name = "OLD=NEW", allow_hyphen_values = true)]
+    pub relabel: Vec<Relabel>,
     /// What to do with a --unit that is in more than one arm or group
     #[arg(long, value_enum, default_value_t)]
     pub mixed_units: MixedUnits,

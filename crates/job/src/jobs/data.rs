@@ -27,9 +27,12 @@ impl<'a> Data<'a> {
         self.tables.drain(..).map(|input| input.into_source(&self.progress)).collect()
     }
 
-    pub fn reader(&self, reading: &Reading) -> Reader {
+    pub fn reader(&self, reading: &Reading, request: &Request) -> Reader {
+        let mut options = reading.options();
+        // The check has said that these have no effect, so they need match no label.
+        options.relabels.retain(|_| request.by.is_some() || request.needs_labels);
         let progress = Arc::clone(&self.progress);
-        Reader::new(reading.options())
+        Reader::new(options)
             .with_progress(move |it| progress(&format!("Reading {}", it.source), it.done, it.total))
     }
 
@@ -41,7 +44,7 @@ impl<'a> Data<'a> {
         reading: &Reading,
         background_column: Option<&str>,
     ) -> Result<Vec<Metric>> {
-        let reader = self.reader(reading);
+        let reader = self.reader(reading, request);
         let table = match self.background.take().map(|input| input.into_source(&self.progress)) {
             Some(background) => {
                 let columns = background_column.map(|column| vec![column.into()]);

@@ -15,7 +15,8 @@ use crate::{files, overlap};
 pub fn read(request: Summarize, data: &mut Data<'_>) -> Result<Work> {
     request.output.iter().try_for_each(|output| check_output(&request, &data.tables, output))?;
     let columns = columns(&request.column, &request.by);
-    let summaries = data.reader(&request.reading).summarize(data.take_sources(), &columns)?;
+    let summaries =
+        data.reader(&request.reading, &columns).summarize(data.take_sources(), &columns)?;
     data.notes.extend(summaries.notes.iter().cloned());
     Ok(Box::new(move || {
         let parquet = summaries.to_parquet()?;

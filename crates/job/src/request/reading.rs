@@ -1,4 +1,8 @@
-use meanest_read::{Condition, Decimal, Encoding, Missing, MixedUnits, Options, Separator, Totals};
+use std::str::FromStr;
+
+use meanest_read::{
+    Condition, Decimal, Encoding, Missing, MixedUnits, Options, Relabel, Separator, Totals,
+};
 
 use super::settings::settings;
 use super::value::{Expected, FromValue, Value};
@@ -10,7 +14,7 @@ pub struct Reading {
     /// Which rows are read. Its name as a setting is `where`.
     pub conditions: Vec<Condition>,
     /// Each label to be replaced, and the one to use in its place.
-    pub relabel: Vec<(String, String)>,
+    pub relabel: Vec<Relabel>,
     /// What to do with a unit that is in several groups.
     pub mixed_units: MixedUnits,
     /// What a blank or NA value means.
@@ -40,7 +44,7 @@ impl Reading {
     pub(crate) fn options(&self) -> Options {
         let mut options = Options::default();
         options.conditions.clone_from(&self.conditions);
-        options.relabel = self.relabel.iter().cloned().collect();
+        options.relabels.clone_from(&self.relabel);
         options.mixed_units = self.mixed_units;
         options.missing = self.missing;
         options.count_column.clone_from(&self.count_column);
@@ -54,17 +58,16 @@ impl Reading {
     }
 }
 
+/// By the reader's own parser, whose errors are advice.
+fn parsed<T: FromStr<Err = meanest_read::Error>>(value: &Value) -> Result<T, Expected> {
+    let text = value.text().unwrap_or_default();
+    text.parse().map_err(|error: T::Err| error.to_string().as_str().into())
+}
+
 /// A list of conditions may also be a map from each column to its wanted value, or values.
 impl FromValue for Condition {
     fn from_value(value: &Value) -> Result<Self, Expected> {
-        let (column, value) = value.text().unwrap_or_default().split_once('=').unwrap_or_default();
-        match column.strip_suffix('!') {
-            _ if column.trim_end_matches('!').trim().is_empty() || column.ends_with(['<', '>']) => {
-                Err("give COLUMN=VALUE or COLUMN!=VALUE, such as country=DE".into())
-            }
-            Some(column) => Ok(Condition::not_equal(column.trim(), value)),
-            None => Ok(Condition::equal(column.trim(), value)),
-        }
+        parsed(value)
     }
 
     fn list_from_value(value: &Value) -> Result<Vec<Self>, Expected> {
@@ -84,18 +87,16 @@ impl FromValue for Condition {
 }
 
 /// A list of replacements may also be a map from each old label to the new.
-impl FromValue for (String, String) {
+impl FromValue for Relabel {
     fn from_value(value: &Value) -> Result<Self, Expected> {
-        let parts = value.text().and_then(|text| text.rsplit_once('='));
-        let (old, new) = parts.ok_or("give OLD=NEW, such as Control=control")?;
-        Ok((old.into(), new.into()))
+        parsed(value)
     }
 
     fn list_from_value(value: &Value) -> Result<Vec<Self>, Expected> {
         let Value::Map(pairs) = value else {
             return value.items().iter().map(Self::from_value).collect();
         };
-        pairs.iter().map(|(old, new)| Ok((old.clone(), String::from_value(new)?))).collect()
+        pairs.iter().map(|(old, new)| Ok(Self::new(old, &String::from_value(new)?))).collect()
     }
 }
 

@@ -3,8 +3,9 @@
 use std::borrow::Cow;
 
 use super::currency::Currency;
+use super::flaw::Flaw;
 use super::text::decode;
-use crate::error::{Error, ErrorKind};
+use crate::error::Result;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Cell<'a> {
@@ -13,6 +14,8 @@ pub enum Cell<'a> {
     /// Text from between quotes, in which a quote is still doubled.
     Quoted(&'a [u8]),
     Number(f64),
+    /// A float with fewer digits.
+    Narrow(f32, Width),
     /// Kept apart from `Number` because identifiers can pass 2⁵³.
     Integer(i64),
     /// A typed number in all its digits, with a point for its decimal mark.
@@ -20,9 +23,16 @@ pub enum Cell<'a> {
     Money(f64, Currency),
     /// A later row of a merged cell, with that cell's text.
     Merged(&'a [u8]),
-    /// A formula with no stored value.
-    Uncomputed,
+    /// It is an error in any column that is used.
+    Flawed(Flaw),
     Null,
+}
+
+/// The size of a float that is less than 64 bits.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Width {
+    Single,
+    Half,
 }
 
 impl<'a> Cell<'a> {
@@ -36,16 +46,25 @@ impl<'a> Cell<'a> {
             Self::Literal(digits) => decode(without_trailing_zeros(digits)),
             Self::Text(bytes) | Self::Quoted(bytes) | Self::Merged(bytes) => decode(bytes),
             Self::Number(number) | Self::Money(number, _) => number.to_string().into(),
+            Self::Narrow(number, Width::Single) => number.to_string().into(),
+            Self::Narrow(number, Width::Half) => f64::from(number).to_string().into(),
             Self::Integer(number) => number.to_string().into(),
-            Self::Uncomputed => "a formula".into(),
+            Self::Flawed(flaw) => flaw.name().into(),
             Self::Null => "".into(),
         }
     }
 
-    /// The error for [`Cell::Uncomputed`].
-    pub fn uncomputed() -> Error {
-        let cause = "its formula has no stored value; open the workbook in a spreadsheet program, and save it";
-        Error::new(ErrorKind::BadCell, cause)
+    /// What tells it from other labels: its bytes as they are, or else its text.
+    #[inline]
+    pub fn key(self) -> Result<Cow<'a, [u8]>> {
+        Ok(match self {
+            Self::Text(bytes) | Self::Quoted(bytes) => bytes.into(),
+            Self::Flawed(flaw) => return Err(flaw.error()),
+            _ => match self.text() {
+                Cow::Borrowed(text) => text.as_bytes().into(),
+                Cow::Owned(text) => text.into_bytes().into(),
+            },
+        })
     }
 
     #[inline]
@@ -54,7 +73,7 @@ impl<'a> Cell<'a> {
             Self::Text([first, ..]) | Self::Quoted([first, ..]) if first.is_ascii_graphic() => {
                 false
             }
-            Self::Number(_) | Self::Integer(_) => false,
+            Self::Number(_) | Self::Narrow(..) | Self::Integer(_) => false,
             _ => self.text().is_empty(),
         }
     }

@@ -39,6 +39,11 @@ impl Notation {
         Self { decimal: given, hints, currency: Arc::default(), has_numbers: false, trust_points }
     }
 
+    /// That of a summary, or of a folder's name.
+    pub fn of_programs() -> Self {
+        Self::new(Some(Decimal::Point), Hints::default())
+    }
+
     /// Takes the decimal mark, if it is not yet known, from the first of `cells` that can be read only one way.
     pub fn learn<'a>(&mut self, cells: impl Iterator<Item = Cell<'a>>) {
         for cell in cells {
@@ -53,8 +58,7 @@ impl Notation {
             let written = Written::new(&text);
             let readings = written.readings();
             self.has_numbers |= readings.any().is_some();
-            self.hints.continental |=
-                written.currency.is_some_and(|currency| currency.sign() == "€");
+            self.hints.continental |= written.currency.is_some_and(Currency::may_group_with_points);
             if let Some(mark) = readings.only_mark() {
                 self.decimal = self.decimal.or(Some(mark));
                 break;
@@ -92,6 +96,7 @@ impl Notation {
                 }
             }
             Cell::Number(value) if !value.is_infinite() => return Ok(value),
+            Cell::Narrow(value, _) if !value.is_infinite() => return Ok(value.into()),
             Cell::Integer(value) => return Ok(value as f64),
             _ => {}
         }
@@ -106,7 +111,7 @@ impl Notation {
             }
             // A merged amount stands once, in its first row.
             Cell::Merged(_) => Ok(f64::NAN),
-            Cell::Uncomputed => Err(Cell::uncomputed()),
+            Cell::Flawed(flaw) => Err(flaw.error()),
             _ if is_missing(cell) => Ok(f64::NAN),
             _ => self.read_text(&cell.text()),
         }

@@ -1,16 +1,20 @@
 //! Matches the requested columns to a file's.
 
+use std::sync::Arc;
+
 use super::header::{Header, is_numeric};
+use super::labels::Labels;
 use super::layout::Layout;
 use super::names::{find_name, same_name, words};
-use super::plan::{Field, Filter, LabelRules, Origin, Partition, Plan};
-use crate::cells::notation::{Hints, Notation};
-use crate::cells::number::{Decimal, is_missing};
+use super::plan::{Field, Filter, Origin, Partition, Plan};
+use crate::cells::notation::Notation;
+use crate::cells::number::is_missing;
 use crate::cells::time;
+use crate::condition::{Condition, Test};
 use crate::error::{Error, ErrorKind, Result, fail};
 use crate::job::{Job, Role};
 use crate::message::Note;
-use crate::options::{Condition, Separator, Totals};
+use crate::options::{Separator, Totals};
 use crate::summary::format::{self as summary, LABEL};
 use crate::text;
 
@@ -20,6 +24,7 @@ pub struct Context<'c> {
     pub job: Job<'c>,
     /// The label of all its rows, if no column gives it.
     pub label: Option<&'c str>,
+    pub labels: &'c Arc<Labels>,
     pub partitions: &'c [Partition],
     pub layout: Option<&'c Layout>,
 }
@@ -53,7 +58,7 @@ struct Chooser<'c> {
 
 impl<'c> Chooser<'c> {
     fn new(header: &'c Header<'c>, context: Context<'c>, notes: &'c mut Vec<Note>) -> Self {
-        let numbered = || (1..=header.width).map(|position| position.to_string()).collect();
+        let numbered = || header.positions.iter().map(usize::to_string).collect();
         let names = header.names.clone().unwrap_or_else(numbered);
         Self { header, job: context.job, context, names, taken: Vec::new(), notes }
     }
@@ -74,27 +79,28 @@ impl<'c> Chooser<'c> {
 
         let required = metrics.into_iter().chain(per).map(|at| self.field(at));
         let covariates = covariates.into_iter().map(|at| self.field(at).into_covariate());
-        let mut numbers = Vec::from_iter(required.chain(covariates));
-        for (field, notation) in
-            numbers.iter_mut().zip(self.context.layout.iter().flat_map(|it| &it.notations))
-        {
-            field.notation = notation.clone();
-        }
-        Ok(Plan {
+        let numbers = Vec::from_iter(required.chain(covariates));
+        let mut plan = Plan {
+            exposure: per.map(|_| request.metrics()),
             unit,
             count: count.map(|index| self.field(index)),
             rivals: self.rivals(),
             totals: options.totals,
             is_summary: false,
+            takes_conditions: role != Role::Background,
             ..self.plain_plan(numbers, label, filters)
-        })
+        };
+        let shared = self.context.layout.iter().flat_map(|layout| &layout.notations);
+        plan.notations().zip(shared).for_each(|((_, own), shared)| *own = shared.clone());
+        Ok(plan)
     }
 
     fn plain_plan(&self, numbers: Vec<Field>, label: Option<Origin>, filters: Vec<Filter>) -> Plan {
         Plan {
             numbers,
+            exposure: None,
             label,
-            label_rules: LabelRules::new(self.job),
+            labels: Arc::clone(self.context.labels),
             unit: None,
             count: None,
             filters,
@@ -104,6 +110,8 @@ impl<'c> Chooser<'c> {
             missing: self.job.options.missing,
             place: self.header.place,
             width: self.header.width,
+            names: self.names.clone(),
+            takes_conditions: false,
         }
     }
 
@@ -116,12 +124,12 @@ impl<'c> Chooser<'c> {
                 Some(partition) => Origin::Constant(partition.value.clone()),
                 None => Origin::Column(column(&condition.column)?),
             };
-            Ok(Filter {
-                origin,
-                value: condition.value.clone(),
-                wanted: condition.wanted,
-                subject: words(&condition.column),
-            })
+            let notation = match (&condition.test, origin.column()) {
+                (Test::Within(_), Some(index)) => self.field(index).notation,
+                _ => Notation::of_programs(),
+            };
+            let subject = words(&condition.column);
+            Ok(Filter { origin, subject, test: condition.test.clone(), notation })
         };
         self.job.conditions().iter().map(filter).collect()
     }
@@ -172,10 +180,8 @@ impl<'c> Chooser<'c> {
                 None => fail!(Request, "a summary keeps no column {name:?}"; "{where} can name only its groups, as {by} does"),
             }
         })?;
-        let field = |name: &str| {
-            let notation = Notation::new(Some(Decimal::Point), Hints::default());
-            Ok(Field::new(self.require(name)?, name.into(), notation))
-        };
+        let field =
+            |name: &str| Ok(Field::new(self.require(name)?, name.into(), Notation::of_programs()));
         let figures = summary::FIGURES.into_iter().map(field).collect::<Result<_>>()?;
         Ok(self.plain_plan(figures, label, filters))
     }
@@ -223,15 +229,24 @@ impl<'c> Chooser<'c> {
         self.taken.sort_unstable();
         if let Some(pair) = self.taken.windows(2).find(|pair| pair[0] == pair[1]) {
             let name = &self.names[pair[0]];
-            fail!(Request, "the column {name:?} is named twice"; "give each flag a column of its own");
+            fail!(Request, "the column {name:?} is named twice"; "give each setting a column of its own");
         }
         Ok(())
     }
 
     /// A column by name, or by its position from 1.
     fn find(&self, name: &str) -> Result<Option<usize>> {
-        let position = name.parse::<usize>().ok().filter(|n| (1..=self.names.len()).contains(n));
-        Ok(find_name(self.names.iter().map(String::as_str), name)?.or(position.map(|n| n - 1)))
+        let named = find_name(self.names.iter().map(String::as_str), name)?;
+        let (None, Ok(position)) = (named, name.parse::<usize>()) else { return Ok(named) };
+        let is_there = |&index: &usize| self.header.positions.get(index) == Some(&position);
+        match Vec::from_iter((0..self.names.len()).filter(is_there))[..] {
+            [] => Ok(None),
+            [only] => Ok(Some(only)),
+            ref several => {
+                let fields = text::list(several.iter().map(|&at| self.names[at].as_str()));
+                fail!(Ambiguous, "column {position} has several fields: {fields}"; "name one")
+            }
+        }
     }
 
     fn require(&self, name: &str) -> Result<usize> {
@@ -242,7 +257,7 @@ impl<'c> Chooser<'c> {
                 fail!(Request, "there is no column {name:?}; the columns are {columns}")
             }
             None => {
-                let last = self.names.len();
+                let last = self.header.positions.last().unwrap_or(&0);
                 let cause = format!(
                     "there is no header to find {name:?} in; give its position from 1 to {last}"
                 );
@@ -257,8 +272,10 @@ impl<'c> Chooser<'c> {
             && self.find(name)?.is_none()
             && let [only] = self.free(content)[..]
         {
-            let text =
-                format!("A file has no header, so its column {} was taken for {name:?}.", only + 1);
+            let text = format!(
+                "A file has no header, so its column {} was taken for {name:?}.",
+                self.names[only]
+            );
             self.notes.push(Note::new("no_header", text));
             return Ok(only);
         }
@@ -291,11 +308,12 @@ impl<'c> Chooser<'c> {
         })
     }
 
-    /// A column that the `filters` go by is the last resort.
+    /// A column whose text the `filters` go by is the last resort. One with a bound may well be the values.
     fn only_numeric(&self, filters: &[Filter]) -> Result<usize> {
         let mut numeric = self.free(Content::Numbers);
-        let is_unfiltered =
-            |index: &usize| filters.iter().all(|it| it.origin.column() != Some(*index));
+        let is_unfiltered = |index: &usize| {
+            filters.iter().all(|it| it.is_bound() || it.origin.column() != Some(*index))
+        };
         if numeric.iter().any(is_unfiltered) {
             numeric.retain(is_unfiltered);
         }
@@ -304,6 +322,14 @@ impl<'c> Chooser<'c> {
         match (&numeric[..], &self.free(Content::Other)[..]) {
             ([only], _) | ([], [only]) => Ok(*only),
             _ if self.header.rows.is_empty() => fail!(Empty, "there are no rows of data"),
+            ([], []) => {
+                let columns = text::list(self.names.iter().map(String::as_str));
+                let cause =
+                    format!("no column is left for the values; the columns are {columns}. ");
+                Err(Error::new(ErrorKind::Request, cause).advice(
+                    "Choose one with {column}, or give {separator} if there should be more",
+                ))
+            }
             ([], others) => Err(Error::new(ErrorKind::Request, "no column holds numbers; ")
                 .advice("choose one with {column} from ")
                 .text(self.described(others))

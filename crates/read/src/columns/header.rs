@@ -3,6 +3,7 @@
 use super::layout::Layout;
 use super::names::same_name;
 use crate::cells::cell::{Cell, Row};
+use crate::cells::flaw::Flaw;
 use crate::cells::notation::Hints;
 use crate::cells::number::{is_missing, is_number};
 use crate::error::{Result, fail};
@@ -12,6 +13,8 @@ use crate::request::Request;
 
 /// Titles and notes above the column names are looked for in this many rows.
 pub const DEPTH: usize = 200;
+/// The most cells of a wide table from which its columns are chosen.
+pub const PREVIEW_CELLS: usize = 1 << 20;
 /// Notes that look like data are looked for in this many.
 const NOTES_DEPTH: usize = 12;
 
@@ -20,6 +23,9 @@ pub struct Header<'a> {
     /// `None` if the file has no header.
     pub names: Option<Vec<String>>,
     pub width: usize,
+    /// Each column's position from 1, as people count them: the fields of an object share one, and a sheet's empty
+    /// column has one.
+    pub positions: Vec<usize>,
     pub rows: Vec<Row<'a>>,
     /// What a row is called in messages.
     pub place: &'static str,
@@ -43,7 +49,10 @@ pub fn is_numeric(rows: &[Row<'_>], column: usize) -> bool {
     let cells = rows.iter().filter_map(|row| row.cells.get(column));
     let present: Vec<Cell<'_>> =
         cells.copied().filter(|&cell| !is_missing(cell)).take(DEPTH).collect();
-    let numbers = present.iter().filter(|&&cell| is_number(cell)).count();
+    // A column of formulas is refused when it is chosen, which is better than to choose another in silence.
+    let is_meant_as_number =
+        |&&cell: &&Cell<'_>| is_number(cell) || cell == Cell::Flawed(Flaw::Uncomputed);
+    let numbers = present.iter().filter(is_meant_as_number).count();
     numbers > 0 && 2 * numbers >= present.len()
 }
 
@@ -52,6 +61,7 @@ impl<'a> Header<'a> {
     pub fn named(names: Vec<String>, rows: Vec<Row<'a>>, place: &'static str) -> Self {
         Self {
             width: names.len(),
+            positions: (1..=names.len()).collect(),
             names: Some(names),
             rows,
             place,
@@ -95,7 +105,17 @@ impl<'a> Header<'a> {
         let names =
             names.or_else(|| layout?.names.clone().filter(|names| names.len() == data_width));
         let width = names.as_ref().map_or(data_width, Vec::len);
-        Ok(Self { names, width, rows, place, separator: None, hints: Hints::default(), titles })
+        let positions = (1..=width).collect();
+        Ok(Self {
+            names,
+            width,
+            positions,
+            rows,
+            place,
+            separator: None,
+            hints: Hints::default(),
+            titles,
+        })
     }
 }
 

@@ -2,7 +2,11 @@
 
 mod chooser;
 pub mod header;
+mod label_rules;
+pub mod labels;
 pub mod layout;
 pub mod names;
 pub mod plan;
 pub mod planner;
+pub mod preview;
+pub mod sought;

@@ -1,22 +1,23 @@
 //! What to take from each row of one file.
 
-use std::collections::BTreeMap;
+use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 
-use super::names::same_name;
+use super::labels::Labels;
 use crate::cells::cell::Cell;
 use crate::cells::notation::Notation;
-use crate::cells::number::{is_number, means_missing};
-use crate::cells::text::tidy;
+use crate::cells::number::is_number;
+use crate::condition::Test;
 use crate::error::{Error, Result};
-use crate::job::Job;
 use crate::options::{Missing, Totals};
 
 pub struct Plan {
     /// The metrics, then any denominator, then any covariates; or the figures of a summary's bins.
     pub numbers: Vec<Field>,
+    /// The denominator's index among those.
+    pub exposure: Option<usize>,
     pub label: Option<Origin>,
-    pub label_rules: LabelRules,
+    pub labels: Arc<Labels>,
     pub unit: Option<usize>,
     pub count: Option<Field>,
     /// One for each of the job's conditions.
@@ -30,11 +31,23 @@ pub struct Plan {
     pub place: &'static str,
     /// The number of columns in the file.
     pub width: usize,
+    /// Their names, or their positions if it has no header.
+    pub names: Vec<String>,
+    /// Whether conditions can leave out its rows, and so are worth suggesting.
+    pub takes_conditions: bool,
 }
 
 impl Plan {
+    /// A row, or a cell if its `column` is given, for a message.
+    pub fn place_of(&self, line: u64, column: Option<usize>) -> String {
+        match column {
+            Some(index) => format!("{} {line}, column {:?}", self.place, self.names[index]),
+            None => format!("{} {line}", self.place),
+        }
+    }
+
     /// The columns that are read as numbers.
-    pub fn number_columns(&self) -> impl Iterator<Item = usize> + '_ {
+    fn number_columns(&self) -> impl Iterator<Item = usize> + '_ {
         self.numbers.iter().chain(&self.count).map(|field| field.index)
     }
 
@@ -45,6 +58,31 @@ impl Plan {
             .filter_map(Origin::column)
             .chain(self.unit)
             .chain(self.rivals.iter().map(|field| field.index))
+    }
+
+    /// All the columns that are read, each once.
+    pub fn columns(&self) -> Vec<usize> {
+        let mut columns = Vec::from_iter(self.number_columns().chain(self.text_columns()));
+        columns.sort_unstable();
+        columns.dedup();
+        columns
+    }
+
+    /// How numbers are written in the columns that have them, with each column's index if it is in the file.
+    pub fn notations(&mut self) -> impl Iterator<Item = (Option<usize>, &mut Notation)> {
+        let bounded = self.filters.iter_mut().filter(|it| it.is_bound());
+        let bounded = bounded.map(|it| (it.origin.column(), &mut it.notation));
+        self.numbers.iter_mut().map(|field| (Some(field.index), &mut field.notation)).chain(bounded)
+    }
+
+    /// The index among the numbers of a column in which no row may be negative.
+    pub fn never_negative(&self) -> Option<usize> {
+        self.exposure.filter(|_| self.unit.is_none())
+    }
+
+    /// Whether the rule for missing values applies to a column.
+    pub fn is_amount(&self, column: Option<usize>) -> bool {
+        self.numbers.iter().any(|field| !field.is_covariate && Some(field.index) == column)
     }
 
     /// Whether a whole column can be taken at once, with no row to be judged by its other cells.
@@ -139,37 +177,13 @@ pub struct Filter {
     pub origin: Origin,
     /// The same for all the conditions on one column.
     pub subject: String,
-    pub value: String,
-    pub wanted: bool,
+    pub test: Test,
+    /// How its column writes numbers.
+    pub notation: Notation,
 }
 
-/// How a cell's text becomes a group's label.
-pub struct LabelRules {
-    replacements: BTreeMap<String, String>,
-    required: bool,
-    /// Labels that the user has named.
-    real: Vec<String>,
-}
-
-impl LabelRules {
-    pub fn new(job: Job<'_>) -> Self {
-        let tidied = |(old, new): (&String, &String)| (tidy(old).into(), tidy(new).into());
-        let wanted = job.conditions().iter().filter(|it| it.wanted).map(|it| &it.value);
-        Self {
-            replacements: job.options.relabel.iter().map(tidied).collect(),
-            required: job.request.needs_labels && job.request.by.is_some(),
-            real: wanted.chain(&job.request.control).cloned().collect(),
-        }
-    }
-
-    /// The label for `text`, or `None` if one is needed and this stands for a missing one.
-    pub fn label(&self, text: &str) -> Option<String> {
-        if let Some(replacement) = self.replacements.get(text) {
-            return Some(replacement.clone());
-        }
-        let is_missing = self.required
-            && means_missing(text)
-            && !self.real.iter().any(|real| same_name(real, text));
-        (!is_missing).then(|| text.into())
+impl Filter {
+    pub fn is_bound(&self) -> bool {
+        matches!(self.test, Test::Within(_))
     }
 }

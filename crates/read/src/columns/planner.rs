@@ -1,29 +1,43 @@
 //! Makes each file's plan, from what is known of the source that it is part of.
 
+use std::sync::Arc;
+
 use super::chooser::{Context, choose};
 use super::header::Header;
+use super::labels::Labels;
 use super::layout::Layout;
 use super::names::same_name;
 use super::plan::{Partition, Plan};
+use super::sought::Sought;
 use crate::error::{Result, fail};
-use crate::job::Job;
+use crate::job::{Job, Role};
 use crate::message::Note;
 use crate::source::Grouping;
 
 pub struct Planner<'j> {
-    job: Job<'j>,
+    pub job: Job<'j>,
+    pub labels: Arc<Labels>,
     pub grouping: Grouping,
     /// The folders around the file being read.
     pub partitions: Vec<Partition>,
     pub layout: Option<Layout>,
     /// Whether files are only being looked at, for their layout.
     pub surveying: bool,
+    pub sought: Sought,
 }
 
 impl<'j> Planner<'j> {
     /// For one source.
-    pub fn new(job: Job<'j>, grouping: Grouping) -> Self {
-        Self { job, grouping, partitions: Vec::new(), layout: None, surveying: false }
+    pub fn new(job: Job<'j>, labels: Arc<Labels>, grouping: Grouping) -> Self {
+        Self {
+            job,
+            labels,
+            grouping,
+            partitions: Vec::new(),
+            layout: None,
+            surveying: false,
+            sought: Sought::default(),
+        }
     }
 
     /// The plan for a file with this header, or `None` if its rows are not to be read.
@@ -31,12 +45,13 @@ impl<'j> Planner<'j> {
         let context = Context {
             job: self.job,
             label: self.constant_label()?,
+            labels: &self.labels,
             partitions: &self.partitions,
             layout: self.layout.as_ref(),
         };
         if self.surveying {
             let plan = choose(header, context, &mut Vec::new())?;
-            self.learn(header, &plan);
+            self.learn(header, plan);
             return Ok(None);
         }
         if header.titles > 0 {
@@ -48,7 +63,7 @@ impl<'j> Planner<'j> {
         choose(header, context, notes).map(Some)
     }
 
-    fn learn(&mut self, header: &Header<'_>, plan: &Plan) {
+    fn learn(&mut self, header: &Header<'_>, mut plan: Plan) {
         if header.rows.is_empty() || plan.is_summary {
             return;
         }
@@ -56,10 +71,10 @@ impl<'j> Planner<'j> {
             separator: header.separator,
             names: header.names.clone(),
             metric: plan.numbers[0].name.clone(),
-            notations: plan.numbers.iter().map(|field| field.notation.clone()).collect(),
+            notations: plan.notations().map(|(_, notation)| notation.clone()).collect(),
         });
-        for (notation, field) in layout.notations.iter_mut().zip(&plan.numbers) {
-            notation.learn(header.column(field.index));
+        for (notation, (column, _)) in layout.notations.iter_mut().zip(plan.notations()) {
+            notation.learn(column.into_iter().flat_map(|index| header.column(index)));
         }
     }
 
@@ -68,6 +83,20 @@ impl<'j> Planner<'j> {
         self.layout
             .as_ref()
             .is_some_and(|layout| layout.notations.iter().all(|notation| notation.knows_mark()))
+    }
+
+    /// The names of the columns that the file being read must have.
+    pub fn required_names(&self) -> Result<Vec<&'j str>> {
+        let Job { request, role, .. } = self.job;
+        let is_labelled = self.constant_label()?.is_some();
+        let by = request.by.as_ref().filter(|_| !is_labelled);
+        let unit = request.unit.as_ref().filter(|_| role != Role::Background);
+        let is_folder = |name: &str| self.partitions.iter().any(|it| same_name(&it.name, name));
+        let filtered =
+            self.job.conditions().iter().map(|it| &it.column).filter(|it| !is_folder(it));
+        let names =
+            request.columns.iter().chain(&request.per).chain(by).chain(unit).chain(filtered);
+        Ok(names.map(String::as_str).chain(request.covariates()).collect())
     }
 
     /// The label of all the file's rows, if no column gives it.

@@ -4,9 +4,10 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use super::pipeline;
-use super::typed::{BATCH, Rows, Values, needed};
-use crate::cells::cell::{Owned, Row};
+use super::typed::{BATCH, Rows, Values};
+use crate::cells::cell::{Owned, Row, Width};
 use crate::columns::header::{DEPTH, Header};
+use crate::columns::preview::{Interest, interests};
 use crate::error::{Result, fail};
 use crate::gather::collector::Collector;
 use crate::progress::Meter;
@@ -19,8 +20,10 @@ struct Prepared<'c> {
 }
 
 impl<'c> Prepared<'c> {
-    fn new(column: &'c Column<'c>) -> Self {
+    /// Text that is of no `interest` is not copied, and seems to be missing.
+    fn new(column: &'c Column<'c>, interest: Interest) -> Self {
         let dictionary = match column {
+            _ if interest == Interest::None => Arc::default(),
             Column::Text { texts, .. } => texts.iter().map(Owned::text).collect(),
             Column::Mixed { values, .. } => values.iter().map(crate::Value::cell).collect(),
             _ => Arc::default(),
@@ -31,6 +34,8 @@ impl<'c> Prepared<'c> {
     fn values(&self, rows: Range<usize>) -> Values<'c> {
         match self.column {
             Column::Floats(values) => Values::Floats(values[rows].into()),
+            Column::Floats32(values) => Values::Narrow(values[rows].into(), Width::Single),
+            Column::Floats16(values) => Values::Narrow(values[rows].into(), Width::Half),
             Column::Integers(values) => {
                 Values::Integers { values: values[rows].into(), missing: Default::default() }
             }
@@ -45,8 +50,8 @@ impl<'c> Prepared<'c> {
     }
 }
 
-pub fn read(
-    columns: &[(String, Column<'_>)],
+pub fn read<'c>(
+    columns: &'c [(String, Column<'c>)],
     collector: &mut Collector<'_>,
     meter: &Meter,
 ) -> Result<()> {
@@ -54,7 +59,10 @@ pub fn read(
     if let Some((name, column)) = columns.iter().find(|(_, column)| column.len() != count) {
         fail!(Request, "column {name:?} has {} rows, but the first has {count}", column.len());
     }
-    let prepared = Vec::from_iter(columns.iter().map(|(_, column)| Prepared::new(column)));
+    let interests =
+        interests(collector.job, columns.iter().map(|(name, _)| name.as_str()).zip(1..));
+    let prepare = |((_, column), interest): (&'c (_, _), _)| Prepared::new(column, interest);
+    let prepared = Vec::from_iter(columns.iter().zip(interests).map(prepare));
     let preview = Vec::from_iter(prepared.iter().map(|column| column.values(0..count.min(DEPTH))));
     let row = |row: usize| Row {
         line: row as u64 + 1,
@@ -65,7 +73,7 @@ pub fn read(
     header.hints.counts_typed_numbers = true;
     let Some(plan) = collector.plan(&header)? else { return Ok(()) };
 
-    let (needed, mut starts) = (needed(&plan), (0..count).step_by(BATCH));
+    let (needed, mut starts) = (plan.columns(), (0..count).step_by(BATCH));
     let next_round = || {
         let round = Vec::from_iter(starts.by_ref().take(4 * pipeline::width()));
         meter.report(round.first().map_or(count, |&start| start) as u64, Some(count as u64))?;

@@ -3,8 +3,8 @@
 use std::borrow::Cow;
 use std::sync::Arc;
 
-use crate::cells::cell::{Cell, Owned};
-use crate::cells::number::has_nan;
+use crate::cells::cell::{Cell, Owned, Width};
+use crate::cells::number::{has_nan, has_negative};
 use crate::columns::plan::{Field, Origin, Plan};
 use crate::error::Result;
 use crate::gather::batch::{Batch, Lines};
@@ -16,6 +16,7 @@ pub const BATCH: usize = 1 << 15;
 pub enum Values<'v> {
     /// NaN is a missing value.
     Floats(Cow<'v, [f64]>),
+    Narrow(Cow<'v, [f32]>, Width),
     /// `missing` is empty if none is.
     Integers {
         values: Cow<'v, [i64]>,
@@ -32,6 +33,8 @@ pub enum Values<'v> {
         ends: Vec<usize>,
     },
     Cells(Vec<Owned>),
+    /// The same in every row.
+    Constant(Cell<'static>),
 }
 
 impl Values<'_> {
@@ -40,6 +43,8 @@ impl Values<'_> {
         match self {
             Self::Floats(values) if values[row].is_nan() => Cell::Null,
             Self::Floats(values) => Cell::Number(values[row]),
+            Self::Narrow(values, _) if values[row].is_nan() => Cell::Null,
+            Self::Narrow(values, width) => Cell::Narrow(values[row], *width),
             Self::Integers { missing, .. } if missing.get(row) == Some(&true) => Cell::Null,
             Self::Integers { values, .. } => Cell::Integer(values[row]),
             Self::Coded { dictionary, codes } => {
@@ -49,6 +54,7 @@ impl Values<'_> {
                 Cell::Text(&bytes[row.checked_sub(1).map_or(0, |before| ends[before])..ends[row]])
             }
             Self::Cells(cells) => cells[row].cell(),
+            Self::Constant(cell) => *cell,
         }
     }
 
@@ -75,11 +81,8 @@ impl Values<'_> {
     /// The values as numbers, or `None` if one is at fault.
     fn numbers(&self, field: &Field, rows: usize) -> Option<Vec<f64>> {
         match self {
-            Self::Floats(values) => {
-                let is_infinite =
-                    values.iter().fold(false, |found, value| found | value.is_infinite());
-                (!is_infinite).then(|| values.to_vec())
-            }
+            Self::Floats(values) => if_finite(values.to_vec()),
+            Self::Narrow(values, _) => if_finite(values.iter().map(|&it| it.into()).collect()),
             Self::Integers { values, missing } if !missing.is_empty() => {
                 let number = |(&value, &is_missing): (&i64, &bool)| {
                     std::hint::select_unpredictable(is_missing, f64::NAN, value as f64)
@@ -92,6 +95,12 @@ impl Values<'_> {
             _ => self.map(rows, |_, cell| field.notation.read(cell).ok()),
         }
     }
+}
+
+/// `values`, unless one is infinite.
+fn if_finite(values: Vec<f64>) -> Option<Vec<f64>> {
+    let is_infinite = values.iter().fold(false, |found, value| found | value.is_infinite());
+    (!is_infinite).then_some(values)
 }
 
 /// `read(row)` for each row. `key(row)` gives one of `slots` places to remember it in, and what tells it from others there.
@@ -126,13 +135,15 @@ impl Rows<'_> {
     pub fn into_batch(self, plan: &Plan) -> Result<Batch> {
         // The type tells a column of numbers even where its first rows are all missing.
         for field in plan.numbers.iter().filter(|field| field.may_be_text() && !field.was_text) {
-            if matches!(self.column(field.index), Some(Values::Floats(_) | Values::Integers { .. }))
-            {
+            if matches!(
+                self.column(field.index),
+                Some(Values::Floats(_) | Values::Narrow(..) | Values::Integers { .. })
+            ) {
                 field.settle_as_numbers();
             }
         }
         let whole = if plan.is_columnar() { self.by_columns(plan) } else { None };
-        whole.map_or_else(|| self.one_by_one(plan), Ok)
+        whole.map_or_else(|| self.one_by_one(plan), Ok).map(Batch::sealed)
     }
 
     fn column(&self, index: usize) -> Option<&Values<'_>> {
@@ -149,6 +160,9 @@ impl Rows<'_> {
                     .map(self.count, |row, cell| levels.read(cell, self.first + row as u64).ok())?,
                 None => values.numbers(field, self.count)?,
             };
+            if plan.never_negative() == Some(at) && has_negative(&numbers) {
+                return None;
+            }
             if !field.is_covariate && has_nan(&numbers) {
                 let row = numbers.iter().position(|number| number.is_nan())?;
                 batch.note_missing(plan, field, self.first + row as u64, values.cell(row));
@@ -182,12 +196,4 @@ impl Rows<'_> {
         }
         Ok(batch)
     }
-}
-
-/// The columns that a plan needs, each once.
-pub fn needed(plan: &Plan) -> Vec<usize> {
-    let mut columns = Vec::from_iter(plan.number_columns().chain(plan.text_columns()));
-    columns.sort_unstable();
-    columns.dedup();
-    columns
 }

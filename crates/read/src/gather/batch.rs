@@ -2,17 +2,17 @@
 
 use std::ops::Range;
 
-use foldhash::HashMap;
-
-use super::conditions::Matches;
+use super::conditions::{Matches, Verdict};
+use super::exposure::negative_row;
 use super::identifiers::Identifiers;
 use super::levels::Levels;
 use super::passed::Passed;
+use super::refusals::{Fault, Judged, Refusals};
 use crate::cells::cell::Cell;
 use crate::cells::number::is_number;
-use crate::columns::plan::{Field, Plan};
-use crate::error::{Located, Result, fail};
-use crate::limits::MAX_LABEL;
+use crate::columns::labels::{Label, Lookup};
+use crate::columns::plan::{Field, Origin, Plan};
+use crate::error::{Result, fail, failure};
 use crate::options::Missing;
 use crate::text::quoted;
 
@@ -33,9 +33,10 @@ pub struct Lines {
 
 #[derive(Default)]
 pub struct Batch {
-    pub labels: Vec<String>,
-    /// Each label's index, by its raw bytes. `None` is a missing label.
-    indices: HashMap<Vec<u8>, Option<u32>>,
+    /// In the order first met.
+    pub labels: Vec<Label>,
+    /// Held only while the batch is decoded.
+    lookup: Option<Lookup>,
     /// Each row's index into `labels`.
     pub groups: Vec<u32>,
     /// The values in each of the plan's columns of numbers. NaN is a missing value.
@@ -51,6 +52,8 @@ pub struct Batch {
     pub lines: Option<Lines>,
     /// The place and text of the first missing value.
     pub first_missing: Option<String>,
+    /// If there are any, the columns above do not line up, and are not to be gathered.
+    pub refusals: Refusals,
     pub matches: Matches,
     pub passed: Passed,
     /// The sum of the first metric in the rows of data that were left out, which a total would include.
@@ -89,12 +92,25 @@ impl Batch {
         self.groups.len()
     }
 
-    /// Adds a row that has all the planned columns, unless it is to be left out.
+    /// Adds a row that has all the planned columns, unless it is to be left out or is refused.
     #[inline(always)]
     pub fn push(&mut self, plan: &Plan, line: u64, cells: &[Cell<'_>]) -> Result<()> {
-        let row = || format!("{} {line}", plan.place);
-        let place = |field: &Field| format!("{}, column {:?}", row(), field.name);
-        let Some(group) = self.admit(plan, cells).at(row)? else {
+        if let Some(rival) = plan.rivals.iter().find(|rival| is_number(cells[rival.index])) {
+            fail!(
+                Ambiguous,
+                "{} {line}: several columns hold numbers: {}, {}", plan.place, plan.numbers[0].name, rival.name;
+                "choose one with {column}"
+            );
+        }
+        if let Err(fault) = self.read_row(plan, line, cells) {
+            self.refusals.add(plan, line, fault, 1);
+        }
+        Ok(())
+    }
+
+    #[inline(always)]
+    fn read_row(&mut self, plan: &Plan, line: u64, cells: &[Cell<'_>]) -> Judged<()> {
+        let Some(group) = self.admit(plan, cells)? else {
             let metric = &plan.numbers[0];
             self.sum_left_out += metric
                 .notation
@@ -104,19 +120,27 @@ impl Batch {
                 .unwrap_or(0.0);
             return Ok(());
         };
+        let fault = |index: usize, error| Fault::in_number(plan, Some(index), cells[index], error);
         for (column, field) in plan.numbers.iter().enumerate() {
             let value = match &mut self.levels[column] {
                 Some(levels) => levels.read(cells[field.index], line),
                 None => field.read(cells[field.index]),
             };
-            let value = value.at(|| place(field))?;
+            let value = value.map_err(|error| fault(field.index, error))?;
             if value.is_nan() {
                 self.note_missing(plan, field, line, cells[field.index]);
             }
             self.numbers[column].push(value);
         }
         if let Some(field) = &plan.count {
-            self.counts.push(read_count(field, cells[field.index]).at(|| place(field))?);
+            let count = read_count(field, cells[field.index]);
+            self.counts.push(count.map_err(|error| fault(field.index, error))?);
+        }
+        if let Some(column) = plan.never_negative()
+            && let Some(&exposure) = self.numbers[column].last().filter(|&&it| it < 0.0)
+            && !self.drops_last_row(plan, column)
+        {
+            return Err(negative_row(&plan.numbers[column], exposure));
         }
         if plan.unit.is_some() {
             self.unit_lines.push(line);
@@ -125,33 +149,52 @@ impl Batch {
         Ok(())
     }
 
+    /// Whether the latest row occurs no times, or is to be dropped from each of the first `metrics`.
+    #[cold]
+    fn drops_last_row(&self, plan: &Plan, metrics: usize) -> bool {
+        let is_missing = |values: &Vec<f64>| values.last().is_some_and(|value| value.is_nan());
+        self.counts.last() == Some(&0)
+            || plan.missing == Missing::Drop && self.numbers[..metrics].iter().all(is_missing)
+    }
+
     /// A row's index into `labels`, if it meets the conditions and has its label and unit. Its unit is then added.
     #[inline(always)]
-    fn admit(&mut self, plan: &Plan, cells: &[Cell<'_>]) -> Result<Option<u32>> {
-        if let Some(rival) = plan.rivals.iter().find(|rival| is_number(cells[rival.index])) {
-            fail!(Ambiguous, "several columns hold numbers: {}, {}", plan.numbers[0].name, rival.name; "choose one with {column}");
-        }
-        if !plan.filters.is_empty() && !self.matches.keeps(&plan.filters, cells) {
-            self.passed.filtered += 1;
-            return Ok(None);
+    fn admit(&mut self, plan: &Plan, cells: &[Cell<'_>]) -> Judged<Option<u32>> {
+        if !plan.filters.is_empty() {
+            let tally = match self.matches.judge(plan, cells)? {
+                Verdict::Kept => None,
+                Verdict::LeftOut => Some(&mut self.passed.filtered),
+                Verdict::Unknown => Some(&mut self.passed.uncompared),
+            };
+            if let Some(tally) = tally {
+                *tally += 1;
+                return Ok(None);
+            }
         }
         let label = plan.label.as_ref().map(|origin| origin.cell(cells));
-        let Some(group) = label.map_or(Ok(Some(0)), |cell| self.label(plan, cell))? else {
+        let in_label = |error| Fault::new(plan.label.as_ref().and_then(Origin::column), error);
+        let group = label.map_or(Ok(Some(0)), |cell| self.label(plan, cell));
+        let Some(group) = group.map_err(in_label)? else {
             if plan.missing != Missing::Drop {
-                fail!(
+                return Err(in_label(failure!(
                     MissingValues,
                     "its arm is missing ({})", quoted(&label.map(Cell::text).unwrap_or_default());
                     "leave such rows out with {missing drop} or {where}, or give {relabel OLD=NEW} if that is an arm's name"
-                );
+                )));
             }
             self.passed.unlabelled += 1;
             return Ok(None);
         };
         if let Some(index) = plan.unit
-            && !self.units.push(cells[index])?
+            && !self.units.push(cells[index]).map_err(|error| Fault::new(index, error))?
         {
             if plan.missing != Missing::Drop {
-                fail!(Unit, "it has no unit ({})", quoted(&cells[index].text()); "fill it in, or give {missing drop} to leave such rows out");
+                let error = failure!(
+                    Unit,
+                    "it has no unit ({})", quoted(&cells[index].text());
+                    "fill it in, or give {missing drop} to leave such rows out"
+                );
+                return Err(Fault::new(index, error).of_variety("missing"));
             }
             self.passed.without_unit += 1;
             return Ok(None);
@@ -163,12 +206,8 @@ impl Batch {
     #[inline]
     pub fn note_missing(&mut self, plan: &Plan, field: &Field, line: u64, cell: Cell<'_>) {
         if !field.is_covariate && self.first_missing.is_none() {
-            self.first_missing = Some(format!(
-                "{} {line}, column {:?} ({})",
-                plan.place,
-                field.name,
-                quoted(&cell.text())
-            ));
+            let place = plan.place_of(line, Some(field.index));
+            self.first_missing = Some(format!("{place} ({})", quoted(&cell.text())));
         }
     }
 
@@ -216,35 +255,19 @@ impl Batch {
         self.counts.get(row).copied().unwrap_or(1)
     }
 
-    /// The label with this index, which is empty if the plan has none.
-    pub fn label_at(&self, index: usize) -> &str {
-        self.labels.get(index).map_or("", String::as_str)
+    /// The label with this index, which is blank if the plan has none.
+    pub fn label_at(&self, index: usize) -> Label {
+        self.labels.get(index).copied().unwrap_or(Label::BLANK)
     }
 
     /// The label's index in `labels`, or `None` if it is missing.
     pub fn label(&mut self, plan: &Plan, cell: Cell<'_>) -> Result<Option<u32>> {
-        let text;
-        let bytes = match cell {
-            Cell::Text(bytes) | Cell::Quoted(bytes) => bytes,
-            Cell::Uncomputed => return Err(Cell::uncomputed()),
-            _ => {
-                text = cell.text();
-                text.as_bytes()
-            }
-        };
-        self.indices.get(bytes).copied().map_or_else(|| self.new_label(plan, bytes, cell), Ok)
+        self.lookup.get_or_insert_with(|| Lookup::new(&plan.labels)).index(cell, &mut self.labels)
     }
 
-    #[cold]
-    fn new_label(&mut self, plan: &Plan, bytes: &[u8], cell: Cell<'_>) -> Result<Option<u32>> {
-        if bytes.len() > MAX_LABEL {
-            fail!(Limit, "a label is longer than the limit of {MAX_LABEL} bytes"; "check the {by} column");
-        }
-        let label = plan.label_rules.label(&cell.text());
-        let index = label.is_some().then_some(self.labels.len() as u32);
-        self.labels.extend(label);
-        self.indices.insert(bytes.into(), index);
-        Ok(index)
+    /// Ends its decoding, so that the next batch can use what it learned of the labels.
+    pub fn sealed(self) -> Self {
+        Self { lookup: None, ..self }
     }
 }
 

@@ -2,6 +2,7 @@
 
 use std::collections::BTreeMap;
 use std::ops::Range;
+use std::sync::Arc;
 
 use super::batch::{Batch, Blanks, ByLabel};
 use super::conditions::Matches;
@@ -9,13 +10,16 @@ use super::covariates::Covariates;
 use super::ends::{Ends, Held};
 use super::groups::{Groups, missing_note};
 use super::passed::Passed;
+use super::refusals::Refused;
 use super::similar::similar_labels;
 use super::units::{Mixing, Units};
+use crate::cells::cell::Cell;
 use crate::columns::header::Header;
+use crate::columns::labels::{Label, Labels};
 use crate::columns::plan::Plan;
 use crate::columns::planner::Planner;
 use crate::error::{Located, Result, fail};
-use crate::job::Job;
+use crate::job::{Job, Role};
 use crate::message::Note;
 use crate::options::{Missing, MixedUnits};
 use crate::source::Grouping;
@@ -49,6 +53,7 @@ struct CurrentSource {
     summary_rows: BTreeMap<u64, u64>,
     /// Whether any of those were left out.
     summary_filtered: bool,
+    refused: Refused,
 }
 
 pub struct Collector<'j> {
@@ -73,12 +78,13 @@ pub struct Collector<'j> {
 
 impl<'j> Collector<'j> {
     pub fn new(job: Job<'j>) -> Self {
+        let labels = Arc::new(Labels::new(job));
         Self {
             job,
-            planner: Planner::new(job, Grouping::AsRequested),
+            planner: Planner::new(job, Arc::clone(&labels), Grouping::AsRequested),
             names: job.request.columns.clone(),
             counted: false,
-            groups: Groups::new(job),
+            groups: Groups::new(job, labels),
             covariates: Covariates::new(job.request),
             units: Units::new(job.request),
             matches: Matches::new(job.conditions().len()),
@@ -109,7 +115,7 @@ impl<'j> Collector<'j> {
 
     pub fn start_source(&mut self, grouping: Grouping) {
         self.groups.labelled |= grouping != Grouping::AsRequested;
-        self.planner = Planner::new(self.job, grouping);
+        self.planner = Planner::new(self.job, Arc::clone(&self.planner.labels), grouping);
     }
 
     /// Says that the next file is one of the source's several, so that places in it come with its name.
@@ -135,6 +141,11 @@ impl<'j> Collector<'j> {
     /// Takes the file's next rows.
     pub fn commit(&mut self, plan: &Plan, mut batch: Batch) -> Result<()> {
         self.covariates.resolve(plan, &mut batch, |place| self.file.in_part(place))?;
+        if !batch.refusals.is_empty() {
+            self.count_refusals(&mut batch)?;
+            // The limit on groups also bounds the memory that their labels take.
+            return self.groups_of(&batch, 0..batch.len()).map(drop);
+        }
         self.tally(plan, &batch);
         let (rows, released) = self.file.ends.hold(plan, &batch);
         if let Some(held) = released {
@@ -153,6 +164,11 @@ impl<'j> Collector<'j> {
                 collector.groups.add(group, numbers, batch.count(row))
             })
         }
+    }
+
+    fn count_refusals(&mut self, batch: &mut Batch) -> Result<()> {
+        let refusals = std::mem::take(&mut batch.refusals);
+        self.source.refused.add(refusals, |place| self.file.in_part(place))
     }
 
     fn tally(&mut self, plan: &Plan, batch: &Batch) {
@@ -174,19 +190,13 @@ impl<'j> Collector<'j> {
         }
     }
 
-    /// A row's group. `opened` remembers that of each of the batch's labels.
-    #[inline(always)]
-    fn group_of(
-        &mut self,
-        batch: &Batch,
-        row: usize,
-        opened: &mut [Option<usize>],
-    ) -> Result<usize> {
-        let label = batch.groups[row] as usize;
-        Ok(match opened[label] {
-            Some(group) => group,
-            None => *opened[label].insert(self.groups.open(batch.label_at(label))?),
-        })
+    /// The group of each of `rows`.
+    fn groups_of(&mut self, batch: &Batch, rows: Range<usize>) -> Result<Vec<u32>> {
+        let mut groups = batch.groups[rows].to_vec();
+        for group in &mut groups {
+            *group = self.groups.open(batch.label_at(*group as usize))? as u32;
+        }
+        Ok(groups)
     }
 
     /// Calls `add(self, group, row, numbers)` on each of `rows`.
@@ -197,12 +207,11 @@ impl<'j> Collector<'j> {
         rows: Range<usize>,
         mut add: impl FnMut(&mut Self, usize, usize, &mut [f64]) -> Result<()>,
     ) -> Result<()> {
-        let mut opened = vec![None; batch.labels.len().max(1)];
+        let groups = self.groups_of(batch, rows.clone())?;
         let mut numbers = vec![0.0; batch.numbers.len()];
-        for row in rows {
-            let group = self.group_of(batch, row, &mut opened)?;
+        for (row, group) in rows.zip(groups) {
             numbers.iter_mut().zip(batch.numbers_in(row)).for_each(|(slot, value)| *slot = value);
-            add(self, group, row, &mut numbers)?;
+            add(self, group as usize, row, &mut numbers)?;
         }
         Ok(())
     }
@@ -217,11 +226,7 @@ impl<'j> Collector<'j> {
     }
 
     fn add_events(&mut self, plan: &Plan, mut batch: Batch) -> Result<()> {
-        let (mut opened, mut groups) =
-            (vec![None; batch.labels.len().max(1)], Vec::with_capacity(batch.len()));
-        for row in 0..batch.len() {
-            groups.push(self.group_of(&batch, row, &mut opened)? as u32);
-        }
+        let groups = self.groups_of(&batch, 0..batch.len())?;
         if batch.first_missing.is_some() {
             let mut numbers = vec![0.0; batch.numbers.len()];
             for (row, &group) in groups.iter().enumerate() {
@@ -237,17 +242,18 @@ impl<'j> Collector<'j> {
                     .for_each(|(column, &number)| column[row] = number);
             }
         }
-        let mixing = self.units.add(&batch, &groups, plan.place, &self.covariates)?;
+        let in_part = |place: &str| self.file.in_part(place);
+        let mixing = self.units.add(plan, &mut batch, &groups, &self.covariates, in_part)?;
         if let Some(Mixing { identifier, groups, line }) =
             mixing.filter(|_| self.first_mixed.is_none())
         {
             let [first, second] = groups.map(|group| quoted(&self.groups.labels[group]));
             let (unit, place) =
-                (quoted(&identifier), self.file.in_part(&format!("{} {line}", plan.place)));
+                (quoted(&identifier), self.file.in_part(&plan.place_of(line, plan.unit)));
             self.first_mixed =
                 Some(format!("the first is {unit} at {place}, in both {first} and {second}"));
         }
-        Ok(())
+        self.count_refusals(&mut batch)
     }
 
     fn add_summary_rows(&mut self, batch: &Batch) -> Result<()> {
@@ -270,12 +276,16 @@ impl<'j> Collector<'j> {
     }
 
     fn add_held(&mut self, mut held: Held) -> Result<()> {
-        let group = self.groups.open(&held.label)?;
+        let group = self.groups.open(held.label)?;
         self.groups.add(group, &mut held.numbers, held.count)
     }
 
     /// Ends one file, which may be one part of a folder.
     pub fn end_file(&mut self) -> Result<()> {
+        if !self.source.refused.is_empty() {
+            self.file = CurrentFile::default();
+            return Ok(());
+        }
         let settled = std::mem::take(&mut self.file.ends).settle(self.job.options.totals)?;
         settled.data.into_iter().try_for_each(|held| self.add_held(held))?;
         self.passed.totals += settled.totals_dropped;
@@ -300,14 +310,30 @@ impl<'j> Collector<'j> {
         }
         let place = self.file.in_part("the file's first blank line");
         self.first_missing.get_or_insert(place);
-        let group = self.groups.open(self.planner.constant_label()?.unwrap_or_default())?;
+        let label = match self.planner.constant_label()? {
+            Some(text) => self.planner.labels.of(Cell::Text(text.as_bytes()))?,
+            None => None,
+        };
+        let group = self.groups.open(label.unwrap_or(Label::BLANK))?;
         self.groups.add(group, &mut [f64::NAN], blanks)
+    }
+
+    /// Fails if a source that could not be read to its end had an earlier fault, which is then the one to report.
+    pub fn abandon_source(&self) -> Result<()> {
+        if self.source.refused.is_full() {
+            self.planner.sought.check().map_err(|error| {
+                error.advice(". If only much later rows have it, give {missing drop}")
+            })?;
+        }
+        self.source.refused.check(false)
     }
 
     /// Ends a whole file, folder or stream.
     pub fn end_source(&mut self) -> Result<()> {
-        let CurrentSource { rows, summary_rows, summary_filtered } =
+        self.planner.sought.check()?;
+        let CurrentSource { rows, summary_rows, summary_filtered, refused } =
             std::mem::take(&mut self.source);
+        refused.check(true)?;
         // A folder may hold one summary in several parts, or several summaries.
         let cut = summary_rows.into_iter().find(|(stated, found)| found % stated != 0);
         if let Some((stated, found)) = cut.filter(|_| !summary_filtered) {
@@ -346,7 +372,13 @@ impl<'j> Collector<'j> {
         if self.groups.labels.is_empty() {
             fail!(Empty, "no row meets all the conditions");
         }
+        if self.job.role != Role::Background {
+            let labels = self.groups.labelled.then_some(&self.groups.labels[..]);
+            self.planner.labels.rules.check(labels)?;
+        }
         let units = std::mem::replace(&mut self.units, Units::new(self.job.request));
+        let column = self.job.request.unit.as_deref().unwrap_or_default();
+        self.groups.notes.extend(units.spacing.check(column)?);
         if let Some(first) = &self.first_mixed {
             let (mixed, all) = (units.mixed, units.len());
             if self.job.options.mixed_units == MixedUnits::Stop {
@@ -361,7 +393,8 @@ impl<'j> Collector<'j> {
             );
             self.groups.notes.push(Note::new("mixed_units", text));
         }
-        units.finish(|group, numbers| self.groups.add_resolved(group, numbers, 1))
+        units.finish(|group, numbers| self.groups.add_resolved(group, numbers, 1))?;
+        self.groups.catch_up()
     }
 
     pub fn into_table(mut self) -> Result<Table> {

@@ -1,11 +1,14 @@
 //! Every group's values so far, with the rule for missing ones.
 
-use foldhash::HashMap;
+use std::sync::Arc;
+
 use meanest_evt::Summary;
 
 use super::covariates::Settled;
+use super::queue::{FEWEST_GROUPS, Queue};
 use super::similar::similar_labels;
 use super::store::{Companions, Samples, Store};
+use crate::columns::labels::{Label, Labels};
 use crate::error::{Result, fail};
 use crate::job::{Job, Role};
 use crate::limits::MAX_GROUPS;
@@ -20,9 +23,12 @@ pub struct Groups<'j> {
     pub labelled: bool,
     /// In the order first met. A group is known by its index here.
     pub labels: Vec<String>,
-    indices: HashMap<String, usize>,
+    book: Arc<Labels>,
+    /// The group of each label in the book that has one.
+    indices: Vec<Option<u32>>,
     /// For each group in turn, a store per metric.
     stores: Vec<Store>,
+    queue: Queue,
     /// The number of missing values in all columns.
     pub missing: u64,
     /// Notes that belong with every metric.
@@ -36,23 +42,31 @@ struct Finished {
 }
 
 impl<'j> Groups<'j> {
-    pub fn new(job: Job<'j>) -> Self {
+    pub fn new(job: Job<'j>, book: Arc<Labels>) -> Self {
         Self {
             job,
             labelled: job.request.by.is_some(),
             labels: Vec::new(),
-            indices: HashMap::default(),
+            book,
+            indices: Vec::new(),
             stores: Vec::new(),
+            queue: Queue::default(),
             missing: 0,
             notes: Vec::new(),
         }
     }
 
     /// The group with this label, which is added if it is new.
-    pub fn open(&mut self, label: &str) -> Result<usize> {
-        if let Some(&group) = self.indices.get(label) {
-            return Ok(group);
+    #[inline]
+    pub fn open(&mut self, label: Label) -> Result<usize> {
+        match self.indices.get(label.index()) {
+            Some(&Some(group)) => Ok(group as usize),
+            _ => self.add_group(label),
         }
+    }
+
+    #[cold]
+    fn add_group(&mut self, label: Label) -> Result<usize> {
         if self.labels.len() >= MAX_GROUPS {
             fail!(
                 Limit,
@@ -60,8 +74,9 @@ impl<'j> Groups<'j> {
                 "check that {by} names a column of groups, not of identifiers"
             );
         }
-        self.indices.insert(label.into(), self.labels.len());
-        self.labels.push(label.into());
+        self.indices.resize(self.indices.len().max(label.index() + 1), None);
+        self.indices[label.index()] = Some(self.labels.len() as u32);
+        self.labels.push(self.book.text(label).to_string());
         let mut store =
             Store::new(self.job.request.max_rows, self.job.request.covariates().count());
         if self.job.role == Role::Summarised {
@@ -107,6 +122,23 @@ impl<'j> Groups<'j> {
     /// Adds a row whose missing numbers have been [resolved](Self::resolve_missing).
     #[inline(always)]
     pub fn add_resolved(&mut self, group: usize, numbers: &[f64], count: u64) -> Result<()> {
+        if self.labels.len() < FEWEST_GROUPS {
+            return self.store(group, numbers, count);
+        }
+        self.queue.push(group, numbers, count);
+        if self.queue.is_full(self.labels.len()) { self.catch_up() } else { Ok(()) }
+    }
+
+    /// Stores the rows that are waiting.
+    pub fn catch_up(&mut self) -> Result<()> {
+        let mut queue = std::mem::take(&mut self.queue);
+        queue.empty(|group, numbers, count| self.store(group, numbers, count))?;
+        self.queue = queue;
+        Ok(())
+    }
+
+    #[inline(always)]
+    fn store(&mut self, group: usize, numbers: &[f64], count: u64) -> Result<()> {
         let request = self.job.request;
         let (amounts, covariates) = numbers.split_at(request.amounts());
         let (values, denominator) = amounts.split_at(request.metrics());
@@ -121,6 +153,7 @@ impl<'j> Groups<'j> {
 
     /// Adds many single rows: `rows` of each column of `numbers`. Only a covariate may be NaN.
     pub fn extend(&mut self, group: usize, numbers: &[Vec<f64>], rows: &[u32]) -> Result<()> {
+        self.catch_up()?;
         let (amounts, covariates) = numbers.split_at(self.job.request.amounts());
         let (metrics, denominator) = amounts.split_at(self.job.request.metrics());
         for (store, values) in self.stores(group).iter_mut().zip(metrics) {

@@ -1,12 +1,12 @@
 //! Units' identifiers, as exact text.
 
+use super::spacing::Spacing;
 use crate::cells::cell::Cell;
+use crate::cells::flaw::Flaw;
 use crate::cells::number::means_missing;
-use crate::error::{Error, ErrorKind, Result, fail};
-use crate::text::quoted;
-
-/// Spreadsheets keep 15 digits, and a float little more.
-const LONGEST_FLOAT: f64 = 1e15;
+use crate::cells::rounding::{as_float, check_identifier};
+use crate::error::Result;
+use crate::limits::MAX_LABEL;
 
 /// Text that is a whole number as a program would print it is held as that number, which is quicker to look up.
 #[derive(Clone, Copy)]
@@ -35,6 +35,7 @@ enum Stored {
 pub struct Identifiers {
     rows: Vec<Stored>,
     texts: String,
+    pub spacing: Spacing,
 }
 
 impl Identifiers {
@@ -44,34 +45,49 @@ impl Identifiers {
         let number = match cell {
             Cell::Integer(number) => Some(number),
             Cell::Text(bytes) | Cell::Quoted(bytes) | Cell::Literal(bytes) => whole_number(bytes),
-            Cell::Number(number) if number.abs() >= LONGEST_FLOAT => {
-                return Err(rounded(&cell.text()));
-            }
-            Cell::Number(number) if number.fract() == 0.0 => Some(number as i64),
-            Cell::Uncomputed => return Err(Cell::uncomputed()),
+            Cell::Flawed(flaw) => return Err(flaw.error()),
             _ => None,
         };
+        if number.is_none() {
+            check_identifier(cell)?;
+            if self.spacing.watches_floats()
+                && let Some(value) = as_float(cell)
+            {
+                self.spacing.see_float(value);
+            }
+        }
+        let number = number.or(match cell {
+            Cell::Number(number) if number.fract() == 0.0 => Some(number as i64),
+            Cell::Narrow(number, _) if number.fract() == 0.0 => Some(number as i64),
+            _ => None,
+        });
         match number {
-            Some(number) => self.rows.push(Stored::Number(number)),
+            Some(number) => self.push_number(number),
             None => return self.push_text(&cell.text()),
         }
         Ok(true)
+    }
+
+    #[inline(always)]
+    fn push_number(&mut self, number: i64) {
+        self.spacing.see_integer(number);
+        self.rows.push(Stored::Number(number));
     }
 
     fn push_text(&mut self, text: &str) -> Result<bool> {
         if means_missing(text) {
             return Ok(false);
         }
-        if is_scientific(text) {
-            return Err(rounded(text));
+        if text.len() > MAX_LABEL {
+            return Err(Flaw::TooLong.error());
         }
-        let Ok(length) = u32::try_from(text.len()) else {
-            fail!(Limit, "an identifier is over 4 GB long")
-        };
-        let stored =
-            text.parse().ok().filter(|number: &i64| number.to_string() == text).map(Stored::Number);
-        self.rows.push(stored.unwrap_or(Stored::Text { start: self.texts.len(), length }));
-        self.texts.push_str(text);
+        match text.parse().ok().filter(|number: &i64| number.to_string() == text) {
+            Some(number) => self.push_number(number),
+            None => {
+                self.rows.push(Stored::Text { start: self.texts.len(), length: text.len() as u32 });
+                self.texts.push_str(text);
+            }
+        }
         Ok(true)
     }
 
@@ -92,21 +108,4 @@ fn whole_number(digits: &[u8]) -> Option<i64> {
         && digits.len() <= 18
         && digits.iter().all(u8::is_ascii_digit);
     is_plain.then(|| digits.iter().fold(0, |number, digit| 10 * number + i64::from(digit - b'0')))
-}
-
-/// Whether it is a long number cut short, such as `1.23457E+18`.
-fn is_scientific(text: &str) -> bool {
-    matches!(
-        text.as_bytes(),
-        [b'1'..=b'9', b'.' | b',', .., b'e' | b'E', b'+', b'1'..=b'9', b'0'..=b'9']
-    )
-}
-
-#[cold]
-fn rounded(text: &str) -> Error {
-    let cause = format!(
-        "the identifier {} was stored as a float, which rounds long ones and so merges units; export them as text",
-        quoted(text)
-    );
-    Error::new(ErrorKind::Unit, cause)
 }

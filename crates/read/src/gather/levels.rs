@@ -26,16 +26,8 @@ pub struct Levels {
 impl Levels {
     /// The index of the cell's level, which is added if it is new.
     pub fn index(&mut self, cell: Cell<'_>) -> Result<u32> {
-        let text;
-        let bytes = match cell {
-            Cell::Text(bytes) | Cell::Quoted(bytes) => bytes,
-            Cell::Uncomputed => return Err(Cell::uncomputed()),
-            _ => {
-                text = cell.text();
-                text.as_bytes()
-            }
-        };
-        self.indices.get(bytes).copied().map_or_else(|| self.add(bytes, cell), Ok)
+        let bytes = cell.key()?;
+        self.indices.get(&*bytes).copied().map_or_else(|| self.add(&bytes, cell), Ok)
     }
 
     #[cold]
@@ -46,6 +38,7 @@ impl Levels {
         // A typed number keeps its type, since the column's decimal mark does not apply to it.
         let cell = match cell {
             Cell::Number(number) => Owned::Other(Cell::Number(number)),
+            Cell::Narrow(number, width) => Owned::Other(Cell::Narrow(number, width)),
             Cell::Literal(_) => Owned::Literal(cell.text().into()),
             _ => Owned::text(cell.text()),
         };
@@ -65,6 +58,13 @@ impl Levels {
     /// [`Levels::number`] for a cell.
     pub fn read(&mut self, cell: Cell<'_>, line: u64) -> Result<f64> {
         self.index(cell).map(|index| self.number(index, line))
+    }
+
+    /// How many of a batch's `numbers` stand for each level.
+    pub fn counts(&self, numbers: &[f64]) -> Vec<u64> {
+        let mut counts = vec![0; self.len()];
+        numbers.iter().for_each(|&index| counts[index as usize] += 1);
+        counts
     }
 
     pub fn len(&self) -> usize {

@@ -2,8 +2,13 @@
 
 use super::batch::Batch;
 use super::covariates::Covariates;
+use super::exposure::Returns;
+use super::refusals::Fault;
 use super::register::Register;
-use crate::error::{Result, fail};
+use super::spacing::Spacing;
+use crate::cells::number::has_negative;
+use crate::columns::plan::Plan;
+use crate::error::{Result, fail, failure};
 use crate::limits::MAX_UNITS;
 use crate::request::Request;
 use crate::text::quoted;
@@ -28,13 +33,23 @@ pub struct Units {
     totals: Vec<Vec<f64>>,
     /// How many units are in several groups.
     pub mixed: u64,
+    pub spacing: Spacing,
+    returns: Returns,
 }
 
 impl Units {
     pub fn new(request: &Request) -> Self {
         let summed = request.amounts();
         let totals = vec![Vec::new(); summed + request.covariates().count()];
-        Self { summed, register: Register::default(), groups: Vec::new(), totals, mixed: 0 }
+        Self {
+            summed,
+            register: Register::default(),
+            groups: Vec::new(),
+            totals,
+            mixed: 0,
+            spacing: Spacing::default(),
+            returns: Returns::default(),
+        }
     }
 
     /// Adds events, in which NaN is a dropped value. `groups` has each row's group.
@@ -42,30 +57,39 @@ impl Units {
     /// Each step has a loop of its own, so that the processor can wait for many units' memory at once.
     pub fn add(
         &mut self,
-        batch: &Batch,
+        plan: &Plan,
+        batch: &mut Batch,
         groups: &[u32],
-        place: &str,
         covariates: &Covariates,
+        in_part: impl Fn(&str) -> String,
     ) -> Result<Option<Mixing>> {
         if self.groups.len() + batch.len() > MAX_UNITS {
             fail!(Limit, "there are more units than the limit of {MAX_UNITS}"; "sum them in a database");
         }
+        self.spacing.add(&batch.units.spacing);
         let units = self.register.units(&batch.units, batch.len());
         let mixing = self.place(batch, &units, groups);
+        if let Some(column) = plan.exposure.filter(|&column| has_negative(&batch.numbers[column])) {
+            let negative = batch.numbers[column].iter().enumerate().filter(|(_, it)| **it < 0.0);
+            let rows =
+                negative.map(|(row, &exposure)| (units[row], exposure, batch.unit_line(row)));
+            self.returns.add(plan, &plan.numbers[column], rows, in_part);
+        }
         for (column, (totals, values)) in self.totals.iter_mut().zip(&batch.numbers).enumerate() {
             totals.resize(self.groups.len(), f64::NAN);
             if column < self.summed {
                 add_to(totals, &units, values);
-            } else if let Some(row) = first_to_differ(totals, &units, values) {
-                let (unit, line) =
-                    (quoted(&batch.units.get(row).to_string()), batch.unit_line(row));
+            } else if let ref rows @ [row, ..] = differing(totals, &units, values)[..] {
                 let [first, second] =
                     [totals[units[row]], values[row]].map(|value| covariates.shown(column, value));
-                fail!(
+                let error = failure!(
                     Unit,
-                    "{place} {line}: the unit {unit} has the covariates {first} and {second} in column {:?}", covariates.name(column);
+                    "the unit {} has the covariates {first} and {second}", quoted(&batch.units.get(row).to_string());
                     "repeat one value on all of its rows"
                 );
+                let (line, fault) =
+                    (batch.unit_line(row), Fault::new(plan.numbers[column].index, error));
+                batch.refusals.add(plan, line, fault, rows.len() as u64);
             }
         }
         Ok(mixing)
@@ -102,7 +126,13 @@ impl Units {
     }
 
     /// Calls `add(group, numbers)` for each unit that is in one group.
-    pub fn finish(self, mut add: impl FnMut(usize, &[f64]) -> Result<()>) -> Result<()> {
+    pub fn finish(mut self, mut add: impl FnMut(usize, &[f64]) -> Result<()>) -> Result<()> {
+        // A denominator is the last column to be summed.
+        self.returns.settle(
+            &mut self.totals[self.summed - 1],
+            |unit| self.groups[unit] != MIXED,
+            |unit| quoted(&self.register.identifier(unit)),
+        )?;
         drop(self.register);
         let mut numbers = vec![0.0; self.totals.len()];
         for (unit, &group) in self.groups.iter().enumerate().filter(|&(_, &group)| group != MIXED) {
@@ -124,13 +154,15 @@ fn add_to(totals: &mut [f64], units: &[usize], values: &[f64]) {
     }
 }
 
-/// Keeps each unit's one value, and returns the first row that gives it another.
-fn first_to_differ(known: &mut [f64], units: &[usize], values: &[f64]) -> Option<usize> {
-    units.iter().zip(values).position(|(&unit, &value)| {
-        let differs = (known[unit] - value).abs() > 0.0;
-        if !differs {
+/// Keeps each unit's one value, and returns the rows that give it another.
+fn differing(known: &mut [f64], units: &[usize], values: &[f64]) -> Vec<usize> {
+    let mut rows = Vec::new();
+    for (row, (&unit, &value)) in units.iter().zip(values).enumerate() {
+        if (known[unit] - value).abs() > 0.0 {
+            rows.push(row);
+        } else {
             known[unit] = known[unit].max(value);
         }
-        differs
-    })
+    }
+    rows
 }

@@ -4,8 +4,10 @@ use num_bigint::{BigInt, Sign};
 use parquet::basic::{ConvertedType, LogicalType, TimeUnit, Type};
 use parquet::schema::types::ColumnDescriptor;
 
-use crate::cells::cell::{Cell, Owned};
+use crate::cells::cell::{Cell, Owned, Width};
+use crate::cells::flaw::Flaw;
 use crate::cells::time::{self, DAY};
+use crate::limits::MAX_LABEL;
 
 /// A float holds every whole number of this size, and every power of ten up to this one.
 const EXACT_DIGITS: i128 = 1 << 53;
@@ -30,6 +32,7 @@ pub enum Meaning {
         step: i128,
     },
     HalfFloat,
+    Uuid,
     Opaque,
 }
 
@@ -44,6 +47,7 @@ impl Meaning {
             (Some(LogicalType::Timestamp(kind)), _) => Self::Moment { step: step(&kind.unit) },
             (Some(LogicalType::Time(kind)), _) => Self::Clock { step: step(&kind.unit) },
             (Some(LogicalType::Float16), _) => Self::HalfFloat,
+            (Some(LogicalType::Uuid), _) => Self::Uuid,
             (_, ConvertedType::DECIMAL) => {
                 Self::Decimal { scale: column.type_scale().clamp(0, 1000) as u32 }
             }
@@ -71,21 +75,28 @@ impl Meaning {
 
     pub fn of_bytes(self, bytes: &[u8]) -> Owned {
         match (self, bytes) {
+            _ if bytes.len() > MAX_LABEL => Owned::Other(Cell::Flawed(Flaw::TooLong)),
             (Self::Decimal { scale }, _) => match narrow(bytes) {
                 Some(digits) => decimal(digits, scale),
                 None => literal(&BigInt::from_signed_bytes_be(bytes), scale),
             },
-            (Self::HalfFloat, &[low, high]) => match half::f16::from_le_bytes([low, high]).to_f64()
+            (Self::HalfFloat, &[low, high]) => match half::f16::from_le_bytes([low, high]).to_f32()
             {
                 value if value.is_nan() => Owned::Other(Cell::Null),
-                value => Owned::Other(Cell::Number(value)),
+                value => Owned::Other(Cell::Narrow(value, Width::Half)),
             },
             (Self::Plain, _) => Owned::Text(bytes.into()),
-            _ => Owned::text(
-                bytes.iter().fold("0x".to_owned(), |hex, byte| hex + &format!("{byte:02x}")),
+            (Self::Uuid, _) if bytes.len() == 16 => Owned::text(
+                [0..4, 4..6, 6..8, 8..10, 10..16].map(|part| hex(&bytes[part])).join("-"),
             ),
+            _ => Owned::text(format!("0x{}", hex(bytes))),
         }
     }
+}
+
+fn hex(bytes: &[u8]) -> String {
+    let digits = bytes.iter().flat_map(|byte| [byte >> 4, byte & 15]);
+    digits.filter_map(|digit| char::from_digit(digit.into(), 16)).collect()
 }
 
 /// A big-endian signed integer of up to 16 bytes.
@@ -113,8 +124,9 @@ fn decimal(digits: i128, scale: u32) -> Owned {
 fn literal(digits: &BigInt, scale: u32) -> Owned {
     let padded = format!("{:0>width$}", digits.magnitude().to_string(), width = scale as usize + 1);
     let (whole, fraction) = padded.split_at(padded.len() - scale as usize);
-    Owned::Literal(format!(
-        "{}{whole}.{fraction}",
-        if digits.sign() == Sign::Minus { "-" } else { "" }
-    ))
+    // A whole one has no point, by which it would be taken for a float.
+    let fraction = fraction.trim_end_matches('0');
+    let point = if fraction.is_empty() { "" } else { "." };
+    let sign = if digits.sign() == Sign::Minus { "-" } else { "" };
+    Owned::Literal(format!("{sign}{whole}{point}{fraction}"))
 }

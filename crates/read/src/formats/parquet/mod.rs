@@ -3,6 +3,7 @@
 mod column;
 mod dictionary;
 mod meaning;
+mod schema;
 mod shared_file;
 
 use std::collections::VecDeque;
@@ -11,12 +12,15 @@ use std::sync::{Arc, Mutex, PoisonError};
 use parquet::file::reader::{ChunkReader, FileReader, SerializedFileReader};
 
 use self::column::{Chunk, DAMAGED, Purpose};
+use self::schema::Column;
 pub use self::shared_file::SharedFile;
 use super::pipeline;
-use super::typed::{BATCH, Rows, needed};
-use crate::cells::cell::Row;
-use crate::columns::header::Header;
+use super::typed::{BATCH, Rows, Values};
+use crate::cells::cell::{Cell, Row};
+use crate::cells::flaw::Flaw;
+use crate::columns::header::{DEPTH, Header, PREVIEW_CELLS};
 use crate::columns::plan::Plan;
+use crate::columns::preview::{Interest, interests};
 use crate::error::{OrDamaged, Result, fail};
 use crate::gather::batch::Batch;
 use crate::gather::collector::Collector;
@@ -25,6 +29,10 @@ use crate::progress::Meter;
 
 /// The rows from which columns are chosen.
 const PREVIEW: usize = 1000;
+/// No number takes this many bytes.
+const BULKY_ROW: i64 = 256;
+/// A smaller column is harmless to read, and may be mostly a dictionary that other rows have left behind.
+const BULKY_CHUNK: i64 = 1 << 24;
 /// The most rows that one task decodes. A longer row group takes several rounds.
 const TASK: usize = 1 << 20;
 /// A round takes row groups until it has this many rows for each thread.
@@ -44,8 +52,7 @@ pub fn column_names(file: std::fs::File) -> Result<Vec<String>> {
 
 struct Parquet<R: ChunkReader> {
     file: SerializedFileReader<R>,
-    /// The columns with one value to a row: not lists or maps.
-    flat: Vec<usize>,
+    columns: Vec<Column>,
 }
 
 /// What is left of one row group.
@@ -98,14 +105,11 @@ pub fn read(
 impl<R: ChunkReader + 'static> Parquet<R> {
     fn open(data: R) -> Result<Self> {
         let file = SerializedFileReader::new(data).or_damaged(DAMAGED)?;
-        let schema = file.metadata().file_metadata().schema_descr();
-        let flat = Vec::from_iter(
-            (0..schema.num_columns()).filter(|&at| schema.column(at).max_rep_level() == 0),
-        );
-        if flat.is_empty() {
+        let columns = schema::columns(file.metadata().file_metadata().schema_descr());
+        if columns.iter().all(|column| column.leaf.is_none()) {
             fail!(Unsupported, "every column is a list or a map"; "flatten the one that holds the values");
         }
-        Ok(Self { file, flat })
+        Ok(Self { file, columns })
     }
 
     /// Those that have rows.
@@ -125,30 +129,44 @@ impl<R: ChunkReader + 'static> Parquet<R> {
     }
 
     fn chunk(&self, group: usize, column: usize, purpose: Purpose) -> Result<Chunk> {
-        Chunk::open(
-            &*self.file.get_row_group(group).or_damaged(DAMAGED)?,
-            self.flat[column],
-            purpose,
-        )
+        let Some(leaf) = self.columns[column].leaf else { return Ok(Chunk::Flawed(Flaw::List)) };
+        Chunk::open(&*self.file.get_row_group(group).or_damaged(DAMAGED)?, leaf, purpose)
+    }
+
+    /// Whether a column's size alone shows that it holds no numbers.
+    fn is_bulky(&self, group: &RowGroup, column: usize) -> bool {
+        let size =
+            |leaf| self.file.metadata().row_group(group.index).column(leaf).uncompressed_size();
+        let most = (group.left as i64).saturating_mul(BULKY_ROW).max(BULKY_CHUNK);
+        self.columns[column].leaf.is_some_and(|leaf| size(leaf) > most)
     }
 
     fn plan(&self, first: &RowGroup, collector: &mut Collector<'_>) -> Result<Option<Plan>> {
-        let schema = self.file.metadata().file_metadata().schema_descr();
-        let names = Vec::from_iter(self.flat.iter().map(|&at| schema.column(at).path().string()));
-        let count = first.left.min(PREVIEW);
-        let start = |column: usize| self.chunk(first.index, column, Purpose::Preview)?.read(count);
-        let preview = (0..names.len()).map(start).collect::<Result<Vec<_>>>()?;
+        let names = Vec::from_iter(self.columns.iter().map(|column| column.name.clone()));
+        let count = first.left.min(PREVIEW).min(DEPTH.max(PREVIEW_CELLS / names.len()));
+        let named = self.columns.iter().map(|column| (column.name.as_str(), column.position));
+        let start = |(column, interest)| match interest {
+            Interest::None => Ok(Values::Constant(Cell::Null)),
+            Interest::Candidate if self.is_bulky(first, column) => {
+                Chunk::Flawed(Flaw::TooLong).read(count)
+            }
+            _ => self.chunk(first.index, column, Purpose::Preview)?.read(count),
+        };
+        let preview = interests(collector.job, named).into_iter().enumerate().map(start);
+        let preview = preview.collect::<Result<Vec<_>>>()?;
         let row = |row: usize| Row {
             line: row as u64 + 1,
             cells: preview.iter().map(|values| values.cell(row)).collect(),
         };
-        collector.plan(&Header::named(names, (0..count).map(row).collect(), "row"))
+        let header = Header::named(names, (0..count).map(row).collect(), "row");
+        let positions = self.columns.iter().map(|column| column.position).collect();
+        collector.plan(&Header { positions, ..header })
     }
 
     /// The group's next [`TASK`] rows.
     fn decode(&self, group: &mut RowGroup, plan: &Plan) -> Result<Vec<Batch>> {
         if group.chunks.is_empty() {
-            for column in needed(plan) {
+            for column in plan.columns() {
                 let purpose = if plan.text_columns().any(|it| it == column) {
                     Purpose::Text
                 } else {
