@@ -37,6 +37,7 @@ mod source;
 mod summary;
 mod table;
 mod text;
+mod unused;
 mod value;
 
 pub use cells::number::Decimal;

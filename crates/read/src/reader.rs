@@ -13,6 +13,7 @@ use crate::request::Request;
 use crate::source::Source;
 use crate::summary::file::Summaries;
 use crate::table::Table;
+use crate::unused::Formats;
 
 /// The rows that a group being summarised gathers at first. Few, since there may be many groups.
 const SUMMARISED_ROWS: usize = 1000;
@@ -30,10 +31,11 @@ impl fmt::Debug for Reader {
     }
 }
 
-/// A table, and whether its source had the count column.
+/// A table, whether its source had the count column, and what formats it was in.
 struct Reading {
     table: Table,
     counted: bool,
+    formats: Formats,
 }
 
 impl Reader {
@@ -56,7 +58,9 @@ impl Reader {
     /// # Errors
     /// If the source cannot be read, or not in one clear way. [`ErrorKind`] lists the causes.
     pub fn read(&self, source: Source<'_>, request: &Request) -> Result<Table> {
-        Ok(self.read_as(Role::Alone, source, request)?.table)
+        let Reading { mut table, formats, .. } = self.read_as(Role::Alone, source, request)?;
+        table.notes.extend(formats.unused(&self.options));
+        Ok(table)
     }
 
     /// Also reads each metric's [background](crate::Metric::background), as one group. `columns` are its columns
@@ -71,12 +75,14 @@ impl Reader {
         background: Source<'_>,
         columns: Option<Vec<String>>,
     ) -> Result<Table> {
-        let Reading { mut table, counted } = self.read_as(Role::Sample, source, request)?;
+        let Reading { mut table, counted, formats } =
+            self.read_as(Role::Sample, source, request)?;
         let columns = columns.unwrap_or_else(|| request.columns.clone());
         let request = Request { columns, by: None, ..request.without_companions() };
         let lent = self.read_as(Role::Background, background, &request);
         let lent = lent.map_err(|error| error.with_notes(table.notes.clone()))?;
         table.notes.extend(lent.table.notes);
+        table.notes.extend(formats.with(lent.formats).unused(&self.options));
         let mismatch = match &self.options.count_column {
             Some(name) if !counted && !lent.counted => {
                 Some(format!("neither file has the count column {name:?}"))
@@ -114,6 +120,7 @@ impl Reader {
         for source in sources {
             self.feed(source, &mut collector)?;
         }
+        collector.formats.unused(&self.options).for_each(|note| collector.note(note));
         collector.into_summaries()
     }
 
@@ -125,8 +132,8 @@ impl Reader {
         let name = source.name.clone();
         let mut collector = Collector::new(self.job(role, request));
         self.feed(source, &mut collector)?;
-        let counted = collector.is_counted();
-        Ok(Reading { table: collector.into_table().at(|| name)?, counted })
+        let (counted, formats) = (collector.is_counted(), collector.formats);
+        Ok(Reading { table: collector.into_table().at(|| name)?, counted, formats })
     }
 
     fn feed(&self, source: Source<'_>, collector: &mut Collector<'_>) -> Result<()> {

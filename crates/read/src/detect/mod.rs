@@ -149,10 +149,15 @@ fn read_stream(
         (Format::Parquet, None) => {
             guarded(|| parquet::read(bytes::Bytes::from(opened.into_bytes()?), collector, meter))
         }
-        (Format::Workbook, _) => guarded(|| workbook::read(opened.into_bytes()?, collector)),
+        (Format::Workbook, _) => {
+            collector.formats.workbook = true;
+            guarded(|| workbook::read(opened.into_bytes()?, collector))
+        }
         (Format::Text, _) => {
             let text = opened.decoded(collector.job.options.encoding)?;
             let is_json_lines = text.is_json_lines()?;
+            collector.formats.json_lines |= is_json_lines;
+            collector.formats.delimited |= !is_json_lines;
             let mut stream = text.into_stream();
             let read = if is_json_lines { json_lines::read } else { delimited::read };
             read(Blocks::new(&mut stream), collector)

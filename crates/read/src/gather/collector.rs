@@ -27,6 +27,7 @@ use crate::summary::file::Summaries;
 use crate::summary::format::{self, Entry};
 use crate::table::Table;
 use crate::text::quoted;
+use crate::unused::Formats;
 
 /// What is known of the file being read.
 #[derive(Default)]
@@ -59,6 +60,7 @@ struct CurrentSource {
 pub struct Collector<'j> {
     pub job: Job<'j>,
     pub planner: Planner<'j>,
+    pub formats: Formats,
     /// The metrics' names.
     names: Vec<String>,
     counted: bool,
@@ -82,6 +84,7 @@ impl<'j> Collector<'j> {
         Self {
             job,
             planner: Planner::new(job, Arc::clone(&labels), Grouping::AsRequested),
+            formats: Formats::default(),
             names: job.request.columns.clone(),
             counted: false,
             groups: Groups::new(job, labels),
