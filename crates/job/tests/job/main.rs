@@ -1,3 +1,4 @@
 //! Whole jobs, as a Rust program runs them.
 
+mod pairs;
 mod requests;
