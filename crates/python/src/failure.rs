@@ -1,29 +1,29 @@
-use meanest_cli::embed;
+use meanest_job::{Error, ErrorKind};
 use pyo3::exceptions::PyException;
 use pyo3::prelude::*;
+
+use crate::spelling::spelled;
 
 pyo3::create_exception!(
     meanest._native,
     Failure,
     PyException,
-    "Its arguments are the kind, the message with flags for its settings, and the reader's notes."
+    "Its arguments are the kind and the message."
 );
 
-pub fn raised(failure: embed::Failure) -> PyErr {
-    with_notes(&failure, Vec::new())
-}
-
-pub fn with_notes(failure: &embed::Failure, notes: Vec<(String, String)>) -> PyErr {
-    let kind = match failure.io_kind() {
-        Some(std::io::ErrorKind::NotFound) => "not_found",
-        Some(std::io::ErrorKind::PermissionDenied) => "permission",
-        Some(_) => "io",
-        None => "value",
+/// What had been noted follows the message, in brackets.
+pub fn raised(error: Error) -> PyErr {
+    let kind = match error.kind() {
+        ErrorKind::Io(std::io::ErrorKind::NotFound) => "not_found",
+        ErrorKind::Io(std::io::ErrorKind::PermissionDenied) => "permission",
+        ErrorKind::Io(_) => "io",
+        _ => "value",
     };
-    Failure::new_err((kind, failure.to_string(), notes))
+    let notes = error.notes().iter().map(|note| format!(" ({})", spelled(&note.message)));
+    Failure::new_err((kind, spelled(error.message()) + &notes.collect::<String>()))
 }
 
 /// For the libraries' own errors.
 pub fn invalid(error: impl std::fmt::Display) -> PyErr {
-    Failure::new_err(("value", error.to_string(), Vec::<(String, String)>::new()))
+    Failure::new_err(("value", error.to_string()))
 }

@@ -1,12 +1,14 @@
-//! `meanest._native`: runs the command's jobs on columns from Python. python/meanest has the interface that users see.
+//! `meanest._native`: runs jobs on columns from Python. python/meanest has the interface that users see.
 
 #![cfg(feature = "bindings")]
 
 mod arrow;
 mod distribution;
 mod failure;
+mod keywords;
 mod outcome;
 mod refit;
+mod spelling;
 mod table;
 mod worker;
 
@@ -17,8 +19,9 @@ mod _native {
     use std::ffi::OsString;
     use std::path::PathBuf;
 
-    use meanest_cli::embed::{self, Inputs, Job};
+    use meanest_job::Job;
     use pyo3::prelude::*;
+    use pyo3::types::PyDict;
 
     #[pymodule_export]
     use crate::arrow::ArrowSource;
@@ -27,11 +30,12 @@ mod _native {
     #[pymodule_export]
     use crate::failure::Failure;
     use crate::failure::raised;
+    use crate::keywords::request;
     #[pymodule_export]
     use crate::outcome::Outcome;
     #[pymodule_export]
     use crate::refit::Refit;
-    use crate::table::Table;
+    use crate::table::Data;
     use crate::worker::{self, Watch};
 
     #[pymodule_export]
@@ -43,24 +47,26 @@ mod _native {
         Ok(())
     }
 
-    /// Runs the job that a command line's `words` describe. Where they name one of the `tables`, that is read in place
-    /// of a file.
+    /// Runs the job of this `name`, with these keywords for its settings.
     #[pyfunction]
     fn run(
         py: Python<'_>,
-        words: Vec<OsString>,
-        tables: Vec<(String, Table<'_>)>,
+        name: &str,
+        keywords: &Bound<'_, PyDict>,
+        data: Vec<Data<'_>>,
+        background: Option<Data<'_>>,
         progress: Option<Py<PyAny>>,
     ) -> PyResult<Outcome> {
-        let (job, watch) = (Job::parse(words).map_err(raised)?, Watch::new(progress));
-        let mut inputs = Inputs::new(watch.listener());
-        for (name, table) in &tables {
-            inputs.insert(name, table.source(name)?);
+        let watch = Watch::new(progress);
+        let mut job = watch.watching(Job::new(request(name, keywords)?));
+        for data in &data {
+            job = job.with_data(data.input()?);
         }
-        let failed = |failure| watch.raised(failure);
-        let analysis = watch.finish(py, || job.read(inputs))?.map_err(failed)?;
-        let outcome = watch.finish_or_leave(py, move || analysis.run())?.map_err(failed)?;
-        Ok(Outcome::new(outcome, watch.take_notes()))
+        if let Some(background) = &background {
+            job = job.with_background(background.input()?);
+        }
+        let analysis = watch.finish(py, || job.read())?.map_err(raised)?;
+        watch.finish_or_leave(py, move || analysis.run())?.map(Outcome).map_err(raised)
     }
 
     /// The command itself. Returns its exit status.
@@ -72,12 +78,6 @@ mod _native {
     /// Writes a file whole or not at all, unless it is one of the `inputs`.
     #[pyfunction]
     fn write(py: Python<'_>, path: PathBuf, contents: &[u8], inputs: Vec<PathBuf>) -> PyResult<()> {
-        worker::run(py, || embed::write(&path, contents, &inputs))?.map_err(raised)
-    }
-
-    /// Each flag, with the values that it can be chosen from.
-    #[pyfunction]
-    fn flags() -> Vec<(String, Vec<String>)> {
-        embed::flags()
+        worker::run(py, || meanest_job::write(&path, contents, &inputs))?.map_err(raised)
     }
 }

@@ -1,32 +1,23 @@
-use meanest_cli::embed;
+use meanest_job::{AnyReport, Estimated, Product};
 use pyo3::prelude::*;
 
 use crate::distribution::Distribution;
 use crate::failure::invalid;
-use crate::refit::{GroupState, Rows, group_state, rows};
-use crate::worker;
+use crate::refit::Samples;
+use crate::{spelling, worker};
 
 /// What a job gave. Each method is for some kinds of job, and fails for the others.
 #[pyclass(frozen, module = "meanest._native")]
-pub struct Outcome {
-    outcome: embed::Outcome,
-    /// The code and text of each of the reader's notes.
-    #[pyo3(get)]
-    notes: Vec<(String, String)>,
-}
+pub struct Outcome(pub meanest_job::Outcome);
 
 impl Outcome {
-    pub fn new(outcome: embed::Outcome, notes: Vec<(String, String)>) -> Self {
-        Self { outcome, notes }
+    fn report(&self) -> PyResult<&AnyReport> {
+        self.0.product.report().ok_or_else(|| invalid("this job has no report"))
     }
 
-    fn report(&self) -> PyResult<&embed::AnyReport> {
-        self.outcome.report().ok_or_else(|| invalid("this job has no report"))
-    }
-
-    fn estimated(&self) -> PyResult<&embed::Estimated> {
-        match &self.outcome {
-            embed::Outcome::Estimate(estimated) => Ok(estimated),
+    fn estimated(&self) -> PyResult<&Estimated> {
+        match &self.0.product {
+            Product::Estimate(estimated) => Ok(estimated),
             _ => Err(invalid("only an estimate has a distribution")),
         }
     }
@@ -47,23 +38,29 @@ impl Outcome {
         worker::run(py, || report.html())?.map_err(invalid)
     }
 
-    /// The code and text of each warning, as the command would print it.
+    /// The code and text of each of the job's notes.
+    #[getter]
+    fn notes(&self) -> Vec<(&'static str, String)> {
+        spelling::notes(&self.0.notes)
+    }
+
+    /// Those of each warning, as the command would print it.
     fn messages(&self) -> Vec<(&'static str, String)> {
-        self.outcome.messages()
+        spelling::notes(&self.0.product.warnings())
     }
 
     /// A summary's file, or a query's text.
     fn contents(&self) -> &[u8] {
-        match &self.outcome {
-            embed::Outcome::Summary(summary) => &summary.parquet,
-            embed::Outcome::Query(query) => query.as_bytes(),
+        match &self.0.product {
+            Product::Summary(summary) => &summary.parquet,
+            Product::Query(query) => query.as_bytes(),
             _ => &[],
         }
     }
 
     /// Each of a summary's groups, and its number of values.
     fn counts(&self) -> Vec<(Option<String>, u64)> {
-        if let embed::Outcome::Summary(summary) = &self.outcome {
+        if let Product::Summary(summary) = &self.0.product {
             summary.counts.clone()
         } else {
             Vec::new()
@@ -74,15 +71,19 @@ impl Outcome {
         Distribution::of(py, self.estimated()?.report.fit(), index)
     }
 
-    /// The groups and the background of an estimate, from which `Refit` makes the same fit.
-    fn samples<'py>(&self, py: Python<'py>) -> PyResult<(Vec<GroupState<'py>>, Option<Rows<'py>>)> {
-        let embed::Estimated { report, background, .. } = self.estimated()?;
-        let groups = report.fit().groups().iter().map(|group| group_state(py, group));
-        Ok((
-            groups.collect(),
-            background
-                .as_ref()
-                .map(|background| rows(py, background.iter(), background.is_binned())),
-        ))
+    /// An estimate's method, by name.
+    fn method(&self) -> PyResult<&'static str> {
+        Ok(self.estimated()?.estimator.method().name())
+    }
+
+    /// Its threshold rule if one was given, in a form that names no file.
+    fn threshold(&self) -> PyResult<Option<String>> {
+        Ok(self.estimated()?.estimator.threshold.as_ref().map(ToString::to_string))
+    }
+
+    /// Its groups and background, from which `Refit` makes the same fit.
+    fn samples(&self, py: Python<'_>) -> PyResult<Samples> {
+        let estimated = self.estimated()?;
+        worker::run(py, || Samples::of(estimated))
     }
 }

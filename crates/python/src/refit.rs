@@ -1,56 +1,89 @@
 //! An estimate is pickled as its samples, and fitted again when its distribution is next asked for.
 
-use std::ffi::OsString;
-
 use meanest::Sample;
 use meanest::portfolio::{Fit, Group};
-use meanest_cli::embed::Job;
-use numpy::{PyArray1, PyArrayMethods};
+use meanest_job::{Error, Estimated, Request};
+use numpy::{Element, PyArray1, PyArrayMethods};
 use pyo3::prelude::*;
+use pyo3::types::PyDict;
 
 use crate::distribution::Distribution;
 use crate::failure::{invalid, raised};
-use crate::worker;
+use crate::{keywords, worker};
 
-#[derive(FromPyObject, IntoPyObject)]
-#[pyo3(from_item_all)]
-pub struct Rows<'py> {
-    values: Bound<'py, PyArray1<f64>>,
-    counts: Bound<'py, PyArray1<u64>>,
-    binned: bool,
-}
+/// A NumPy array's items, held so that they can be used off Python's thread.
+struct Array<T>(Vec<T>);
 
-#[derive(FromPyObject, IntoPyObject)]
-#[pyo3(from_item_all)]
-pub struct GroupState<'py> {
-    sample: Rows<'py>,
-    exposure: Option<Rows<'py>>,
-}
+impl<'py, T: Element> IntoPyObject<'py> for Array<T> {
+    type Target = PyArray1<T>;
+    type Output = Bound<'py, PyArray1<T>>;
+    type Error = std::convert::Infallible;
 
-pub fn rows(py: Python<'_>, rows: impl Iterator<Item = (f64, u64)>, binned: bool) -> Rows<'_> {
-    let (values, counts) = rows.unzip();
-    Rows { values: PyArray1::from_vec(py, values), counts: PyArray1::from_vec(py, counts), binned }
-}
-
-pub fn group_state<'py>(py: Python<'py>, group: &Group<'_>) -> GroupState<'py> {
-    let of = |sample: &Sample<'_>| rows(py, sample.iter(), sample.is_binned());
-    GroupState { sample: of(group.sample()), exposure: group.exposure().map(of) }
-}
-
-impl Rows<'_> {
-    fn sample(&self) -> PyResult<Sample<'static>> {
-        let pairs = self.values.to_vec()?.into_iter().zip(self.counts.to_vec()?);
-        Ok(Sample::from_pairs(pairs).map_err(invalid)?.with_binning(self.binned))
+    fn into_pyobject(self, py: Python<'py>) -> Result<Self::Output, Self::Error> {
+        Ok(PyArray1::from_vec(py, self.0))
     }
 }
 
-impl GroupState<'_> {
-    fn group(&self) -> PyResult<Group<'static>> {
-        let group = Group::new(self.sample.sample()?);
-        match &self.exposure {
-            Some(exposure) => group.with_exposure(exposure.sample()?).map_err(invalid),
+impl<'py, T: Element> FromPyObject<'_, 'py> for Array<T> {
+    type Error = PyErr;
+
+    fn extract(object: Borrowed<'_, 'py, PyAny>) -> PyResult<Self> {
+        Ok(Self(object.cast::<PyArray1<T>>()?.to_vec()?))
+    }
+}
+
+#[derive(FromPyObject, IntoPyObject)]
+#[pyo3(from_item_all)]
+struct Rows {
+    values: Array<f64>,
+    counts: Array<u64>,
+    binned: bool,
+}
+
+impl Rows {
+    fn new(rows: impl Iterator<Item = (f64, u64)>, binned: bool) -> Self {
+        let (values, counts) = rows.unzip();
+        Self { values: Array(values), counts: Array(counts), binned }
+    }
+
+    fn into_sample(self) -> Result<Sample<'static>, Error> {
+        let pairs = self.values.0.into_iter().zip(self.counts.0);
+        Ok(Sample::from_pairs(pairs)?.with_binning(self.binned))
+    }
+}
+
+#[derive(FromPyObject, IntoPyObject)]
+#[pyo3(from_item_all)]
+struct GroupRows {
+    sample: Rows,
+    exposure: Option<Rows>,
+}
+
+impl GroupRows {
+    fn of(group: &Group<'_>) -> Self {
+        let of = |sample: &Sample<'_>| Rows::new(sample.iter(), sample.is_binned());
+        Self { sample: of(group.sample()), exposure: group.exposure().map(of) }
+    }
+
+    fn into_group(self) -> Result<Group<'static>, Error> {
+        let group = Group::new(self.sample.into_sample()?);
+        match self.exposure {
+            Some(exposure) => Ok(group.with_exposure(exposure.into_sample()?)?),
             None => Ok(group),
         }
+    }
+}
+
+/// The groups and the background. In Python it is a pair, and pickles hold it.
+#[derive(FromPyObject, IntoPyObject)]
+pub struct Samples(Vec<GroupRows>, Option<Rows>);
+
+impl Samples {
+    pub fn of(Estimated { report, background, .. }: &Estimated) -> Self {
+        Self(
+            report.fit().groups().iter().map(GroupRows::of).collect(),
+            background.as_ref().map(|it| Rows::new(it.iter(), it.is_binned())),
+        )
     }
 }
 
@@ -60,16 +93,17 @@ pub struct Refit(Fit<'static>);
 #[pymethods]
 impl Refit {
     #[new]
-    fn new(
-        py: Python<'_>,
-        words: Vec<OsString>,
-        groups: Vec<GroupState<'_>>,
-        background: Option<Rows<'_>>,
-    ) -> PyResult<Self> {
-        let job = Job::parse(words).map_err(raised)?;
-        let groups = groups.iter().map(GroupState::group).collect::<PyResult<_>>()?;
-        let background = background.as_ref().map(Rows::sample).transpose()?;
-        worker::run(py, || job.fit(groups, background))?.map(Self).map_err(raised)
+    fn new(py: Python<'_>, keywords: &Bound<'_, PyDict>, samples: Samples) -> PyResult<Self> {
+        let Request::Estimate(request) = keywords::request("estimate", keywords)? else {
+            return Err(invalid("only an estimate has a fit"));
+        };
+        let Samples(groups, background) = samples;
+        let fit = || {
+            let groups = groups.into_iter().map(GroupRows::into_group).collect::<Result<_, _>>()?;
+            let background = background.map(Rows::into_sample).transpose()?;
+            request.estimator.fit(groups, background, request.balance)
+        };
+        worker::run(py, fit)?.map(Self).map_err(raised)
     }
 
     fn distribution(&self, py: Python<'_>, index: usize) -> PyResult<Distribution> {

@@ -1,9 +1,28 @@
 //! Data from Python, borrowed where it lies.
 
+use std::path::PathBuf;
+
+use meanest_job::Input;
 use meanest_read::{Column, Source, Value};
 use numpy::PyReadonlyArray1;
 use pyo3::prelude::*;
 use pyo3::types::{PyBytes, PyFloat, PyString};
+
+/// One input of a job.
+#[derive(FromPyObject)]
+pub enum Data<'py> {
+    Path(PathBuf),
+    Named(String, Table<'py>),
+}
+
+impl Data<'_> {
+    pub fn input(&self) -> PyResult<Input<'_>> {
+        Ok(match self {
+            Self::Path(path) => Input::path(path),
+            Self::Named(name, table) => Input::table(name, table.source(name)?),
+        })
+    }
+}
 
 #[derive(FromPyObject)]
 pub enum Table<'py> {
@@ -22,7 +41,7 @@ pub enum Values<'py> {
 }
 
 impl Table<'_> {
-    pub fn source(&self, name: &str) -> PyResult<Source<'_>> {
+    fn source(&self, name: &str) -> PyResult<Source<'_>> {
         match self {
             Self::Bytes(bytes) => Ok(Source::reader(name, bytes.as_bytes())),
             Self::Columns(columns) => {

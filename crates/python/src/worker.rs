@@ -9,12 +9,10 @@ use std::sync::mpsc::{Receiver, RecvTimeoutError, Sender, channel};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::time::Duration;
 
-use meanest_cli::embed::{Failure, Listener};
+use meanest_job::Job;
 use pyo3::exceptions::PyRuntimeError;
 use pyo3::prelude::*;
 use rayon::{ThreadPool, ThreadPoolBuilder};
-
-use crate::failure;
 
 /// How often Python is given a turn.
 const TURN: Duration = Duration::from_millis(50);
@@ -52,17 +50,12 @@ fn perform<T>(work: impl FnOnce() -> T, result: Sender<T>) {
 /// What the work has said, and what it has been told.
 #[derive(Default)]
 struct Shared {
-    notes: Mutex<Vec<(String, String)>>,
     /// The task, and the share of it done if that is known. Taken when it is shown.
     progress: Mutex<Option<(String, Option<f64>)>>,
     stopped: AtomicBool,
 }
 
-impl Listener for Shared {
-    fn note(&self, code: &str, message: &str) {
-        locked(&self.notes).push((code.into(), message.into()));
-    }
-
+impl Shared {
     fn progress(&self, task: &str, done: u64, total: Option<u64>) -> ControlFlow<()> {
         *locked(&self.progress) =
             Some((task.into(), total.map(|total| done as f64 / total.max(1) as f64)));
@@ -85,17 +78,10 @@ impl Watch {
         Self { shared: Arc::default(), callback }
     }
 
-    pub fn listener(&self) -> Arc<dyn Listener> {
-        self.shared.clone()
-    }
-
-    /// Each note's code and text.
-    pub fn take_notes(&self) -> Vec<(String, String)> {
-        std::mem::take(&mut locked(&self.shared.notes))
-    }
-
-    pub fn raised(&self, failure: Failure) -> PyErr {
-        failure::with_notes(&failure, self.take_notes())
+    /// `job`, with its progress sent here.
+    pub fn watching<'j>(&self, job: Job<'j>) -> Job<'j> {
+        let shared = Arc::clone(&self.shared);
+        job.with_progress(move |task, done, total| shared.progress(task, done, total))
     }
 
     /// For work that borrows Python's arrays. After an interrupt it is told to stop, and is waited for.

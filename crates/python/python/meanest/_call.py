@@ -1,70 +1,44 @@
-"""From a function's data and keywords to the command's words, and the tables that they name."""
+"""Runs one job, from a function's data and keywords."""
 
+import numbers
 import os
+import pathlib
 import sys
 import warnings
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import Any
 
+import numpy as np
+
 from . import _native
-from ._columns import text_of
-from ._data import NamedTable, Source, inputs_of
-from ._errors import MeanestWarning, translated, with_keywords
-from ._keywords import listed
+from ._data import inputs_of
+from ._errors import MeanestWarning, translated
+from ._text import text_of
 
 Progress = bool | Callable[[str, float | None], object]
 
-# Those whose flag is given once for each of a list's items. Other lists are joined by commas.
-_REPEATED = ("column", "covariate", "group", "sheet", "where")
-_SWITCHES = ("balance",)
+# The keywords whose values are labels, whatever their types.
+_LABELS = ("control", "group", "relabel", "sheet", "where")
 # This note reports what was asked for.
 _QUIET = ("rows_filtered",)
 
 
 class Call:
-    """One job. `keywords` are its flags, with `None` for those that are not given."""
+    """One job. `keywords` are its settings, with `None` for those that are not given."""
 
-    def __init__(self, command: str, data: Sequence[Any], keywords: Mapping[str, Any]) -> None:
-        self.command = command
-        self.inputs = inputs_of(data, keywords, has_arms=command == "compare")
-        self.keywords = dict(self.inputs.keywords)
-        self.progress: Progress = self.keywords.pop("progress", False)
-        self.switches: list[str] = []
-        # This flag may name a column, or stand alone.
-        if isinstance(self.keywords.get("holdout"), bool):
-            self.switches = ["--holdout"] if self.keywords.pop("holdout") else []
-        sources, background = self.inputs.sources, self.inputs.background
-        self.positional = [_word(source) for source in sources]
-        self.tables = [it for it in [*sources, background] if isinstance(it, NamedTable)]
-        if background is not None:
-            self.keywords["background"] = _word(background)
-
-    def _conditions(self) -> list[str]:
-        where = self.keywords.get("where")
-        if not isinstance(where, Mapping):
-            return [str(condition) for condition in listed(where)]
-        values = {column: listed(wanted) or [None] for column, wanted in where.items()}
-        return [f"{column}={text_of(value)}" for column in values for value in values[column]]
-
-    def words(self) -> list[str]:
-        flags = [word for keyword in self.keywords for word in self._flag(keyword)]
-        return [self.command, *flags, *self.switches, "--", *self.positional]
-
-    def _flag(self, keyword: str) -> list[str]:
-        flag, value = "--" + keyword.replace("_", "-"), self.keywords[keyword]
-        if keyword in _SWITCHES:
-            return [flag] if value else []
-        if keyword == "where":
-            items = self._conditions()
-        elif isinstance(value, Mapping):
-            items = [f"{text_of(key)}={text_of(item)}" for key, item in value.items()]
-        elif keyword == "layer":
-            items = _layers(value)
-        else:
-            items = [_text(item) for item in listed(value)]
-        if keyword in _REPEATED or keyword == "relabel":
-            return [f"{flag}={item}" for item in items]
-        return [f"{flag}={','.join(items)}"] if items else []
+    def __init__(self, job: str, data: Sequence[Any], keywords: Mapping[str, Any]) -> None:
+        self.job = job
+        self.inputs = inputs_of(data, keywords, has_arms=job == "compare")
+        given = dict(self.inputs.keywords)
+        self.progress: Progress = given.pop("progress", False)
+        if given.get("holdout") is False:
+            del given["holdout"]
+        if "balance" in given:
+            given["balance"] = bool(given["balance"])
+        self.settings = {
+            name: _nested(value, text_of if name in _LABELS else _single)
+            for name, value in given.items()
+        }
 
     def run(self) -> _native.Outcome:
         """Runs the job, and gives its warnings as if from the caller of the public function."""
@@ -74,32 +48,40 @@ class Call:
         )
         try:
             with translated():
-                outcome = _native.run(self.words(), self.tables, progress)
+                outcome = _native.run(
+                    self.job, self.settings, self.inputs.sources, self.inputs.background, progress
+                )
         finally:
             line.clear()
         for code, message in outcome.notes + outcome.messages():
             if code not in _QUIET:
-                warnings.warn(MeanestWarning(with_keywords(message), code), stacklevel=3)
+                warnings.warn(MeanestWarning(message, code), stacklevel=3)
         return outcome
 
 
-def _word(source: Source) -> str:
-    """What the command line is to call it."""
-    if isinstance(source, NamedTable):
-        return source.name
-    return os.path.join(os.curdir, source) if source == "-" else source
+def _nested(value: Any, single: Callable[[Any], Any]) -> Any:
+    """`value` as lists, and dicts with text for keys, of whatever `single` makes of each item."""
+    if isinstance(value, Mapping):
+        return {text_of(key): _nested(item, single) for key, item in value.items()}
+    if isinstance(value, Iterable) and not isinstance(value, str | bytes):
+        return [_nested(item, single) for item in value]
+    return single(value)
 
 
-def _text(value: Any) -> str:
-    return str(os.fspath(value)) if isinstance(value, os.PathLike) else text_of(value)
-
-
-def _layers(value: Any) -> list[str]:
-    """From a retention and a limit, the command's `RETENTION:LIMIT`, or a list of either."""
-    items = listed(value)
-    if not any(isinstance(item, Iterable) for item in items):
-        items = [items] if items else []
-    return [":".join(map(text_of, listed(item))) for item in items]
+def _single(value: Any) -> bool | int | float | str | pathlib.Path:
+    """One value of any library, as the built-in type that it stands for."""
+    if isinstance(value, bool | np.bool_):
+        return bool(value)
+    if isinstance(value, numbers.Integral):
+        return int(value)
+    if isinstance(value, np.floating):
+        # A narrow float stands for its shortest digits: 0.99, and not 0.9900000095.
+        return float(str(value))
+    if isinstance(value, numbers.Real):
+        return float(value)
+    if isinstance(value, os.PathLike):
+        return pathlib.Path(os.fsdecode(value))
+    return text_of(value)
 
 
 class _ProgressLine:

@@ -1,35 +1,64 @@
 """A fitted distribution, with SciPy's names."""
 
-from collections.abc import Callable, Sequence
+import warnings
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from . import _native
-from ._errors import translated
+from ._errors import MeanestWarning, translated
+from ._pickles import opened, versioned
 
 Floats = NDArray[np.float64]
+
+# The settings that a fit depends on.
+_SETTINGS = ("method", "threshold", "kappa", "fit", "tail", "balance")
+_REFITTED = (
+    "Another release pickled this result. Its figures are as they were, but its distribution has"
+    " been fitted again by this release's auto, and may differ from them."
+)
 
 
 class Fit:
     """Every group's fit. It is pickled as its samples, and then fitted again on first use."""
 
-    def __init__(self, outcome: _native.Outcome, words: Sequence[str]) -> None:
+    def __init__(self, outcome: _native.Outcome, settings: Mapping[str, Any]) -> None:
         self._fitted: _native.Outcome | _native.Refit | None = outcome
-        self._words = list(words)
+        # A threshold that was read from a file is kept as the quantile that it came to.
+        resolved = {**settings, "method": outcome.method(), "threshold": outcome.threshold()}
+        self._settings = {it: resolved[it] for it in _SETTINGS if resolved.get(it) is not None}
         self._samples: tuple[list[Any], Any] = ([], None)
+        self._release: str | None = _native.VERSION
 
     def __getstate__(self) -> dict[str, Any]:
         fitted = self._fitted
         samples = fitted.samples() if isinstance(fitted, _native.Outcome) else self._samples
-        return {"_fitted": None, "_words": self._words, "_samples": samples}
+        return versioned({**vars(self), "_fitted": None, "_samples": samples})
+
+    def __setstate__(self, pickled: Mapping[str, Any]) -> None:
+        found, state = opened(pickled)
+        if found == 0:
+            state |= {"_settings": _settings_of(state.pop("_words")), "_release": None}
+        vars(self).update(state)
 
     def distribution(self, index: int) -> _native.Distribution:
         with translated():
             if self._fitted is None:
-                self._fitted = _native.Refit(self._words, *self._samples)
+                self._fitted = _native.Refit(self._settings, self._samples)
+                if self._settings["method"] == "auto" and self._release != _native.VERSION:
+                    warnings.warn(MeanestWarning(_REFITTED, "refitted"), stacklevel=4)
             return self._fitted.distribution(index)
+
+
+def _settings_of(words: Sequence[str]) -> dict[str, Any]:
+    """From the command line that a pickle of format 0 holds, whose flags are `--name=value`."""
+    flags = (word.removeprefix("--").partition("=") for word in words[1 : words.index("--")])
+    settings = {name: value if equals else True for name, equals, value in flags}
+    is_tuned = any(name in settings for name in ("threshold", "kappa", "fit"))
+    settings.setdefault("method", "tilt" if is_tuned else "auto")
+    return {name: settings[name] for name in _SETTINGS if name in settings}
 
 
 class Distribution:

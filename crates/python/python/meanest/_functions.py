@@ -84,7 +84,7 @@ def estimate(
         background: A larger related sample, whose tail is borrowed.
         quantiles: Levels such as 0.99. `shortfall`, `exceedance` and the like ask for more.
         layer: A retention and a limit, or several such pairs.
-        where: Conditions such as `"country=DE"` and `"arm!=C"`, or a dict of wanted values.
+        where: Conditions such as `"country=DE"` and `"premium>0"`, or a dict of wanted values.
         missing: What a missing value means. By default it is an error.
         progress: Shows progress on standard error, or calls `progress(task, share_done)`.
 
@@ -92,7 +92,7 @@ def estimate(
         MeanestError: If the data or a keyword is at fault.
     """
     call = Call("estimate", [data], _keywords(locals()))
-    return EstimateResult(call.run(), call.inputs, call.words())
+    return EstimateResult(call.run(), call.inputs, call.settings)
 
 
 def compare(
@@ -192,6 +192,7 @@ class _BacktestKeywords(TypedDict, total=False):
 
     column: str | None
     by: Companion | None
+    unit: Companion | None
     seed: int | None
     level: float
     report: Path | None
@@ -242,6 +243,7 @@ def backtest(
     column: str | None = None,
     by: Companion | None = None,
     per: Companion | None = None,
+    unit: Companion | None = None,
     group: object = None,
     replicates: int | None = None,
     seed: int | None = None,

@@ -63,7 +63,9 @@ def with_dicts(keywords: Mapping[str, Any]) -> dict[str, Any]:
     if _is_dict(where := keywords.get("where")):
         keywords["where"] = {}
         for column, value in _pandas.items(where):
-            keywords["where"].setdefault(column, []).extend(listed(value) or [None])
+            keywords["where"].setdefault(column, []).extend(
+                [None] if value is None else listed(value)
+            )
     elif is_array(where) and not isinstance(where, Mapping):
         keywords["where"] = listed(where)
     return keywords

@@ -6,7 +6,7 @@ import importlib.util
 import json
 import os
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from typing import Any, Literal
 
@@ -15,8 +15,9 @@ import narwhals.stable.v2 as nw
 from . import _native
 from ._data import Inputs
 from ._decode import columns_of, fields_of
-from ._errors import translated, with_keywords
+from ._errors import translated
 from ._labels import Labels
+from ._pickles import opened, versioned
 from .records import Notice
 
 Library = Literal["pandas", "polars", "pyarrow"]
@@ -61,14 +62,18 @@ class Result(abc.ABC):
         self._html = ""
         self._inputs, self._library = tuple(inputs.paths), inputs.library
         self._labels = inputs.labels
-        self.notes = tuple(Notice(code, with_keywords(text)) for code, text in outcome.notes)
+        self.notes = tuple(Notice(code, text) for code, text in outcome.notes)
         vars(self).update(fields_of(type(self), self.to_dict()))
 
     def __repr__(self) -> str:
-        return with_keywords(self._table).rstrip("\n")
+        return self._table.rstrip("\n")
 
     def __getstate__(self) -> dict[str, Any]:
-        return {**vars(self), "_html": self.to_html(), "_outcome": None}
+        return versioned({**vars(self), "_html": self.to_html(), "_outcome": None})
+
+    def __setstate__(self, pickled: Mapping[str, Any]) -> None:
+        _, state = opened(pickled)
+        vars(self).update(state)
 
     def _repr_html_(self) -> str:
         body = self.to_html().partition("</h1>")[2].partition("<footer>")[0]

@@ -2,7 +2,7 @@
 
 import dataclasses
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Any, Protocol, TypeVar
 
 from . import _native
@@ -86,10 +86,12 @@ class EstimateResult(Result):
     total: Total | None
     balanced: bool
 
-    def __init__(self, outcome: _native.Outcome, inputs: Inputs, words: Sequence[str]) -> None:
+    def __init__(
+        self, outcome: _native.Outcome, inputs: Inputs, settings: Mapping[str, Any]
+    ) -> None:
         super().__init__(outcome, inputs)
         self.warnings += _warnings_of(self.results)
-        self._fit = Fit(outcome, words)
+        self._fit = Fit(outcome, settings)
 
     def __getitem__(self, label: object) -> Estimate:
         return _labelled(self.results, self._labels.spelled(label))
