@@ -9,7 +9,7 @@ use crate::process::{cargo, output};
 use crate::wheels;
 
 /// The commit of the last release, whose public items must all still be there.
-const RELEASE: &str = "2a9e123";
+const RELEASE: &str = "50831b4";
 /// The libraries that do the statistics.
 const CORE: [&str; 5] =
     ["meanest-evt", "meanest-tilt", "meanest-threshold", "meanest-baselines", "meanest"];
@@ -21,7 +21,7 @@ const READING: [&str; 3] = ["parquet", "calamine", "meanest-read"];
 const REPORTING: [&str; 3] = ["plotters", "csv", "meanest-report"];
 
 fn libraries() -> impl Iterator<Item = &'static str> {
-    CORE.into_iter().chain(["meanest-read", "meanest-report"])
+    CORE.into_iter().chain(["meanest-read", "meanest-report", "meanest-job"])
 }
 
 /// What a library must not depend on.
@@ -29,6 +29,7 @@ fn forbidden(library: &str) -> Vec<&'static str> {
     match library {
         "meanest-read" => [&TERMINAL[..], &REPORTING, &["meanest"]].concat(),
         "meanest-report" => [TERMINAL, READING].concat(),
+        "meanest-job" => TERMINAL.to_vec(),
         _ => [&TERMINAL[..], &READING, &REPORTING, &["serde_json"]].concat(),
     }
 }
@@ -80,8 +81,10 @@ pub enum Part {
     Promises,
     /// The crates install, and each library builds alone
     Rust,
-    /// The Python package installs from git, the wheel and the source archive
+    /// The Python package installs from git and from the source archive
     Python,
+    /// A manylinux2014 wheel is built, and works with the oldest and the newest Python and libraries
+    Wheel,
 }
 
 /// Checks these parts, or all if none is named.
@@ -97,7 +100,10 @@ pub fn run(parts: &[Part]) -> Result<()> {
         check_crates(&root, &target)?;
     }
     if wanted(Part::Python) {
-        wheels::check(&root, &target)?;
+        wheels::check_sources(&root, &target)?;
+    }
+    if wanted(Part::Wheel) {
+        wheels::check_wheel(&root, &target)?;
     }
     Ok(())
 }
