@@ -55,7 +55,7 @@ pub fn welch(arms: &[Vec<Unit>; 2]) -> Option<Estimate> {
 ///
 /// # Formula
 /// An arm's mean is ȳ − θ(x̄ − the pooled x̄), where θ is the least-squares slope of y on x over both arms together.
-/// For a ratio, y is [linearised](linearised) first.
+/// For a ratio, y is [linearised] first.
 pub fn cap_with_cuped(arms: &[Vec<Unit>; 2], quantile: f64) -> Option<Estimate> {
     let arms = capped(arms, quantile);
     let pooled = arms.concat();
