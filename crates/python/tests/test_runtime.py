@@ -39,6 +39,8 @@ def test_another_thread_runs_during_the_work_and_can_interrupt_it():
         started.wait()
         signal.raise_signal(signal.SIGINT)
 
+    # A job that a shell has put in the background starts with this signal ignored.
+    signal.signal(signal.SIGINT, signal.default_int_handler)
     threading.Thread(target=interrupt, daemon=True).start()
     with pytest.raises(KeyboardInterrupt):
         endless(lambda task, done: task == "Backtesting" and started.set())
