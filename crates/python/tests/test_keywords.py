@@ -1,5 +1,6 @@
 """Keywords are settings, and labels are never taken for anything else."""
 
+import decimal
 import inspect
 import re
 import subprocess
@@ -64,7 +65,9 @@ def test_conditions():
     assert (mean("premium>0"), mean({"country": ["DE", None]})) == (4, 1.5)
     with pytest.raises(meanest.MeanestError, match="where=.*no row matches"):
         mean({"country": []})
-    with pytest.raises(meanest.MeanestError, match='where="premium>0"'):
+    with pytest.raises(meanest.MeanestError, match="not a mask"):
+        mean(pd.Series([True, False, True]))
+    with pytest.raises(meanest.MeanestError, match='where="premium>=0"'):
         meanest.estimate(table, column="v", per="premium")
 
 
@@ -72,6 +75,7 @@ def test_numbers_of_any_type_and_the_commands_text():
     expected = meanest.estimate(B, quantiles=[0.5, 0.9], layer=(10, np.inf), bootstrap=20).to_dict()
     for keywords in [
         {"quantiles": np.float32([0.5, 0.9]), "layer": [(10, "inf")], "bootstrap": 20.0},
+        {"quantiles": (0.5, 0.9), "layer": (decimal.Decimal(10), np.inf), "bootstrap": "20"},
         {"quantiles": "0.5,0.9", "layer": "10:inf", "bootstrap": np.int8(20), "moments": []},
     ]:
         assert meanest.estimate(B, **keywords).to_dict() == expected

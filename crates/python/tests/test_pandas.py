@@ -114,3 +114,23 @@ def test_a_labelled_series_is_a_dict(users):
     assert arms["B"].lift == pytest.approx(meanest.compare(users, **AB).lift, rel=1e-9)
     with pytest.raises(meanest.MeanestError, match="'A' twice"):
         meanest.compare(users, **AB, expected_split=pd.Series([1, 1, 1], list("AAB")))
+
+
+def test_the_values_lead_though_no_keyword_names_them():
+    groups, values = pd.Series(list("aabb")), pd.Series([1.0, 3.0, 10.0, 30.0])
+    data = {"g": groups[::-1], "v": values, "p": np.array([1, 1, 2, 2])}
+    result = meanest.estimate(data, by="g", per="p", method="mean")
+    assert [it.mean for it in result] == [2, 10]
+
+
+def test_levels_are_matched_by_name():
+    index = pd.MultiIndex.from_product([[0, 1], [0, 1]], names=["store", "week"])
+    values, groups = pd.Series([1, 3, 10, 30], index), pd.Series(list("aabb"), index)
+    for swapped in [groups.swaplevel(), groups.swaplevel().sort_index()]:
+        assert [it.mean for it in meanest.estimate(values, by=swapped, method="mean")] == [2, 20]
+
+
+def test_shares_that_could_be_by_label_or_in_order_are_refused():
+    shares = pd.Series([1, 3])
+    with pytest.raises(meanest.MeanestError, match="default index"):
+        meanest.compare(np.arange(40.0), by=[0] * 10 + [1] * 30, control=1, expected_split=shares)

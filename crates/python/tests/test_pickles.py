@@ -78,3 +78,9 @@ def test_a_large_fit_can_be_made_again_after_a_fork():
     expected = refitted_mean(saved)
     with multiprocessing.get_context("fork").Pool(1) as processes:
         assert processes.apply_async(refitted_mean, [saved]).get(120) == expected
+
+
+def test_a_pickle_holds_no_label_that_was_left_out():
+    data = {"v": VALUES[:6], "g": ["a", "b", "hidden"] * 2}
+    result = meanest.estimate(data, column="v", by="g", where="g!=hidden", method="mean")
+    assert b"hidden" not in pickle.dumps(result)

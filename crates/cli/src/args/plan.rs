@@ -1,7 +1,7 @@
 use std::path::PathBuf;
 
 use clap::Args;
-use meanest_job::request::{FromValue, Plan, Split};
+use meanest_job::request::{Fraction, FromValue, Plan, Split};
 
 use super::call::Call;
 use super::output::OutputArgs;
@@ -15,8 +15,8 @@ pub struct PlanArgs {
     #[arg(long, value_name = "NAME")]
     pub column: Option<String>,
     /// Find the units needed for this lift, such as 0.05 or 5%
-    #[arg(long, value_parser = f64::from_text, allow_hyphen_values = true)]
-    lift: Option<f64>,
+    #[arg(long, value_parser = Fraction::from_text, allow_hyphen_values = true)]
+    lift: Option<Fraction>,
     /// Find the lift that this many units per arm can detect. Give this or --lift
     #[arg(long, value_name = "N", value_parser = u64::from_text)]
     units: Option<u64>,

@@ -261,8 +261,12 @@ fn a_return_premium_is_located_and_the_advice_works() {
     let folder = Folder::new();
     folder.write("data", "policy,loss,premium\na,10,100\nb,0,120\nb,40,-20\n");
     let command = "estimate data --column loss --per premium --method mean";
-    folder.assert_fails(command, 1, &["data: line 4, column \"premium\"", "premium>0", "--unit"]);
-    assert_groups(&folder, &format!("{command} --where premium>0"), &[("", 2, 10.0 / 220.0)]);
+    folder.assert_fails(
+        command,
+        1,
+        &["data: line 4, column \"premium\"", "--where 'premium>=0'", "--unit"],
+    );
+    assert_groups(&folder, &format!("{command} --where premium>=0"), &[("", 2, 10.0 / 220.0)]);
     assert_groups(&folder, &format!("{command} --unit policy"), &[("", 2, 50.0 / 200.0)]);
     folder.assert_fails(&format!("{command} --where premium>none"), 2, &["not a number"]);
 }
@@ -278,4 +282,22 @@ fn a_small_constant_is_printed_whole() {
     let folder = Folder::new();
     folder.write("data", "arm,fee\na,0.04\na,0.04\nb,0.04\nb,0.04\n");
     assert!(folder.stdout("compare data --by arm --control a").contains("0.04"));
+}
+
+#[test]
+fn integers_that_a_narrow_float_has_rounded_get_a_warning() {
+    let folder = Folder::new();
+    for (is_rounded, spell) in [(true, (|id| id as f32 as u64) as fn(u64) -> u64), (false, |id| id)]
+    {
+        let rows: String =
+            (0..120).map(|user| format!("{},1\n", spell(100_000_000 + user))).collect();
+        let run =
+            folder.write("ids", format!("u,v\n{rows}")).run("estimate ids --column v --unit u");
+        assert_eq!(run.stderr.contains("units have been merged"), is_rounded, "{}", run.stderr);
+    }
+}
+
+#[test]
+fn an_amount_is_not_a_percentage() {
+    Folder::new().assert_fails("estimate claims.csv --exceedance 5%", 2, &["give a number"]);
 }

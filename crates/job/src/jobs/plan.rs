@@ -27,7 +27,9 @@ fn plan(request: Plan, mut metric: Metric, progress: Progress) -> Result<PlanRep
     let past =
         metric.groups.pop().ok_or_else(|| Error::data(Message::new("no values were read")))?;
     let past = metric::arm(past, &metric.covariates)?;
-    let goal = request.lift.map_or(Goal::Units(request.units.unwrap_or_default()), Goal::Lift);
+    let goal = request
+        .lift
+        .map_or(Goal::Units(request.units.unwrap_or_default()), |lift| Goal::Lift(lift.0));
     let plan = plan::Plan::new(goal)
         .with_power(request.power)
         .with_level(request.level)

@@ -26,7 +26,7 @@ pub use self::plan::{Plan, Split};
 pub use self::reading::Reading;
 use self::settings::Settings;
 pub use self::summary::{Sql, Summarize, TableName};
-pub use self::value::{Expected, FromValue, Value};
+pub use self::value::{Expected, Fraction, FromValue, Value};
 use crate::error::Error;
 
 /// The confidence level of every interval, unless another is asked for.

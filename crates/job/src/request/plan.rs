@@ -2,7 +2,7 @@ use std::path::PathBuf;
 
 use super::compare::shares;
 use super::settings::settings;
-use super::value::{Expected, FromValue, Value};
+use super::value::{Expected, Fraction, FromValue, Value};
 use super::{LEVEL, Reading};
 
 /// Finds the units that an experiment needs, or the lift that it can detect, from past data.
@@ -12,7 +12,7 @@ pub struct Plan {
     /// The metric. By default, the only numeric column.
     pub column: Option<String>,
     /// The lift, such as 0.05, for which the units are found. Give this or `units`.
-    pub lift: Option<f64>,
+    pub lift: Option<Fraction>,
     /// The units per arm for which the lift is found.
     pub units: Option<u64>,
     /// The chance of finding the lift. By default 0.8.

@@ -212,15 +212,25 @@ impl FromValue for PathBuf {
     }
 }
 
-/// Text may be a percentage, with its sign.
 impl FromValue for f64 {
     fn from_value(value: &Value) -> Result<Self, Expected> {
-        let (number, is_percentage) = value.marked_number().ok_or("give a number")?;
-        Ok(if is_percentage { number / 100.0 } else { number })
+        Ok(value.number().filter(|number| number.is_finite()).ok_or("give a number")?)
     }
 
     fn list_from_value(value: &Value) -> Result<Vec<Self>, Expected> {
         comma_separated(value)
+    }
+}
+
+/// A change relative to a mean: 0.05 is 5% more. As text, it may be a percentage with its sign.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Fraction(pub f64);
+
+impl FromValue for Fraction {
+    fn from_value(value: &Value) -> Result<Self, Expected> {
+        let advice = "give a number such as 0.05, or a percentage such as 5%";
+        let (number, is_percentage) = value.marked_number().ok_or(advice)?;
+        Ok(Self(if is_percentage { number / 100.0 } else { number }))
     }
 }
 

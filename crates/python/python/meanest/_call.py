@@ -1,5 +1,6 @@
 """Runs one job, from a function's data and keywords."""
 
+import decimal
 import numbers
 import os
 import pathlib
@@ -77,7 +78,7 @@ def _single(value: Any) -> bool | int | float | str | pathlib.Path:
     if isinstance(value, np.floating):
         # A narrow float stands for its shortest digits: 0.99, and not 0.9900000095.
         return float(str(value))
-    if isinstance(value, numbers.Real):
+    if isinstance(value, numbers.Real | decimal.Decimal):
         return float(value)
     if isinstance(value, os.PathLike):
         return pathlib.Path(os.fsdecode(value))

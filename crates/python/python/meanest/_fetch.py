@@ -60,6 +60,8 @@ def _aligned(
 ) -> tuple[dict[int, Any], dict[str, Any]]:
     """The column of values leads, and the others follow its index."""
     metrics = [at for name in listed(wanted.values) for at in wanted.positions(name, names)]
+    # Where the reader is to choose the values, they are among the columns that nothing names.
+    metrics = metrics or [at for at in own if not wanted.asks_for(at, names)]
     order = sorted(own, key=lambda at: at not in metrics)
     columns = [("the data" if is_column else f"column {names[at]!r}", own[at]) for at in order]
     for name, array in arrays.items():

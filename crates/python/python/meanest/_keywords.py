@@ -60,6 +60,8 @@ def with_dicts(keywords: Mapping[str, Any]) -> dict[str, Any]:
         keywords["expected_split"] = dict_of(split, "expected_split=")
     if _is_dict(relabel := keywords.get("relabel")):
         keywords["relabel"] = dict_of(relabel, "relabel=")
+    if _is_mask(keywords.get("where")):
+        raise MeanestError('where= takes conditions such as "v>10", not a mask; filter the data')
     if _is_dict(where := keywords.get("where")):
         keywords["where"] = {}
         for column, value in _pandas.items(where):
@@ -69,6 +71,12 @@ def with_dicts(keywords: Mapping[str, Any]) -> dict[str, Any]:
     elif is_array(where) and not isinstance(where, Mapping):
         keywords["where"] = listed(where)
     return keywords
+
+
+def _is_mask(value: Any) -> bool:
+    """Whether it holds truth values, and not by the names of columns."""
+    is_by_name = _pandas.is_a(value, "Series") and value.index.dtype.kind == "O"
+    return getattr(getattr(value, "dtype", None), "kind", None) == "b" and not is_by_name
 
 
 def _is_dict(value: Any) -> bool:
@@ -179,6 +187,13 @@ def with_labels(
 ) -> dict[str, Any]:
     """The keywords, with each label in them spelled as the data's own is."""
     keywords = dict(keywords)
+    split = keywords.get("expected_split")
+    if _pandas.is_a(split, "Series") and labels.number and keywords.get("control") not in (None, 0):
+        # pandas gives the labels 0, 1, … the same index as a list has.
+        raise MeanestError(
+            "expected_split= has the default index, which could also be the arms' labels; give"
+            " .to_dict() for shares by label, or .tolist() for the control's first"
+        )
     if "control" in keywords:
         keywords["control"] = labels.spelled(keywords["control"])
     if "group" in keywords:

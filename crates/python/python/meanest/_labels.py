@@ -7,7 +7,7 @@ import importlib
 import pickle
 import unicodedata
 import warnings
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from typing import Any
 
 import numpy as np
@@ -66,6 +66,12 @@ class Labels:
         number = next((part.number for part in parts if part.number), None)
         is_shared = len({repr(part.dtype) for part in parts}) == 1
         return cls(values, number, parts[0].dtype if is_shared else None)
+
+    def among(self, texts: Iterable[str]) -> "Labels":
+        """Only those with these texts, so that a result keeps no label that it does not show."""
+        known = _by_text(self.values)
+        values = [known[text] for text in dict.fromkeys(texts) if text in known]
+        return dataclasses.replace(self, values=values)
 
     # A result must pickle whatever its labels are, and open where their library is not installed.
     def __getstate__(self) -> dict[str, bytes]:

@@ -78,7 +78,8 @@ def aligned(columns: Sequence[tuple[str, Any]], *, may_have_more: bool) -> list[
     lacks, as the keys of `Series.groupby` may.
     """
     series = [(name, it) for name, it in columns if is_a(it, "Series")]
-    if all(it.index.equals(series[0][1].index) for _, it in series[1:]):
+    lead = series[0][1].index if series else None
+    if all(it.index.equals(lead) and not _has_levels_of(it.index, lead) for _, it in series[1:]):
         return [it for _, it in columns]
     first_name, first = columns[0]
     if not is_a(first, "Series"):
@@ -91,6 +92,8 @@ def aligned(columns: Sequence[tuple[str, Any]], *, may_have_more: bool) -> list[
 
 
 def _matched(name: str, series: Any, first_name: str, index: Any, may_have_more: bool) -> Any:
+    if _has_levels_of(series.index, index):
+        series = series.reorder_levels(index.names)
     if series.index.equals(index):
         return series
     advice = "give them the same index, or use .to_numpy() to match their rows by position"
@@ -112,6 +115,13 @@ def _matched(name: str, series: Any, first_name: str, index: Any, may_have_more:
             f" such as {unused.tolist()[0]!r}; {advice}"
         )
     return series.take(rows)
+
+
+def _has_levels_of(index: Any, other: Any) -> bool:
+    """Whether two indexes have the same named levels, in different orders."""
+    names, others = list(index.names), list(other.names)
+    are_named = None not in names and len(set(names)) == len(names) == len(others)
+    return are_named and names != others and set(names) == set(others)
 
 
 def _check_order(series: Sequence[tuple[str, Any]], first_name: str) -> None:

@@ -61,9 +61,11 @@ class Result(abc.ABC):
         self._json, self._table = outcome.json(), outcome.table()
         self._html = ""
         self._inputs, self._library = tuple(inputs.paths), inputs.library
-        self._labels = inputs.labels
         self.notes = tuple(Notice(code, text) for code, text in outcome.notes)
-        vars(self).update(fields_of(type(self), self.to_dict()))
+        document = self.to_dict()
+        vars(self).update(fields_of(type(self), document))
+        groups = [*document.get("results", ()), *document.get("arms", ())]
+        self._labels = inputs.labels.among(it.get("group") or "" for it in groups)
 
     def __repr__(self) -> str:
         return self._table.rstrip("\n")

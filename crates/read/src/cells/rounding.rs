@@ -96,14 +96,16 @@ pub fn check_identifier(cell: Cell<'_>) -> Result<()> {
     Ok(())
 }
 
-/// A label may be an identifier too, unless it is a round number.
+/// A label that is too long to be an amount is an identifier too, unless it is a round number.
 pub fn check_label(cell: Cell<'_>) -> Result<()> {
     let significant = || {
         let text = cell.text();
         let mantissa = text.split(['e', 'E']).next().unwrap_or_default();
         mantissa.replace(['-', '.', ','], "").trim_matches('0').len()
     };
-    if may_be_rounded(cell) && significant() > ROUND_DIGITS {
+    let is_long =
+        || as_float(cell).is_some_and(|it| it.abs() >= 10_i64.pow(FLOAT_DIGITS as u32) as f64);
+    if may_be_rounded(cell) && is_long() && significant() > ROUND_DIGITS {
         check_identifier(cell)
     } else {
         Ok(())

@@ -10,7 +10,7 @@ use crate::error::{Error, ErrorKind, Result};
 const ROUNDING: f64 = 1e-12;
 
 fn leaving_out(error: Error, column: &str) -> Error {
-    error.text("; give ").setting("where", format!("{column}>0"))
+    error.text("; give ").setting("where", format!("{column}>=0"))
 }
 
 #[cold]

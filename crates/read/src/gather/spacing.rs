@@ -56,6 +56,8 @@ pub struct Spacing {
     floats: Long<{ f32::MANTISSA_DIGITS }>,
     /// Integers may have been floats of 64 bits, as all of JavaScript's are.
     integers: Long<{ f64::MANTISSA_DIGITS }>,
+    /// Or of 32.
+    narrowed: Long<{ f32::MANTISSA_DIGITS }>,
 }
 
 impl Spacing {
@@ -77,6 +79,7 @@ impl Spacing {
     #[inline(always)]
     pub fn see_integer(&mut self, value: i64) {
         let size = value.unsigned_abs();
+        self.narrowed.see(size, || size as f32 as u64 == size);
         self.integers.see(size, || {
             let float = size as f64;
             float as u64 == size
@@ -88,6 +91,7 @@ impl Spacing {
     pub fn add(&mut self, other: &Self) {
         self.floats.add(&other.floats);
         self.integers.add(&other.integers);
+        self.narrowed.add(&other.narrowed);
     }
 
     /// Integers draw only a warning, since some schemes leave their low bits empty, and no export would change that.
@@ -99,7 +103,7 @@ impl Spacing {
                 "export them as text or as integers, from where they are still whole"
             );
         }
-        Ok(self.integers.rounded().map(|example| {
+        Ok(self.integers.rounded().or(self.narrowed.rounded()).map(|example| {
             let text = format!(
                 "The long identifiers in column {column:?}, such as {example}, are all numbers that a float or a spreadsheet would round to. If they have been through one, units have been merged; export them as text."
             );

@@ -85,6 +85,7 @@ fn a_decimal_is_no_float() {
 #[test]
 fn a_label_is_an_identifier_unless_it_is_round() {
     Reading::new().by("u").fails(text("1.23457E+18"), ROUNDED);
+    Reading::new().by("u").gives(text("1.275e+07"), &[("1.275e+07", 1, 2.0), ("x", 1, 1.0)]);
     Reading::new().by("u").gives(text("2.5e+07"), &[("2.5e+07", 1, 2.0), ("x", 1, 1.0)]);
 }
 

@@ -87,7 +87,7 @@ fn per_x() -> Reading {
 #[test]
 fn a_negative_exposure_is_refused_until_it_is_left_out() {
     let rows: &[&[&str]] = &[&["1", "100"], &["2", "-6"], &["4", "90"], &["8", "-1"]];
-    assert_refused(&per_x(), rows, &["-6 is negative", "`where = x>0`", "`unit`", "1 more row"]);
+    assert_refused(&per_x(), rows, &["-6 is negative", "`where = x>=0`", "`unit`", "1 more row"]);
     for (source, _) in formats(&["v", "x"], rows) {
         per_x().only("x>0").gives(source, &[("all", 2, 5.0)]);
     }
@@ -106,6 +106,6 @@ fn exposures_are_netted_within_a_unit() {
     assert_eq!((exposures.min(), exposures.max()), (0.0, 94.0));
     reading.fails(
         file(format!("{rows}c,0,1\nc,0,-3\n7,0,-1\n")),
-        &["data: line 8, column \"x\"", "\"c\" sum to -2", "`where = x>0`", "1 more unit"],
+        &["data: line 8, column \"x\"", "\"c\" sum to -2", "`where = x>=0`", "1 more unit"],
     );
 }
