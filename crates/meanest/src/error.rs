@@ -80,6 +80,21 @@ pub enum Error {
         "its covariates are not those of the other arms; give each arm the same ones, in the same order"
     )]
     UnlikeCovariates,
+    /// An arm's clusters or segments do not fit its values, or the other arms.
+    #[error("{0}")]
+    Partition(&'static str),
+    /// One cluster has units in two arms.
+    #[error(
+        "the cluster {code} is in two arms; a cluster is what was assigned, so check that the codes are those"
+    )]
+    #[non_exhaustive]
+    MixedCluster {
+        /// Its code.
+        code: f64,
+    },
+    /// A score needs positive values.
+    #[error("no value is positive, so there is nothing to score; check the column")]
+    NothingToScore,
 }
 
 impl From<meanest_threshold::Error> for Error {

@@ -14,7 +14,7 @@
 //! For more control, build a [`Sample`] and a [`Background`] and give them to an [`Estimator`]. The three extension
 //! points are [`Estimator`], [`threshold::ThresholdRule`] and [`tilt::SufficientStatistic`].
 //! [`portfolio`] estimates many groups that learn from each other, [`compare`] the effect of an experiment, and
-//! [`plan`] the size that one needs.
+//! [`plan`] the size that one needs. [`Score`] lends the comparison's score to other tools.
 
 mod auto;
 mod backgrounds;
@@ -56,6 +56,7 @@ pub use meanest_evt::{Background, Observation, Sample};
 pub use meanest_threshold as threshold;
 pub use meanest_tilt as tilt;
 pub use method::Method;
+pub use score::{Curve, Score};
 pub use tails::{BothTails, HeavyTail, LeftTail};
 pub use tilt_estimator::{Kappa, Tilt};
 pub use warning::{Source, Warning};

@@ -129,6 +129,12 @@ pub enum Warning {
     DifferentShapes,
     /// A group's rows differ mostly by their exposure, which a background does not have.
     UnevenExposure,
+    /// An experiment has so few clusters that its intervals are rough.
+    #[non_exhaustive]
+    FewClusters {
+        /// The fewest in the control and any one arm together.
+        count: u64,
+    },
     /// The background does not suit the arms of an experiment, and was left out.
     HistoryIgnored,
     /// The control's mean cannot be told from zero, so no lift is given.
@@ -227,6 +233,7 @@ impl Warning {
             Self::TooFewForCovariates | Self::ManyLevels { .. } => "covariate_unused",
             Self::DifferentShapes => "different_shapes",
             Self::UnevenExposure => "uneven_exposure",
+            Self::FewClusters { .. } => "few_clusters",
             Self::UndefinedLift => "undefined_lift",
             Self::BeyondSupport { .. } => "beyond_support",
             Self::InfiniteMoment { .. } => "infinite_moment",
@@ -366,6 +373,11 @@ impl fmt::Display for Warning {
                 "The rows differ mostly by their exposure, as whole classes do. A background has no exposures, so they \
                  were taken as single policies, which can be far off. Leave the background out.",
             ),
+            Self::FewClusters { count } => write!(
+                f,
+                "A comparison rests on only {count} clusters. Under 12, its intervals are long, and may not hold their \
+                 level. Assign more clusters."
+            ),
             Self::DifferentShapes => f.write_str(
                 "The arms' values differ in shape and not only in scale, so the model's estimate and interval have \
                  moved towards the plain ones.",
@@ -379,7 +391,7 @@ impl fmt::Display for Warning {
             ),
             Self::TooFewForCovariates => f.write_str(
                 "Two arms have too few units for these covariates, so their comparison is not adjusted. \
-                 Each number or level needs eight units; leave some out.",
+                 Each number or level needs eight units, or clusters; leave some out.",
             ),
             Self::ManyLevels { kept } => write!(
                 f,

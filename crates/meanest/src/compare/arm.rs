@@ -1,21 +1,24 @@
 use meanest_evt::{Error as InputError, Sample};
 
+use super::partition::Partition;
 use super::results::MetricKind;
 use crate::Error;
 use crate::covariate::Covariate;
 
-/// One arm's values, one per randomised unit.
+/// One arm's values, one per unit.
 #[derive(Clone, Debug)]
 pub struct Arm<'a> {
     pub(crate) sample: Sample<'a>,
     pub(crate) denominator: Option<Sample<'a>>,
     pub(crate) covariates: Vec<Covariate<'a>>,
+    pub(crate) clusters: Option<Partition>,
+    pub(crate) segments: Option<Partition>,
 }
 
 impl<'a> Arm<'a> {
     /// An arm with these values.
     pub fn new(sample: Sample<'a>) -> Self {
-        Self { sample, denominator: None, covariates: Vec::new() }
+        Self { sample, denominator: None, covariates: Vec::new(), clusters: None, segments: None }
     }
 
     /// Adds each unit's value from before the experiment, in the same order, to remove the variance that it explains
@@ -68,6 +71,70 @@ impl<'a> Arm<'a> {
             return Err(Error::Exposure("an arm's denominators are all zero, so it has no ratio"));
         }
         Ok(Self { denominator: Some(denominator), ..self })
+    }
+
+    /// Adds the code of the cluster in which each unit was assigned, such as its store, in the same order. The variances
+    /// are then those between clusters. Every arm needs them, and no code may be in two arms.
+    ///
+    /// # Errors
+    /// Unless they have the same rows and counts as the values, and there are two clusters or more.
+    pub fn with_clusters(self, codes: &Sample<'_>) -> Result<Self, Error> {
+        let clusters = self.partition(codes)?;
+        if clusters.codes.len() < 2 {
+            return Err(Error::Partition(
+                "it has only one cluster, whose chance cannot be told from an effect; assign more clusters",
+            ));
+        }
+        Ok(Self { clusters: Some(clusters), ..self })
+    }
+
+    /// Adds the code of each unit's segment, such as its country, in the same order. Each then gets
+    /// [comparisons](super::Segment) of its own. Every arm needs them, and the treatment must not be able to affect them.
+    ///
+    /// # Errors
+    /// Unless they have the same rows and counts as the values.
+    pub fn with_segments(self, codes: &Sample<'_>) -> Result<Self, Error> {
+        Ok(Self { segments: Some(self.partition(codes)?), ..self })
+    }
+
+    fn partition(&self, codes: &Sample<'_>) -> Result<Partition, Error> {
+        if !self.sample.lines_up_with(codes) {
+            return Err(Error::Partition("give one code for each value, in the same order"));
+        }
+        Ok(Partition::of(codes))
+    }
+
+    /// Some of its rows, with no segments.
+    pub(crate) fn of_rows(&self, rows: &[usize]) -> Result<Arm<'static>, Error> {
+        let chosen =
+            |column: &Sample<'_>| Vec::from_iter(rows.iter().map(|&row| column.values()[row]));
+        let sample = match self.sample.counts() {
+            Some(counts) => Sample::from_pairs(
+                chosen(&self.sample).into_iter().zip(rows.iter().map(|&row| counts[row])),
+            ),
+            None => Sample::from_vec(chosen(&self.sample)),
+        }?;
+        let column = |whole: &Sample<'_>| sample.with_values(chosen(whole));
+        let covariate = |whole: &Covariate<'_>| {
+            Ok(Covariate {
+                values: column(&whole.values)?,
+                unknown: rows.iter().filter_map(|&row| whole.unknown.get(row).copied()).collect(),
+                is_categorical: whole.is_categorical,
+                name: None,
+            })
+        };
+        Ok(Arm {
+            denominator: self.denominator.as_ref().map(column).transpose()?,
+            covariates: self.covariates.iter().map(covariate).collect::<Result<_, Error>>()?,
+            clusters: self.clusters.as_ref().map(|clusters| clusters.of_rows(rows)),
+            segments: None,
+            sample,
+        })
+    }
+
+    /// The number of things that were assigned: its clusters, or else its units.
+    pub(crate) fn assigned(&self) -> u64 {
+        self.clusters.as_ref().map_or(self.sample.count(), |clusters| clusters.codes.len() as u64)
     }
 
     /// Gives up the arm's values.

@@ -13,13 +13,9 @@ use crate::diagnostics::top;
 use crate::interval::critical_value;
 use crate::{Diagnostics, Error, Estimate};
 
-/// Each arm's regression against the rest.
-pub(super) fn against_the_rest(fit: &Fit) -> Vec<Regression> {
-    all_but_each(&fit.arms)
-        .par_iter()
-        .zip(&fit.arms)
-        .map(|(rest, arm)| fit.regression([rest, arm]))
-        .collect()
+/// The regression of each of a fit's `arms` against the rest.
+pub(super) fn against_the_rest(fit: &Fit, arms: &[ArmSums]) -> Vec<Regression> {
+    all_but_each(arms).par_iter().zip(arms).map(|(rest, arm)| fit.regression([rest, arm])).collect()
 }
 
 /// For each of two or more arms, the rest merged.
@@ -51,7 +47,8 @@ pub(super) fn estimate(
     let critical = critical_value(level, test.freedom)?;
     let (figure, std_error, [low, high]) = test.figure(critical);
     if fit.kind == MetricKind::Binary {
-        return share(sample, figure, std_error, level);
+        let freedom = arm.clusters.as_ref().map(|_| test.freedom);
+        return share(sample, figure, std_error, freedom, level);
     }
     // Hall's (1992) correction for the skew of a mean, on the side where large values may not have come yet.
     let all = regression.arms[0].merge(&regression.arms[1]);
@@ -79,20 +76,24 @@ pub(super) fn estimate(
 }
 
 /// The share of ones, with Wilson's interval at `level`, moved and narrowed as the covariates did the estimate.
+/// Clusters may widen it too, and give it their degrees of `freedom`.
 fn share(
     sample: &Sample<'_>,
     adjusted: f64,
     std_error: f64,
+    freedom: Option<f64>,
     level: f64,
 ) -> Result<Estimate, Error> {
     let (rows, critical) = (sample.count() as f64, critical_value(level, f64::INFINITY)?);
+    let widest = freedom.map_or(1.0, |_| f64::INFINITY);
     let share = sample.positive_count() as f64 / rows;
     let (variance, pull) = (share * (1.0 - share) / rows, critical * critical / rows);
-    let narrowing = if variance > 0.0 { (std_error / variance.sqrt()).min(1.0) } else { 1.0 };
+    let narrowing = if variance > 0.0 { (std_error / variance.sqrt()).min(widest) } else { 1.0 };
     let shift = pull * (0.5 - share) / (1.0 + pull) / critical;
     let reach = (narrowing * narrowing * variance + pull / (4.0 * rows)).sqrt() / (1.0 + pull);
     Ok(Estimate::borrowed("pooled", sample, adjusted.clamp(0.0, 1.0), narrowing * variance.sqrt())?
         .without_warnings()
         .with_spread((reach - shift).max(0.0), (reach + shift).max(0.0))?
+        .with_degrees_of_freedom(freedom.unwrap_or(f64::INFINITY))
         .with_limits(0.0, 1.0))
 }

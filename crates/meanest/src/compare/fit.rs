@@ -90,7 +90,7 @@ impl Fit {
         let none = DMatrix::identity(RESPONSES, self.arms[0].moments.mean.len());
         let mut bases = [Basis::Layers, Basis::CappedLinear].into_iter();
         let adjusted = bases.find_map(|basis| {
-            Some(Regression::new(arms, &self.design(basis))).filter(Regression::is_supported)
+            Some(Regression::new(arms, &self.design(basis))).filter(|it| it.is_supported)
         });
         adjusted
             .unwrap_or_else(|| Regression { is_unadjusted: true, ..Regression::new(arms, &none) })

@@ -3,6 +3,7 @@
 use meanest_evt::Error as InputError;
 use statrs::distribution::{ChiSquared, ContinuousCDF};
 
+use super::boundary::{boundary, crossing};
 use super::results::Contrast;
 use crate::interval::{critical_value, two_sided_p_value};
 use crate::{Error, Interval};
@@ -12,8 +13,26 @@ pub(crate) struct Inference {
     level: f64,
     /// The normal law's critical value at that level.
     normal: f64,
-    /// For repeated looks, r: the units so far, over the mixing variance that suits the planned number.
-    progress: Option<f64>,
+    looks: Looks,
+}
+
+/// Past this many, any number of looks costs little more, and the boundary takes long to find.
+const MOST_LOOKS: u32 = 100;
+
+/// How often an experiment is looked at.
+#[derive(Clone, Copy, Debug)]
+enum Looks {
+    One,
+    /// r is the units so far, over the mixing variance that suits the planned number.
+    Any {
+        r: f64,
+    },
+    /// So many even ones, at this `share` of the planned units, with O'Brien and Fleming's `boundary`.
+    Planned {
+        count: u32,
+        share: f64,
+        boundary: f64,
+    },
 }
 
 /// A standard error and its degrees of freedom.
@@ -35,14 +54,24 @@ impl StdError {
 impl Inference {
     /// For one look at a finished experiment.
     pub fn fixed(level: f64) -> Result<Self, Error> {
-        Ok(Self { level, normal: critical_value(level, f64::INFINITY)?, progress: None })
+        Ok(Self { level, normal: critical_value(level, f64::INFINITY)?, looks: Looks::One })
     }
 
     /// The asymptotic confidence sequence of Waudby-Smith and others (2024), which is narrowest at `planned` units.
     pub fn sequential(self, units: f64, planned: u64) -> Result<Self, Error> {
         InputError::check("the planned number of units", planned as f64, planned > 0, "1 or more")?;
         let surprise = -2.0 * (1.0 - self.level).ln();
-        Ok(Self { progress: Some(units / planned as f64 * (surprise + surprise.ln_1p())), ..self })
+        let r = units / planned as f64 * (surprise + surprise.ln_1p());
+        Ok(Self { looks: Looks::Any { r }, ..self })
+    }
+
+    /// For `count` even looks up to `planned` units. One past those is taken for the last.
+    pub fn planned(self, units: f64, planned: u64, count: u32) -> Result<Self, Error> {
+        InputError::check("the planned number of units", planned as f64, planned > 0, "1 or more")?;
+        let is_valid = (1..=MOST_LOOKS).contains(&count);
+        InputError::check("the number of looks", count.into(), is_valid, "from 1 to 100")?;
+        let (share, boundary) = ((units / planned as f64).min(1.0), boundary(self.alpha(), count));
+        Ok(Self { looks: Looks::Planned { count, share, boundary }, ..self })
     }
 
     /// The share of false alarms that a test may have.
@@ -52,10 +81,18 @@ impl Inference {
 
     /// How many times longer an interval is than it would be for one look.
     pub fn widening(&self) -> f64 {
-        self.progress.map_or(1.0, |r| {
-            (2.0 * (1.0 + r.recip()) * (r.ln_1p() / 2.0 - (1.0 - self.level).ln())).sqrt()
-                / self.normal
-        })
+        self.normal_reach() / self.normal
+    }
+
+    /// The multiple of a known standard error in an interval.
+    pub fn normal_reach(&self) -> f64 {
+        match self.looks {
+            Looks::One => self.normal,
+            Looks::Any { r } => {
+                (2.0 * (1.0 + r.recip()) * (r.ln_1p() / 2.0 - self.alpha().ln())).sqrt()
+            }
+            Looks::Planned { share, boundary, .. } => boundary / share.sqrt(),
+        }
     }
 
     /// The multiple of the standard error in an interval.
@@ -65,25 +102,34 @@ impl Inference {
 
     /// The two-sided p-value of `value` against 0, which is under 1 − level exactly when the interval excludes 0.
     pub(super) fn p_value(&self, value: f64, error: StdError) -> Result<f64, Error> {
-        let Some(r) = self.progress else {
-            return Ok(two_sided_p_value(value, error.value, error.freedom));
+        let score = || {
+            let statistic = if value == 0.0 { 0.0 } else { value / error.value };
+            Ok::<_, Error>(
+                statistic.abs() * self.normal / critical_value(self.level, error.freedom)?,
+            )
         };
-        let statistic = if value == 0.0 { 0.0 } else { value / error.value };
-        let score = statistic * self.normal / critical_value(self.level, error.freedom)?;
-        // One over the likelihood ratio of a normal mixture of effects against none.
-        Ok(((r.ln_1p() - score * score * r / (1.0 + r)) / 2.0).exp().min(1.0))
+        Ok(match self.looks {
+            Looks::One => two_sided_p_value(value, error.value, error.freedom),
+            // One over the likelihood ratio of a normal mixture of effects against none.
+            Looks::Any { r } => {
+                ((r.ln_1p() - score()?.powi(2) * r / (1.0 + r)) / 2.0).exp().min(1.0)
+            }
+            // The least α whose boundary it crosses.
+            Looks::Planned { count, share, .. } => crossing(score()? * share.sqrt(), count),
+        })
     }
 
-    /// The p-value of a χ² `statistic`. For repeated looks it is one over the likelihood ratio of a normal mixture in as
+    /// The p-value of a χ² `statistic`. For planned looks it is Bonferroni's. For any number, it is one over the likelihood ratio of a normal mixture in as
     /// many dimensions as it has degrees of `freedom`.
     ///
     /// # Formula
     /// With d degrees of freedom, that is (1 + r)^(d/2) exp(−χ² r / 2(1 + r)), and at most 1.
     pub(super) fn chi_squared_p_value(&self, statistic: f64, freedom: usize) -> f64 {
         let law = ChiSquared::new(freedom as f64).ok().filter(|_| statistic.is_finite());
-        law.map_or(0.0, |law| match self.progress {
-            None => law.sf(statistic),
-            Some(r) => {
+        law.map_or(0.0, |law| match self.looks {
+            Looks::One => law.sf(statistic),
+            Looks::Planned { count, .. } => (f64::from(count) * law.sf(statistic)).min(1.0),
+            Looks::Any { r } => {
                 ((law.freedom() * r.ln_1p() - statistic * r / (1.0 + r)) / 2.0).exp().min(1.0)
             }
         })

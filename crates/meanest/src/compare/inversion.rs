@@ -86,6 +86,17 @@ impl Test {
         Ok(inference.p_value(null.value, self.std_error(null))?.copysign(null.value))
     }
 
+    /// The two-sided p-value of this `lift` if the estimate is above it, and otherwise 1.
+    pub fn p_value_above(&self, lift: f64, inference: &Inference) -> Result<f64, Error> {
+        let [control, _] = self.fitted_figures();
+        let excess = self.statistic(&self.ratio_is(1.0 + control.signum() * lift));
+        if excess.value > 0.0 {
+            inference.p_value(excess.value, self.std_error(excess))
+        } else {
+            Ok(1.0)
+        }
+    }
+
     pub fn effect(&self, inference: &Inference) -> Result<Effect, Error> {
         let critical = inference.critical(self.freedom)?;
         let estimate = self.estimate();

@@ -23,26 +23,39 @@
 
 // In order: `fit` takes each column's score and each covariate's cells, and `sums` passes over the rows.
 // Two arms' `regression` gives a `test`, whose `inversion` is the intervals. `shape` blends in the plain values.
+// `pair` puts those together, for the whole and for its `segments`. `clusters` replace the variances, and the `boundary`
+// of planned looks the critical value.
 mod arm;
+mod boundary;
+mod clusters;
 mod estimates;
 mod fit;
 mod inference;
 mod inversion;
+mod pair;
+mod partition;
 mod reference;
 mod regression;
 mod results;
 mod run;
+mod segments;
 mod shape;
 mod sums;
 mod test;
 mod testing;
+mod totals;
 
 pub use self::arm::Arm;
+pub(crate) use self::clusters::Balance;
+pub(crate) use self::inference::Inference;
 pub(crate) use self::reference::Reference;
+pub(crate) use self::regression::satterthwaite;
 pub use self::results::{
-    Comparison, Contrast, Effect, Evidence, Experiment, Lift, MetricKind, TippingPoint,
-    adjust_together,
+    Comparison, Contrast, Effect, Evidence, Experiment, Heterogeneity, Lift, Margin, MetricKind,
+    Segment, TippingPoint, adjust_together,
 };
 pub use self::run::Compare;
+pub(crate) use self::run::FEW_CLUSTERS;
 pub use self::testing::Adjustment;
+pub(crate) use self::totals::{ClusterTotal, cluster_totals};
 pub use crate::covariate::Covariate;

@@ -38,19 +38,21 @@ impl Reference {
             Self::Cuped => fit.design(Basis::Linear),
             Self::Capped => fit.design(Basis::CappedLinear),
         };
+        let clusters = arms.map(|arm| fit.arms[arm].clusters.as_ref().map(|it| it.mapped(&design)));
         let arms = arms.map(|arm| fit.arms[arm].moments.mapped(&design));
         let both = arms[0].merge(&arms[1]);
-        let slopes = Inverse::new(&both.squares, both.count).slopes(&both.squares);
-        let slopes = slopes * self.gradient(&both).rows(0, RESPONSES);
-        let [(control, control_error), (arm, arm_error)] = arms.map(|arm| {
-            let mut gradient = self.gradient(&arm);
+        let inverse = Inverse::new(&both.squares, both.count);
+        let slopes = inverse.slopes(&both.squares) * self.gradient(&both).rows(0, RESPONSES);
+        let [(control, control_error), (arm, arm_error)] = [0, 1].map(|side| {
+            let (arm, clusters) = (&arms[side], clusters[side].as_ref());
+            let jackknife = clusters.map(|it| it.squares(&it.leverages(inverse.root())));
+            let squares = jackknife.as_ref().unwrap_or(&arm.squares);
+            let freedom = clusters.map_or(arm.count - 1.0, |it| it.balance().freedom);
+            let mut gradient = self.gradient(arm);
             gradient.rows_range_mut(RESPONSES..).copy_from(&-&slopes);
-            let variance = sum_of_squares(&arm.squares, &gradient) / (arm.count - 1.0) / arm.count;
+            let variance = sum_of_squares(squares, &gradient) / (arm.count - 1.0) / arm.count;
             let imbalance = slopes.dot(&(&arm.mean - &both.mean).rows_range(RESPONSES..));
-            (
-                self.ratio(&arm) - imbalance,
-                StdError { value: variance.sqrt(), freedom: arm.count - 1.0 },
-            )
+            (self.ratio(arm) - imbalance, StdError { value: variance.sqrt(), freedom })
         });
         let error = control_error.plus(arm_error);
         let is_rounding = error.value == 0.0 && (arm - control).abs() < 1e-9 * arm.abs();

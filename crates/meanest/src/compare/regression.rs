@@ -2,18 +2,23 @@
 
 use nalgebra::{DMatrix, DVector};
 
+use super::clusters::Balance;
 use super::inference::StdError;
 use super::sums::{ArmSums, CoMoments, RESPONSES};
 
-/// With fewer units than this for each regressor, the slopes fit noise, and predict far outside the data.
+/// With fewer units than this for each regressor, or clusters for each that varies between them, the slopes fit noise, and predict far outside the data.
 const UNITS_PER_SLOPE: f64 = 8.0;
 
 pub(super) struct Regression {
     /// For the control and the arm: the responses, and then what the covariates predict of each in two parts. The
-    /// parts come from the control's rows and from the arm's, so that each can be put on the other's scale.
+    /// parts come from the control's rows and from the arm's, so that each can be put on the other's scale. With
+    /// clusters, the sums of squares are the [jackknife's](super::clusters).
     pub arms: [ArmSums; 2],
-    /// The residual degrees of freedom.
+    /// The degrees of freedom of a contrast: Satterthwaite's, and at most the residuals'.
     pub freedom: f64,
+    /// Whether there are enough units, and enough clusters, for the slopes.
+    pub is_supported: bool,
+    pub is_clustered: bool,
     /// The factor on a variance that pays for fitting the slopes.
     pub inflation: f64,
     /// Whether there are covariates, but too few units to use them.
@@ -29,7 +34,7 @@ impl Regression {
         let (within, count) = (&control.squares + &arm.squares, control.count + arm.count);
         let inverse = Inverse::new(&within, count);
         let root = &inverse.root;
-        let freedom = count - 2.0 - root.ncols() as f64;
+        let rank = root.ncols() as f64;
         let gap: DVector<f64> = (&arm.mean - &control.mean).rows_range(RESPONSES..).into();
         let distance =
             root.tr_mul(&gap).norm_squared() / (control.count.recip() + arm.count.recip());
@@ -42,31 +47,42 @@ impl Regression {
                 .view_range_mut(first..first + RESPONSES, RESPONSES..)
                 .tr_copy_from(&slopes);
         }
-        let fitted = |moments: CoMoments, of: &ArmSums| ArmSums {
-            moments: moments.mapped(&with_predictions),
-            ..*of
+        let clusters = arms.map(|arm| {
+            let clusters = arm.clusters.as_ref()?.mapped(design);
+            Some((clusters.leverages(root), clusters))
+        });
+        let fitted = |moments: CoMoments, side: usize| {
+            let mut moments = moments.mapped(&with_predictions);
+            if let Some((leverages, clusters)) = &clusters[side] {
+                moments.squares = clusters.mapped(&with_predictions).squares(leverages);
+            }
+            ArmSums { moments, clusters: None, ..*arms[side] }
+        };
+        let balances = [0, 1].map(|side| match &clusters[side] {
+            Some((_, clusters)) => clusters.balance(),
+            None => Balance::of_units(arms[side].moments.count),
+        });
+        // What was assigned, and how many degrees of freedom the slopes take from it.
+        let leverages = || clusters.iter().flatten().flat_map(|(leverages, _)| leverages);
+        let (assigned, spent) = match leverages().count() {
+            0 => (count, rank),
+            clusters => (clusters as f64, leverages().sum()),
         };
         Self {
             is_unadjusted: false,
-            arms: [fitted(control, arms[0]), fitted(arm, arms[1])],
-            freedom,
-            inflation: (count - 2.0) / freedom * (1.0 + distance),
+            is_clustered: clusters[0].is_some(),
+            is_supported: UNITS_PER_SLOPE * rank <= count && UNITS_PER_SLOPE * spent <= assigned,
+            arms: [fitted(control, 0), fitted(arm, 1)],
+            freedom: satterthwaite(balances).min(assigned - 2.0 - spent),
+            inflation: (count - 2.0) / (count - 2.0 - rank) * (1.0 + distance),
         }
     }
+}
 
-    pub fn is_supported(&self) -> bool {
-        let count = self.arms[0].moments.count + self.arms[1].moments.count;
-        UNITS_PER_SLOPE * (count - 2.0 - self.freedom) <= count
-    }
-
-    /// The degrees of freedom of a contrast with these variances: Satterthwaite's, and at most the residuals'.
-    pub fn freedom_of(&self, variances: [f64; 2]) -> f64 {
-        let [control, arm] = [0, 1].map(|side| StdError {
-            value: variances[side].sqrt(),
-            freedom: self.arms[side].moments.count - 1.0,
-        });
-        control.plus(arm).freedom.min(self.freedom)
-    }
+/// The degrees of freedom of the contrast of two arms that are alike but for their sizes.
+pub(crate) fn satterthwaite(arms: [Balance; 2]) -> f64 {
+    let [control, arm] = arms.map(|it| StdError { value: it.variance.sqrt(), freedom: it.freedom });
+    control.plus(arm).freedom
 }
 
 /// A generalised inverse WWᵀ of the sums of squares of the variables after the responses, which may be collinear.
@@ -93,6 +109,10 @@ impl Inverse {
             * correlation.eigenvectors.select_columns(&kept)
             * DMatrix::from_diagonal(&lengths);
         Self { root }
+    }
+
+    pub fn root(&self) -> &DMatrix<f64> {
+        &self.root
     }
 
     /// The least-squares slopes, a column for each response, from the products in `squares`.

@@ -24,6 +24,55 @@ pub struct Experiment {
     pub sample_ratio_p_value: Option<f64>,
     /// Warnings about the experiment as a whole. Each arm's estimate has its own.
     pub warnings: Vec<Warning>,
+    /// The [segments](super::Arm::with_segments), in the order of their codes.
+    pub segments: Vec<Segment>,
+    /// The number of [clusters](super::Arm::with_clusters) in each arm. Empty if there are none.
+    pub clusters: Vec<u64>,
+}
+
+/// The comparisons within one segment of the units.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Segment {
+    /// Its code.
+    pub code: f64,
+    /// Its units in each arm.
+    pub sizes: Vec<u64>,
+    /// An arm has none if it or the control has under ten units here, one cluster, or no denominators. The p-values are
+    /// adjusted over all the segments, apart from those of the whole.
+    pub comparisons: Vec<Comparison>,
+}
+
+/// The test that an arm's lift is the same in every segment.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Heterogeneity {
+    /// The number of segments that it compares: those that bound the lift, and keep it above −100%.
+    pub segments: usize,
+    /// Its p-value.
+    pub p_value: f64,
+    /// That, adjusted for the number of such tests.
+    pub adjusted_p_value: f64,
+}
+
+/// Whether a loss of some size is ruled out.
+///
+/// It is not adjusted for the number of comparisons. A decision that needs every guardrail to hold errs no more often than
+/// any one of them.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Margin {
+    /// The loss: 0.02 is a lift of −2%.
+    pub value: f64,
+    /// What ruling it out rests on, or [`Evidence::None`] if it is not ruled out.
+    pub evidence: Evidence,
+}
+
+impl Margin {
+    /// From the p-values of that loss against a smaller one.
+    pub(super) fn new(value: f64, model: f64, plain: f64, alpha: f64) -> Self {
+        Self { value, evidence: Evidence::of(model, free_p_value(model, plain), alpha) }
+    }
 }
 
 /// What an experiment's values are.
@@ -66,6 +115,10 @@ pub struct Comparison {
     pub capped: Contrast,
     /// The same on the plain values after that adjustment, if there are covariates.
     pub cuped: Option<Contrast>,
+    /// Whether the loss given to [`Compare::with_margin`](super::Compare::with_margin) is ruled out.
+    pub margin: Option<Margin>,
+    /// Whether the segments' lifts differ, if two or more have one.
+    pub heterogeneity: Option<Heterogeneity>,
     /// The tipping point, whether or not there is a finding.
     pub(super) tipping: Option<TippingPoint>,
 }
@@ -92,6 +145,15 @@ pub enum Evidence {
 }
 
 impl Evidence {
+    /// From the model's p-value, and the [least level](free_p_value) at which nothing need be assumed.
+    fn of(model: f64, free: f64, alpha: f64) -> Self {
+        match (model < alpha, free < alpha) {
+            (_, true) => Self::AssumptionFree,
+            (true, false) => Self::TailModel,
+            (false, false) => Self::None,
+        }
+    }
+
     /// A stable name for programs: `assumption_free`, `tail_model` or `none`.
     pub fn name(self) -> &'static str {
         match self {
@@ -139,7 +201,8 @@ pub struct Lift {
 }
 
 /// Adjusts the p-values of several metrics' experiments together, in place of each one's own adjustment, and judges
-/// their [evidence](Comparison::evidence) by the result.
+/// their [evidence](Comparison::evidence) by the result. The whole experiment's comparisons are one family, those within
+/// segments a second, and the tests that the segments differ a third.
 ///
 /// # Errors
 /// If a p-value is outside 0 to 1.
@@ -147,11 +210,22 @@ pub fn adjust_together<'e>(
     experiments: impl IntoIterator<Item = &'e mut Experiment>,
     adjustment: Adjustment,
 ) -> Result<(), Error> {
-    let mut comparisons = Vec::new();
+    let (mut wholes, mut parts) = (Vec::new(), Vec::new());
     for experiment in experiments {
         let alpha = 1.0 - experiment.level;
-        comparisons.extend(experiment.comparisons.iter_mut().map(|comparison| (comparison, alpha)));
+        wholes.extend(experiment.comparisons.iter_mut().map(|it| (it, alpha)));
+        let segments = experiment.segments.iter_mut();
+        parts.extend(segments.flat_map(|it| &mut it.comparisons).map(|it| (it, alpha)));
     }
+    let tests = Vec::from_iter(wholes.iter_mut().filter_map(|(it, _)| it.heterogeneity.as_mut()));
+    let adjusted = adjustment.apply(&Vec::from_iter(tests.iter().map(|it| it.p_value)))?;
+    tests.into_iter().zip(adjusted).for_each(|(it, adjusted)| it.adjusted_p_value = adjusted);
+    judge(wholes, adjustment)?;
+    judge(parts, adjustment)
+}
+
+/// Adjusts one family of comparisons, each with its α, and settles their evidence.
+fn judge(comparisons: Vec<(&mut Comparison, f64)>, adjustment: Adjustment) -> Result<(), Error> {
     let adjusted = |p_value: fn(&Comparison) -> f64| {
         adjustment
             .apply(&Vec::from_iter(comparisons.iter().map(|(comparison, _)| p_value(comparison))))
@@ -162,11 +236,7 @@ pub fn adjust_together<'e>(
         free_p_value(signed(comparison.difference), signed(comparison.plain.difference))
     })?;
     for (((comparison, alpha), model), free) in comparisons.into_iter().zip(model).zip(free) {
-        let evidence = match (model < alpha, free < alpha) {
-            (_, true) => Evidence::AssumptionFree,
-            (true, false) => Evidence::TailModel,
-            (false, false) => Evidence::None,
-        };
+        let evidence = Evidence::of(model, free, alpha);
         let ruled_out = evidence == Evidence::AssumptionFree;
         let tipping = comparison.tipping.filter(|_| model < alpha);
         comparison.tipping_point = tipping.map(|tipping| TippingPoint { ruled_out, ..tipping });

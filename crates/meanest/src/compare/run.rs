@@ -1,27 +1,25 @@
-use meanest_evt::{Background, Error as InputError, Moments, Sample};
+use meanest_evt::{Background, Error as InputError, Sample};
 use rayon::prelude::*;
 
 use super::arm::Arm;
 use super::estimates::{against_the_rest, estimate};
 use super::fit::Fit;
 use super::inference::Inference;
+use super::pair::Pairs;
 use super::reference::Reference;
-use super::regression::Regression;
-use super::results::{
-    Comparison, Effect, Evidence, Experiment, MetricKind, TippingPoint, adjust_together,
-    free_p_value,
-};
+use super::results::{Comparison, Experiment, MetricKind, adjust_together, free_p_value};
+use super::segments;
 use super::test::Test;
 use super::testing::{Adjustment, balance, sample_ratio};
 use crate::covariate::Cells;
 use crate::diagnostics::FEW_POSITIVES;
 use crate::estimate::require_two;
-use crate::{Error, Interval, Warning};
+use crate::{Error, Warning};
 
 /// The checks of the arms' sizes and covariates warn below this p-value, the usual bar for stopping an analysis.
 const CHECK_LEVEL: f64 = 0.001;
-/// A tipping point speaks of the top one in this many of an arm's positive values.
-const TOP: u64 = 100;
+/// With fewer clusters than this in two arms, the jackknife has not been shown to hold its level.
+pub(crate) const FEW_CLUSTERS: u64 = 12;
 
 /// The settings of a comparison. See the [module's example](super).
 ///
@@ -31,12 +29,16 @@ const TOP: u64 = 100;
 /// | adjustment | [`Adjustment::Holm`] |
 /// | expected split | not checked |
 /// | sequential | no: one look at a finished experiment |
+/// | looks | any number, if sequential |
+/// | margin | none |
 #[derive(Clone, Debug)]
 pub struct Compare {
     level: f64,
     adjustment: Adjustment,
     expected_split: Option<Vec<f64>>,
     planned_units: Option<u64>,
+    looks: Option<u32>,
+    margin: Option<f64>,
 }
 
 impl Default for Compare {
@@ -46,6 +48,8 @@ impl Default for Compare {
             adjustment: Adjustment::default(),
             expected_split: None,
             planned_units: None,
+            looks: None,
+            margin: None,
         }
     }
 }
@@ -76,12 +80,25 @@ impl Compare {
         Self { planned_units: Some(planned_units), ..self }
     }
 
+    /// Limits a [sequential](Self::with_sequential) experiment to this many even looks, from 1 to 100, which costs far
+    /// less power. The boundary is O'Brien and Fleming's. A look past the planned units is taken for the last.
+    #[must_use]
+    pub fn with_looks(self, looks: u32) -> Self {
+        Self { looks: Some(looks), ..self }
+    }
+
+    /// Also says whether a loss of this size, such as 0.02, is [ruled out](super::Margin).
+    #[must_use]
+    pub fn with_margin(self, margin: f64) -> Self {
+        Self { margin: Some(margin), ..self }
+    }
+
     /// Compares each of `arms` with `arms[control]`. A `background`, such as last quarter's users, steadies the
     /// arms' means and the difference if it has their shape.
     ///
     /// # Errors
     /// If there are under two arms, an arm has one value, the arms' covariates differ, only some have
-    /// denominators, a ratio is given a background, or a setting is invalid.
+    /// denominators, clusters or segments, a cluster is in two arms, a ratio is given a background, or a setting is invalid.
     pub fn run(
         &self,
         arms: &[Arm<'_>],
@@ -89,41 +106,51 @@ impl Compare {
         background: Option<&Background<'_>>,
     ) -> Result<Experiment, Error> {
         check(arms, control, background.is_some())?;
-        let sizes: Vec<u64> = arms.iter().map(|arm| arm.sample.count()).collect();
-        let inference = self.inference(&sizes)?;
-        let split = self
-            .expected_split
-            .as_ref()
-            .map(|shares| sample_ratio(&sizes, shares, &inference))
-            .transpose()?;
+        check_partitions(arms)?;
+        if let Some(margin) = self.margin {
+            InputError::check(
+                "the margin",
+                margin,
+                margin > 0.0 && margin < 1.0,
+                "between 0 and 1",
+            )?;
+        }
+        let inference = self.inference(arms.iter().map(|arm| arm.sample.count() as f64).sum())?;
+        let assigned = Vec::from_iter(arms.iter().map(Arm::assigned));
+        let split = self.expected_split.as_ref().map(|it| sample_ratio(&assigned, it, &inference));
+        let split = split.transpose()?;
 
         let fit = Fit::new(arms, background)?;
-        let rest = against_the_rest(&fit);
+        let rest = against_the_rest(&fit, &fit.arms);
+        let pairs = Pairs { fit: &fit, rest: &rest, inference: &inference, margin: self.margin };
+        let segments = segments::compare(arms, control, &inference, self.margin)?;
+        let compare = |arm: usize| {
+            let regression = fit.regression([&fit.arms[control], &fit.arms[arm]]);
+            let mut comparison = pairs.compare([control, arm], &regression)?;
+            comparison.heterogeneity = segments::heterogeneity(&segments, arm, &inference);
+            Ok((comparison, regression.is_unadjusted))
+        };
         let others = (0..arms.len()).into_par_iter().filter(|&arm| arm != control);
-        let pairs: Vec<_> =
-            others.map(|arm| (arm, fit.regression([&fit.arms[control], &fit.arms[arm]]))).collect();
-        let comparisons: Vec<_> = pairs
-            .par_iter()
-            .map(|(arm, pair)| compare(&fit, [control, *arm], pair, &rest, &inference))
-            .collect();
-        let comparisons = comparisons.into_iter().collect::<Result<Vec<_>, _>>()?;
+        let compared: Vec<Result<_, Error>> = others.map(compare).collect();
+        let (comparisons, unadjusted): (Vec<_>, Vec<_>) =
+            compared.into_iter().collect::<Result<_, _>>()?;
+
+        let clusters = if arms[0].clusters.is_some() { assigned } else { Vec::new() };
         let mut warnings = Vec::new();
-        if background.is_some() && fit.borrowed.is_none() {
-            warnings.push(Warning::HistoryIgnored);
-        }
+        warnings.extend(
+            (background.is_some() && fit.borrowed.is_none()).then_some(Warning::HistoryIgnored),
+        );
         warnings.extend(
             split.filter(|&it| it < CHECK_LEVEL).map(|p_value| Warning::SampleRatio { p_value }),
         );
-        warnings.extend(imbalances(&fit, &arms[0], inference).chain(cautions(&fit, &comparisons)));
+        warnings.extend(few_clusters(&clusters, control));
+        // Units of one cluster are not independent, as the check of balance would take them to be.
+        warnings.extend(imbalances(&fit, &arms[0], inference).filter(|_| clusters.is_empty()));
+        warnings.extend(cautions(&fit, &comparisons));
         warnings.extend(
             fit.cells.iter().find_map(Cells::crowded).map(|kept| Warning::ManyLevels { kept }),
         );
-        warnings.extend(
-            pairs
-                .iter()
-                .any(|(_, pair)| pair.is_unadjusted)
-                .then_some(Warning::TooFewForCovariates),
-        );
+        warnings.extend(unadjusted.contains(&true).then_some(Warning::TooFewForCovariates));
         let estimate = |at: usize| {
             Ok(estimate(&fit, at, &arms[at], &rest[at], self.level)?.widened(inference.widening()))
         };
@@ -136,6 +163,8 @@ impl Compare {
             cap: fit.values.cap,
             sample_ratio_p_value: split,
             warnings,
+            segments,
+            clusters,
         };
         adjust_together([&mut experiment], self.adjustment)?;
         Ok(experiment)
@@ -162,11 +191,37 @@ impl Compare {
         Ok(candidates.into_iter().find(|it| it.abs() < inference.alpha()).map_or(0.0, f64::signum))
     }
 
-    fn inference(&self, sizes: &[u64]) -> Result<Inference, Error> {
+    /// For a look at so many `units`.
+    fn inference(&self, units: f64) -> Result<Inference, Error> {
         let fixed = Inference::fixed(self.level)?;
-        let units = sizes.iter().map(|&size| size as f64).sum();
-        self.planned_units.map_or(Ok(fixed), |planned| fixed.sequential(units, planned))
+        match (self.planned_units, self.looks) {
+            (None, None) => Ok(fixed),
+            (Some(planned), None) => fixed.sequential(units, planned),
+            // With no planned units, this names what is missing.
+            (planned, Some(looks)) => fixed.planned(units, planned.unwrap_or(0), looks),
+        }
     }
+}
+
+fn check_partitions(arms: &[Arm<'_>]) -> Result<(), Error> {
+    let kinds = |arm: &Arm<'_>| (arm.clusters.is_some(), arm.segments.is_some());
+    if arms.iter().any(|arm| kinds(arm) != kinds(&arms[0])) {
+        return Err(Error::Partition(
+            "only some arms have clusters or segments; give them for all or none",
+        ));
+    }
+    let clusters = arms.iter().filter_map(|arm| arm.clusters.as_ref());
+    let mut codes = Vec::from_iter(clusters.flat_map(|it| it.codes.iter().copied()));
+    codes.sort_by(f64::total_cmp);
+    let repeated = codes.windows(2).find(|pair| pair[0] == pair[1]);
+    repeated.map_or(Ok(()), |pair| Err(Error::MixedCluster { code: pair[0] }))
+}
+
+/// From the number of `clusters` in each arm, if they have any.
+fn few_clusters(clusters: &[u64], control: usize) -> Option<Warning> {
+    let others = clusters.iter().enumerate().filter(|&(arm, _)| arm != control);
+    let count = others.map(|(_, count)| count + clusters[control]).min()?;
+    (count < FEW_CLUSTERS).then_some(Warning::FewClusters { count })
 }
 
 fn check(arms: &[Arm<'_>], control: usize, has_background: bool) -> Result<(), Error> {
@@ -203,65 +258,6 @@ fn check(arms: &[Arm<'_>], control: usize, has_background: bool) -> Result<(), E
         check_arm(arm).map_err(|error| Error::InArm { arm: index, source: Box::new(error) })?;
     }
     Ok(())
-}
-
-/// The second of two `arms` against the first, from their regression and each arm's against the `rest`. Its evidence is
-/// settled later, with the other comparisons'.
-fn compare(
-    fit: &Fit,
-    arms: [usize; 2],
-    regression: &Regression,
-    rest: &[Regression],
-    inference: &Inference,
-) -> Result<Comparison, Error> {
-    let plain_weight = regression.plain_weight();
-    let [mut test, plain] =
-        [plain_weight, 1.0].map(|weight| Test::new(regression, weight, fit.setting()));
-    // The scores' level is that of all the arms. As far as the others differ in shape, these two keep their own.
-    let apart = arms.map(|arm| rest[arm].plain_weight()).into_iter().fold(0.0, f64::max);
-    if rest.len() > 2 && test.level() > 0.0 {
-        test.unit *= (plain.level() / test.level()).powf(apart);
-    }
-    let (Effect { difference, lift }, plain) = (test.effect(inference)?, plain.effect(inference)?);
-    let top = top_share(&fit.values.samples[arms[1]]) * test.arm_size() * test.unit;
-    let reference = |reference: Reference| reference.contrast(fit, arms, inference);
-    Ok(Comparison {
-        arm: arms[1],
-        difference,
-        lift,
-        plain,
-        plain_weight,
-        adjusted_p_value: difference.p_value,
-        evidence: Evidence::None,
-        tipping_point: None,
-        welch: reference(Reference::Welch)?,
-        capped: reference(Reference::Capped)?,
-        cuped: (!fit.cells.is_empty()).then(|| reference(Reference::Cuped)).transpose()?,
-        tipping: tipping_point(difference.value, plain.difference.interval, top)
-            .filter(|_| fit.kind != MetricKind::Binary),
-    })
-}
-
-/// For a `fitted` difference, where so much of the arm's figure is its `top`.
-fn tipping_point(fitted: f64, plain: Interval, top: f64) -> Option<TippingPoint> {
-    let allowed =
-        Interval::new((plain.low() - fitted) / top, (plain.high() - fitted) / top).ok()?;
-    let change = -fitted / top;
-    change.is_finite().then_some(TippingPoint { change, allowed, ruled_out: false })
-}
-
-/// The top 1% of a sample's positive values, as a share of all its values without their signs.
-fn top_share(sample: &Sample<'_>) -> f64 {
-    let mut wanted = sample.positive_count() as f64 / TOP as f64;
-    let mut top = 0.0;
-    for (value, count) in sample.ordered().iter() {
-        let taken = wanted.min(count as f64);
-        (top, wanted) = (top + taken / sample.count() as f64 * value, wanted - taken);
-        if wanted <= 0.0 {
-            break;
-        }
-    }
-    top / Moments::of(sample.iter().map(|(value, count)| (value.abs(), count as f64))).mean()
 }
 
 /// A warning for each covariate that the arms do not share, by Bonferroni's rule.

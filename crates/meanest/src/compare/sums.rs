@@ -8,6 +8,8 @@ use nalgebra::{DMatrix, DVector, DefaultAllocator, Dim, OMatrix, OVector};
 use rayon::prelude::*;
 
 use super::arm::Arm;
+use super::clusters::Clusters;
+use super::partition::Partition;
 use crate::covariate::Cells;
 use crate::score::Directions;
 use crate::score::{Column, Versions};
@@ -65,12 +67,15 @@ pub(super) struct ArmSums {
     pub fourths: Row,
     /// The total of the losses, as a positive number.
     pub losses: Versions<f64>,
+    /// The same variables in each cluster, if the units were assigned so.
+    pub clusters: Option<Clusters>,
 }
 
 impl ArmSums {
     /// Those of both arms. The higher powers stay about each arm's own mean.
     pub fn merge(&self, other: &Self) -> Self {
-        let mut both = Self { moments: self.moments.merge(&other.moments), ..*self };
+        let clusters = self.clusters.as_ref().zip(other.clusters.as_ref()).map(|(a, b)| a.merge(b));
+        let mut both = Self { moments: self.moments.merge(&other.moments), clusters, ..*self };
         add(&mut both.cubes, 1.0, &other.cubes);
         add(&mut both.fourths, 1.0, &other.fourths);
         both.losses.scored += other.losses.scored;
@@ -180,7 +185,8 @@ impl Sums {
 impl Pass<'_> {
     pub fn run(&self, index: usize, arm: &Arm<'_>) -> ArmSums {
         // Values with no other columns need no more than their distribution.
-        let is_alone = self.denominators.is_none() && self.cells.is_empty();
+        let is_alone =
+            self.denominators.is_none() && self.cells.is_empty() && arm.clusters.is_none();
         let alone = is_alone.then(|| Arm::new(self.values.samples[index].clone()));
         let arm = alone.as_ref().unwrap_or(arm);
         let ones = Versions { scored: 1.0, plain: 1.0, capped: 1.0 };
@@ -203,7 +209,69 @@ impl Pass<'_> {
             cubes: sums.powers[1],
             fourths: sums.powers[2],
             losses: self.values.losses(index),
+            clusters: arm.clusters.as_ref().map(|clusters| self.by_cluster(index, arm, clusters)),
         }
+    }
+
+    /// Writes the responses of `length` rows from `first`. With no denominators, theirs are left as they are.
+    #[inline(always)]
+    fn write(
+        &self,
+        index: usize,
+        arm: &Arm<'_>,
+        first: usize,
+        length: usize,
+        columns: &mut [Block; RESPONSES],
+    ) {
+        let (versions, [small, large]) = columns.as_chunks_mut::<3>() else { unreachable!() };
+        (*small, *large) = ([0.0; BLOCK], [0.0; BLOCK]);
+        let sources =
+            [Some((self.values, &arm.sample)), self.denominators.zip(arm.denominator.as_ref())];
+        for ((source, into), sign) in sources.into_iter().zip(versions).zip([1.0, -1.0]) {
+            let Some((column, sample)) = source else { continue };
+            let [scored, plain, capped] = into.each_mut().map(|column| &mut column[..length]);
+            let (into, misfits) =
+                (Versions { scored, plain, capped }, Directions { small: &mut small[..], large });
+            column.write(index, &sample.values()[first..][..length], into, sign, misfits);
+        }
+    }
+
+    fn by_cluster(&self, index: usize, arm: &Arm<'_>, clusters: &Partition) -> Clusters {
+        let variables = RESPONSES + 2 * self.cells.iter().map(Cells::count).sum::<usize>();
+        let mut sizes = vec![0.0; clusters.codes.len()];
+        let mut totals = DMatrix::zeros(variables, sizes.len());
+        let (mut columns, mut cells, mut positions) =
+            ([[1.0; BLOCK]; RESPONSES], [0; BLOCK], [0.0; BLOCK]);
+        for (first, parts) in (0..).step_by(BLOCK).zip(clusters.parts.chunks(BLOCK)) {
+            let weight =
+                |at: usize| arm.sample.counts().map_or(1.0, |counts| counts[first + at] as f64);
+            let rows =
+                || parts.iter().enumerate().map(|(at, &part)| (at, part as usize, weight(at)));
+            self.write(index, arm, first, parts.len(), &mut columns);
+            for (at, cluster, weight) in rows() {
+                sizes[cluster] += weight;
+                for (response, column) in columns.iter().enumerate() {
+                    totals[(response, cluster)] += weight * column[at];
+                }
+            }
+            let mut start = RESPONSES;
+            for (cut, covariate) in self.cells.iter().zip(&arm.covariates) {
+                cut.place(
+                    covariate,
+                    first,
+                    &mut cells[..parts.len()],
+                    &mut positions[..parts.len()],
+                );
+                for (at, cluster, weight) in rows() {
+                    let feature = start + 2 * cells[at] as usize;
+                    totals[(feature, cluster)] += weight;
+                    totals[(feature + 1, cluster)] += weight * positions[at];
+                }
+                start += 2 * cut.count();
+            }
+        }
+        totals.column_iter_mut().zip(&sizes).for_each(|(mut total, size)| total /= *size);
+        Clusters { sizes, means: totals }
     }
 }
 
@@ -225,17 +293,7 @@ fn sum_rows(
     let mut places = vec![([0; BLOCK], [0.0; BLOCK]); pass.cells.len()];
     for first in range.clone().step_by(BLOCK) {
         let length = BLOCK.min(range.end - first);
-        let (versions, [small, large]) = columns.as_chunks_mut::<3>() else { unreachable!() };
-        (*small, *large) = ([0.0; BLOCK], [0.0; BLOCK]);
-        let sources =
-            [Some((pass.values, &arm.sample)), pass.denominators.zip(arm.denominator.as_ref())];
-        for ((source, into), sign) in sources.into_iter().zip(versions).zip([1.0, -1.0]) {
-            let Some((column, sample)) = source else { continue };
-            let [scored, plain, capped] = into.each_mut().map(|column| &mut column[..length]);
-            let (into, misfits) =
-                (Versions { scored, plain, capped }, Directions { small: &mut small[..], large });
-            column.write(index, &sample.values()[first..][..length], into, sign, misfits);
-        }
+        pass.write(index, arm, first, length, &mut columns);
         if let Some(counts) = arm.sample.counts() {
             weights
                 .iter_mut()

@@ -155,8 +155,11 @@ impl Test {
         let precision = |response: usize| variance_freedom(&regression.arms, response);
         let precision =
             (1.0 - plain_weight) * precision(VALUE.scored) + plain_weight * precision(VALUE.plain);
+        // With clusters, the variance is known no better than their number allows.
+        let precision =
+            if regression.is_clustered { precision.min(regression.freedom) } else { precision };
         Self {
-            freedom: regression.freedom_of(arms.each_ref().map(|arm| arm.count.recip())),
+            freedom: regression.freedom,
             is_share,
             inflation: regression.inflation,
             pooled_say: if is_share { 1.0 } else { (1.0 + (precision / PRECISE).powi(2)).recip() },

@@ -15,6 +15,7 @@
 //! # Ok::<(), meanest::Error>(())
 //! ```
 
+mod clusters;
 mod population;
 mod results;
 mod run;

@@ -114,12 +114,12 @@ impl<'p> Population<'p> {
         let covariates =
             self.past.covariates.iter().map(covariate).collect::<Result<_, Error>>()?;
         let denominator = self.past.denominator.as_ref().map(column).transpose()?;
-        let arm = Arm { sample: values, denominator: None, covariates };
+        let arm = Arm { covariates, ..Arm::new(values) };
         denominator.into_iter().try_fold(arm, Arm::with_denominator)
     }
 }
 
-fn binomial(count: u64, chance: f64, rng: &mut impl Rng) -> u64 {
+pub(super) fn binomial(count: u64, chance: f64, rng: &mut impl Rng) -> u64 {
     Binomial::new(count, chance.min(1.0)).map_or(0, |law| rng.sample(law))
 }
 

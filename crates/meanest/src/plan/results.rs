@@ -60,6 +60,20 @@ pub struct Forecast {
     pub past_units: u64,
     /// Their plain mean, or ratio of totals.
     pub past_mean: f64,
+    /// The mean number of units in a past cluster, if the past has [clusters](crate::compare::Arm::with_clusters).
+    pub cluster_size: Option<f64>,
     /// What to know before relying on it.
     pub warnings: Vec<Warning>,
+}
+
+impl Forecast {
+    /// The number of clusters that hold about so many units, if there are clusters.
+    pub fn clusters(&self, units: u64) -> Option<u64> {
+        self.cluster_size.map(|size| clusters_for(units, size))
+    }
+}
+
+/// An arm needs two clusters at least.
+pub(super) fn clusters_for(units: u64, cluster_size: f64) -> u64 {
+    ((units as f64 / cluster_size).round() as u64).max(2)
 }

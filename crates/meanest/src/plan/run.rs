@@ -5,11 +5,15 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 
 use meanest_evt::Error as InputError;
 use rayon::prelude::*;
+use statrs::distribution::{ContinuousCDF, Normal};
 
+use super::clusters::PastClusters;
 use super::population::Population;
-use super::results::{Forecast, Point, Test, TestForecast};
+use super::results::{Forecast, Point, Test, TestForecast, clusters_for};
 use super::search::{Goal, MOST_EXPERIMENTS, Search};
-use crate::compare::{Arm, Compare, MetricKind, Reference};
+use crate::compare::{
+    Arm, Compare, FEW_CLUSTERS, Inference, MetricKind, Reference, cluster_totals,
+};
 use crate::diagnostics::FEW_POSITIVES;
 use crate::estimate::require_two;
 use crate::interval::critical_value;
@@ -38,6 +42,7 @@ type Progress = Arc<dyn Fn(f64) -> ControlFlow<()> + Send + Sync>;
 /// | power | 0.8 |
 /// | level | 0.95 |
 /// | split | even |
+/// | looks | 1 |
 /// | seed | 0 |
 #[derive(Clone)]
 pub struct Plan {
@@ -46,6 +51,7 @@ pub struct Plan {
     level: f64,
     /// The shares of the control and of the treatment.
     split: [f64; 2],
+    looks: Option<u32>,
     seed: u64,
     progress: Progress,
 }
@@ -54,7 +60,11 @@ impl fmt::Debug for Plan {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let mut fields = f.debug_struct("Plan");
         fields.field("goal", &self.goal).field("power", &self.power).field("level", &self.level);
-        fields.field("split", &self.split).field("seed", &self.seed).finish_non_exhaustive()
+        fields
+            .field("split", &self.split)
+            .field("looks", &self.looks)
+            .field("seed", &self.seed)
+            .finish_non_exhaustive()
     }
 }
 
@@ -62,7 +72,7 @@ impl Plan {
     /// A plan for this goal.
     pub fn new(goal: Goal) -> Self {
         let progress = Arc::new(|_| ControlFlow::Continue(()));
-        Self { goal, power: 0.8, level: 0.95, split: [1.0; 2], seed: 0, progress }
+        Self { goal, power: 0.8, level: 0.95, split: [1.0; 2], looks: None, seed: 0, progress }
     }
 
     /// Sets the chance of a significant result that is wanted, from 0.2 to 0.99.
@@ -81,6 +91,12 @@ impl Plan {
     #[must_use]
     pub fn with_split(self, control: f64, treatment: f64) -> Self {
         Self { split: [control, treatment], ..self }
+    }
+
+    /// Plans for this many [even looks](Compare::with_looks). The size is that of the last.
+    #[must_use]
+    pub fn with_looks(self, looks: u32) -> Self {
+        Self { looks: Some(looks), ..self }
     }
 
     /// Sets the seed. The result does not depend on the number of threads.
@@ -109,6 +125,11 @@ impl Plan {
         self.power
     }
 
+    /// The number of looks, if it was set.
+    pub fn looks(&self) -> Option<u32> {
+        self.looks
+    }
+
     /// The confidence level.
     pub fn level(&self) -> f64 {
         self.level
@@ -123,15 +144,27 @@ impl Plan {
         [control, total - control]
     }
 
-    /// Plans for units like those of `past`, with any covariates and denominators that it has.
+    /// Plans for units like those of `past`, with any covariates, denominators and clusters that it has.
     ///
     /// # Errors
     /// If a setting is out of range, or the past values are all the same or have a mean of zero.
     pub fn run(&self, past: &Arm<'_>) -> Result<Forecast, Error> {
         let population = Population::new(past);
         self.check(past, &population)?;
-        let simulator =
-            Simulator { plan: self, population: &population, done: AtomicUsize::new(0) };
+        let clusters = |test| cluster_totals(past, reference_of(test)).map(PastClusters);
+        let clustered = TESTS.into_iter().filter(|_| past.clusters.is_some());
+        let cluster_size =
+            past.clusters.as_ref().map(|_| past.sample.count() as f64 / past.assigned() as f64);
+        let simulator = Simulator {
+            plan: self,
+            level: self.last_level()?,
+            population: &population,
+            clusters: clustered
+                .map(|test| Ok((test, clusters(test)?)))
+                .collect::<Result<_, Error>>()?,
+            cluster_size: cluster_size.unwrap_or(1.0),
+            done: AtomicUsize::new(0),
+        };
         let (search, start) = (self.search(&population)?, self.first_guess(past)?);
         let mut strengths = Vec::new();
         for test in TESTS {
@@ -153,12 +186,20 @@ impl Plan {
         let tests =
             TESTS.into_iter().zip(strengths).map(forecast).collect::<Result<Vec<_>, Error>>()?;
         Ok(Forecast {
-            warnings: self.warnings(past, &tests),
+            warnings: self.warnings(past, &tests, cluster_size),
+            cluster_size,
             tests,
             kind: population.kind,
             past_units: past.sample.count(),
             past_mean: past.sample.moments().mean() / past.mean_denominator(),
         })
+    }
+
+    /// The level of a single test with the last look's critical value. An earlier look seldom finds what that one would not.
+    fn last_level(&self) -> Result<f64, Error> {
+        let Some(looks) = self.looks else { return Ok(self.level) };
+        let critical = Inference::fixed(self.level)?.planned(1.0, 1, looks)?.normal_reach();
+        Ok(1.0 - 2.0 * Normal::standard().sf(critical))
     }
 
     fn check(&self, past: &Arm<'_>, population: &Population<'_>) -> Result<(), Error> {
@@ -226,7 +267,7 @@ impl Plan {
             Goal::Units(_) => (LEAST_LIFT, population.largest_lift().clamp(LEAST_LIFT, MOST_LIFT)),
         };
         Ok(Search {
-            critical: critical_value(self.level, f64::INFINITY)?,
+            critical: critical_value(self.last_level()?, f64::INFINITY)?,
             power: self.power,
             least,
             most,
@@ -254,7 +295,12 @@ impl Plan {
         }
     }
 
-    fn warnings(&self, past: &Arm<'_>, tests: &[TestForecast]) -> Vec<Warning> {
+    fn warnings(
+        &self,
+        past: &Arm<'_>,
+        tests: &[TestForecast],
+        cluster_size: Option<f64>,
+    ) -> Vec<Warning> {
         let units = past.sample.count();
         let buyers: u64 =
             past.sample.iter().filter(|&(value, _)| value != 0.0).map(|(_, count)| count).sum();
@@ -266,6 +312,10 @@ impl Plan {
         let has_tail = past.kind() != MetricKind::Binary;
         if let Some(planned) = larger_arm.filter(|&planned| has_tail && planned > units) {
             warnings.push(Warning::LittleHistory { units, planned });
+        }
+        if let Some((planned, size)) = planned.zip(cluster_size) {
+            let count = self.arm_sizes(planned).into_iter().map(|it| clusters_for(it, size)).sum();
+            warnings.extend((count < FEW_CLUSTERS).then_some(Warning::FewClusters { count }));
         }
         if buyers < 3 * FEW_POSITIVES {
             warnings.push(Warning::FewPastBuyers { count: buyers });
@@ -287,9 +337,22 @@ fn curve_range(strengths: &[Option<f64>], search: &Search) -> Vec<f64> {
         .collect()
 }
 
+fn reference_of(test: Test) -> Option<Reference> {
+    match test {
+        Test::Compare => None,
+        Test::Welch => Some(Reference::Cuped),
+        Test::Capped => Some(Reference::Capped),
+    }
+}
+
 struct Simulator<'s> {
     plan: &'s Plan,
+    /// That of the tests.
+    level: f64,
     population: &'s Population<'s>,
+    /// The past's, as each test sees them. Empty if it has none.
+    clusters: Vec<(Test, PastClusters)>,
+    cluster_size: f64,
     /// The experiments so far, and those that finished searches did not need. It also numbers their random streams.
     done: AtomicUsize,
 }
@@ -313,18 +376,18 @@ impl Simulator<'_> {
     }
 
     fn finds(&self, test: Test, point: Point, index: usize) -> Result<bool, Error> {
-        let (rng, level) = (&mut stream(self.plan.seed, index), self.plan.level);
-        let [control, treated] = self.plan.arm_sizes(point.units_per_arm);
-        let arms = [
-            self.population.draw(control, 0.0, rng)?,
-            self.population.draw(treated, point.lift, rng)?,
-        ];
-        let reference = match test {
-            Test::Compare => None,
-            Test::Welch => Some(Reference::Cuped),
-            Test::Capped => Some(Reference::Capped),
+        let rng = &mut stream(self.plan.seed, index);
+        let sizes @ [control, treated] = self.plan.arm_sizes(point.units_per_arm);
+        let found = if let Some((_, past)) = self.clusters.iter().find(|it| it.0 == test) {
+            let clusters = sizes.map(|units| clusters_for(units, self.cluster_size));
+            past.finding(clusters, point.lift, self.level, rng)?
+        } else {
+            let arms = [
+                self.population.draw(control, 0.0, rng)?,
+                self.population.draw(treated, point.lift, rng)?,
+            ];
+            Compare::default().with_level(self.level).finding(&arms, reference_of(test))?
         };
-        let found = Compare::default().with_level(level).finding(&arms, reference)?;
         Ok(found * point.lift * self.population.sign > 0.0)
     }
 }

@@ -21,7 +21,9 @@
 //! So the mean score is the mean, and unlike a capped mean it follows both more amounts and larger ones in full.
 
 mod column;
+mod formula;
 mod part;
 
 pub(crate) use self::column::{CAP_QUANTILE, Column, Versions, compact};
+pub use self::formula::{Curve, Score};
 pub(crate) use self::part::Directions;

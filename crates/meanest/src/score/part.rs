@@ -246,6 +246,16 @@ pub(crate) struct Directions<T> {
     pub large: T,
 }
 
+/// Sums over the amounts of all the arms, in multiples of their bends.
+pub(super) struct Totals {
+    /// Of x, with freaks capped,
+    pub amounts: f64,
+    /// of h(x),
+    pub capped: f64,
+    /// and of x h′(x).
+    pub response: f64,
+}
+
 /// The model of the gains, or of the losses.
 pub(crate) struct Part {
     /// 1 or −1.
@@ -272,6 +282,15 @@ impl Part {
         );
         let pool = arms.iter().fold(FeatureSums::default(), FeatureSums::plus);
         Some(Self { sign, level: 1.0, bends, offset, arms, pool })
+    }
+
+    pub(super) fn bend(&self, arm: usize) -> f64 {
+        self.bends[arm]
+    }
+
+    pub(super) fn totals(&self) -> Totals {
+        let FeatureSums { totals, responses, .. } = self.pool;
+        Totals { amounts: totals[IDENTITY], capped: totals[CAPPED], response: responses[CAPPED] }
     }
 
     /// The total of an arm's scores, without the sign.

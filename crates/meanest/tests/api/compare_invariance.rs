@@ -1,4 +1,4 @@
-//! What must not change a comparison, over every combination of metric, covariates and split.
+//! What must not change a comparison, over every combination of metric, covariates, split, clusters, segments and looks.
 
 use meanest::Sample;
 use meanest::compare::{Arm, Compare, Comparison, Contrast, Covariate};
@@ -25,6 +25,7 @@ struct User {
     orders: f64,
     before: Option<f64>,
     country: u32,
+    store: u32,
 }
 
 #[derive(Clone, Debug)]
@@ -32,6 +33,9 @@ struct Case {
     metric: Metric,
     covariates: usize,
     sizes: [usize; 2],
+    is_clustered: bool,
+    /// Whether it has segments, a margin and planned looks.
+    is_scorecard: bool,
     factor: f64,
     seed: u64,
 }
@@ -40,11 +44,13 @@ fn cases() -> impl Strategy<Value = Case> {
     use Metric::*;
     let metric = prop::sample::select(vec![Mean, PricePoints, Signed, Share, Ratio]);
     let sizes = prop::sample::select(vec![[600, 600], [1500, 150], [150, 1500]]);
-    (metric, 0..=2_usize, sizes, 0.5..2.0, any::<u64>()).prop_map(
-        |(metric, covariates, sizes, factor, seed)| Case {
+    (metric, 0..=2_usize, sizes, any::<[bool; 2]>(), 0.5..2.0, any::<u64>()).prop_map(
+        |(metric, covariates, sizes, [is_clustered, is_scorecard], factor, seed)| Case {
             metric,
             covariates,
             sizes,
+            is_clustered,
+            is_scorecard,
             factor,
             seed,
         },
@@ -54,12 +60,11 @@ fn cases() -> impl Strategy<Value = Case> {
 impl Case {
     fn users(&self) -> [Vec<User>; 2] {
         let rng = &mut Pcg64::seed_from_u64(self.seed);
-        [0, 1].map(|side| {
-            (0..self.sizes[side]).map(|_| self.user([1.0, self.factor][side], rng)).collect()
-        })
+        [0, 1].map(|side| (0..self.sizes[side]).map(|_| self.user(side, rng)).collect())
     }
 
-    fn user(&self, factor: f64, rng: &mut Pcg64) -> User {
+    fn user(&self, side: usize, rng: &mut Pcg64) -> User {
+        let factor = [1.0, self.factor][side];
         let law = LogNormal::<f64>::new(0.0, 1.0).unwrap();
         let (taste, country) = (20.0 * rng.sample(law), rng.random_range(0..4));
         let buys = f64::from(rng.random_bool(0.3 + 0.05 * f64::from(country)));
@@ -71,7 +76,8 @@ impl Case {
             Metric::Share => buys,
             Metric::Ratio => factor * amount * orders,
         };
-        User { value, orders, before: rng.random_bool(0.9).then_some(taste), country }
+        let store = 2 * ((taste * 1e3) as u32 % 30) + side as u32;
+        User { value, orders, before: rng.random_bool(0.9).then_some(taste), country, store }
     }
 
     fn arm(&self, users: &[User]) -> Arm<'static> {
@@ -83,7 +89,13 @@ impl Case {
             Covariate::categorical(column(|user| user.country.into())),
         ];
         covariates.truncate(self.covariates);
-        let arm = Arm::new(column(|user| user.value)).with_covariates(covariates).unwrap();
+        let mut arm = Arm::new(column(|user| user.value)).with_covariates(covariates).unwrap();
+        if self.is_clustered {
+            arm = arm.with_clusters(&column(|user| user.store.into())).unwrap();
+        }
+        if self.is_scorecard {
+            arm = arm.with_segments(&column(|user| user.country.into())).unwrap();
+        }
         if self.metric == Metric::Ratio {
             arm.with_denominator(column(|user| user.orders)).unwrap()
         } else {
@@ -95,11 +107,9 @@ impl Case {
     fn compare(&self, change: impl FnOnce(&mut [Vec<User>; 2])) -> Comparison {
         let mut users = self.users();
         change(&mut users);
-        Compare::default()
-            .run(&users.map(|users| self.arm(&users)), 0, None)
-            .unwrap()
-            .comparisons
-            .remove(0)
+        let scorecard = Compare::default().with_margin(0.1).with_sequential(2000).with_looks(4);
+        let compare = if self.is_scorecard { scorecard } else { Compare::default() };
+        compare.run(&users.map(|users| self.arm(&users)), 0, None).unwrap().comparisons.remove(0)
     }
 }
 
@@ -126,8 +136,13 @@ proptest! {
         let shuffled = case.compare(|arms| {
             arms.iter_mut().for_each(|users| users.shuffle(&mut Pcg64::seed_from_u64(1)));
             arms.iter_mut().flatten().for_each(|user| user.country = [7, 0, 3, 1][user.country as usize]);
+            arms.iter_mut().flatten().for_each(|user| user.store = 1000 - user.store);
         });
-        prop_assert!(agree(&case.compare(|_| ()), &shuffled, 1.0, 1e-8));
+        let original = case.compare(|_| ());
+        prop_assert!(agree(&original, &shuffled, 1.0, 1e-8));
+        prop_assert_eq!(original.margin, shuffled.margin);
+        let differ = |it: &Comparison| it.heterogeneity.map_or(-1.0, |test| test.p_value);
+        prop_assert!((differ(&original) - differ(&shuffled)).abs() < 1e-6);
     }
 
     #[test]
@@ -176,9 +191,10 @@ proptest! {
         let counted = case.users().map(|users| {
             let column = |of: fn(&User) -> f64| Sample::from_pairs(users.iter().map(|it| (of(it), 2))).unwrap();
             let country = Covariate::categorical(column(|user| user.country.into()));
-            Arm::new(column(|user| user.value)).with_covariates(vec![country]).unwrap()
+            let arm = Arm::new(column(|user| user.value)).with_covariates(vec![country]).unwrap();
+            if case.is_clustered { arm.with_clusters(&column(|user| user.store.into())).unwrap() } else { arm }
         });
-        let repeated = Case { covariates: 2, ..case.clone() }.compare(|arms| {
+        let repeated = Case { covariates: 2, is_scorecard: false, ..case.clone() }.compare(|arms| {
             arms.iter_mut().for_each(|users| users.extend_from_within(..));
             arms.iter_mut().flatten().for_each(|user| user.before = None);
         });

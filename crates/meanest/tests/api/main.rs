@@ -17,5 +17,6 @@ mod invariance;
 mod plan;
 mod portfolio;
 mod reference;
+mod scorecard;
 mod summaries;
 mod support;
