@@ -19,6 +19,12 @@ pub struct Request {
     pub covariate: Option<String>,
     /// Further such columns. [`Request::with_covariate`] fills both fields.
     pub more_covariates: Vec<String>,
+    /// Columns of labels that go with each value, such as its cluster's. They are given after the covariates, and always as
+    /// [categories](crate::CovariateColumn::categories), of which there may be any number.
+    pub labels: Vec<String>,
+    /// The top and the bottom of some ratios, as indices among `columns`. Each is one more metric after those, which is
+    /// named `top/bottom` and has the bottom for its denominator.
+    pub ratios: Vec<(usize, usize)>,
     /// A group with more non-zero rows than this is summarised as it is read, which bounds its memory. That is not done
     /// with `per` or a covariate. The default is 2²².
     pub max_rows: usize,
@@ -35,6 +41,8 @@ impl Default for Request {
             per: None,
             covariate: None,
             more_covariates: Vec::new(),
+            labels: Vec::new(),
+            ratios: Vec::new(),
             max_rows: 1 << 22,
         }
     }
@@ -64,19 +72,31 @@ impl Request {
         self
     }
 
-    /// The names of all the covariates.
+    /// The names of all the covariates, and then of the columns of labels.
     pub(crate) fn covariates(&self) -> impl Iterator<Item = &str> {
-        self.covariate.iter().chain(&self.more_covariates).map(String::as_str)
+        self.covariate.iter().chain(&self.more_covariates).chain(&self.labels).map(String::as_str)
     }
 
-    /// The same request with no denominator and no covariates.
+    /// The same request with nothing beside its values.
     pub(crate) fn without_companions(&self) -> Self {
-        Self { per: None, covariate: None, more_covariates: Vec::new(), ..self.clone() }
+        Self {
+            per: None,
+            covariate: None,
+            more_covariates: Vec::new(),
+            labels: Vec::new(),
+            ratios: Vec::new(),
+            ..self.clone()
+        }
     }
 
     /// The number of columns of values that are read.
     pub(crate) fn metrics(&self) -> usize {
         self.columns.len().max(1)
+    }
+
+    /// The number of metrics that are given: those, and the ratios.
+    pub(crate) fn results(&self) -> usize {
+        self.metrics() + self.ratios.len()
     }
 
     /// The number of columns of amounts: the values, and any denominator. Covariates come after them.

@@ -38,6 +38,8 @@ struct Categories {
     codes: HashMap<String, usize>,
     /// The place and text of the first that is not a number.
     first_text: Option<String>,
+    /// Whether they were asked for as labels, and so may be numbers, and any number of them.
+    are_labels: bool,
 }
 
 /// One covariate of one batch.
@@ -64,7 +66,11 @@ pub struct Covariates {
 
 impl Covariates {
     pub fn new(request: &Request) -> Self {
-        let columns = request.covariates().map(|name| (name.into(), Kind::Unknown)).collect();
+        let first_labels = request.covariates().count() - request.labels.len();
+        let labels = || Kind::Text(Categories { are_labels: true, ..Categories::default() });
+        let kind = |at| if at < first_labels { Kind::Unknown } else { labels() };
+        let columns =
+            request.covariates().enumerate().map(|(at, name)| (name.into(), kind(at))).collect();
         Self { columns, start: request.amounts() }
     }
 
@@ -172,7 +178,7 @@ impl Categories {
         if let Some(&code) = self.codes.get(&*label) {
             return code;
         }
-        if self.first_text.is_none() && !is_number(cell) {
+        if self.first_text.is_none() && !self.are_labels && !is_number(cell) {
             self.first_text = Some(format!("{}: {}", place(), quoted(&label)));
         }
         self.codes.insert(label.to_string(), self.labels.len());
@@ -181,7 +187,7 @@ impl Categories {
     }
 
     fn check_count(&self, place: impl FnOnce() -> String) -> Result<()> {
-        if self.labels.len() > MAX_CATEGORIES {
+        if self.labels.len() > MAX_CATEGORIES && !self.are_labels {
             self.check_not_numbers()?;
             fail!(
                 Limit,
@@ -211,13 +217,19 @@ impl Categories {
             "1" => Some(1.0),
             label => truth(label).map(f64::from),
         };
-        if let Some(recoding) = self.labels.iter().map(as_truth).collect() {
+        if let Some(recoding) = self.labels.iter().map(as_truth).collect()
+            && !self.are_labels
+        {
             return Ok(Settled { column: CovariateColumn { name, categories: None }, recoding });
         }
         self.check_not_numbers()?;
         let mut sorted = self.labels.clone();
-        sorted.sort_unstable();
-        let rank = |label| sorted.partition_point(|other| other < label) as f64;
+        // Labels are in the order of groups: numbers first, and by value.
+        let number =
+            |label: &str| label.parse().ok().filter(|_| self.are_labels).unwrap_or(f64::INFINITY);
+        let order = |a: &String, b: &String| number(a).total_cmp(&number(b)).then_with(|| a.cmp(b));
+        sorted.sort_unstable_by(order);
+        let rank = |label| sorted.partition_point(|other| order(other, label).is_lt()) as f64;
         let recoding = self.labels.iter().map(rank).collect();
         Ok(Settled { column: CovariateColumn { name, categories: Some(sorted) }, recoding })
     }

@@ -82,13 +82,13 @@ impl<'j> Groups<'j> {
         if self.job.role == Role::Summarised {
             store.summary()?;
         }
-        self.stores.resize(self.labels.len() * self.job.request.metrics(), store);
+        self.stores.resize(self.labels.len() * self.job.request.results(), store);
         Ok(self.labels.len() - 1)
     }
 
     /// A group's store for each metric.
     pub fn stores(&mut self, group: usize) -> &mut [Store] {
-        let metrics = self.job.request.metrics();
+        let metrics = self.job.request.results();
         &mut self.stores[group * metrics..][..metrics]
     }
 
@@ -111,6 +111,11 @@ impl<'j> Groups<'j> {
             // A missing denominator concerns every metric.
             let concerned = if column < metrics { column..column + 1 } else { 0..metrics };
             for store in &mut self.stores(group)[concerned] {
+                store.missing = store.missing.saturating_add(count);
+            }
+            let ratios = &self.job.request.ratios;
+            for (store, &(top, bottom)) in self.stores(group)[metrics..].iter_mut().zip(ratios) {
+                let count = if column == top || column == bottom { count } else { 0 };
                 store.missing = store.missing.saturating_add(count);
             }
             if rule == Missing::Zero {
@@ -148,6 +153,12 @@ impl<'j> Groups<'j> {
                 store.add(value, count, companions)?;
             }
         }
+        for (at, &(top, bottom)) in request.ratios.iter().enumerate() {
+            let companions = Companions { denominator: Some(values[bottom]), covariates };
+            if !values[top].is_nan() && !companions.is_dropped() {
+                self.stores(group)[values.len() + at].add(values[top], count, companions)?;
+            }
+        }
         Ok(())
     }
 
@@ -163,6 +174,10 @@ impl<'j> Groups<'j> {
                 store.extend_with(values, denominator.first().map(Vec::as_slice), covariates, rows);
             }
         }
+        let ratios = &self.job.request.ratios;
+        for (store, &(top, bottom)) in self.stores(group)[metrics.len()..].iter_mut().zip(ratios) {
+            store.extend_with(&metrics[top], Some(&metrics[bottom]), covariates, rows);
+        }
         Ok(())
     }
 
@@ -170,7 +185,7 @@ impl<'j> Groups<'j> {
     fn finish(self) -> Vec<Finished> {
         let Job { request, .. } = self.job;
         let mut stores = self.stores.into_iter();
-        let with_stores = |label| (label, stores.by_ref().take(request.metrics()).collect());
+        let with_stores = |label| (label, stores.by_ref().take(request.results()).collect());
         let mut groups: Vec<(String, Vec<Store>)> =
             self.labels.into_iter().map(with_stores).collect();
         let number = |label: &str| label.parse().unwrap_or(f64::INFINITY);
@@ -179,9 +194,16 @@ impl<'j> Groups<'j> {
         groups.into_iter().map(finished).collect()
     }
 
-    /// One metric for each of `names`.
-    pub fn into_metrics(self, names: Vec<String>, covariates: &[Settled]) -> Result<Vec<Metric>> {
-        let rule = self.job.options.missing;
+    /// One metric for each of `names`, and for each ratio.
+    pub fn into_metrics(
+        self,
+        mut names: Vec<String>,
+        covariates: &[Settled],
+    ) -> Result<Vec<Metric>> {
+        let (rule, request) = (self.job.options.missing, self.job.request);
+        for &(top, bottom) in &request.ratios {
+            names.push(format!("{}/{}", names[top], names[bottom]));
+        }
         let empty = |name| Metric {
             name,
             groups: Vec::new(),
@@ -203,7 +225,7 @@ impl<'j> Groups<'j> {
             }
             metric.notes.extend(missing_note(missing, rule));
             metric.notes.extend(similar_labels(metric.groups.iter().map(Group::name)));
-            metric.notes.extend(unknown_covariates_note(metric));
+            metric.notes.extend(unknown_covariates_note(metric, request.labels.len()));
         }
         Ok(metrics)
     }
@@ -249,8 +271,9 @@ pub fn missing_note(count: u64, rule: Missing) -> Option<Note> {
     (count > 0).then(|| Note::new("missing_values", format!("Missing values {fate}: {count}.")))
 }
 
-fn unknown_covariates_note(metric: &Metric) -> Option<Note> {
-    let mut counts = vec![0; metric.covariates.len()];
+/// The last so many of the covariates are `labels`, and are left out.
+fn unknown_covariates_note(metric: &Metric, labels: usize) -> Option<Note> {
+    let mut counts = vec![0; metric.covariates.len() - labels];
     for group in &metric.groups {
         let more = group.more_covariates.iter().map(|covariate| &covariate.unknown);
         for (total, unknown) in
