@@ -15,6 +15,9 @@ pub enum Error {
     /// A plot could not be drawn.
     #[error("cannot draw a plot: {0}")]
     Plot(String),
+    /// A column's name cannot be written safely in SQL.
+    #[error("a name in SQL cannot be empty, or hold control characters or ${{; rename the column")]
+    SqlName,
 }
 
 impl From<meanest::evt::Error> for Error {

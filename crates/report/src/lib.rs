@@ -24,6 +24,7 @@ mod notice;
 mod pages;
 mod plots;
 mod reports;
+mod sql;
 
 pub use documents::Label;
 pub use error::Error;
@@ -38,3 +39,5 @@ pub use reports::compare::CompareReport;
 pub use reports::estimate::{EstimateReport, EstimateSetting};
 pub use reports::holdout::{HoldoutReport, HoldoutSetting};
 pub use reports::plan::PlanReport;
+pub use reports::score::ScoreReport;
+pub use sql::Engine;

@@ -2,7 +2,7 @@ use std::path::PathBuf;
 
 use clap::{Args, ValueEnum};
 use meanest::compare::Adjustment;
-use meanest_job::request::{Compare, ExpectedSplit, FromValue};
+use meanest_job::request::{Compare, ExpectedSplit, Fraction, FromValue, Ratio};
 
 use super::call::Call;
 use super::output::OutputArgs;
@@ -13,6 +13,9 @@ pub struct CompareArgs {
     /// The metric; may be repeated. Optional if only one column is numeric
     #[arg(long, value_name = "NAME")]
     pub column: Vec<String>,
+    /// One more metric: the total of TOP over that of BOTTOM, such as revenue per order; may be repeated
+    #[arg(long, num_args = 2, value_names = ["TOP", "BOTTOM"])]
+    pub ratio: Vec<String>,
     /// The column that names each row's arm. Without it, each file is an arm, or each sheet of one workbook
     #[arg(long, value_name = "NAME")]
     pub by: Option<String>,
@@ -28,12 +31,24 @@ pub struct CompareArgs {
     /// Adjust for this number or category from before the experiment (CUPED). It may be missing, as for new users. Repeat it for several
     #[arg(long, value_name = "COLUMN")]
     pub covariate: Vec<String>,
+    /// The column by which arms were assigned, such as the store or the city
+    #[arg(long, value_name = "COLUMN")]
+    pub cluster: Option<String>,
+    /// Also give the effect within each value of this column, and test whether those differ
+    #[arg(long, value_name = "COLUMN")]
+    pub segment: Option<String>,
+    /// Say whether a loss of this size, such as 2%, is ruled out
+    #[arg(long, value_name = "LOSS", value_parser = Fraction::from_text, allow_hyphen_values = true)]
+    pub margin: Option<Fraction>,
     /// Check the arms' sizes: LABEL=SHARE pairs, or shares alone with the control first and the rest by label
     #[arg(long, value_name = "SHARES", value_parser = ExpectedSplit::from_text)]
     pub expected_split: Option<ExpectedSplit>,
     /// Keep the results valid however often you look. Give the units planned for all arms, the same at every look
     #[arg(long, value_name = "PLANNED_UNITS", value_parser = u64::from_text)]
     pub sequential: Option<u64>,
+    /// With --sequential, look only this many times, at even steps. That costs far less power
+    #[arg(long, value_name = "K", value_parser = u32::from_text)]
+    pub looks: Option<u32>,
     /// How p-values are adjusted over all arms and metrics
     #[arg(long, value_enum, default_value_t)]
     pub adjust: Adjust,
@@ -73,6 +88,11 @@ impl CompareArgs {
         (request.per, request.unit, request.covariate) = (self.per, self.unit, self.covariate);
         (request.expected_split, request.sequential) = (self.expected_split, self.sequential);
         (request.level, request.report) = (output.level, output.report);
+        (request.cluster, request.segment) = (self.cluster, self.segment);
+        (request.margin, request.looks) = (self.margin, self.looks);
+        let ratio =
+            |[top, bottom]: &[String; 2]| Ratio { top: top.clone(), bottom: bottom.clone() };
+        request.ratio = self.ratio.as_chunks().0.iter().map(ratio).collect();
         request.adjust = self.adjust.into();
         request.background_column = source.background_column;
         request.reading = source.reading.into();

@@ -9,6 +9,7 @@ mod method;
 mod output;
 mod plan;
 mod reading;
+mod score;
 mod source;
 mod summary;
 
@@ -20,6 +21,7 @@ use self::compare::CompareArgs;
 use self::estimate::EstimateArgs;
 pub use self::output::Format;
 use self::plan::PlanArgs;
+use self::score::ScoreArgs;
 use self::summary::{SqlArgs, SummarizeArgs};
 
 /// Estimate the mean and tail of heavy-tailed data, by borrowing the tail of a larger related sample.
@@ -48,6 +50,8 @@ Examples:
   meanest compare orders.csv --column amount --by arm --control A --unit user --expected-split 50,50
   meanest compare users.parquet --column spend --column visits --by arm --control A --covariate spend_before
   meanest compare users.csv --column revenue --per orders --by arm --control A --sequential 200000
+  meanest compare users.csv --column spend --ratio spend orders --by arm --control A --margin 2% --segment country
+  meanest compare visits.csv --column spend --by arm --control A --cluster store --sequential 200000 --looks 5
   meanest compare control.csv treatment.csv --column spend")]
     Compare(Box<CompareArgs>),
     /// Find the units that an experiment needs, or the lift that it can detect, from past data
@@ -56,6 +60,11 @@ Examples:
   meanest plan last_month.csv --column spend --lift 0.05
   meanest plan last_month.csv --column spend --units 50000 --covariate spend_before --report plan.html")]
     Plan(PlanArgs),
+    /// Fit compare's score to past data, as a formula and as SQL, to replace another platform's cap
+    #[command(after_help = "\
+Example:
+  meanest score last_month.csv --column spend --dialect bigquery")]
+    Score(ScoreArgs),
     /// Measure each method's error on samples drawn from your own data, or on rows that it has not seen
     #[command(after_help = "\
 Examples:
@@ -97,6 +106,7 @@ impl Command {
             Self::Estimate(args) => args.into_call(),
             Self::Compare(args) => args.into_call(),
             Self::Plan(args) => args.into_call(),
+            Self::Score(args) => args.into_call(),
             Self::Backtest(args) => args.into_call(),
             Self::Summarize(args) => args.into_call(),
             Self::Sql(args) => args.into_call(),

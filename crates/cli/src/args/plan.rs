@@ -35,6 +35,12 @@ pub struct PlanArgs {
     /// Sum the rows of each value of this column first, such as each user's orders
     #[arg(long, value_name = "COLUMN")]
     pub unit: Option<String>,
+    /// Plan for arms that are assigned by this column, such as the store or the city
+    #[arg(long, value_name = "COLUMN")]
+    cluster: Option<String>,
+    /// Plan for this many looks, at even steps
+    #[arg(long, value_name = "K", value_parser = u32::from_text)]
+    looks: Option<u32>,
     /// The seed of the simulated experiments
     #[arg(long, default_value_t = 0)]
     seed: u64,
@@ -51,6 +57,7 @@ impl PlanArgs {
         (request.power, request.split, request.seed) = (self.power, self.split, self.seed);
         (request.covariate, request.per, request.unit) = (self.covariate, self.per, self.unit);
         (request.level, request.report) = (self.output.level, self.output.report);
+        (request.cluster, request.looks) = (self.cluster, self.looks);
         request.reading = self.reading.into();
         let format = self.output.format;
         Call { request: request.into(), files: vec![self.file], background: None, format }

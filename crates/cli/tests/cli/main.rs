@@ -14,6 +14,7 @@ mod misreads;
 mod outputs;
 mod portfolio;
 mod report;
+mod scorecard;
 mod summaries;
 mod support;
 mod text_files;

@@ -16,6 +16,8 @@ const FORMATS: &[&str] = &[
     "gz", "zst", "bz2", "xz", "zip",
 ];
 
+const LOOKS: RangeInclusive<u32> = 1..=100;
+
 pub fn check(request: &Request) -> Result<()> {
     match request {
         Request::Estimate(it) => {
@@ -24,10 +26,14 @@ pub fn check(request: &Request) -> Result<()> {
         }
         Request::Compare(it) => {
             positive("sequential", it.sequential)?;
+            counts("looks", it.looks, LOOKS)?;
+            let margin = it.margin.map(|it| it.0).filter(|&it| !(it > 0.0 && it < 1.0));
+            refuse("margin", margin, "give a share between 0 and 1, such as 0.02 or 2%")?;
             results(it.level, &it.report)
         }
         Request::Plan(it) => {
             positive("units", it.units)?;
+            counts("looks", it.looks, LOOKS)?;
             proportions("power", &[it.power])?;
             results(it.level, &it.report)
         }
@@ -38,7 +44,7 @@ pub fn check(request: &Request) -> Result<()> {
             results(it.level, &it.report)
         }
         Request::Summarize(it) => written_as("output", &it.output, &["parquet"]),
-        Request::Sql(_) => Ok(()),
+        Request::Score(_) | Request::Sql(_) => Ok(()),
     }
 }
 

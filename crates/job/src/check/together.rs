@@ -16,6 +16,7 @@ pub fn check(request: &Request, inputs: Inputs) -> Result<Vec<Note>> {
         Request::Estimate(it) => rules.estimate(it)?,
         Request::Compare(it) => rules.compare(it)?,
         Request::Plan(_) => rules.plan()?,
+        Request::Score(_) => rules.groups(false),
         Request::Backtest(it) => rules.backtest(it)?,
         Request::Summarize(_) => rules.groups(rules.has("by")),
         Request::Sql(_) => {}
@@ -36,7 +37,7 @@ impl Rules {
         let (counts, wanted, takes_background) = match request {
             Request::Estimate(_) | Request::Backtest(_) => (1..=1, "one table", true),
             Request::Compare(_) => (1..=usize::MAX, "one table or more", true),
-            Request::Plan(_) => (1..=1, "one table", false),
+            Request::Plan(_) | Request::Score(_) => (1..=1, "one table", false),
             Request::Summarize(_) => (1..=usize::MAX, "one table or more", false),
             Request::Sql(_) => (0..=0, "no table", false),
         };
@@ -102,6 +103,15 @@ impl Rules {
         self.groups(true);
         self.needs("by", "control")?;
         self.excludes("per", "background", "a background has no denominators")?;
+        self.excludes("ratio", "background", "a background has no denominators")?;
+        self.excludes("ratio", "per", "each ratio has a denominator of its own")?;
+        self.needs("looks", "sequential")?;
+        refuse_if(
+            request.ratio.iter().any(|ratio| ratio.top == ratio.bottom),
+            advice(
+                "the top and the bottom of a {ratio} are the same column, so it is always 1; change one",
+            ),
+        )?;
         refuse_if(
             self.has("background_column") && request.column.len() > 1,
             advice("{background_column} names one column, so it needs a single {column}"),

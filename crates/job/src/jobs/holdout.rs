@@ -2,8 +2,8 @@
 
 use std::sync::Arc;
 
-use meanest::{Sample, backtest};
-use meanest_read::{Covariate, Metric};
+use meanest::backtest;
+use meanest_read::Metric;
 use meanest_report::{HoldoutReport, HoldoutSetting, Notice};
 
 use super::data::{Data, columns};
@@ -32,7 +32,13 @@ pub fn read(request: Backtest, data: &mut Data<'_>) -> Result<Work> {
         let setting = setting(&request, &metric);
         let (mut groups, mut labels) = (Vec::new(), Vec::new());
         for mut group in metric.groups {
-            labels.extend(group.take_covariates().pop().map(fold_labels).transpose()?);
+            labels.extend(
+                group
+                    .take_covariates()
+                    .pop()
+                    .map(|it| metric::with_blanks(it, BLANK))
+                    .transpose()?,
+            );
             groups.push(metric::exposed(group)?);
         }
         let standings = match setting.holdout_column {
@@ -45,12 +51,6 @@ pub fn read(request: Backtest, data: &mut Data<'_>) -> Result<Work> {
 
 fn holdout_column(request: &Backtest) -> Option<String> {
     if let Some(Holdout::Column(name)) = &request.holdout { Some(name.clone()) } else { None }
-}
-
-fn fold_labels(Covariate { sample, unknown, .. }: Covariate) -> Result<Sample<'static>> {
-    let label =
-        |(row, &label): (usize, &f64)| if unknown.get(row) == Some(&true) { BLANK } else { label };
-    Ok(sample.with_values(sample.values().iter().enumerate().map(label).collect())?)
 }
 
 fn setting(request: &Backtest, metric: &Metric) -> HoldoutSetting {

@@ -1,7 +1,7 @@
 //! From what the reader gives to what the analyses and the reports take.
 
 use meanest::compare::{Arm, Covariate};
-use meanest::portfolio;
+use meanest::{Sample, portfolio};
 use meanest_read::{CovariateColumn, Group, Metric};
 use meanest_report::{Label, Notice};
 
@@ -14,8 +14,11 @@ pub fn labels(metric: &Metric) -> Vec<Label> {
     metric.groups.iter().map(|group| Label::new(group.label.clone(), group.missing)).collect()
 }
 
-/// A group as an experiment's arm, with whatever was read beside its values.
-pub fn arm(mut group: Group, columns: &[CovariateColumn]) -> Result<Arm<'static>, meanest::Error> {
+/// A group as an experiment's arm, with these `covariates`.
+pub fn arm(
+    group: Group,
+    covariates: Vec<(meanest_read::Covariate, &CovariateColumn)>,
+) -> Result<Arm<'static>, meanest::Error> {
     let covariate = |(read, column): (meanest_read::Covariate, &CovariateColumn)| {
         let covariate = match column.categories {
             Some(_) => Covariate::categorical(read.sample),
@@ -23,7 +26,7 @@ pub fn arm(mut group: Group, columns: &[CovariateColumn]) -> Result<Arm<'static>
         };
         covariate.with_unknown(read.unknown).with_name(&column.name)
     };
-    let covariates = group.take_covariates().into_iter().zip(columns).map(covariate).collect();
+    let covariates = covariates.into_iter().map(covariate).collect();
     let mut arm = Arm::new(group.sample);
     if let Some(denominator) = group.denominator {
         arm = arm.with_denominator(denominator)?;
@@ -37,4 +40,15 @@ pub fn exposed(group: Group) -> Result<portfolio::Group<'static>, meanest::Error
         Some(exposure) => portfolio::Group::new(group.sample).with_exposure(exposure),
         None => Ok(portfolio::Group::new(group.sample)),
     }
+}
+
+/// A column's numbers or codes, with `blank` for those that are missing.
+pub fn with_blanks(
+    column: meanest_read::Covariate,
+    blank: f64,
+) -> Result<Sample<'static>, meanest::Error> {
+    let code = |(row, &code): (usize, &f64)| {
+        if column.unknown.get(row) == Some(&true) { blank } else { code }
+    };
+    Ok(column.sample.with_values(column.sample.values().iter().enumerate().map(code).collect())?)
 }

@@ -6,9 +6,11 @@ mod compare;
 mod data;
 mod estimate;
 mod holdout;
+mod labels;
 mod metric;
 mod plan;
 mod pooling;
+mod score;
 mod summary;
 
 pub use self::data::Data;
@@ -25,6 +27,7 @@ pub fn read(request: Request, data: &mut Data<'_>) -> Result<Work> {
         Request::Estimate(request) => estimate::read(*request, data),
         Request::Compare(request) => compare::read(*request, data),
         Request::Plan(request) => plan::read(*request, data),
+        Request::Score(request) => score::read(*request, data),
         Request::Backtest(request) if request.holdout.is_some() => holdout::read(*request, data),
         Request::Backtest(request) => backtest::read(*request, data),
         Request::Summarize(request) => summary::read(*request, data),

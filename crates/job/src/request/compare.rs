@@ -3,7 +3,7 @@ use std::path::PathBuf;
 use meanest::compare::Adjustment;
 
 use super::settings::settings;
-use super::value::{Expected, FromValue, Value};
+use super::value::{Expected, Fraction, FromValue, Value};
 use super::{LEVEL, Reading};
 
 /// Compares the arms of an experiment with a control.
@@ -12,6 +12,8 @@ use super::{LEVEL, Reading};
 pub struct Compare {
     /// The metrics. By default, the only numeric column.
     pub column: Vec<String>,
+    /// More metrics, each the ratio of two totals.
+    pub ratio: Vec<Ratio>,
     /// The column that names each row's arm. Without it, each input is an arm, or each sheet of one workbook.
     pub by: Option<String>,
     /// The arm that the others are compared with. Without `by`, the first by default.
@@ -22,10 +24,18 @@ pub struct Compare {
     pub unit: Option<String>,
     /// Columns of numbers or categories from before the experiment, to adjust for.
     pub covariate: Vec<String>,
+    /// The column by which arms were assigned, such as the store.
+    pub cluster: Option<String>,
+    /// The column within each of whose values the arms are also compared.
+    pub segment: Option<String>,
+    /// A loss, such as 0.02, that is to be ruled out.
+    pub margin: Option<Fraction>,
     /// The shares that the arms' sizes are checked against.
     pub expected_split: Option<ExpectedSplit>,
     /// The units planned for all the arms. If given, the results are valid however often they are looked at.
     pub sequential: Option<u64>,
+    /// With `sequential`, the number of even looks, if there are to be only so many.
+    pub looks: Option<u32>,
     /// How p-values are adjusted over all the arms and metrics.
     pub adjust: Adjustment,
     /// The background's column, if it is not named as the data's is.
@@ -39,7 +49,8 @@ pub struct Compare {
 }
 
 settings!(Compare {
-    column, by, control, per, unit, covariate, expected_split, sequential, adjust, background_column, level, report;
+    column, ratio, by, control, per, unit, covariate, cluster, segment, margin, expected_split, sequential, looks, adjust,
+    background_column, level, report;
     reading
 });
 
@@ -47,18 +58,49 @@ impl Default for Compare {
     fn default() -> Self {
         Self {
             column: Vec::new(),
+            ratio: Vec::new(),
             by: None,
             control: None,
             per: None,
             unit: None,
             covariate: Vec::new(),
+            cluster: None,
+            segment: None,
+            margin: None,
             expected_split: None,
             sequential: None,
+            looks: None,
             adjust: Adjustment::default(),
             background_column: None,
             level: LEVEL,
             report: None,
             reading: Reading::default(),
+        }
+    }
+}
+
+/// The total of one column over that of another, such as revenue per order.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Ratio {
+    /// The column of values.
+    pub top: String,
+    /// That of their denominators.
+    pub bottom: String,
+}
+
+impl FromValue for Ratio {
+    fn from_value(value: &Value) -> Result<Self, Expected> {
+        match <[String; 2]>::try_from(Vec::from_value(value).unwrap_or_default()) {
+            Ok([top, bottom]) => Ok(Self { top, bottom }),
+            Err(_) => Err("give the names of two columns, the top and the bottom".into()),
+        }
+    }
+
+    /// Names alone are one ratio.
+    fn list_from_value(value: &Value) -> Result<Vec<Self>, Expected> {
+        match value.items() {
+            [] | [Value::List(_), ..] => value.items().iter().map(Self::from_value).collect(),
+            _ => Ok(vec![Self::from_value(value)?]),
         }
     }
 }

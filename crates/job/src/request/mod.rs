@@ -9,6 +9,7 @@ mod estimate;
 mod estimator;
 mod plan;
 mod reading;
+mod score;
 mod settings;
 mod summary;
 mod value;
@@ -18,12 +19,13 @@ use std::path::Path;
 use meanest_read::Message;
 
 pub use self::backtest::{Backtest, Holdout};
-pub use self::compare::{Compare, ExpectedSplit};
+pub use self::compare::{Compare, ExpectedSplit, Ratio};
 pub use self::distribution::{Distribution, Layer};
 pub use self::estimate::Estimate;
 pub use self::estimator::{Estimator, Method, Threshold};
 pub use self::plan::{Plan, Split};
 pub use self::reading::Reading;
+pub use self::score::Score;
 use self::settings::Settings;
 pub use self::summary::{Sql, Summarize, TableName};
 pub use self::value::{Expected, Fraction, FromValue, Value};
@@ -42,6 +44,8 @@ pub enum Request {
     Compare(Box<Compare>),
     /// The size of an experiment, or the lift that it can detect.
     Plan(Box<Plan>),
+    /// The comparison's score, for another platform to use.
+    Score(Box<Score>),
     /// Each method's error on the data at hand.
     Backtest(Box<Backtest>),
     /// A small stand-in for large tables.
@@ -89,6 +93,7 @@ requests!(
     Estimate = "estimate",
     Compare = "compare",
     Plan = "plan",
+    Score = "score",
     Backtest = "backtest",
     Summarize = "summarize",
     Sql = "sql"
@@ -129,7 +134,7 @@ impl Request {
             Self::Estimate(it) => vec![&it.distribution.atoms, &it.distribution.draws],
             Self::Backtest(it) => vec![&it.history],
             Self::Summarize(it) => vec![&it.output],
-            Self::Compare(_) | Self::Plan(_) | Self::Sql(_) => Vec::new(),
+            Self::Compare(_) | Self::Plan(_) | Self::Score(_) | Self::Sql(_) => Vec::new(),
         };
         own.into_iter().filter_map(Option::as_deref).chain(self.report())
     }
@@ -141,7 +146,7 @@ impl Request {
             Self::Compare(it) => it.report.as_deref(),
             Self::Plan(it) => it.report.as_deref(),
             Self::Backtest(it) => it.report.as_deref(),
-            Self::Summarize(_) | Self::Sql(_) => None,
+            Self::Score(_) | Self::Summarize(_) | Self::Sql(_) => None,
         }
     }
 
@@ -155,6 +160,7 @@ impl Request {
             Self::Estimate(it) => Some(&it.reading),
             Self::Compare(it) => Some(&it.reading),
             Self::Plan(it) => Some(&it.reading),
+            Self::Score(it) => Some(&it.reading),
             Self::Backtest(it) => Some(&it.reading),
             Self::Summarize(it) => Some(&it.reading),
             Self::Sql(_) => None,

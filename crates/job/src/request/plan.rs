@@ -25,6 +25,10 @@ pub struct Plan {
     pub per: Option<String>,
     /// The column of identifiers, such as users', whose rows are summed first.
     pub unit: Option<String>,
+    /// The column by which arms will be assigned, such as the store.
+    pub cluster: Option<String>,
+    /// The number of even looks. The size is that of the last.
+    pub looks: Option<u32>,
     /// The seed of the simulated experiments.
     pub seed: u64,
     /// The confidence level of the test.
@@ -35,7 +39,7 @@ pub struct Plan {
     pub reading: Reading,
 }
 
-settings!(Plan { column, lift, units, power, split, covariate, per, unit, seed, level, report; reading });
+settings!(Plan { column, lift, units, power, split, covariate, per, unit, cluster, looks, seed, level, report; reading });
 
 impl Default for Plan {
     fn default() -> Self {
@@ -48,6 +52,8 @@ impl Default for Plan {
             covariate: Vec::new(),
             per: None,
             unit: None,
+            cluster: None,
+            looks: None,
             seed: 0,
             level: LEVEL,
             report: None,

@@ -46,6 +46,7 @@ const EXAMPLES: &[Example] = &[
     needing("balance", "true", &["by"]),
     example("bootstrap", "3"),
     example("by", "g"),
+    example("cluster", "u"),
     example("column", "w"),
     example("control", "b"),
     example("count_column", "n"),
@@ -68,6 +69,8 @@ const EXAMPLES: &[Example] = &[
     example("layer", "10:50"),
     example("level", "0.8"),
     example("lift", "2"),
+    needing("looks", "4", &["sequential"]),
+    example("margin", "0.5"),
     example("method", "tilt"),
     example("method", "winsorized"),
     example("method", "pareto"),
@@ -80,11 +83,13 @@ const EXAMPLES: &[Example] = &[
     example("per", "e"),
     example("power", "0.6"),
     example("quantiles", "0.9"),
+    example("ratio", "v e"),
     needing("relabel", "c=b", &["by"]),
     example("replicates", "3"),
     example("report", "page.html"),
     example("sample_size", "40"),
     example("seed", "1"),
+    example("segment", "n"),
     example("separator", ";"),
     example("sequential", "1000"),
     example("sheet", "Data"),
@@ -150,6 +155,7 @@ struct Ran {
 fn figures(json: &serde_json::Value, field: &str, found: &mut Vec<(String, String)>) {
     match json {
         serde_json::Value::Number(number) => found.push((field.into(), number.to_string())),
+        serde_json::Value::String(sql) if field == "sql" => found.push((field.into(), sql.clone())),
         serde_json::Value::Array(items) => items.iter().for_each(|it| figures(it, field, found)),
         serde_json::Value::Object(fields) => {
             fields.iter().for_each(|(name, it)| figures(it, name, found));
@@ -166,6 +172,7 @@ fn run(mut request: Request, settings: &Settings, rows: &str, folder: &Path) -> 
         let value = match name {
             _ if value == "true" => Value::Switch(true),
             "atoms" | "draws" | "history" | "output" | "report" => Value::Path(folder.join(value)),
+            "ratio" => Value::List(value.split(' ').map(Value::from).collect()),
             _ => value.into(),
         };
         request.set(name, &value).unwrap();

@@ -8,5 +8,6 @@ pub mod estimate;
 pub mod figures;
 pub mod holdout;
 pub mod plan;
+pub mod score;
 
 pub use self::common::Label;

@@ -20,6 +20,9 @@ pub struct Document {
     /// The first of the covariates.
     pub covariate: Option<String>,
     pub covariates: Vec<String>,
+    pub cluster: Option<String>,
+    cluster_size: Option<f64>,
+    looks: Option<u32>,
     level: f64,
     past_units: u64,
     past_mean: f64,
@@ -40,6 +43,8 @@ pub struct Outcome {
     power: Option<f64>,
     control_units: Option<u64>,
     treatment_units: Option<u64>,
+    control_clusters: Option<u64>,
+    treatment_clusters: Option<u64>,
     pub curve: Vec<Point>,
     #[serde(skip)]
     pub test: Test,
@@ -53,7 +58,7 @@ pub struct Point {
 }
 
 impl Outcome {
-    fn new(plan: &Plan, forecast: &TestForecast) -> Self {
+    fn new(plan: &Plan, all: &Forecast, forecast: &TestForecast) -> Self {
         let sizes = forecast.point.map(|point| plan.arm_sizes(point.units_per_arm));
         let point = |&plan::Point { units_per_arm, lift, power, .. }: &plan::Point| Point {
             units_per_arm,
@@ -67,6 +72,8 @@ impl Outcome {
             power: forecast.point.map(|point| point.power),
             control_units: sizes.map(|[control, _]| control),
             treatment_units: sizes.map(|[_, treatment]| treatment),
+            control_clusters: sizes.and_then(|[control, _]| all.clusters(control)),
+            treatment_clusters: sizes.and_then(|[_, treatment]| all.clusters(treatment)),
             curve: forecast.curve.iter().map(point).collect(),
             test: forecast.test,
         }
@@ -82,10 +89,13 @@ impl Document {
             per: None,
             covariate: None,
             covariates: Vec::new(),
+            cluster: None,
+            cluster_size: forecast.cluster_size,
+            looks: plan.looks(),
             level: plan.level(),
             past_units: forecast.past_units,
             past_mean: forecast.past_mean,
-            results: forecast.tests.iter().map(|test| Outcome::new(plan, test)).collect(),
+            results: forecast.tests.iter().map(|test| Outcome::new(plan, forecast, test)).collect(),
             warnings: forecast.warnings.iter().map(Notice::from).collect(),
             goal: plan.goal(),
             power: plan.power(),
@@ -125,9 +135,22 @@ impl Document {
             " The lift raises every value alike."
         };
         let level = number::level(self.level);
+        let looks =
+            self.looks.map(|looks| format!(" The size is that of the last of {looks} even looks."));
+        let design = String::from_iter(self.clusters().into_iter().chain(looks));
         format!(
-            "From {units} past units, which gave {mean}, for a {level} interval that excludes zero.{effect}"
+            "From {units} past units, which gave {mean}, for a {level} interval that excludes zero.{effect}{design}"
         )
+    }
+
+    fn clusters(&self) -> Option<String> {
+        let (size, first) = (self.cluster_size?, self.results.first()?);
+        let [control, treatment] =
+            [first.control_clusters?, first.treatment_clusters?].map(number::count);
+        Some(format!(
+            " Whole clusters are assigned, of {size:.1} units on average: for compare, {control} to the control and \
+             {treatment} to the treatment."
+        ))
     }
 
     pub fn headline(&self) -> String {
@@ -190,6 +213,7 @@ impl Document {
         let columns = [
             fields("/it", "method units_per_arm lift power control_units treatment_units"),
             fields("", "warnings"),
+            fields("/it", "control_clusters treatment_clusters"),
         ];
         let records =
             self.results.iter().map(|it| json!({"it": it, "warnings": codes(&self.warnings)}));

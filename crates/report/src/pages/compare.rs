@@ -2,20 +2,31 @@ use meanest::compare::MetricKind;
 
 use super::page::Page;
 use super::parts::{DETAILED, Detail, PLOTTED, READING, details, diagnostics};
-use crate::documents::compare::{Comparison, Difference, Document, Metric};
+use crate::documents::compare::{Comparison, Difference, Document, Effect, Metric};
 use crate::error::Result;
 use crate::layout::text;
 use crate::plots::forest::{Estimate, forest};
 
+const UNADJUSTED: &str = "The bars do not allow for their number, as the evidence does.";
+
 pub fn page(document: &Document, tails: &[Detail<'_>]) -> Result<String> {
     let title = format!("Comparison with {}", text::label(&document.control));
     let mut page = Page::new(&title, &document.headline(), document.messages());
-    document.sequential_note().into_iter().for_each(|note| page.note(&note));
+    document.design_notes().iter().for_each(|note| page.note(note));
+    if let Some(scorecard) = document.scorecard() {
+        page.heading("Scorecard");
+        page.table(&scorecard);
+        page.figures([(
+            "Each metric",
+            lifts(document.scorecard_rows())?,
+            format!("{READING} {UNADJUSTED}"),
+        )]);
+    }
     for metric in document.metrics.iter().take(DETAILED) {
         section(&mut page, document, metric)?;
     }
     if document.metrics.len() > DETAILED
-        || tails.len() == DETAILED && document.comparisons.len() > DETAILED
+        || tails.len() == DETAILED && document.wholes().count() > DETAILED
     {
         page.note("Only the first metrics and arms are drawn. The CSV gives them all.");
     }
@@ -42,6 +53,15 @@ fn section(page: &mut Page, document: &Document, metric: &Metric) -> Result<()> 
             "Two arms' bars can overlap even when their difference is clear.".into(),
         ),
     ]);
+    if let Some(segments) = document.segments_grid(metric) {
+        page.table(&segments);
+        document.segment_remarks(metric).iter().for_each(|remark| page.paragraph(remark));
+        page.figures([(
+            "Each segment",
+            lifts(document.segment_effects(metric))?,
+            format!("{READING} {UNADJUSTED}"),
+        )]);
+    }
     if metric.kind != MetricKind::Binary {
         diagnostics(
             page,
@@ -49,6 +69,15 @@ fn section(page: &mut Page, document: &Document, metric: &Metric) -> Result<()> 
         );
     }
     Ok(())
+}
+
+/// A bar for each effect that has a lift.
+fn lifts<'d>(effects: impl Iterator<Item = (String, &'d Effect)>) -> Result<String> {
+    let bar = |(label, effect): (String, &Effect)| {
+        let (lift, ends) = effect.lift.zip(effect.lift_interval)?;
+        Some(Estimate::new(label, 100.0 * lift, ends.map(|end| 100.0 * end), true))
+    };
+    forest("lift, %", effects.filter_map(bar).take(PLOTTED), Some(0.0))
 }
 
 fn differences(document: &Document, metric: &Metric) -> Result<String> {

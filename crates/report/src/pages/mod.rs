@@ -4,6 +4,6 @@ pub mod backtest;
 pub mod compare;
 pub mod estimate;
 pub mod holdout;
-mod page;
+pub mod page;
 pub mod parts;
 pub mod plan;

@@ -51,6 +51,34 @@ impl<'a> CompareReport<'a> {
         self
     }
 
+    /// Says that they held only for this many planned looks.
+    #[must_use]
+    pub fn with_looks(mut self, looks: Option<u32>) -> Self {
+        self.document.looks = looks;
+        self
+    }
+
+    /// Names the column of the clusters.
+    #[must_use]
+    pub fn with_cluster(mut self, name: Option<String>) -> Self {
+        self.document.cluster = name;
+        self
+    }
+
+    /// Names the column of the segments, and gives the label of each code from 0.
+    #[must_use]
+    pub fn with_segments(mut self, name: Option<String>, labels: Vec<String>) -> Self {
+        (self.document.segment, self.document.segment_labels) = (name, labels);
+        self
+    }
+
+    /// Names the top and the bottom of each metric that will be added as `top/bottom`.
+    #[must_use]
+    pub fn with_ratios(mut self, ratios: Vec<(String, String)>) -> Self {
+        self.document.ratios = ratios;
+        self
+    }
+
     /// Adds one metric. `labels` and `arms` are in the experiment's order, in which the control must come first.
     ///
     /// # Errors

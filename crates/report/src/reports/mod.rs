@@ -6,5 +6,6 @@ pub mod estimate;
 pub mod holdout;
 pub mod plan;
 mod report;
+pub mod score;
 
 pub use self::report::Report;

@@ -38,6 +38,13 @@ impl PlanReport {
         self
     }
 
+    /// Names the column of the clusters.
+    #[must_use]
+    pub fn with_cluster(mut self, name: Option<String>) -> Self {
+        self.0.cluster = name;
+        self
+    }
+
     /// Adds notices about the past data.
     #[must_use]
     pub fn with_notices(mut self, notices: Vec<Notice>) -> Self {

@@ -24,6 +24,7 @@ impl Document {
                  As the second of two tests, it is not clear enough to be a finding."
             ));
         }
+        findings.extend(self.guardrails(metric));
         findings
     }
 
@@ -32,19 +33,18 @@ impl Document {
         let strength = |it: &Comparison| {
             (it.evidence != Evidence::AssumptionFree, self.leading(it).difference.p_value)
         };
-        let strongest =
-            self.comparisons.iter().reduce(|a, b| if strength(b) < strength(a) { b } else { a });
+        let strongest = self.wholes().reduce(|a, b| if strength(b) < strength(a) { b } else { a });
         let Some(strongest) = strongest else { return String::new() };
         let Some(metric) = self.metrics.iter().find(|metric| metric.column == strongest.column)
         else {
             return String::new();
         };
         let effect = self.effect(strongest, metric);
-        let count = |evidence| self.comparisons.iter().filter(|it| it.evidence == evidence).count();
+        let count = |evidence| self.wholes().filter(|it| it.evidence == evidence).count();
         let (free, modelled) = (count(Evidence::AssumptionFree), count(Evidence::TailModel));
         let assumption =
             "a finding that depends on the largest values having responded like the rest";
-        match (self.comparisons.len(), free, modelled) {
+        match (self.wholes().count(), free, modelled) {
             (1, 0, 0) => {
                 format!("There is no clear difference: the best estimate is that {effect}.")
             }
@@ -78,7 +78,7 @@ impl Document {
     }
 
     /// The result to quote: the model's, unless the finding is the plain test's alone.
-    fn leading<'c>(&self, it: &'c Comparison) -> &'c Effect {
+    pub(super) fn leading<'c>(&self, it: &'c Comparison) -> &'c Effect {
         let agrees = self.rejects(&it.model) && is_higher(&it.model) == is_higher(&it.plain);
         if it.evidence == Evidence::AssumptionFree && !agrees { &it.plain } else { &it.model }
     }
@@ -133,7 +133,7 @@ fn is_higher(effect: &Effect) -> bool {
     effect.difference.difference > 0.0
 }
 
-fn whatever_the_tail(kind: MetricKind) -> &'static str {
+pub(super) fn whatever_the_tail(kind: MetricKind) -> &'static str {
     if kind == MetricKind::Binary { "" } else { ", whatever the largest values did" }
 }
 

@@ -1,6 +1,9 @@
 //! The results of `meanest compare`.
 
+mod decisions;
 mod findings;
+mod scorecard;
+mod segments;
 mod tables;
 
 use meanest::compare::{self, Adjustment, Contrast, Evidence, Experiment, MetricKind};
@@ -24,6 +27,19 @@ pub struct Document {
     pub per: Option<String>,
     /// The planned units, if the results hold however often they are looked at.
     pub sequential: Option<u64>,
+    /// The planned looks, if they hold only for so many.
+    pub looks: Option<u32>,
+    /// With those, whether this look is to be the last.
+    pub stop: Option<bool>,
+    /// The columns of the clusters and of the segments.
+    pub cluster: Option<String>,
+    pub segment: Option<String>,
+    /// The label of each segment's code.
+    #[serde(skip)]
+    pub segment_labels: Vec<String>,
+    /// The top and the bottom of each metric that is a ratio of its own.
+    #[serde(skip)]
+    pub ratios: Vec<(String, String)>,
     pub metrics: Vec<Metric>,
     pub arms: Vec<Arm>,
     pub comparisons: Vec<Comparison>,
@@ -37,6 +53,14 @@ pub struct Metric {
     pub kind: MetricKind,
     cap: f64,
     sample_ratio_p_value: Option<f64>,
+    segments: Vec<Segment>,
+}
+
+#[derive(Debug, Serialize)]
+struct Segment {
+    segment: String,
+    /// Its units in each arm.
+    n: Vec<u64>,
 }
 
 #[derive(Debug, Serialize)]
@@ -44,6 +68,7 @@ pub struct Arm {
     pub column: String,
     pub group: String,
     pub n: u64,
+    clusters: Option<u64>,
     pub mean: f64,
     std_error: f64,
     pub interval: [f64; 2],
@@ -68,6 +93,24 @@ pub struct Comparison {
     pub welch: Difference,
     pub capped: Difference,
     pub cuped: Option<Difference>,
+    /// `None` for the whole.
+    pub segment: Option<String>,
+    margin: Option<Margin>,
+    heterogeneity: Option<Heterogeneity>,
+}
+
+#[derive(Debug, Serialize)]
+struct Margin {
+    value: f64,
+    #[serde(serialize_with = "evidence_name")]
+    evidence: Evidence,
+}
+
+#[derive(Debug, Serialize)]
+struct Heterogeneity {
+    segments: usize,
+    p_value: f64,
+    adjusted_p_value: f64,
 }
 
 fn evidence_name<S: Serializer>(
@@ -102,6 +145,13 @@ impl Comparison {
             welch: found.welch.into(),
             capped: found.capped.into(),
             cuped: found.cuped.map(Into::into),
+            segment: None,
+            margin: found.margin.map(|it| Margin { value: it.value, evidence: it.evidence }),
+            heterogeneity: found.heterogeneity.map(|it| Heterogeneity {
+                segments: it.segments,
+                p_value: it.p_value,
+                adjusted_p_value: it.adjusted_p_value,
+            }),
         }
     }
 
@@ -180,6 +230,12 @@ impl Document {
             covariates: Vec::new(),
             per: None,
             sequential: None,
+            looks: None,
+            stop: None,
+            cluster: None,
+            segment: None,
+            segment_labels: Vec::new(),
+            ratios: Vec::new(),
             metrics: Vec::new(),
             arms: Vec::new(),
             comparisons: Vec::new(),
@@ -204,11 +260,24 @@ impl Document {
             |arm: usize| labels.get(arm).and_then(|label| label.name.clone()).unwrap_or_default();
         self.control = name(0);
         let (cap, sample_ratio_p_value) = (experiment.cap, experiment.sample_ratio_p_value);
+        let segment = |it: &compare::Segment| {
+            let label = self.segment_labels.get(it.code as usize).cloned();
+            Segment { segment: label.unwrap_or_else(|| it.code.to_string()), n: it.sizes.clone() }
+        };
+        let segments = Vec::from_iter(experiment.segments.iter().map(segment));
+        let within =
+            Vec::from_iter(experiment.segments.iter().zip(&segments).flat_map(|(it, named)| {
+                it.comparisons.iter().map(|found| Comparison {
+                    segment: Some(named.segment.clone()),
+                    ..Comparison::new(column, name(found.arm), found)
+                })
+            }));
         self.metrics.push(Metric {
             column: column.into(),
             kind: experiment.kind,
             cap,
             sample_ratio_p_value,
+            segments,
         });
         let overall = experiment.warnings.iter().map(Notice::from).chain(notices);
         self.warnings.extend(overall.map(|notice| warning(None, notice)));
@@ -220,6 +289,7 @@ impl Document {
                 column: column.into(),
                 group: label.clone(),
                 n: estimate.count(),
+                clusters: experiment.clusters.get(arm).copied(),
                 mean: estimate.mean(),
                 std_error: estimate.std_error(),
                 interval: ends(estimate.interval(self.level)?),
@@ -231,8 +301,14 @@ impl Document {
         }
         let comparison =
             |found: &compare::Comparison| Comparison::new(column, name(found.arm), found);
-        self.comparisons.extend(experiment.comparisons.iter().map(comparison));
+        self.comparisons.extend(experiment.comparisons.iter().map(comparison).chain(within));
+        self.stop = self.should_stop();
         Ok(())
+    }
+
+    /// The comparisons of the whole experiment.
+    pub fn wholes(&self) -> impl Iterator<Item = &Comparison> + Clone {
+        self.comparisons.iter().filter(|it| it.segment.is_none())
     }
 
     pub fn arms_of<'d>(&'d self, column: &'d str) -> impl Iterator<Item = &'d Arm> + Clone {
@@ -243,7 +319,7 @@ impl Document {
         &'d self,
         column: &'d str,
     ) -> impl Iterator<Item = &'d Comparison> + Clone {
-        self.comparisons.iter().filter(move |it| it.column == column)
+        self.wholes().filter(move |it| it.column == column)
     }
 
     pub fn messages(&self) -> Vec<Message> {

@@ -31,7 +31,7 @@ impl Document {
         )
     }
 
-    fn interval_heading(&self) -> String {
+    pub(super) fn interval_heading(&self) -> String {
         format!("{} interval", number::level(self.level))
     }
 
@@ -72,8 +72,7 @@ impl Document {
             let mut adjusted = Some(number::p_value(it.adjusted_p_value));
             for (label, effect) in it.results(metric.kind) {
                 let [difference, range, p_value] = effect.difference.cells(style);
-                let lift = effect.lift.map_or("undefined".into(), number::change);
-                let lift_range = effect.lift_interval.map_or("-".into(), number::changes);
+                let [lift, lift_range] = effect.lift_cells();
                 grid.push(
                     [label, difference, range, lift, lift_range, p_value]
                         .into_iter()
@@ -101,25 +100,22 @@ impl Document {
 
     /// What a metric measures, such as "mean of spend".
     pub fn measure(&self, metric: &Metric) -> String {
-        measure(&metric.column, metric.kind, self.per.as_deref())
+        let is_own = |(top, bottom): &&(String, String)| metric.column == format!("{top}/{bottom}");
+        match self.ratios.iter().find(is_own) {
+            Some((top, bottom)) => measure(top, metric.kind, Some(bottom)),
+            None => measure(&metric.column, metric.kind, self.per.as_deref()),
+        }
     }
 
     pub fn title(&self, metric: &Metric) -> String {
         text::capitalised(&self.measure(metric)) + &adjusted_for(&self.covariates)
     }
 
-    /// What to know of every interval and p-value, if they are sequential.
-    pub fn sequential_note(&self) -> Option<String> {
-        let planned = number::count(self.sequential?);
-        Some(format!(
-            "Sequential, for {planned} planned units: the results hold however often you look."
-        ))
-    }
-
     pub fn text(&self) -> String {
+        let scorecard = self.scorecard().map(|grid| grid.text());
         let sections = self.metrics.iter().map(|metric| self.section(metric));
-        let parts: Vec<String> =
-            sections.chain(self.sequential_note().map(|note| note + "\n")).collect();
+        let notes = self.design_notes().into_iter().map(|note| text::wrapped(&note));
+        let parts = Vec::from_iter(scorecard.into_iter().chain(sections).chain(notes));
         parts.join("\n") + if self.arms.iter().any(|arm| arm.binned) { BINNED } else { "" }
     }
 
@@ -130,7 +126,12 @@ impl Document {
             format!("Arm sizes against the expected split: p-value {}\n", number::p_value(p_value))
         });
         let parts = [self.title(metric) + "\n", arms, comparisons, findings, references];
-        Vec::from_iter(parts.into_iter().chain(split)).join("\n")
+        let segments = self.segments_grid(metric).map(|grid| {
+            let remarks = self.segment_remarks(metric).iter().map(|it| text::wrapped(it)).collect();
+            [grid.text(), remarks]
+        });
+        Vec::from_iter(parts.into_iter().chain(segments.into_iter().flatten()).chain(split))
+            .join("\n")
     }
 
     pub fn csv(&self) -> Grid {
@@ -146,9 +147,9 @@ impl Document {
                 "/it",
                 "plain/difference plain/difference_interval plain/lift plain/lift_interval plain/p_value",
             ),
-            fields("/it", "plain_weight"),
+            fields("/it", "plain_weight segment margin/evidence heterogeneity/p_value"),
         ];
-        let mut comparisons = self.comparisons.iter().peekable();
+        let mut comparisons = self.wholes().peekable();
         let record = |arm: &Arm| {
             let concerns = |it: &&Warning| {
                 it.column == arm.column && it.group.as_ref().is_none_or(|group| *group == arm.group)
@@ -158,7 +159,11 @@ impl Document {
                 comparisons.next_if(|it| (&it.column, &it.group) == (&arm.column, &arm.group));
             json!({"arm": arm, "it": comparison, "warnings": warnings})
         };
-        Grid::of_fields(self.arms.iter().map(record), &columns.concat())
+        let within = self.comparisons.iter().filter(|it| it.segment.is_some()).map(|it| {
+            let arm = json!({"column": it.column, "group": it.group, "n": self.units_of(it)});
+            json!({"arm": arm, "it": it})
+        });
+        Grid::of_fields(self.arms.iter().map(record).chain(within), &columns.concat())
     }
 }
 
