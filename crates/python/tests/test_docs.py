@@ -8,7 +8,7 @@ import pytest
 from conftest import ROOT
 
 BLOCK = re.compile(r"```pycon\n(.*?)```", re.DOTALL)
-PAGES = [ROOT / "README.md", ROOT / "docs" / "python.md"]
+PAGES = [ROOT / "README.md", ROOT / "docs" / "python.md", ROOT / "docs" / "score.md"]
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)

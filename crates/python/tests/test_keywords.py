@@ -15,7 +15,9 @@ import meanest
 A, B = np.arange(1.0, 31), np.arange(2.0, 92)
 
 
-@pytest.mark.parametrize("job", ["estimate", "compare", "plan", "backtest", "summarize", "sql"])
+@pytest.mark.parametrize(
+    "job", ["estimate", "compare", "plan", "score", "backtest", "summarize", "sql"]
+)
 def test_the_keywords_are_the_flags(job):
     words = [sys.executable, "-m", "meanest", job, "-h"]
     usage = subprocess.run(words, capture_output=True, text=True, check=True).stdout

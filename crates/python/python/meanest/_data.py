@@ -45,6 +45,7 @@ class Inputs:
     library: str | None
     """That of the first frame or series."""
     labels: Labels
+    segments: Labels
 
     @property
     def paths(self) -> list[str]:
@@ -98,7 +99,8 @@ def inputs_of(
     if isinstance(relabel := keywords.get("relabel"), Mapping):
         labels = dataclasses.replace(labels, renamed=list(relabel.values()))
     library = next(filter(None, (_library(it.data) for it in given + background)), None)
-    return Inputs(sources, lent[0] if lent else None, keywords, library, labels)
+    segments = by_column.get(keywords.get("segment", ""), Labels())
+    return Inputs(sources, lent[0] if lent else None, keywords, library, labels, segments)
 
 
 def _arms(data: Sequence[Any], keywords: Mapping[str, Any]) -> Mapping[Any, Any] | None:

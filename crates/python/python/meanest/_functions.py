@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any, Literal, TypeAlias, TypedDict, overload
 
 from ._call import Call, Progress
 from ._results import BacktestResult, CompareResult, EstimateResult, HoldoutResult, PlanResult
+from ._score import ScoreResult
 from ._summary import Summary
 
 if TYPE_CHECKING:
@@ -99,13 +100,18 @@ def compare(
     data: Data,
     *more: Data,
     column: str | Sequence[str] | None = None,
+    ratio: tuple[str, str] | Sequence[tuple[str, str]] | None = None,
     by: Companion | None = None,
     control: object = None,
     per: Companion | None = None,
     unit: Companion | None = None,
     covariate: Covariates | None = None,
+    cluster: Companion | None = None,
+    segment: Companion | None = None,
+    margin: float | str | None = None,
     expected_split: Sequence[float] | Mapping[Any, float] | str | None = None,
     sequential: int | None = None,
+    looks: int | None = None,
     adjust: Literal["holm", "bh"] = "holm",
     background: Data | None = None,
     background_column: str | None = None,
@@ -130,14 +136,19 @@ def compare(
         data: A table whose column `by` names the arms. Without `by`: a dict of each arm's data by
             its label, the control's data followed by the other arms', or a workbook's path.
         column: The metric, or several.
+        ratio: The top and the bottom of one more metric, such as revenue per order, or of several.
         control: The label of the arm that the others are compared with. Without `by`, the first.
         per: Compares the total of the metric over the total of this column, such as orders.
         unit: Sums the rows of each of this column's values first, such as each user's.
         covariate: Adjusts for this column from before the experiment, or for several. Text is a
             category, and any value may be missing.
+        cluster: The column by which arms were assigned, such as the store.
+        segment: Also compares the arms within each of this column's values.
+        margin: Says whether a loss of this size, such as 0.02, is ruled out.
         expected_split: Checks the arms' sizes against these shares.
         sequential: Keeps the results valid however often you look. It is the number of units
             planned for all the arms.
+        looks: With `sequential`, allows only this many even looks, which costs far less power.
 
     The other keywords are as for `estimate`.
     """
@@ -156,6 +167,8 @@ def plan(
     covariate: Covariates | None = None,
     per: Companion | None = None,
     unit: Companion | None = None,
+    cluster: Companion | None = None,
+    looks: int | None = None,
     seed: int = 0,
     level: float = 0.95,
     report: Path | None = None,
@@ -185,6 +198,37 @@ def plan(
     """
     call = Call("plan", [data], _keywords(locals()))
     return PlanResult(call.run(), call.inputs)
+
+
+def score(
+    data: Data,
+    *,
+    column: str | None = None,
+    unit: Companion | None = None,
+    dialect: Literal["duckdb", "postgres", "spark", "bigquery", "snowflake"] = "duckdb",
+    where: Where | None = None,
+    relabel: Mapping[Any, Any] | None = None,
+    missing: Literal["stop", "zero", "drop"] = "stop",
+    mixed_units: Literal["stop", "drop"] = "stop",
+    count_column: Companion | None = None,
+    decimal: Literal["point", "comma"] | None = None,
+    totals: Literal["stop", "drop", "keep"] = "stop",
+    separator: str | None = None,
+    header_line: int | None = None,
+    encoding: str | None = None,
+    sheet: str | Sequence[str] | None = None,
+    progress: Progress = False,
+) -> ScoreResult:
+    """Fits the score that `compare` uses to past data, so that it can replace another tool's cap.
+
+    Args:
+        data: Units like those to be scored, over a period as long.
+        dialect: The engine that the result's `sql` is for.
+
+    The other keywords are as for `estimate`.
+    """
+    call = Call("score", [data], _keywords(locals()))
+    return ScoreResult(call.run(), call.inputs)
 
 
 class _BacktestKeywords(TypedDict, total=False):

@@ -20,6 +20,8 @@ COMPANIONS = {
     "covariate": Use.NUMBERS,
     "count_column": Use.NUMBERS,
     "holdout": Use.LABELS,
+    "cluster": Use.IDENTIFIERS,
+    "segment": Use.LABELS,
 }
 """The keywords that name a column beside the values. With an array for the data, they take arrays.
 
@@ -112,6 +114,9 @@ def with_names(keywords: Mapping[str, Any], own_names: Sequence[Any]) -> dict[st
             keywords[keyword] = [text(name) for name in listed(value)]
         elif keyword in _MANY and _is_list(value, lambda it: is_name(it) and it in texts):
             keywords[keyword] = [text(name) for name in value]
+    if ratios := listed(keywords.get("ratio")):
+        pairs = [ratios] if is_name(ratios[0]) else ratios
+        keywords["ratio"] = [[text(name) for name in listed(pair)] for pair in pairs]
     if isinstance(where := keywords.get("where"), Mapping):
         keywords["where"] = {text(name): value for name, value in where.items()}
     return keywords

@@ -107,7 +107,7 @@ class Labels:
         if self.is_lost:
             message = "The labels are given as text, since their own type did not survive pickling."
             warnings.warn(MeanestWarning(message, "labels_as_text"), stacklevel=3)
-        if not self.values and self.number is None:
+        if not self.values and not self.renamed and self.number is None:
             return None
         known, renamed = _by_text(self.values), _by_text(self.renamed)
         own = [known[text] if text in known else self._number(text) for text in texts]

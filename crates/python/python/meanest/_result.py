@@ -55,6 +55,7 @@ class Result(abc.ABC):
 
     # A result that was pickled without this gives its labels as text.
     _labels = Labels()
+    _segments = Labels()
 
     def __init__(self, outcome: _native.Outcome, inputs: Inputs) -> None:
         self._outcome: _native.Outcome | None = outcome
@@ -66,6 +67,8 @@ class Result(abc.ABC):
         vars(self).update(fields_of(type(self), document))
         groups = [*document.get("results", ()), *document.get("arms", ())]
         self._labels = inputs.labels.among(it.get("group") or "" for it in groups)
+        compared = document.get("comparisons", ())
+        self._segments = inputs.segments.among(it["segment"] or "" for it in compared)
 
     def __repr__(self) -> str:
         return self._table.rstrip("\n")
@@ -89,7 +92,7 @@ class Result(abc.ABC):
     def to_frame(self, library: Library | None = None) -> Any:
         """The main figures as a data frame: of the data's own library, unless one is named.
 
-        Its `group` has the type of the data's own labels, so that it joins to the data.
+        Its `group` and `segment` have the types of the data's own labels, so that it joins to the data.
         """
         known = next((name for name in _LIBRARIES if name == self._library), None)
         installed = (name for name in _LIBRARIES if importlib.util.find_spec(name))
@@ -98,10 +101,11 @@ class Result(abc.ABC):
             raise ImportError("to_frame needs pandas, Polars or PyArrow; install one of them")
         columns = columns_of(self._rows())
         frame = nw.from_dict(columns, backend=chosen)
-        if "group" in columns:
-            labels = self._labels.series(columns["group"], str(frame.implementation))
+        for name, own in {"group": self._labels, "segment": self._segments}.items():
+            texts = [text or "" for text in columns.get(name, ())]
+            labels = own.series(texts, str(frame.implementation)) if texts else None
             if labels is not None:
-                frame = frame.with_columns(nw.from_native(labels, series_only=True).alias("group"))
+                frame = frame.with_columns(nw.from_native(labels, series_only=True).alias(name))
         return frame.to_native()
 
     @abc.abstractmethod

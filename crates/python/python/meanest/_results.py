@@ -20,8 +20,10 @@ from .records import (
     Evidence,
     Figure,
     Forecast,
+    Heterogeneity,
     HoldoutScore,
     Interval,
+    Margin,
     Metric,
     MetricKind,
     Notice,
@@ -158,15 +160,24 @@ class CompareResult(Result):
     covariates: tuple[str, ...] = ()
     per: str | None
     sequential: int | None
+    looks: int | None = None
+    stop: bool | None = None
+    """With `looks`, whether this look has a finding or has reached the planned units."""
+    cluster: str | None = None
+    segment: str | None = None
     metrics: tuple[Metric, ...]
     arms: tuple[Arm, ...]
     comparisons: tuple[Comparison, ...]
+    """Those of the whole experiment, and those within any segments."""
+
+    def _wholes(self) -> list[Comparison]:
+        return [it for it in self.comparisons if it.segment is None]
 
     def __getitem__(self, key: object) -> Comparison:
         # A label may itself be a tuple, which is then spelled as text.
         key = self._labels.spelled(key)
         label, column = key if isinstance(key, tuple) and len(key) == 2 else (key, None)
-        chosen = [it for it in self.comparisons if column is None or str(column) == it.column]
+        chosen = [it for it in self._wholes() if column is None or str(column) == it.column]
         return _labelled(chosen, self._labels.spelled(label))
 
     def __iter__(self) -> Iterator[Comparison]:
@@ -175,72 +186,82 @@ class CompareResult(Result):
     @property
     def difference(self) -> float:
         """The arm's mean less the control's, if there is one comparison."""
-        return _only(self.comparisons).difference
+        return _only(self._wholes()).difference
 
     @property
     def std_error(self) -> float:
         """Its standard error."""
-        return _only(self.comparisons).std_error
+        return _only(self._wholes()).std_error
 
     @property
     def difference_interval(self) -> Interval:
         """Its confidence interval."""
-        return _only(self.comparisons).difference_interval
+        return _only(self._wholes()).difference_interval
 
     @property
     def lift(self) -> float | None:
         """The difference over the control's mean: 0.1 is 10%."""
-        return _only(self.comparisons).lift
+        return _only(self._wholes()).lift
 
     @property
     def lift_interval(self) -> Interval | None:
         """Its confidence interval."""
-        return _only(self.comparisons).lift_interval
+        return _only(self._wholes()).lift_interval
 
     @property
     def p_value(self) -> float:
         """Its two-sided p-value."""
-        return _only(self.comparisons).p_value
+        return _only(self._wholes()).p_value
 
     @property
     def adjusted_p_value(self) -> float:
         """The same, since one comparison needs no adjusting."""
-        return _only(self.comparisons).adjusted_p_value
+        return _only(self._wholes()).adjusted_p_value
 
     @property
     def evidence(self) -> Evidence:
         """What the finding rests on."""
-        return _only(self.comparisons).evidence
+        return _only(self._wholes()).evidence
 
     @property
     def plain(self) -> Plain | None:
         """The same comparison with nothing assumed."""
-        return _only(self.comparisons).plain
+        return _only(self._wholes()).plain
 
     @property
     def plain_weight(self) -> float | None:
         """How far the model's result has moved towards the plain one, from 0 to 1."""
-        return _only(self.comparisons).plain_weight
+        return _only(self._wholes()).plain_weight
+
+    @property
+    def margin(self) -> Margin | None:
+        """Whether a loss of the size that was given is ruled out."""
+        return _only(self._wholes()).margin
+
+    @property
+    def heterogeneity(self) -> Heterogeneity | None:
+        """The test that the segments' lifts differ."""
+        return _only(self._wholes()).heterogeneity
 
     @property
     def tipping_point(self) -> TippingPoint | None:
         """What the tail would have had to do to erase the effect."""
-        return _only(self.comparisons).tipping_point
+        return _only(self._wholes()).tipping_point
 
     @property
     def welch(self) -> Difference:
         """Welch's test, for reference."""
-        return _only(self.comparisons).welch
+        return _only(self._wholes()).welch
 
     @property
     def capped(self) -> Difference:
         """The test of capped values, for reference."""
-        return _only(self.comparisons).capped
+        return _only(self._wholes()).capped
 
     @property
     def cuped(self) -> Difference | None:
         """The test adjusted by CUPED, for reference, if there is a covariate."""
-        return _only(self.comparisons).cuped
+        return _only(self._wholes()).cuped
 
     def _rows(self) -> Iterator[dict[str, Any]]:
         return (dict(flattened(comparison)) for comparison in self.comparisons)
@@ -255,6 +276,9 @@ class PlanResult(Result):
     covariate: str | None
     """The first of the covariates."""
     covariates: tuple[str, ...] = ()
+    cluster: str | None = None
+    cluster_size: float | None = None
+    looks: int | None = None
     past_units: int
     past_mean: float
     results: tuple[Forecast, ...]

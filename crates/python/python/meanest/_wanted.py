@@ -29,7 +29,10 @@ class Wanted:
     @classmethod
     def of_data(cls, keywords: Mapping[str, Any]) -> "Wanted":
         """Those of the data itself."""
-        named = [(name, Use.NUMBERS) for name in listed(keywords.get("column"))]
+        values = keywords.get("column")
+        if in_ratios := [name for pair in listed(keywords.get("ratio")) for name in pair]:
+            values = listed(values) + in_ratios
+        named = [(name, Use.NUMBERS) for name in listed(values)]
         for keyword, use in COMPANIONS.items():
             named += [(it, use) for it in listed(keywords.get(keyword)) if isinstance(it, str)]
         where = keywords.get("where")
@@ -42,7 +45,7 @@ class Wanted:
         labels = {name for name, use in named if use is Use.LABELS}
         # Of two uses, the more demanding comes last and so stays.
         uses = dict(sorted(named, key=lambda it: it[1]))
-        return cls(keywords.get("column"), uses, doubtful, labels)
+        return cls(values, uses, doubtful, labels)
 
     @classmethod
     def of_background(cls, keywords: Mapping[str, Any]) -> "Wanted":

@@ -116,6 +116,15 @@ class Total:
 
 
 @dataclass(frozen=True)
+class Segment:
+    """One segment of an experiment, whether or not it is large enough for a comparison."""
+
+    segment: str
+    n: tuple[int, ...]
+    """Its units in each arm."""
+
+
+@dataclass(frozen=True)
 class Metric:
     """One column of an experiment."""
 
@@ -123,6 +132,7 @@ class Metric:
     kind: MetricKind
     cap: float
     sample_ratio_p_value: float | None
+    segments: tuple[Segment, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -139,6 +149,7 @@ class Arm:
     missing: int
     binned: bool
     diagnostics: Diagnostics
+    clusters: int | None = None
 
 
 @dataclass(frozen=True)
@@ -173,6 +184,23 @@ class TippingPoint:
 
 
 @dataclass(frozen=True)
+class Margin:
+    """What ruling out a loss of `value` rests on. It is `"none"` if that is not ruled out."""
+
+    value: float
+    evidence: Evidence
+
+
+@dataclass(frozen=True)
+class Heterogeneity:
+    """The test that an arm's lift is the same in so many segments."""
+
+    segments: int
+    p_value: float
+    adjusted_p_value: float
+
+
+@dataclass(frozen=True)
 class Comparison:
     """One arm against the control. A lift of 0.1 is 10%."""
 
@@ -193,6 +221,10 @@ class Comparison:
     # A record that was pickled without these takes the class's defaults.
     plain: Plain | None = None
     plain_weight: float | None = None
+    segment: str | None = None
+    """`None` for the whole experiment."""
+    margin: Margin | None = None
+    heterogeneity: Heterogeneity | None = None
 
 
 @dataclass(frozen=True)
@@ -215,6 +247,17 @@ class Forecast:
     control_units: int | None
     treatment_units: int | None
     curve: tuple[PowerPoint, ...]
+    control_clusters: int | None = None
+    treatment_clusters: int | None = None
+
+
+@dataclass(frozen=True)
+class Curve:
+    """A positive amount y scores `intercept + slope * y / sqrt(1 + (y / kappa) ** 2)`."""
+
+    kappa: float
+    intercept: float
+    slope: float
 
 
 @dataclass(frozen=True)
