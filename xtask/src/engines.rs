@@ -1,4 +1,4 @@
-//! `cargo xtask engines`: the query of `meanest sql` on DuckDB, Spark and PostgreSQL, against the raw rows.
+//! `cargo xtask engines`: the SQL of `meanest sql` and `meanest score` on DuckDB, Spark and PostgreSQL, against the raw rows.
 
 use std::fmt::Write;
 use std::path::Path;
@@ -6,6 +6,7 @@ use std::process::Command;
 
 use anyhow::{Context, Result, ensure};
 use meanest::evt::Gpd;
+use meanest::{Sample, Score};
 use rand::{RngExt, SeedableRng};
 use serde_json::Value;
 
@@ -80,13 +81,22 @@ pub fn run() -> Result<()> {
             ["sql", "--dialect", engine, "--table", TABLE, "--column", VALUE, "--by", LABEL];
         crate::write(&query, &output(Command::new(&meanest).args(flags))?)?;
         let stem = folder.path().join(engine);
+        let (scoring, total) = (stem.with_extension("score.sql"), stem.with_extension("score.txt"));
+        crate::write(&scoring, &score_query(&meanest, engine, &rows_path)?)?;
         let formats: &[&str] = if engine == "postgres" {
             postgres(&rows_path, &query, &stem.with_extension("csv"))?;
+            postgres(&rows_path, &scoring, &total)?;
             &["csv"]
         } else {
-            output(script("engines.py").arg(engine).args([&rows_path, &query, &stem]))?;
+            output(
+                script("engines.py")
+                    .arg(engine)
+                    .args([&rows_path, &query, &stem, &scoring, &total]),
+            )?;
             &["csv", "parquet"]
         };
+        check_scores(&rows_path, &total).with_context(|| format!("{engine}'s scores"))?;
+        println!("{engine}: its scores are the library's");
         for format in formats {
             let gap = largest_gap(&results(&stem.with_extension(format))?, &expected)
                 .with_context(|| format!("{engine}, {format}"))?;
@@ -97,6 +107,31 @@ pub fn run() -> Result<()> {
             println!("{engine}, {format}: within {gap:.4} standard errors of the rows");
         }
     }
+    Ok(())
+}
+
+/// The sum of the squares of the scores, which differs from the values' own as a plain sum would not.
+fn score_query(meanest: &Path, engine: &str, rows: &Path) -> Result<String> {
+    let flags = ["--column", VALUE, "--missing", "drop", "--dialect", engine, "--format", "json"];
+    let json: Value =
+        serde_json::from_str(&output(Command::new(meanest).arg("score").arg(rows).args(flags))?)?;
+    let (score, mark) =
+        (json["sql"].as_str().context("no SQL")?, if engine == "spark" { '`' } else { '"' });
+    // Each engine orders NaN above every number.
+    Ok(format!(
+        "SELECT SUM(s * s) AS total FROM (SELECT {score} AS s FROM {mark}{TABLE}{mark}) AS scores WHERE s < 1e300"
+    ))
+}
+
+/// `total` ends with the result of [`score_query`].
+fn check_scores(rows: &Path, total: &Path) -> Result<()> {
+    let (rows, total) = (std::fs::read_to_string(rows)?, std::fs::read_to_string(total)?);
+    let values = rows.lines().skip(1).filter_map(|line| line.split_once(',')?.1.parse().ok());
+    let values = Sample::from_vec(values.filter(|value: &f64| value.is_finite()).collect())?;
+    let score = Score::fit(&values)?;
+    let expected: f64 = values.values().iter().map(|&value| score.of(value).powi(2)).sum();
+    let found: f64 = total.lines().last().context("no result")?.parse()?;
+    ensure!((found / expected - 1.0).abs() < 1e-9, "the total is {found}, and not {expected}");
     Ok(())
 }
 

@@ -17,6 +17,7 @@ pub mod real;
 mod report;
 mod rivals;
 pub mod robust;
+mod scorecard;
 pub mod simulate;
 mod speed;
 mod summaries;
@@ -48,6 +49,7 @@ const SUITES: &[(&str, Suite)] = &[
     ("experiments", experiments::run),
     ("calibration", calibration::run),
     ("panels", panels::run),
+    ("scorecard", scorecard::run),
     ("quantiles", quantiles::run),
     ("summaries", summaries::run),
     ("speed", speed::run),
@@ -64,14 +66,14 @@ pub struct Options {
     /// A folder of `group,value` CSV files, for the cases on real data
     #[arg(long, value_name = "DIR")]
     data: Option<PathBuf>,
-    /// A folder of real tables of users and policies, for the panels and exposure suites
+    /// A folder of real tables of users and policies, for the panels, scorecard and exposure suites
     #[arg(long, value_name = "DIR")]
     tables: Option<PathBuf>,
     /// In calibration and panels, run only the cells whose names have these whole words; may repeat, and all must match
     #[arg(long, value_name = "TEXT", allow_hyphen_values = true, conflicts_with = "docs")]
     only: Vec<String>,
     /// In calibration and panels, the replicates of each cell [default: 200, or 2000 with --full]
-    #[arg(long, value_name = "N", conflicts_with = "docs")]
+    #[arg(long, value_name = "N")]
     replicates: Option<NonZeroUsize>,
     /// Where to write the results [default: target/bench]
     #[arg(long, value_name = "DIR")]
@@ -102,7 +104,7 @@ impl Options {
     fn lacks(&self, suite: &str) -> Option<&'static str> {
         match suite {
             "real" if self.data.is_none() => Some("--data DIR"),
-            "panels" if self.tables.is_none() => Some("--tables DIR"),
+            "panels" | "scorecard" if self.tables.is_none() => Some("--tables DIR"),
             _ => None,
         }
     }

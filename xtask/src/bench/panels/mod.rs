@@ -3,8 +3,8 @@
 mod case;
 mod effect;
 mod headline;
-mod panel;
-mod sources;
+pub mod panel;
+pub mod sources;
 mod tally;
 
 use std::path::Path;
