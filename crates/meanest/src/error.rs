@@ -95,6 +95,22 @@ pub enum Error {
     /// A score needs positive values.
     #[error("no value is positive, so there is nothing to score; check the column")]
     NothingToScore,
+    /// A book cannot be given a tariff.
+    #[error("{0}")]
+    Book(&'static str),
+    /// One of a book's rows is impossible.
+    #[error(
+        "a row of the book cannot be used: {cause}; correct it or leave it out. Others like it: {others}"
+    )]
+    #[non_exhaustive]
+    BookRow {
+        /// The index of the first such row, from 0.
+        row: usize,
+        /// How many more there are.
+        others: usize,
+        /// What is wrong with it.
+        cause: &'static str,
+    },
 }
 
 impl From<meanest_threshold::Error> for Error {

@@ -223,6 +223,11 @@ impl Estimate {
         Self { room: Sides { below, ..self.room }, ..self }
     }
 
+    /// Finds both ends on the log of a positive estimate. A bound at zero lies at minus the estimate from the upper side.
+    pub(crate) fn on_log_scale(self) -> Self {
+        Self { room: Sides { below: self.mean, above: -self.mean }, ..self }
+    }
+
     /// Makes the interval this many times longer.
     pub(crate) fn widened(self, widening: f64) -> Self {
         Self { widening, ..self }

@@ -13,7 +13,8 @@
 //!
 //! For more control, build a [`Sample`] and a [`Background`] and give them to an [`Estimator`]. The three extension
 //! points are [`Estimator`], [`threshold::ThresholdRule`] and [`tilt::SufficientStatistic`].
-//! [`portfolio`] estimates many groups that learn from each other, [`compare`] the effect of an experiment, and
+//! [`portfolio`] estimates many groups that learn from each other, [`tariff`] a book with several factors or
+//! policy terms, [`compare`] the effect of an experiment, and
 //! [`plan`] the size that one needs. [`Score`] lends the comparison's score to other tools.
 
 mod auto;
@@ -21,6 +22,7 @@ mod backgrounds;
 pub mod backtest;
 mod baseline_estimators;
 pub mod bootstrap;
+mod cap;
 pub mod compare;
 mod covariate;
 mod diagnostics;
@@ -30,12 +32,14 @@ mod estimate;
 mod estimator;
 mod interval;
 mod method;
+mod piles;
 pub mod plan;
 pub mod portfolio;
 mod random;
 mod root;
 mod score;
 mod tails;
+pub mod tariff;
 mod tilt_estimator;
 mod warning;
 

@@ -202,6 +202,50 @@ pub enum Warning {
         /// How many are.
         kept: usize,
     },
+    /// Values pile up at several round amounts in the tail, as payments do at their policies' limits.
+    #[non_exhaustive]
+    PolicyLimits {
+        /// Those amounts, from the smallest.
+        amounts: Vec<f64>,
+    },
+    /// No loss under the smallest deductible was seen, so the figures describe those above it.
+    #[non_exhaustive]
+    UnderDeductible {
+        /// The smallest that enough claims have.
+        deductible: f64,
+        /// The claims under it, whose own deductibles are smaller still.
+        left_out: u64,
+    },
+    /// Part of the mean lies past the largest limit, where the law is assumed.
+    #[non_exhaustive]
+    MeanPastLimit {
+        /// That limit, from the ground up.
+        limit: f64,
+        /// That part, as a share.
+        share: f64,
+        /// The index of the tail that is assumed.
+        tail_index: f64,
+    },
+    /// A figure depends on losses past the largest limit, where the law is assumed.
+    #[non_exhaustive]
+    PastLimit {
+        /// That limit, from the ground up.
+        limit: f64,
+    },
+    /// Some rows' numbers of claims do not fit their values.
+    #[non_exhaustive]
+    MismatchedClaims {
+        /// The positive rows with under one claim.
+        uncounted: u64,
+        /// The rows with claims and no value.
+        unpaid: u64,
+    },
+    /// Rows hold several claims, whose own sizes are not known.
+    #[non_exhaustive]
+    SummedClaims {
+        /// How many such rows there are.
+        rows: u64,
+    },
 }
 
 impl Warning {
@@ -237,6 +281,11 @@ impl Warning {
             Self::UndefinedLift => "undefined_lift",
             Self::BeyondSupport { .. } => "beyond_support",
             Self::InfiniteMoment { .. } => "infinite_moment",
+            Self::PolicyLimits { .. } => "policy_limits",
+            Self::UnderDeductible { .. } => "under_deductible",
+            Self::MeanPastLimit { .. } | Self::PastLimit { .. } => "past_limit",
+            Self::MismatchedClaims { .. } => "mismatched_claims",
+            Self::SummedClaims { .. } => "summed_claims",
             Self::Custom { code, .. } => code,
         }
     }
@@ -415,6 +464,48 @@ impl fmt::Display for Warning {
                 f,
                 "With a tail index of {tail_index:.2}, the moment of order {order} is infinite or nearly so. \
                  The figure shows only how far the data reach; a layer with a limit is safer."
+            ),
+            Self::PolicyLimits { amounts } => write!(
+                f,
+                "Values pile up at {}, as payments do at their policies' limits. If so, the figures are for what was \
+                 paid, and understate the losses, most of all in a high layer. Give each row's limit.",
+                Vec::from_iter(amounts.iter().map(|&amount| Short(amount).to_string())).join(", ")
+            ),
+            Self::UnderDeductible { deductible, left_out } => {
+                let deductible = Short(*deductible);
+                write!(
+                    f,
+                    "Nothing is known of losses up to the deductible of {deductible}, so the figures count only those \
+                     above it, each at its whole size."
+                )?;
+                match left_out {
+                    0 => Ok(()),
+                    _ => write!(f, " Too few claims have a smaller deductible; sizes left out for that: {left_out}."),
+                }
+            }
+            Self::MeanPastLimit { limit, share, tail_index } => write!(
+                f,
+                "Nothing is known of losses past the largest limit, {} from the ground up. They are taken to go on as \
+                 a generalized Pareto tail of index {tail_index:.2}, and {:.0}% of the mean rests on that. A layer that \
+                 ends by then does not.",
+                Short(*limit),
+                100.0 * share
+            ),
+            Self::PastLimit { limit } => write!(
+                f,
+                "It depends on losses past the largest limit, {} from the ground up. None was seen, so it rests on the \
+                 generalized Pareto tail that is assumed there.",
+                Short(*limit)
+            ),
+            Self::MismatchedClaims { uncounted, unpaid } => write!(
+                f,
+                "Only claims with a payment are counted. Rows with claims but no value, taken as having none: {unpaid}. \
+                 Positive rows with no claim, taken as having one: {uncounted}."
+            ),
+            Self::SummedClaims { rows } => write!(
+                f,
+                "Rows that hold several claims: {rows}. Their mean claim stands for each, so layers and quantiles \
+                 understate single claims, and one at its limit may go unseen. A row for each claim would be better."
             ),
             Self::Custom { message, .. } => f.write_str(message),
         }

@@ -21,6 +21,7 @@ mod scorecard;
 pub mod simulate;
 mod speed;
 mod summaries;
+mod tariff;
 mod theory;
 mod units;
 mod verdict;
@@ -46,6 +47,7 @@ const SUITES: &[(&str, Suite)] = &[
     ("adaptive", adaptive::run),
     ("pooling", pooling::run),
     ("exposure", exposure::run),
+    ("tariff", tariff::run),
     ("experiments", experiments::run),
     ("calibration", calibration::run),
     ("panels", panels::run),
@@ -66,10 +68,10 @@ pub struct Options {
     /// A folder of `group,value` CSV files, for the cases on real data
     #[arg(long, value_name = "DIR")]
     data: Option<PathBuf>,
-    /// A folder of real tables of users and policies, for the panels, scorecard and exposure suites
+    /// A folder of real tables of users and policies, for the panels, scorecard, exposure and tariff suites
     #[arg(long, value_name = "DIR")]
     tables: Option<PathBuf>,
-    /// In calibration and panels, run only the cells whose names have these whole words; may repeat, and all must match
+    /// In calibration, panels and tariff, run only the cells or parts whose names have these whole words; may repeat, and all must match
     #[arg(long, value_name = "TEXT", allow_hyphen_values = true, conflicts_with = "docs")]
     only: Vec<String>,
     /// In calibration and panels, the replicates of each cell [default: 200, or 2000 with --full]

@@ -17,7 +17,7 @@ const LONGEST_STEP: f64 = 2.0;
 const MAX_STEPS: usize = 200;
 
 /// m(x), the mean number of claims in a positive row that expects `x`.
-pub(super) fn claims_if_any(x: f64) -> f64 {
+pub(crate) fn claims_if_any(x: f64) -> f64 {
     if x > 0.0 { x / -(-x).exp_m1() } else { 1.0 }
 }
 

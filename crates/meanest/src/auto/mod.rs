@@ -30,13 +30,16 @@ use std::sync::{Arc, LazyLock};
 use meanest_evt::{Background, Sample};
 
 use self::checks::{Checks, Origin, Tails};
+pub(crate) use self::counts::claims_if_any;
 use self::fit::HIERARCHY;
 use self::fitted::FITTED;
 use self::frequency::Frequency;
+pub(crate) use self::hierarchy::softmax;
 pub(crate) use self::joint::{Joint, Learned};
 use self::law::Law;
 use self::mean::{Mean, Rows};
 use self::severity::{Averaged, Prior, Severity};
+pub(crate) use self::statistics::cap_rank;
 use crate::estimate::require_two;
 use crate::{Error, Estimate, Estimator, FittedDistribution};
 

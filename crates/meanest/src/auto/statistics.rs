@@ -10,7 +10,7 @@ use super::posterior::{Posterior, Sensitivity};
 
 /// The two samples' values are capped at this rank among so many of them, so that no freak can carry the estimate. It is the
 /// fourth from a thousand on. Among fewer, that would cut too much of the mean.
-pub(super) fn cap_rank(count: f64) -> f64 {
+pub(crate) fn cap_rank(count: f64) -> f64 {
     (1.0 + count.log10()).clamp(1.0, 4.0)
 }
 

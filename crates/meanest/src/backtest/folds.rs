@@ -9,6 +9,7 @@ use super::deviance::{Row, rows};
 use crate::Error;
 use crate::portfolio::Group;
 use crate::random::stream;
+use crate::tariff::{self, Rows};
 
 /// With five, the luck of the split is the smaller part of a score's error, and ten fits are still quick.
 const HALVINGS: usize = 5;
@@ -21,6 +22,8 @@ pub(super) struct Block {
     pub row: Row,
     /// In halves, bit h is the side that they take in halving h. By value, the rank of their label.
     key: usize,
+    /// For a book, the index of their row.
+    source: usize,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -32,8 +35,7 @@ enum Scheme {
 }
 
 /// A portfolio's rows, each assigned to the folds that hold it out.
-pub(super) struct Folds<'g> {
-    groups: &'g [Group<'g>],
+pub(super) struct Folds {
     /// Each group's, sorted, so that nothing depends on the order of its rows or on how they were counted.
     blocks: Vec<Vec<Block>>,
     scheme: Scheme,
@@ -46,55 +48,56 @@ pub(super) struct Training {
     pub places: Vec<usize>,
 }
 
-impl<'g> Folds<'g> {
+impl Folds {
     /// In each halving, a fair coin gives every row its side.
-    pub fn halves(groups: &'g [Group<'g>], seed: u64) -> Self {
-        let split = |(index, group)| {
+    pub fn halves(groups: &[Group<'_>], seed: u64) -> Self {
+        let blocks =
+            |group| merged(rows(group).map(|row| Block { row, key: 0, source: 0 }).collect());
+        Self::halved(groups.iter().map(blocks), seed)
+    }
+
+    fn halved(groups: impl Iterator<Item = Vec<Block>>, seed: u64) -> Self {
+        let split = |(index, mut blocks): (usize, Vec<Block>)| {
             let mut rng = stream(seed, index);
-            let mut blocks = merged(rows(group).map(|row| Block { row, key: 0 }).collect());
             for halving in 0..HALVINGS {
                 blocks = blocks.iter().flat_map(|block| block.halved(halving, &mut rng)).collect();
             }
             blocks
         };
-        Self {
-            groups,
-            blocks: groups.iter().enumerate().map(split).collect(),
-            scheme: Scheme::Halves,
-        }
+        Self { blocks: groups.enumerate().map(split).collect(), scheme: Scheme::Halves }
     }
 
     /// `labels` has a column for each group, in the order of its rows.
-    pub fn by_value(groups: &'g [Group<'g>], labels: &[Sample<'_>]) -> Result<Self, Error> {
+    pub fn by_value(groups: &[Group<'_>], labels: &[Sample<'_>]) -> Result<Self, Error> {
         let line_up = groups.iter().zip(labels).all(|(group, it)| group.sample().lines_up_with(it));
         if groups.len() != labels.len() || !line_up {
             return Err(Error::Holdout(
                 "give each group one label for each of its values, in the same order",
             ));
         }
-        let mut values = Vec::from_iter(labels.iter().flat_map(Sample::values).copied());
-        values.sort_unstable_by(f64::total_cmp);
-        values.dedup();
-        if values.len() < 2 {
-            return Err(Error::Holdout(
-                "the column to leave out by has only one value; choose another, or use random halves",
-            ));
-        }
-        if values.len() > MOST_VALUES {
-            return Err(Error::Holdout(
-                "the column to leave out by has over 100 values, and each takes a fit; choose a coarser one, such as \
-                 the year, or use random halves",
-            ));
-        }
+        let values = distinct(labels.iter().flat_map(Sample::values).copied().collect())?;
         let block = |(row, &label): (Row, &f64)| Block {
             row,
             key: values.partition_point(|&it| it < label),
+            source: 0,
         };
         let blocks = groups
             .iter()
             .zip(labels)
             .map(|(group, labels)| merged(rows(group).zip(labels.values()).map(block).collect()));
-        Ok(Self { groups, blocks: blocks.collect(), scheme: Scheme::ByValue(values.len()) })
+        Ok(Self { blocks: blocks.collect(), scheme: Scheme::ByValue(values.len()) })
+    }
+
+    /// The halves of a book, whose groups are its runs of rows that are rated alike.
+    pub fn halves_of_book(rows: &Rows, seed: u64) -> Self {
+        Self::halved(runs(rows, |_| 0).into_iter(), seed)
+    }
+
+    /// `labels` are in the book's own order.
+    pub fn by_value_of_book(rows: &Rows, labels: &[f64]) -> Result<Self, Error> {
+        let values = distinct(rows.rows.iter().map(|row| labels[row.source]).collect())?;
+        let blocks = runs(rows, |source| values.partition_point(|&it| it < labels[source]));
+        Ok(Self { blocks, scheme: Scheme::ByValue(values.len()) })
     }
 
     pub fn count(&self) -> usize {
@@ -105,7 +108,7 @@ impl<'g> Folds<'g> {
     }
 
     pub fn group_count(&self) -> usize {
-        self.groups.len()
+        self.blocks.len()
     }
 
     /// Every block, after its group's index.
@@ -123,11 +126,24 @@ impl<'g> Folds<'g> {
         (0..if halves { HALVINGS } else { 1 }).map(fold)
     }
 
-    /// The groups that have rows which `fold` does not hold out.
-    pub fn training(&self, fold: usize) -> Result<Training, Error> {
+    fn trains(&self, fold: usize, block: Block) -> bool {
+        self.testing(block).all(|test| test != fold)
+    }
+
+    /// How many of each of a book's rows `fold` does not hold out.
+    pub fn training_counts(&self, fold: usize, rows: usize) -> Vec<u64> {
+        let mut counts = vec![0; rows];
+        for (_, block) in self.blocks().filter(|&(_, block)| self.trains(fold, block)) {
+            counts[block.source] += block.row.count;
+        }
+        counts
+    }
+
+    /// Those of the `groups` that have rows which `fold` does not hold out.
+    pub fn training(&self, groups: &[Group<'_>], fold: usize) -> Result<Training, Error> {
         let mut training = Training { groups: Vec::new(), places: Vec::new() };
-        for (place, (whole, blocks)) in self.groups.iter().zip(&self.blocks).enumerate() {
-            let kept = blocks.iter().filter(|&&block| self.testing(block).all(|test| test != fold));
+        for (place, (whole, blocks)) in groups.iter().zip(&self.blocks).enumerate() {
+            let kept = blocks.iter().filter(|&&block| self.trains(fold, block));
             let kept = merged(kept.map(|&block| Block { key: 0, ..block }).collect());
             if kept.is_empty() {
                 continue;
@@ -157,9 +173,42 @@ impl Block {
         let side = |count, side: usize| Self {
             row: Row { count, ..self.row },
             key: self.key | side << halving,
+            ..self
         };
         [side(self.row.count - heads, 0), side(heads, 1)].into_iter().filter(|it| it.row.count > 0)
     }
+}
+
+/// A block for each of a book's rows, with the `key` of its index in the book.
+fn runs(rows: &Rows, key: impl Fn(usize) -> usize) -> Vec<Vec<Block>> {
+    let mut sources = 0..;
+    let mut block = |it: &tariff::Row| Block {
+        row: Row { value: it.value, exposure: it.exposure, count: it.count },
+        key: key(it.source),
+        source: sources.next().unwrap_or_default(),
+    };
+    rows.rows
+        .chunk_by(tariff::Row::is_rated_like)
+        .map(|alike| alike.iter().map(&mut block).collect())
+        .collect()
+}
+
+/// The values to leave out in turn.
+fn distinct(mut values: Vec<f64>) -> Result<Vec<f64>, Error> {
+    values.sort_unstable_by(f64::total_cmp);
+    values.dedup();
+    if values.len() < 2 {
+        return Err(Error::Holdout(
+            "the column to leave out by has only one value; choose another, or use random halves",
+        ));
+    }
+    if values.len() > MOST_VALUES {
+        return Err(Error::Holdout(
+            "the column to leave out by has over 100 values, and each takes a fit; choose a coarser one, such as \
+             the year, or use random halves",
+        ));
+    }
+    Ok(values)
 }
 
 /// The blocks in order, with those that differ only in their counts made one.

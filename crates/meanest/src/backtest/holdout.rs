@@ -8,6 +8,7 @@ use std::sync::atomic::{AtomicU64, Ordering};
 use meanest_evt::Sample;
 use rayon::prelude::*;
 
+use super::books;
 use super::deviance::check_not_negative;
 use super::folds::Folds;
 use super::predictor::{Predictor, flat_rate};
@@ -15,6 +16,10 @@ use super::standings::{Predictions, Standings};
 use crate::Error;
 use crate::interval::critical_value;
 use crate::portfolio::Group;
+use crate::tariff::{Book, Rows};
+
+/// Called after each fit. It fails if the work is to stop.
+type Fitted<'f> = dyn Fn() -> Result<(), Error> + 'f;
 
 /// Scores each [`Predictor`] on rows that it was not fitted to, by the share of one flat rate's
 /// [deviance](super::tweedie_deviance) that it saves. [`Standings`] has the formulas.
@@ -87,7 +92,7 @@ impl Holdout {
     /// positive value or no exposure, or the flat rate is exact. A method's own failure is in its standing.
     pub fn halves(&self, groups: &[Group<'_>]) -> Result<Standings, Error> {
         self.check(groups)?;
-        self.run(&Folds::halves(groups, self.seed))
+        self.run_groups(groups, &Folds::halves(groups, self.seed))
     }
 
     /// Leaves out the rows of each label in turn, such as each year's. `labels` has a column for each group, which
@@ -101,7 +106,34 @@ impl Holdout {
         labels: &[Sample<'_>],
     ) -> Result<Standings, Error> {
         self.check(groups)?;
-        self.run(&Folds::by_value(groups, labels)?)
+        self.run_groups(groups, &Folds::by_value(groups, labels)?)
+    }
+
+    /// Scores the [tariff](crate::tariff) of a book, beside [`Predictor::Glm`] and the methods that take its cells for groups. With
+    /// `labels`, one for each row, it leaves out those of each label in turn. Without, it uses [halves](Holdout::halves).
+    ///
+    /// # Errors
+    /// As those, and as [`Tariff::fit`](crate::tariff::Tariff::fit); also if the book has deductibles or limits.
+    pub fn of_book(&self, book: &Book<'_>, labels: Option<&[f64]>) -> Result<Standings, Error> {
+        critical_value(self.level, f64::INFINITY)?;
+        let rows = Rows::new(book)?;
+        if rows.given.terms {
+            return Err(Error::Holdout(
+                "the rivals take no deductibles or limits; leave those out",
+            ));
+        }
+        let folds = match labels {
+            None => Folds::halves_of_book(&rows, self.seed),
+            Some(labels) if labels.len() == book.values.values().len() => {
+                Folds::by_value_of_book(&rows, labels)?
+            }
+            Some(_) => {
+                return Err(Error::Holdout("give one label for each value, in the same order"));
+            }
+        };
+        let predict = |fold, fitted: &Fitted<'_>| books::predict(&rows, &folds, fold, &fitted);
+        let standings = self.run(&folds, &books::methods(&rows), predict)?;
+        Ok(Standings { groups: rows.design.cells(), ..standings })
     }
 
     fn check(&self, groups: &[Group<'_>]) -> Result<(), Error> {
@@ -120,34 +152,49 @@ impl Holdout {
         flat_rate(groups).map(drop)
     }
 
-    fn run(&self, folds: &Folds<'_>) -> Result<Standings, Error> {
-        let (done, total) = (AtomicU64::new(1), (folds.count() * Predictor::ALL.len()) as u64);
-        let fitted = || (self.watcher)(done.fetch_add(1, Ordering::Relaxed), total);
+    fn run_groups(&self, groups: &[Group<'_>], folds: &Folds) -> Result<Standings, Error> {
+        self.run(folds, Predictor::ALL, |fold, fitted| predict(groups, folds, fold, fitted))
+    }
+
+    fn run(
+        &self,
+        folds: &Folds,
+        methods: &[Predictor],
+        predict: impl Fn(usize, &Fitted<'_>) -> Result<Predictions, Error> + Sync,
+    ) -> Result<Standings, Error> {
+        let (done, total) = (AtomicU64::new(1), (folds.count() * methods.len()) as u64);
+        let fitted = || match (self.watcher)(done.fetch_add(1, Ordering::Relaxed), total) {
+            ControlFlow::Continue(()) => Ok(()),
+            ControlFlow::Break(()) => Err(Error::Cancelled),
+        };
         // A fold's error is kept in its place, so that the one reported does not depend on the threads.
-        let fold = |fold| match predict(folds, fold, &fitted) {
+        let fold = |fold| match predict(fold, &fitted) {
             Err(Error::Cancelled) => Err(Error::Cancelled),
             predictions => Ok(predictions),
         };
         let each: Vec<_> =
             (0..folds.count()).into_par_iter().map(fold).collect::<Result<_, _>>()?;
-        Standings::new(folds, &each.into_iter().collect::<Result<Vec<_>, _>>()?, self.level)
+        Standings::new(
+            folds,
+            methods,
+            &each.into_iter().collect::<Result<Vec<_>, _>>()?,
+            self.level,
+        )
     }
 }
 
 /// Fits every method to one fold's training rows, and calls `fitted` after each.
 fn predict(
-    folds: &Folds<'_>,
+    whole: &[Group<'_>],
+    folds: &Folds,
     fold: usize,
-    fitted: &impl Fn() -> ControlFlow<()>,
+    fitted: &Fitted<'_>,
 ) -> Result<Predictions, Error> {
-    let training = folds.training(fold)?;
+    let training = folds.training(whole, fold)?;
     let groups = &training.groups;
     if !groups.iter().any(|it| it.size() > 0.0) || !groups.iter().any(|it| it.sample().max() > 0.0)
     {
-        return Err(Error::Holdout(
-            "a part to train on has no positive value or no exposure, so it predicts nothing; give more rows, or split \
-             them another way",
-        ));
+        return Err(Predictions::NOTHING_TO_TRAIN_ON);
     }
     let flat = flat_rate(groups)?;
     let mut seen = vec![false; folds.group_count()];
@@ -159,7 +206,7 @@ fn predict(
     };
     let rates = |method: &Predictor| {
         let rates = method.rates(groups).map(for_every_group);
-        if fitted().is_break() { Err(Error::Cancelled) } else { Ok(rates) }
+        fitted().map(|()| rates)
     };
     Ok(Predictions {
         flat,

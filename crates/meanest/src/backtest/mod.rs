@@ -17,6 +17,7 @@
 //! For a portfolio, [`Holdout`] asks which method best predicts rows that it has not seen. To score splits of your own,
 //! use its parts: [`Predictor::rates`], [`flat_rate`] and [`tweedie_deviance`].
 
+mod books;
 mod contest;
 mod deviance;
 mod folds;

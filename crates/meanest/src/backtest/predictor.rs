@@ -6,10 +6,8 @@ use meanest_evt::{Error as InputError, Moments, Sample};
 
 use super::deviance::{check_not_negative, check_rate};
 use crate::Error;
+use crate::cap::customary_cap;
 use crate::portfolio::{Group, Pooling, Portfolio};
-
-/// The quantile of the positive values at which large losses are customarily capped.
-const CAP_LEVEL: f64 = 0.99;
 
 /// A way to predict each group's value per unit of exposure, or per row.
 ///
@@ -36,10 +34,15 @@ pub enum Predictor {
     CappedCredibility,
     /// Each group's total value over its total exposure.
     Mean,
+    /// For a [book](crate::tariff::Book): main effects for a Poisson frequency, times those for a gamma severity that is capped at its
+    /// 99th percentile, scaled to the uncapped total. Each effect has a standard normal prior, so that no rate is zero.
+    Glm,
+    /// For a book with offsets: those, scaled to its total.
+    Offset,
 }
 
 impl Predictor {
-    /// Every one, the default first.
+    /// Every one that predicts groups, the default first.
     pub const ALL: &[Self] = &[Self::Auto, Self::Credibility, Self::CappedCredibility, Self::Mean];
 
     /// Its name in results.
@@ -49,6 +52,8 @@ impl Predictor {
             Self::Credibility => "credibility",
             Self::CappedCredibility => "capped-credibility",
             Self::Mean => "mean",
+            Self::Glm => "glm",
+            Self::Offset => "offset",
         }
     }
 
@@ -67,6 +72,9 @@ impl Predictor {
             Self::Credibility => premiums(Pooling::Credibility, exposed)?,
             Self::CappedCredibility => capped_premiums(&exposed)?,
             Self::Mean => exposed.iter().map(plain_rate).collect(),
+            Self::Glm | Self::Offset => {
+                return Err(Error::Holdout("this method needs the rows of a book, and not groups"));
+            }
         };
         let mut rates = vec![flat; training.len()];
         for (place, rate) in places.into_iter().zip(fitted) {
@@ -114,7 +122,7 @@ fn premiums(pooling: Pooling, groups: Vec<Group<'_>>) -> Result<Vec<f64>, Error>
 }
 
 fn capped_premiums<'a>(groups: &[Group<'a>]) -> Result<Vec<f64>, Error> {
-    let cap = cap(&Sample::pooled(groups.iter().map(Group::sample))?)?;
+    let cap = customary_cap(&Sample::pooled(groups.iter().map(Group::sample))?)?;
     let capped = |group: &Group<'a>| {
         let capped = Group::new(group.sample().map(|value| value.min(cap))?);
         match group.exposure() {
@@ -127,12 +135,4 @@ fn capped_premiums<'a>(groups: &[Group<'a>]) -> Result<Vec<f64>, Error> {
     let fitted = Moments::of(rates.iter().copied().zip(groups.iter().map(Group::size))).mean();
     let loading = flat_rate(groups)? / fitted;
     Ok(rates.into_iter().map(|rate| rate * loading).collect())
-}
-
-/// The positive values' quantile, interpolated between order statistics as R and NumPy do by default.
-fn cap(all: &Sample<'_>) -> Result<f64, Error> {
-    let from_top = (1.0 - CAP_LEVEL) * all.positive_count().saturating_sub(1) as f64;
-    let above = all.largest_positive(from_top.floor() as u64 + 1)?;
-    let below = all.largest_positive(from_top.ceil() as u64 + 1)?;
-    Ok(above - from_top.fract() * (above - below))
 }

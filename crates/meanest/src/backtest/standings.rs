@@ -24,8 +24,15 @@ pub(super) struct Predictions {
     pub flat: f64,
     /// For each group, whether it had exposure among them.
     pub seen: Vec<bool>,
-    /// For each of [`Predictor::ALL`], a rate for every group.
+    /// For each method, a rate for every group.
     pub rates: Vec<Result<Vec<f64>, Error>>,
+}
+
+impl Predictions {
+    pub const NOTHING_TO_TRAIN_ON: Error = Error::Holdout(
+        "a part to train on has no positive value or no exposure, so it predicts nothing; give more rows, or split \
+         them another way",
+    );
 }
 
 /// The result of a [`Holdout`](super::Holdout).
@@ -46,7 +53,7 @@ pub(super) struct Predictions {
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Standings {
-    /// One for each of [`Predictor::ALL`], in that order.
+    /// One for each method, the default first.
     pub methods: Vec<Standing>,
     /// The method that saved the most, if any has a score. Of equals, the first.
     pub best: Option<Predictor>,
@@ -54,12 +61,12 @@ pub struct Standings {
     pub level: f64,
     /// How many times each method was fitted.
     pub folds: usize,
-    /// The number of groups.
+    /// The number of groups, or of a book's cells.
     pub groups: usize,
     /// The number of rows, all of which were scored.
     pub rows: u64,
-    /// The rows that were held out at least once while their group had no exposure to train on. Every method then
-    /// gave them the flat rate.
+    /// The rows that were held out at least once while their group had no exposure to train on. A method that
+    /// knows only groups then gave them the flat rate.
     pub unseen_rows: u64,
     /// The rows with a positive value and no exposure.
     pub unexposed_rows: u64,
@@ -109,7 +116,8 @@ pub enum Unscored {
 
 impl Standings {
     pub(super) fn new(
-        folds: &Folds<'_>,
+        folds: &Folds,
+        methods: &[Predictor],
         predictions: &[Predictions],
         level: f64,
     ) -> Result<Self, Error> {
@@ -120,7 +128,7 @@ impl Standings {
         let rows = count(&|_, _| true);
         let unseen_rows =
             count(&|group, block| folds.testing(block).any(|fold| !predictions[fold].seen[group]));
-        if unseen_rows == rows {
+        if unseen_rows == rows && !methods.contains(&Predictor::Glm) {
             return Err(Error::Holdout(
                 "every row's group is missing from the part that should predict it; give groups of several rows, or \
                  leave out by a column that varies within them",
@@ -128,11 +136,10 @@ impl Standings {
         }
 
         let pairing = Pairing::new(folds, predictions, rows)?;
-        let scored = Vec::from_iter(
-            (0..Predictor::ALL.len()).map(|method| score(folds, predictions, method)),
-        );
+        let scored =
+            Vec::from_iter((0..methods.len()).map(|method| score(folds, predictions, method)));
         let saved = |own: &[f64]| pairing.lead(own, &pairing.flat);
-        let best = Predictor::ALL
+        let best = methods
             .iter()
             .zip(&scored)
             .filter_map(|(&method, own)| Some((method, own.as_deref().ok()?)));
@@ -155,7 +162,7 @@ impl Standings {
             saving: own.as_deref().map_err(Clone::clone).and_then(saving),
         };
         Ok(Self {
-            methods: Predictor::ALL.iter().zip(&scored).map(standing).collect(),
+            methods: methods.iter().zip(&scored).map(standing).collect(),
             best: best.map(|(method, _)| method),
             level,
             folds: folds.count(),
@@ -180,7 +187,7 @@ impl Standings {
 }
 
 /// dᵢ for each block, under the rates `rate(fold, group)`.
-fn deviances(folds: &Folds<'_>, rate: impl Fn(usize, usize) -> f64) -> Vec<f64> {
+fn deviances(folds: &Folds, rate: impl Fn(usize, usize) -> f64) -> Vec<f64> {
     let mean = folds.blocks().map(|(group, block)| {
         let testing = folds.testing(block);
         let times = testing.len() as f64;
@@ -190,11 +197,7 @@ fn deviances(folds: &Folds<'_>, rate: impl Fn(usize, usize) -> f64) -> Vec<f64> 
 }
 
 /// dᵢ for each block, under the method at this index.
-fn score(
-    folds: &Folds<'_>,
-    predictions: &[Predictions],
-    method: usize,
-) -> Result<Vec<f64>, Unscored> {
+fn score(folds: &Folds, predictions: &[Predictions], method: usize) -> Result<Vec<f64>, Unscored> {
     let rates = predictions.iter().map(|fold| fold.rates[method].as_ref().map_err(Error::clone));
     let rates = rates.collect::<Result<Vec<_>, _>>().map_err(Unscored::Failed)?;
     let own = deviances(folds, |fold, group| rates[fold][group]);
@@ -220,7 +223,7 @@ struct Pairing {
 }
 
 impl Pairing {
-    fn new(folds: &Folds<'_>, predictions: &[Predictions], rows: u64) -> Result<Self, Error> {
+    fn new(folds: &Folds, predictions: &[Predictions], rows: u64) -> Result<Self, Error> {
         let counts = Vec::from_iter(folds.blocks().map(|(_, block)| block.row.count as f64));
         let flat = deviances(folds, |fold, _| predictions[fold].flat);
         let total: f64 = counts.iter().zip(&flat).map(|(count, deviance)| count * deviance).sum();

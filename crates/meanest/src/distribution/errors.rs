@@ -9,7 +9,7 @@ use crate::interval::critical_value;
 use crate::{Error, Interval};
 
 /// No interval on the log scale reaches further than e to this power.
-const LONGEST_LOG_REACH: f64 = 3.0;
+pub(super) const LONGEST_LOG_REACH: f64 = 3.0;
 
 /// The ends of an interval for a probability.
 pub(super) struct Bounds {

@@ -113,6 +113,11 @@ impl FittedDistribution {
         Ok(Self { observed: Some(Arc::new(observed)), ..self })
     }
 
+    /// The same, with no observed value beside its figures.
+    pub(crate) fn unobserved(self) -> Self {
+        Self { observed: None, ..self }
+    }
+
     /// `atoms` up to the start of `tail`, and that above them. Their probabilities sum to 1.
     pub(crate) fn continued(
         estimate: Estimate,

@@ -42,6 +42,16 @@ pub(crate) trait TailFit: Debug + Send + Sync {
     fn stops_short(&self) -> bool {
         false
     }
+
+    /// The number of observations that reach `x`, if the fit rests on others than the model's two samples.
+    fn support(&self, _x: f64) -> Option<u64> {
+        None
+    }
+
+    /// The value past which every observation is censored, if there is one.
+    fn largest_limit(&self) -> Option<f64> {
+        None
+    }
 }
 
 #[derive(Debug)]
@@ -82,6 +92,9 @@ impl Model {
 
     /// The number of observations above `x` that the fit mainly rests on.
     pub fn support(&self, x: f64) -> u64 {
+        if let Some(count) = self.fit.support(x) {
+            return count;
+        }
         let carrier = self.carrier.as_ref().filter(|_| self.fit.own_weight() < 0.5);
         carrier.map_or(0, |carrier| carrier.ordered().count_above(x))
             + self.sample.ordered().count_above(x)

@@ -2,7 +2,7 @@
 
 use meanest_evt::Error as InputError;
 
-use super::errors::{Bounds, Reading};
+use super::errors::{Bounds, LONGEST_LOG_REACH, Reading};
 use super::fitted::FittedDistribution;
 use crate::{Error, Interval, Warning};
 
@@ -87,8 +87,41 @@ impl FittedDistribution {
         if top.is_infinite() {
             let right = self.models.right.as_ref().map(|model| model.tail_index);
             layer.warnings.extend(infinite_moment(1, right));
+            if layer.warnings.is_empty() {
+                layer.warnings.extend(self.past_limit(top));
+            }
         }
         Ok(layer)
+    }
+
+    /// The increased-limit factor: the mean of a loss that is cut at `limit`, over that of one cut at `base`. Negative values
+    /// count as no loss. It rises with the limit, and is concave in it.
+    ///
+    /// # Errors
+    /// Unless both are positive and finite, and some value is positive.
+    pub fn limit_factor(&self, base: f64, limit: f64) -> Result<Quantity, Error> {
+        InputError::check("the base limit", base, base > 0.0, "positive")?;
+        InputError::check("the limit", limit, limit > 0.0, "positive")?;
+        let limited = |law: &Self, at: f64| law.expectation_cut_at(&|x| x.clamp(0.0, at), &[at]);
+        let at_base = limited(self, base)?;
+        InputError::check("the mean loss", at_base, at_base > 0.0, "positive, for a limit factor")?;
+        let value = limited(self, limit)? / at_base;
+        let influence = |x: f64| (x.clamp(0.0, limit) - value * x.clamp(0.0, base)) / at_base;
+        let reach = self.critical()? * self.std_error(&influence, &[base, limit])?;
+        let observed = self
+            .observed
+            .as_deref()
+            .and_then(|it| Some(limited(it, limit).ok()? / limited(it, base).ok()?));
+        Ok(Quantity {
+            value,
+            interval: interval_between(value, reach, [1.0, limit / base])?,
+            observed: observed.filter(|it| it.is_finite()),
+            warnings: if limit == base {
+                Vec::new()
+            } else {
+                self.support_warnings(limit.max(base))
+            },
+        })
     }
 
     /// The expected shortfall at `level`: the mean of the largest 1 − `level` of the distribution.
@@ -144,7 +177,9 @@ impl FittedDistribution {
             value,
             interval,
             observed: self.observed_mean(&power),
-            warnings: Vec::from_iter(infinite_moment(order, heaviest)),
+            warnings: Vec::from_iter(
+                infinite_moment(order, heaviest).or(self.past_limit(f64::MAX)),
+            ),
         })
     }
 
@@ -190,7 +225,15 @@ impl FittedDistribution {
         Ok(Quantity { value, interval, observed, warnings: Vec::new() })
     }
 
+    fn past_limit(&self, x: f64) -> Option<Warning> {
+        let limit = self.models.right.as_ref()?.fit.largest_limit()?;
+        (x > limit).then_some(Warning::PastLimit { limit })
+    }
+
     fn support_warnings(&self, x: f64) -> Vec<Warning> {
+        if let Some(warning) = self.past_limit(x) {
+            return vec![warning];
+        }
         let unmodelled =
             (self.estimate.count() as f64 * self.survival(x).min(self.cdf(x))).round() as u64;
         let count = self
@@ -201,6 +244,18 @@ impl FittedDistribution {
             (count < FEWEST_BEYOND).then_some(Warning::BeyondSupport { value: x, count }),
         )
     }
+}
+
+/// The interval, built on the log of the odds, for a `value` that lies between two `bounds`.
+fn interval_between(value: f64, reach: f64, [from, to]: [f64; 2]) -> Result<Interval, Error> {
+    let share = (value - from) / (to - from);
+    if !(share > 0.0 && share < 1.0) {
+        return Interval::new(value, value);
+    }
+    let reach = (reach / (to - from).abs() / (share * (1.0 - share))).min(LONGEST_LOG_REACH);
+    let [one, other] = [-reach, reach]
+        .map(|shift| from + (to - from) / (1.0 + (1.0 - share) / share * shift.exp()));
+    Interval::new(one.min(other).min(value), one.max(other).max(value))
 }
 
 /// A warning if the moment is likely infinite in a tail with this index.

@@ -27,6 +27,13 @@ pub enum Question {
     Density(f64),
     /// The moment of this order.
     Moment(u32),
+    /// The increased-limit factor.
+    LimitFactor {
+        /// The limit whose factor is 1.
+        base: f64,
+        /// The limit whose factor is wanted.
+        limit: f64,
+    },
 }
 
 /// All that is asked of each group.
@@ -119,6 +126,7 @@ fn quantity(
         Question::Exceedance(at) => fitted.exceedance(at),
         Question::Density(at) => fitted.density(at),
         Question::Moment(order) => fitted.moment(order),
+        Question::LimitFactor { base, limit } => fitted.limit_factor(base, limit),
     }
 }
 

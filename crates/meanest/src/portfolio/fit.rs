@@ -1,29 +1,22 @@
-use meanest_evt::{Background, Error as InputError, Sample};
+use meanest_evt::{Background, Error as InputError, Moments, Sample};
 use rayon::prelude::*;
 
 use super::balance::Balance;
 use super::credibility;
 use super::group::Group;
+use super::modelled::Modelled;
 use super::pooling::Pooling;
 use super::priors::Priors;
+use super::total::Total;
 use crate::auto::WithPrior;
 use crate::bootstrap::{Bootstrap, Replicates};
+use crate::piles::limits_warning;
 use crate::{
     Auto, Backgrounds, Error, Estimate, Estimator, FittedDistribution, HeavyTail, Warning,
 };
 
 /// Rows differ mostly by their exposure if it leaves under this share of their spread: half of their variance.
 const EXPLAINED: f64 = std::f64::consts::FRAC_1_SQRT_2;
-
-/// The sum of the values of the groups that have an estimate.
-#[derive(Clone, Copy, Debug, PartialEq)]
-#[non_exhaustive]
-pub struct Total {
-    /// As observed.
-    pub observed: f64,
-    /// As the estimates have it: each one times its group's rows or exposure.
-    pub fitted: f64,
-}
 
 /// The result of [`Portfolio::fit`](super::Portfolio::fit). It holds no distribution: each is fitted when asked for.
 #[derive(Debug)]
@@ -34,7 +27,9 @@ pub struct Fit<'a> {
     backgrounds: Backgrounds<'a>,
     priors: Option<Priors>,
     balance: Option<Balance>,
+    modelled: Option<Modelled>,
     estimates: Vec<Result<Estimate, Error>>,
+    warnings: Vec<Warning>,
 }
 
 impl<'a> Fit<'a> {
@@ -54,6 +49,8 @@ impl<'a> Fit<'a> {
             (None, Some(all)) => Some(Priors::new(&groups, &all, tail)?),
             (None, None) => None,
         };
+        let mut warnings = priors.as_ref().map_or(Vec::new(), |priors| priors.warnings().to_vec());
+        warnings.extend(limits_warning(groups.iter().map(Group::sample)));
         let mut fit = Self {
             groups,
             pooling,
@@ -61,7 +58,9 @@ impl<'a> Fit<'a> {
             backgrounds,
             priors,
             balance: None,
+            modelled: None,
             estimates: Vec::new(),
+            warnings,
         };
         fit.estimates = match fit.pooling {
             Pooling::Credibility => credibility::estimates(&fit.groups)?,
@@ -70,6 +69,25 @@ impl<'a> Fit<'a> {
             _ => (0..fit.groups.len()).into_par_iter().map(|index| fit.estimate(index)).collect(),
         };
         Ok(fit)
+    }
+
+    pub(crate) fn modelled(
+        groups: Vec<Group<'a>>,
+        estimates: Vec<Result<Estimate, Error>>,
+        modelled: Modelled,
+        warnings: Vec<Warning>,
+    ) -> Self {
+        Self {
+            groups,
+            pooling: Pooling::Auto,
+            tail: HeavyTail::Right,
+            backgrounds: Backgrounds::default(),
+            priors: None,
+            balance: None,
+            modelled: Some(modelled),
+            estimates,
+            warnings,
+        }
     }
 
     pub(super) fn balanced(mut self) -> Result<Self, Error> {
@@ -104,7 +122,7 @@ impl<'a> Fit<'a> {
 
     /// Whether the estimates were made to add up to the observed total.
     pub fn is_balanced(&self) -> bool {
-        self.balance.is_some()
+        self.balance.is_some() || self.modelled.as_ref().is_some_and(|it| it.is_balanced)
     }
 
     /// Each group's estimate, in the order given. It is per unit of exposure if the groups have exposures.
@@ -114,6 +132,9 @@ impl<'a> Fit<'a> {
 
     /// The fitted total beside the observed one.
     pub fn total(&self) -> Total {
+        if let Some(modelled) = &self.modelled {
+            return modelled.total;
+        }
         let mut total = Total { observed: 0.0, fitted: 0.0 };
         for (group, estimate) in self.groups.iter().zip(&self.estimates) {
             if let Ok(estimate) = estimate {
@@ -124,9 +145,25 @@ impl<'a> Fit<'a> {
         total
     }
 
+    /// What a group with no experience of its own would get: the mean of the estimates, each weighted by its credibility, as
+    /// Bühlmann and Straub's collective premium is. A method with no credibility weighs the groups by their sizes.
+    pub fn prior_mean(&self) -> Option<f64> {
+        let fitted = || {
+            self.groups
+                .iter()
+                .zip(&self.estimates)
+                .filter_map(|(group, it)| Some((group, it.as_ref().ok()?)))
+        };
+        let by_credibility = Moments::of(
+            fitted().map(|(_, it)| (it.mean(), it.diagnostics().credibility.unwrap_or(0.0))),
+        );
+        let by_size = Moments::of(fitted().map(|(group, it)| (it.mean(), group.size())));
+        [by_credibility, by_size].into_iter().find(|it| it.count() > 0.0).map(|it| it.mean())
+    }
+
     /// Warnings about the portfolio as a whole. Each estimate has its own.
     pub fn warnings(&self) -> &[Warning] {
-        self.priors.as_ref().map_or(&[], Priors::warnings)
+        &self.warnings
     }
 
     /// The distribution of one row of the group at `index`. Its mean is the estimate, times the group's mean
@@ -135,6 +172,9 @@ impl<'a> Fit<'a> {
     /// # Errors
     /// If there is no such group, it has no estimate, or the method has no distribution.
     pub fn distribution(&self, index: usize) -> Result<FittedDistribution, Error> {
+        if let Some(modelled) = &self.modelled {
+            return modelled.distributions.distribution(index, self.group(index)?);
+        }
         let sample = self.unsorted_copy(index)?;
         let background = self.backgrounds.of_member(&sample)?;
         let fitted = self.own_estimator(index)?.distribution(&sample, background.as_ref())?;
@@ -156,9 +196,14 @@ impl<'a> Fit<'a> {
     /// [background](Self::background) and a resampled group, for a bootstrap. Its estimates are per row, and unbalanced.
     ///
     /// # Errors
-    /// If there is no such group, or the pooling is credibility, which has no estimator of one group.
+    /// If there is no such group, or no estimator of one group, as under credibility or a tariff.
     pub fn estimator(&self, index: usize) -> Result<Box<dyn Estimator>, Error> {
         self.group(index)?;
+        if self.modelled.is_some() {
+            return Err(Error::Book(
+                "a tariff's cells are fitted together, so none can be resampled alone",
+            ));
+        }
         let tail = self.tail;
         Ok(match (&self.priors, &self.pooling) {
             (Some(priors), _) => priors.estimator(index, WithPrior::Resampled),

@@ -51,7 +51,7 @@ impl<'a> Group<'a> {
         self.exposure.as_ref().map_or(1.0, |exposure| exposure.moments().mean())
     }
 
-    pub(super) fn check_exposed(&self) -> Result<(), Error> {
+    pub(crate) fn check_exposed(&self) -> Result<(), Error> {
         if self.mean_exposure() > 0.0 {
             Ok(())
         } else {

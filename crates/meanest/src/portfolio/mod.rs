@@ -23,12 +23,16 @@ mod credibility;
 mod figures;
 mod fit;
 mod group;
+mod modelled;
 mod pooling;
 mod priors;
 mod settings;
+mod total;
 
 pub use self::figures::{Answer, Answers, Question, Questions};
-pub use self::fit::{Fit, Total};
+pub use self::fit::Fit;
 pub use self::group::Group;
+pub(crate) use self::modelled::{Distributions, Modelled};
 pub use self::pooling::Pooling;
 pub use self::settings::Portfolio;
+pub use self::total::Total;

@@ -1,0 +1,19 @@
+//! Groups whose estimates come from a model of them all, as a tariff's cells do.
+
+use std::fmt::Debug;
+
+use super::group::Group;
+use super::total::Total;
+use crate::{Error, FittedDistribution};
+
+pub(crate) trait Distributions: Debug + Send + Sync {
+    /// That of one row of the group at `index`.
+    fn distribution(&self, index: usize, group: &Group<'_>) -> Result<FittedDistribution, Error>;
+}
+
+#[derive(Debug)]
+pub(crate) struct Modelled {
+    pub distributions: Box<dyn Distributions>,
+    pub total: Total,
+    pub is_balanced: bool,
+}

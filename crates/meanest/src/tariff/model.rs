@@ -1,0 +1,122 @@
+//! Frequency and severity, fitted to one book.
+
+use rayon::prelude::*;
+
+use super::claims::Claims;
+use super::design::Point;
+use super::frequency::{self, Frequency};
+use super::law::{self, Heights, Law, Node, mean_of};
+use super::rows::{Row, Rows, Terms};
+use super::severity::Severity;
+use crate::Error;
+
+/// No interval reaches further than this standard deviation takes it, on the log scale.
+const WIDEST: f64 = 2.0;
+
+#[derive(Debug)]
+pub(crate) struct Model {
+    pub(super) rows: Rows,
+    pub(super) claims: Claims,
+    pub(super) frequency: Frequency,
+    pub(super) severity: Severity,
+    pub(super) nodes: Vec<Node>,
+    /// The loss itself, in units of the pooled mean.
+    pub(super) sizes: Heights,
+    /// The factor on every rate that makes the book add up.
+    pub(super) balance: f64,
+}
+
+impl Model {
+    pub fn fit(rows: Rows) -> Result<Self, Error> {
+        if rows.sum(|row| row.exposure) == 0.0 {
+            return Err(Error::Exposure(
+                "no row has any exposure, so there is no rate; check the exposures",
+            ));
+        }
+        let (claims, frequency, severity) =
+            if rows.given.terms { with_terms(&rows)? } else { without_terms(&rows)? };
+        let carrier = &severity.family.carrier;
+        let nodes = law::nodes_of(carrier);
+        let sizes = Heights::new(carrier, &nodes, &|loss| loss / carrier.mean, &[])?;
+        Ok(Self { rows, claims, frequency, severity, nodes, sizes, balance: 1.0 })
+    }
+
+    /// A row's expected loss per unit of volume.
+    pub fn loading_of(&self, row: &Row) -> f64 {
+        self.loading(self.rows.point(row))
+    }
+
+    pub(super) fn loading(&self, point: Point<'_>) -> f64 {
+        let size = mean_of(&self.severity.law(point), &self.sizes.means)
+            * self.severity.family.carrier.mean;
+        self.balance * self.frequency.per_volume(self.frequency.at(point)) * size
+    }
+
+    /// The standard error of the log of that.
+    pub(super) fn log_error(&self, point: Point<'_>) -> f64 {
+        let law = Law::new(&self.severity, point);
+        let of_size = law.variance(&self.severity, &self.sizes)
+            / mean_of(&law.masses, &self.sizes.means).powi(2);
+        (self.frequency.relative_variance(point) + of_size).sqrt().min(WIDEST)
+    }
+
+    /// The degrees of freedom of that error.
+    pub(super) fn freedom(&self) -> f64 {
+        (self.claims.count - 1.0).max(1.0)
+    }
+
+    /// The expected payment per unit of volume under these terms: how often one is made, times its mean. A book with no zeros
+    /// has only the losses that were paid, so for it this is the mean of one payment.
+    pub(super) fn payment(&self, point: Point<'_>, terms: Terms) -> f64 {
+        if terms == Terms::NONE {
+            return self.loading(point);
+        }
+        let (carrier, law) = (&self.severity.family.carrier, self.severity.law(point));
+        let passing = law::survival(carrier, &law, terms.deductible);
+        if passing == 0.0 {
+            return 0.0;
+        }
+        let payments = self.frequency.per_volume(self.frequency.at(point) + passing.ln());
+        self.balance * payments * (law::payment(carrier, &law, terms) / passing)
+    }
+
+    /// The expected payments of all the rows.
+    pub(super) fn fitted_total(&self) -> f64 {
+        let of_alike = |rows: &[Row]| {
+            let volume = super::rows::sum(rows, |row| row.volume);
+            volume * self.payment(self.rows.point(&rows[0]), rows[0].terms)
+        };
+        let alike = self.rows.rows.par_chunk_by(|a, b| a.is_rated_like(b) && a.terms == b.terms);
+        alike.map(of_alike).collect::<Vec<f64>>().iter().sum()
+    }
+}
+
+/// The frequency comes first, since it says how many claims a row holds.
+fn without_terms(rows: &Rows) -> Result<(Claims, Frequency, Severity), Error> {
+    Claims::require_some(rows)?;
+    let frequency = Frequency::fit(rows, &[], frequency::USUAL)?;
+    let claims = Claims::new(rows, |row| frequency.amounts_in(row, rows.point(row)))?;
+    let severity = Severity::fit(rows, &claims)?;
+    Ok((claims, frequency, severity))
+}
+
+/// The severity comes first, since it says what share of the losses pass a deductible.
+fn with_terms(rows: &Rows) -> Result<(Claims, Frequency, Severity), Error> {
+    let claims = Claims::new(rows, |row| row.claims)?;
+    let severity = Severity::fit(rows, &claims)?;
+    let passing = |row: &Row| match row.terms.deductible {
+        deductible if deductible <= claims.floor => 1.0,
+        deductible => {
+            law::survival(&severity.family.carrier, &severity.law(rows.point(row)), deductible)
+        }
+    };
+    let passing: Vec<f64> = rows.rows.par_iter().map(passing).collect();
+    let frequency = Frequency::fit(rows, &passing, frequency::USUAL)?;
+    if frequency.log_rate.is_none() && (rows.given.exposure || rows.given.offset) {
+        return Err(Error::Book(
+            "under deductibles or limits each positive row is one claim, so an exposure or an offset needs the policies \
+             that had none as well; add those rows, or leave out the exposure and the offset",
+        ));
+    }
+    Ok((claims, frequency, severity))
+}
