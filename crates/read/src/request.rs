@@ -22,12 +22,26 @@ pub struct Request {
     /// Columns of labels that go with each value, such as its cluster's. They are given after the covariates, and always as
     /// [categories](crate::CovariateColumn::categories), of which there may be any number.
     pub labels: Vec<String>,
+    /// Rating factors, which are given after `labels`, and always as [categories](crate::CovariateColumn::categories).
+    /// A cell has the label that `by` would give it, so none is unknown. Only levels that keep a row are listed.
+    pub factors: Vec<String>,
     /// The top and the bottom of some ratios, as indices among `columns`. Each is one more metric after those, which is
     /// named `top/bottom` and has the bottom for its denominator.
     pub ratios: Vec<(usize, usize)>,
     /// A group with more non-zero rows than this is summarised as it is read, which bounds its memory. That is not done
     /// with `per` or a covariate. The default is 2²².
     pub max_rows: usize,
+}
+
+/// What a column that is read stands for.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Holds {
+    /// Numbers that are summed within a unit, and to which the rule for missing values applies.
+    Amount,
+    /// Numbers or categories. A row may lack it, as new users do.
+    Covariate,
+    Labels,
+    Factor,
 }
 
 impl Default for Request {
@@ -42,6 +56,7 @@ impl Default for Request {
             covariate: None,
             more_covariates: Vec::new(),
             labels: Vec::new(),
+            factors: Vec::new(),
             ratios: Vec::new(),
             max_rows: 1 << 22,
         }
@@ -72,9 +87,22 @@ impl Request {
         self
     }
 
-    /// The names of all the covariates, and then of the columns of labels.
+    /// The columns that go beside each value, in the order in which they are given.
+    pub(crate) fn companions(&self) -> impl Iterator<Item = (&str, Holds)> {
+        let lists = [
+            (self.covariate.as_slice(), Holds::Covariate),
+            (&self.more_covariates, Holds::Covariate),
+            (&self.labels, Holds::Labels),
+            (&self.factors, Holds::Factor),
+        ];
+        lists
+            .into_iter()
+            .flat_map(|(names, holds)| names.iter().map(move |name| (name.as_str(), holds)))
+    }
+
+    /// Their names.
     pub(crate) fn covariates(&self) -> impl Iterator<Item = &str> {
-        self.covariate.iter().chain(&self.more_covariates).chain(&self.labels).map(String::as_str)
+        self.companions().map(|(name, _)| name)
     }
 
     /// The same request with nothing beside its values.
@@ -84,6 +112,7 @@ impl Request {
             covariate: None,
             more_covariates: Vec::new(),
             labels: Vec::new(),
+            factors: Vec::new(),
             ratios: Vec::new(),
             ..self.clone()
         }

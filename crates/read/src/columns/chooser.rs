@@ -15,6 +15,7 @@ use crate::error::{Error, ErrorKind, Result, fail};
 use crate::job::{Job, Role};
 use crate::message::Note;
 use crate::options::{Separator, Totals};
+use crate::request::Holds;
 use crate::summary::format::{self as summary, LABEL};
 use crate::text;
 
@@ -69,16 +70,15 @@ impl<'c> Chooser<'c> {
         let may_lack_counts = matches!(role, Role::Sample | Role::Background);
         let count = self.take_if_named(&options.count_column, may_lack_counts)?;
         let per = self.take_if_named(&request.per, false)?;
-        let covariates =
-            request.covariates().map(|name| self.require(name)).collect::<Result<Vec<_>>>()?;
-        self.taken.extend(&covariates);
+        let covariates = request.companions().map(|(name, holds)| self.companion(name, holds));
+        let covariates = covariates.collect::<Result<Vec<_>>>()?;
+        self.taken.extend(covariates.iter().filter_map(Field::column));
         let label = self.take_label()?;
         let filters = self.filters(|name| self.require(name))?;
         let metrics = self.take_metrics(&filters)?;
-        self.check_distinct()?;
+        self.check_distinct(&covariates)?;
 
         let required = metrics.into_iter().chain(per).map(|at| self.field(at));
-        let covariates = covariates.into_iter().map(|at| self.field(at).into_covariate());
         let numbers = Vec::from_iter(required.chain(covariates));
         let mut plan = Plan {
             exposure: per.map(|_| request.metrics()),
@@ -118,9 +118,7 @@ impl<'c> Chooser<'c> {
     /// `column` finds a condition's column, unless a folder's name gives it.
     fn filters(&self, column: impl Fn(&str) -> Result<usize>) -> Result<Vec<Filter>> {
         let filter = |condition: &Condition| {
-            let partition =
-                self.context.partitions.iter().find(|it| same_name(&it.name, &condition.column));
-            let origin = match partition {
+            let origin = match Partition::named(self.context.partitions, &condition.column) {
                 Some(partition) => Origin::Constant(partition.value.clone()),
                 None => Origin::Column(column(&condition.column)?),
             };
@@ -149,6 +147,15 @@ impl<'c> Chooser<'c> {
 
     fn summary_plan(&mut self) -> Result<Plan> {
         let Job { request, role, .. } = self.job;
+        if let Some((name, _)) = request
+            .companions()
+            .find(|(_, holds)| !matches!(holds, Holds::Covariate | Holds::Labels))
+        {
+            fail!(
+                Request,
+                "a summary holds one column and no rows, so the column {name:?} needs the raw file"
+            );
+        }
         let units_needed = request.unit.is_some() && role != Role::Background;
         if units_needed
             || request.per.is_some()
@@ -192,6 +199,20 @@ impl<'c> Chooser<'c> {
         Field::new(index, self.names[index].clone(), notation)
     }
 
+    /// A column that goes beside the values. A folder's name may give a factor, as it may give the groups.
+    fn companion(&self, name: &str, holds: Holds) -> Result<Field> {
+        let field = match (holds, Partition::named(self.context.partitions, name)) {
+            (Holds::Factor, Some(folder)) => Field::constant(&folder.name, &folder.value),
+            // Labels that look like `1,5` say nothing of how the file's numbers are written.
+            (Holds::Factor, None) => {
+                let index = self.require(name)?;
+                Field::new(index, self.names[index].clone(), Notation::of_programs())
+            }
+            _ => self.field(self.require(name)?),
+        };
+        Ok(field.holding(holds))
+    }
+
     fn take_if_named(&mut self, name: &Option<String>, optional: bool) -> Result<Option<usize>> {
         let index = match name {
             None => None,
@@ -225,10 +246,15 @@ impl<'c> Chooser<'c> {
         Ok(metrics)
     }
 
-    fn check_distinct(&mut self) -> Result<()> {
+    fn check_distinct(&mut self, companions: &[Field]) -> Result<()> {
         self.taken.sort_unstable();
-        if let Some(pair) = self.taken.windows(2).find(|pair| pair[0] == pair[1]) {
-            let name = &self.names[pair[0]];
+        let column = self.taken.windows(2).find(|pair| pair[0] == pair[1]);
+        let folders = companions.iter().filter(|it| it.column().is_none()).map(|it| &it.name);
+        let folders = folders.chain(&self.job.request.by);
+        let folder = folders
+            .clone()
+            .find(|name| folders.clone().filter(|it| same_name(it, name)).count() > 1);
+        if let Some(name) = column.map(|pair| &self.names[pair[0]]).or(folder) {
             fail!(Request, "the column {name:?} is named twice"; "give each setting a column of its own");
         }
         Ok(())

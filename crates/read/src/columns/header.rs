@@ -138,7 +138,8 @@ fn known_start(rows: &[Row<'_>], layout: &Layout) -> Option<Start> {
 /// The first row that has every name asked for, or else what the rows' shapes suggest.
 fn guess_start(rows: &[Row<'_>], request: &Request) -> Start {
     let by_shape = Shape::of(rows).start();
-    let names: Vec<&String> = request.columns.iter().chain(&request.by).collect();
+    let names: Vec<&String> =
+        request.columns.iter().chain(&request.by).chain(&request.factors).collect();
     // A name that is a number may mean a position, and may well equal a value.
     let all_numbers = names.iter().all(|name| name.parse::<f64>().is_ok());
     let has_names = |index: &usize| {

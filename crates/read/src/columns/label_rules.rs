@@ -45,11 +45,17 @@ impl LabelRules {
         }
     }
 
+    /// What `text` is relabelled as, if it is.
+    pub fn replacement(&self, text: &str) -> Option<&str> {
+        let target = self.targets.get(text)?;
+        target.is_used.store(true, Ordering::Relaxed);
+        Some(&target.new)
+    }
+
     /// The label for `text`, or `None` if one is needed and this stands for a missing one.
     pub fn label(&self, text: &str) -> Option<String> {
-        if let Some(target) = self.targets.get(text) {
-            target.is_used.store(true, Ordering::Relaxed);
-            return Some(target.new.clone());
+        if let Some(new) = self.replacement(text) {
+            return Some(new.into());
         }
         let is_missing = self.required
             && means_missing(text)
@@ -57,8 +63,9 @@ impl LabelRules {
         (!is_missing).then(|| text.into())
     }
 
-    /// Fails unless each relabelling has had exactly one meaning. `labels` are the groups', if the rows have any.
-    pub fn check(&self, labels: Option<&[String]>) -> Result<()> {
+    /// Fails unless each relabelling has had exactly one meaning. `labels` are the groups' and the factors', if the rows
+    /// have any.
+    pub fn check(&self, labels: Option<Vec<&str>>) -> Result<()> {
         let is_used = |it: &&Replacement| self.targets[&it.old].is_used.load(Ordering::Relaxed);
         for Relabel { readings } in &self.relabels {
             let error = |kind| Error::new(kind, "").advice("{relabel} ");
@@ -88,11 +95,11 @@ impl LabelRules {
     }
 }
 
-fn with_labels(error: Error, labels: Option<&[String]>) -> Error {
-    let Some(labels) = labels else {
+fn with_labels(error: Error, labels: Option<Vec<&str>>) -> Error {
+    let Some(mut labels) = labels else {
         return error.advice(", since the rows have none; name their column with {by}");
     };
-    let mut labels = Vec::from_iter(labels.iter().map(String::as_str));
     labels.sort_unstable();
+    labels.dedup();
     error.text(format!(" in the rows that are read; the labels are {}", list(labels.into_iter())))
 }

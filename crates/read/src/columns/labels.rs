@@ -3,6 +3,8 @@
 //! With thousands of groups, most of a batch's labels occur in it only a few times. So what is learned of a label is
 //! kept from one batch to the next, and a batch passes on its number, not its text.
 
+use std::borrow::Cow;
+use std::cmp::Ordering;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use foldhash::HashMap;
@@ -69,13 +71,25 @@ impl Labels {
     /// The cell's label, or `None` if it is missing.
     #[cold]
     pub fn of(&self, cell: Cell<'_>) -> Result<Option<Label>> {
-        let text = cell.text();
-        if text.len() > MAX_LABEL {
-            fail!(Limit, "a label is longer than the limit of {MAX_LABEL} bytes"; "check the {by} column");
-        }
-        check_label(cell)?;
+        let text = label_text(cell)?;
         Ok(self.rules.label(&text).map(|label| lock(&self.book).label(&label)))
     }
+}
+
+/// A cell's text, if it can be a label.
+pub fn label_text(cell: Cell<'_>) -> Result<Cow<'_, str>> {
+    let text = cell.text();
+    if text.len() > MAX_LABEL {
+        fail!(Limit, "a label is longer than the limit of {MAX_LABEL} bytes"; "check the {by} column");
+    }
+    check_label(cell)?;
+    Ok(text)
+}
+
+/// The order of groups and of a factor's levels: numbers first, and by value.
+pub fn label_order(a: &str, b: &str) -> Ordering {
+    let number = |label: &str| label.parse().unwrap_or(f64::INFINITY);
+    number(a).total_cmp(&number(b)).then_with(|| a.cmp(b))
 }
 
 /// What is known of one way to write a label.

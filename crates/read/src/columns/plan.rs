@@ -4,12 +4,14 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 
 use super::labels::Labels;
+use super::names::same_name;
 use crate::cells::cell::Cell;
 use crate::cells::notation::Notation;
 use crate::cells::number::is_number;
 use crate::condition::Test;
 use crate::error::{Error, Result};
 use crate::options::{Missing, Totals};
+use crate::request::Holds;
 
 pub struct Plan {
     /// The metrics, then any denominator, then any covariates; or the figures of a summary's bins.
@@ -48,14 +50,16 @@ impl Plan {
 
     /// The columns that are read as numbers.
     fn number_columns(&self) -> impl Iterator<Item = usize> + '_ {
-        self.numbers.iter().chain(&self.count).map(|field| field.index)
+        self.numbers.iter().chain(&self.count).filter_map(Field::column)
     }
 
     /// The columns that are read as text.
     pub fn text_columns(&self) -> impl Iterator<Item = usize> + '_ {
         let origins = self.label.iter().chain(self.filters.iter().map(|filter| &filter.origin));
+        let factors = self.numbers.iter().filter(|field| field.holds == Holds::Factor);
         origins
             .filter_map(Origin::column)
+            .chain(factors.filter_map(Field::column))
             .chain(self.unit)
             .chain(self.rivals.iter().map(|field| field.index))
     }
@@ -72,7 +76,7 @@ impl Plan {
     pub fn notations(&mut self) -> impl Iterator<Item = (Option<usize>, &mut Notation)> {
         let bounded = self.filters.iter_mut().filter(|it| it.is_bound());
         let bounded = bounded.map(|it| (it.origin.column(), &mut it.notation));
-        self.numbers.iter_mut().map(|field| (Some(field.index), &mut field.notation)).chain(bounded)
+        self.numbers.iter_mut().map(|field| (field.column(), &mut field.notation)).chain(bounded)
     }
 
     /// The index among the numbers of a column in which no row may be negative.
@@ -82,22 +86,27 @@ impl Plan {
 
     /// Whether the rule for missing values applies to a column.
     pub fn is_amount(&self, column: Option<usize>) -> bool {
-        self.numbers.iter().any(|field| !field.is_covariate && Some(field.index) == column)
+        self.numbers.iter().any(|field| field.is_amount() && Some(field.index) == column)
     }
 
     /// Whether a whole column can be taken at once, with no row to be judged by its other cells.
     pub fn is_columnar(&self) -> bool {
-        self.count.is_none() && self.filters.is_empty() && self.rivals.is_empty()
+        self.count.is_none()
+            && self.filters.is_empty()
+            && self.rivals.is_empty()
+            && self.numbers.iter().all(|field| field.constant.is_none())
     }
 }
 
-/// A column of numbers, or a covariate that may prove to be text.
+/// A column of numbers, a factor, or a covariate that may prove to be text.
 pub struct Field {
+    /// It means nothing if there is a `constant`.
     pub index: usize,
+    /// The text of all its cells, if the file has no column for it.
+    constant: Option<String>,
     pub name: String,
     pub notation: Notation,
-    /// If so, a row may lack it with no rule for missing values, as new users do.
-    pub is_covariate: bool,
+    pub holds: Holds,
     /// Whether an earlier file has shown it to be text, so that its numbers too are categories.
     pub was_text: bool,
     /// This may turn false while other threads decode. That changes how fast a batch is read, and not its values.
@@ -110,14 +119,38 @@ impl Field {
             index,
             name,
             notation,
-            is_covariate: false,
+            constant: None,
+            holds: Holds::Amount,
             was_text: false,
             may_be_text: false.into(),
         }
     }
 
-    pub fn into_covariate(self) -> Self {
-        Self { is_covariate: true, may_be_text: true.into(), ..self }
+    /// One that has the same `text` in every row, as a folder's name gives it.
+    pub fn constant(name: &str, text: &str) -> Self {
+        Self { constant: Some(text.into()), ..Self::new(0, name.into(), Notation::of_programs()) }
+    }
+
+    pub fn holding(self, holds: Holds) -> Self {
+        let may_be_text = matches!(holds, Holds::Covariate | Holds::Labels | Holds::Factor);
+        Self { holds, was_text: holds == Holds::Factor, may_be_text: may_be_text.into(), ..self }
+    }
+
+    pub fn is_amount(&self) -> bool {
+        self.holds == Holds::Amount
+    }
+
+    /// Its index, if it is in the file.
+    pub fn column(&self) -> Option<usize> {
+        self.constant.is_none().then_some(self.index)
+    }
+
+    #[inline(always)]
+    pub fn cell<'c>(&'c self, cells: &[Cell<'c>]) -> Cell<'c> {
+        match &self.constant {
+            None => cells[self.index],
+            Some(text) => Cell::Text(text.as_bytes()),
+        }
     }
 
     pub fn may_be_text(&self) -> bool {
@@ -132,7 +165,11 @@ impl Field {
     #[inline(always)]
     pub fn read(&self, cell: Cell<'_>) -> Result<f64> {
         let explain = |error| {
-            if self.is_covariate && !is_number(cell) { Self::among_numbers(error) } else { error }
+            if self.holds == Holds::Covariate && !is_number(cell) {
+                Self::among_numbers(error)
+            } else {
+                error
+            }
         };
         self.notation.read(cell).map_err(explain)
     }
@@ -170,6 +207,13 @@ impl Origin {
 pub struct Partition {
     pub name: String,
     pub value: String,
+}
+
+impl Partition {
+    /// The first of the `partitions` that has this name.
+    pub fn named<'p>(partitions: &'p [Self], name: &str) -> Option<&'p Self> {
+        partitions.iter().find(|it| same_name(&it.name, name))
+    }
 }
 
 /// A condition, matched to a file.

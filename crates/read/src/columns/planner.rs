@@ -12,6 +12,7 @@ use super::sought::Sought;
 use crate::error::{Result, fail};
 use crate::job::{Job, Role};
 use crate::message::Note;
+use crate::request::Holds;
 use crate::source::Grouping;
 
 pub struct Planner<'j> {
@@ -91,12 +92,15 @@ impl<'j> Planner<'j> {
         let is_labelled = self.constant_label()?.is_some();
         let by = request.by.as_ref().filter(|_| !is_labelled);
         let unit = request.unit.as_ref().filter(|_| role != Role::Background);
-        let is_folder = |name: &str| self.partitions.iter().any(|it| same_name(&it.name, name));
+        let is_folder = |name: &str| Partition::named(&self.partitions, name).is_some();
         let filtered =
             self.job.conditions().iter().map(|it| &it.column).filter(|it| !is_folder(it));
         let names =
             request.columns.iter().chain(&request.per).chain(by).chain(unit).chain(filtered);
-        Ok(names.map(String::as_str).chain(request.covariates()).collect())
+        let companions = request
+            .companions()
+            .filter(|&(name, holds)| holds != Holds::Factor || !is_folder(name));
+        Ok(names.map(String::as_str).chain(companions.map(|(name, _)| name)).collect())
     }
 
     /// The label of all the file's rows, if no column gives it.

@@ -163,7 +163,7 @@ impl Rows<'_> {
             if plan.never_negative() == Some(at) && has_negative(&numbers) {
                 return None;
             }
-            if !field.is_covariate && has_nan(&numbers) {
+            if field.is_amount() && has_nan(&numbers) {
                 let row = numbers.iter().position(|number| number.is_nan())?;
                 batch.note_missing(plan, field, self.first + row as u64, values.cell(row));
             }

@@ -82,7 +82,7 @@ impl Batch {
         Self {
             groups: Vec::with_capacity(rows),
             numbers: plan.numbers.iter().map(|_| Vec::with_capacity(rows)).collect(),
-            levels: plan.numbers.iter().map(|it| it.may_be_text().then(Levels::default)).collect(),
+            levels: plan.numbers.iter().map(Levels::of).collect(),
             matches: Matches::new(plan.filters.len()),
             ..Self::default()
         }
@@ -120,21 +120,23 @@ impl Batch {
                 .unwrap_or(0.0);
             return Ok(());
         };
-        let fault = |index: usize, error| Fault::in_number(plan, Some(index), cells[index], error);
+        let fault =
+            |field: &Field, error| Fault::in_number(plan, field.column(), field.cell(cells), error);
         for (column, field) in plan.numbers.iter().enumerate() {
+            let cell = field.cell(cells);
             let value = match &mut self.levels[column] {
-                Some(levels) => levels.read(cells[field.index], line),
-                None => field.read(cells[field.index]),
+                Some(levels) => levels.read(cell, line),
+                None => field.read(cell),
             };
-            let value = value.map_err(|error| fault(field.index, error))?;
+            let value = value.map_err(|error| fault(field, error))?;
             if value.is_nan() {
-                self.note_missing(plan, field, line, cells[field.index]);
+                self.note_missing(plan, field, line, cell);
             }
             self.numbers[column].push(value);
         }
         if let Some(field) = &plan.count {
             let count = read_count(field, cells[field.index]);
-            self.counts.push(count.map_err(|error| fault(field.index, error))?);
+            self.counts.push(count.map_err(|error| fault(field, error))?);
         }
         if let Some(column) = plan.never_negative()
             && let Some(&exposure) = self.numbers[column].last().filter(|&&it| it < 0.0)
@@ -205,7 +207,7 @@ impl Batch {
     /// Keeps the place of a missing value, if it is the first that needs a rule.
     #[inline]
     pub fn note_missing(&mut self, plan: &Plan, field: &Field, line: u64, cell: Cell<'_>) {
-        if !field.is_covariate && self.first_missing.is_none() {
+        if field.is_amount() && self.first_missing.is_none() {
             let place = plan.place_of(line, Some(field.index));
             self.first_missing = Some(format!("{place} ({})", quoted(&cell.text())));
         }

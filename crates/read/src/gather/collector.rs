@@ -37,6 +37,8 @@ struct CurrentFile {
     ends: Ends,
     rows: u64,
     blanks: Blanks,
+    /// If it has one column, the codes of the factors that its folders give. Its blank lines have them too.
+    folder_levels: Vec<f64>,
 }
 
 impl CurrentFile {
@@ -180,6 +182,9 @@ impl<'j> Collector<'j> {
         file.blanks.trailing = still_trailing + batch.blanks.trailing;
         file.blanks.total += batch.blanks.total;
         file.rows += batch.len() as u64;
+        if plan.width == 1 && batch.len() > 0 {
+            file.folder_levels = batch.numbers_in(0).skip(1).collect();
+        }
         self.source.rows += batch.len() as u64;
         self.matches.add(&batch.matches);
         if plan.is_summary {
@@ -318,7 +323,8 @@ impl<'j> Collector<'j> {
             None => None,
         };
         let group = self.groups.open(label.unwrap_or(Label::BLANK))?;
-        self.groups.add(group, &mut [f64::NAN], blanks)
+        let mut numbers = [&[f64::NAN], &self.file.folder_levels[..]].concat();
+        self.groups.add(group, &mut numbers, blanks)
     }
 
     /// Fails if a source that could not be read to its end had an earlier fault, which is then the one to report.
@@ -368,6 +374,13 @@ impl<'j> Collector<'j> {
         Ok(())
     }
 
+    /// Those of the groups and of the factors' levels, if the rows have any.
+    fn labels(&self) -> Option<Vec<&str>> {
+        let of_groups = self.groups.labels.iter().filter(|_| self.groups.labelled);
+        let labels = Vec::from_iter(of_groups.chain(self.covariates.levels()).map(String::as_str));
+        (!labels.is_empty()).then_some(labels)
+    }
+
     /// Ends the last source.
     fn end(&mut self) -> Result<()> {
         self.notes.extend(self.passed.notes());
@@ -376,8 +389,7 @@ impl<'j> Collector<'j> {
             fail!(Empty, "no row meets all the conditions");
         }
         if self.job.role != Role::Background {
-            let labels = self.groups.labelled.then_some(&self.groups.labels[..]);
-            self.planner.labels.rules.check(labels)?;
+            self.planner.labels.rules.check(self.labels())?;
         }
         let units = std::mem::replace(&mut self.units, Units::new(self.job.request));
         let column = self.job.request.unit.as_deref().unwrap_or_default();
@@ -401,7 +413,8 @@ impl<'j> Collector<'j> {
     }
 
     pub fn into_table(mut self) -> Result<Table> {
-        let covariates = self.end().and_then(|()| self.covariates.settle());
+        let covariates =
+            self.end().and_then(|()| self.covariates.settle(|index| self.groups.covariate(index)));
         match covariates.and_then(|covariates| self.groups.into_metrics(self.names, &covariates)) {
             Ok(metrics) => Ok(Table { metrics, notes: self.notes }),
             Err(error) => Err(error.with_notes(self.notes)),

@@ -7,6 +7,7 @@
 use foldhash::{HashMap, HashSet};
 
 use super::batch::Batch;
+use super::factor::{Factor, Ranked};
 use super::levels::Levels;
 use super::refusals::{Fault, Refusals};
 use crate::cells::cell::Cell;
@@ -16,7 +17,7 @@ use crate::columns::header::Header;
 use crate::columns::plan::{Field, Plan};
 use crate::error::{Error, ErrorKind, Result, fail};
 use crate::limits::MAX_CATEGORIES;
-use crate::request::Request;
+use crate::request::{Holds, Request};
 use crate::table::CovariateColumn;
 use crate::text::quoted;
 
@@ -28,6 +29,7 @@ enum Kind {
     Unknown,
     Numbers,
     Text(Categories),
+    Factor(Factor),
 }
 
 /// A text column's values so far.
@@ -66,11 +68,14 @@ pub struct Covariates {
 
 impl Covariates {
     pub fn new(request: &Request) -> Self {
-        let first_labels = request.covariates().count() - request.labels.len();
-        let labels = || Kind::Text(Categories { are_labels: true, ..Categories::default() });
-        let kind = |at| if at < first_labels { Kind::Unknown } else { labels() };
+        let kind = |holds| match holds {
+            Holds::Covariate => Kind::Unknown,
+            Holds::Labels => Kind::Text(Categories { are_labels: true, ..Categories::default() }),
+            Holds::Factor => Kind::Factor(Factor::default()),
+            _ => Kind::Numbers,
+        };
         let columns =
-            request.covariates().enumerate().map(|(at, name)| (name.into(), kind(at))).collect();
+            request.companions().map(|(name, holds)| (name.into(), kind(holds))).collect();
         Self { columns, start: request.amounts() }
     }
 
@@ -83,7 +88,7 @@ impl Covariates {
             if matches!(kind, Kind::Unknown) && are_mostly_numbers(present.take(PREVIEW)) {
                 *kind = Kind::Numbers;
             }
-            field.was_text = matches!(kind, Kind::Text(_));
+            field.was_text = matches!(kind, Kind::Text(_) | Kind::Factor(_));
             if matches!(kind, Kind::Numbers) {
                 field.settle_as_numbers();
             }
@@ -106,6 +111,10 @@ impl Covariates {
                 }
                 continue;
             };
+            if let Kind::Factor(factor) = kind {
+                factor.encode(plan, &plan.numbers[column], &levels, &mut batch.numbers[column])?;
+                continue;
+            }
             let read = Read { field: &plan.numbers[column], levels, rows: &batch.numbers[column] };
             let meanings = kind.meanings(plan, read, &mut batch.refusals, &in_part)?;
             batch.numbers[column].iter_mut().for_each(|it| *it = meanings[*it as u32 as usize]);
@@ -117,19 +126,37 @@ impl Covariates {
     pub fn shown(&self, column: usize, value: f64) -> String {
         match &self.columns[column - self.start].1 {
             Kind::Text(categories) => quoted(&categories.labels[value as usize]),
+            Kind::Factor(factor) => quoted(&factor.labels[value as usize]),
             _ => value.to_string(),
         }
     }
 
-    pub fn settle(self) -> Result<Vec<Settled>> {
-        let settle = |(name, kind)| match kind {
+    /// The levels of all the factors.
+    pub fn levels(&self) -> impl Iterator<Item = &String> {
+        self.columns.iter().flat_map(|(_, kind)| match kind {
+            Kind::Factor(factor) => &factor.labels[..],
+            _ => &[],
+        })
+    }
+
+    /// `kept(index)` gives the values that a covariate has in the rows that were kept.
+    pub fn settle<I: Iterator<Item = f64>>(
+        self,
+        kept: impl Fn(usize) -> I,
+    ) -> Result<Vec<Settled>> {
+        let settle = |(index, (name, kind))| match kind {
             Kind::Text(categories) => categories.settle(name),
+            Kind::Factor(factor) => {
+                let Ranked { labels, ranks } = factor.rank(kept(index).map(|code| code as usize));
+                let column = CovariateColumn { name, categories: Some(labels) };
+                Ok(Settled { column, recoding: ranks.into_iter().map(f64::from).collect() })
+            }
             _ => Ok(Settled {
                 column: CovariateColumn { name, categories: None },
                 recoding: Vec::new(),
             }),
         };
-        self.columns.into_iter().map(settle).collect()
+        self.columns.into_iter().enumerate().map(settle).collect()
     }
 }
 

@@ -71,13 +71,15 @@ impl<'p, 'c> GridRows<'p, 'c> {
 /// Whether each column of numbers holds its own name, as when files have been put end to end.
 #[inline(always)]
 fn is_header(plan: &Plan, cells: &[Cell<'_>]) -> bool {
-    plan.numbers.iter().all(|field| match cells.get(field.index) {
-        Some(cell @ (Cell::Text([first, ..]) | Cell::Quoted([first, ..])))
-            if !first.is_ascii_digit() =>
-        {
-            cell.text() == field.name && field.name.parse::<f64>().is_err()
+    plan.numbers.iter().filter(|field| field.column().is_some()).all(|field| {
+        match cells.get(field.index) {
+            Some(cell @ (Cell::Text([first, ..]) | Cell::Quoted([first, ..])))
+                if !first.is_ascii_digit() =>
+            {
+                cell.text() == field.name && field.name.parse::<f64>().is_err()
+            }
+            _ => false,
         }
-        _ => false,
     })
 }
 

@@ -6,14 +6,15 @@ use meanest_evt::Summary;
 
 use super::covariates::Settled;
 use super::queue::{FEWEST_GROUPS, Queue};
-use super::similar::similar_labels;
+use super::similar::{similar_labels, similar_levels};
 use super::store::{Companions, Samples, Store};
-use crate::columns::labels::{Label, Labels};
+use crate::columns::labels::{Label, Labels, label_order};
 use crate::error::{Result, fail};
 use crate::job::{Job, Role};
 use crate::limits::MAX_GROUPS;
 use crate::message::Note;
 use crate::options::Missing;
+use crate::request::{Holds, Request};
 use crate::table::{Group, Metric};
 use crate::text;
 
@@ -181,6 +182,11 @@ impl<'j> Groups<'j> {
         Ok(())
     }
 
+    /// One covariate's values, in all groups and metrics.
+    pub fn covariate(&self, index: usize) -> impl Iterator<Item = f64> + '_ {
+        self.stores.iter().flat_map(move |store| store.covariate(index)).copied()
+    }
+
     /// The groups in the order of their labels: numbers first, and by value.
     fn finish(self) -> Vec<Finished> {
         let Job { request, .. } = self.job;
@@ -188,8 +194,7 @@ impl<'j> Groups<'j> {
         let with_stores = |label| (label, stores.by_ref().take(request.results()).collect());
         let mut groups: Vec<(String, Vec<Store>)> =
             self.labels.into_iter().map(with_stores).collect();
-        let number = |label: &str| label.parse().unwrap_or(f64::INFINITY);
-        groups.sort_by(|(a, _), (b, _)| number(a).total_cmp(&number(b)).then_with(|| a.cmp(b)));
+        groups.sort_by(|(a, _), (b, _)| label_order(a, b));
         let finished = |(label, stores)| Finished { label: self.labelled.then_some(label), stores };
         groups.into_iter().map(finished).collect()
     }
@@ -225,7 +230,12 @@ impl<'j> Groups<'j> {
             }
             metric.notes.extend(missing_note(missing, rule));
             metric.notes.extend(similar_labels(metric.groups.iter().map(Group::name)));
-            metric.notes.extend(unknown_covariates_note(metric, request.labels.len()));
+            let columns = metric.covariates.iter().zip(request.companions());
+            let factors = columns.filter(|&(_, (_, holds))| holds == Holds::Factor);
+            metric.notes.extend(
+                factors.filter_map(|(it, _)| similar_levels(&it.name, it.categories.as_ref()?)),
+            );
+            metric.notes.extend(unknown_covariates_note(metric, request));
         }
         Ok(metrics)
     }
@@ -271,9 +281,10 @@ pub fn missing_note(count: u64, rule: Missing) -> Option<Note> {
     (count > 0).then(|| Note::new("missing_values", format!("Missing values {fate}: {count}.")))
 }
 
-/// The last so many of the covariates are `labels`, and are left out.
-fn unknown_covariates_note(metric: &Metric, labels: usize) -> Option<Note> {
-    let mut counts = vec![0; metric.covariates.len() - labels];
+/// It is of the covariates proper, which come before the other companions.
+fn unknown_covariates_note(metric: &Metric, request: &Request) -> Option<Note> {
+    let proper = request.companions().filter(|&(_, holds)| holds == Holds::Covariate);
+    let mut counts = vec![0; proper.count()];
     for group in &metric.groups {
         let more = group.more_covariates.iter().map(|covariate| &covariate.unknown);
         for (total, unknown) in

@@ -7,8 +7,11 @@ use foldhash::HashMap;
 
 use crate::cells::cell::{Cell, Owned};
 use crate::cells::number::is_missing;
+use crate::columns::labels::label_text;
+use crate::columns::plan::Field;
 use crate::error::{Result, fail};
 use crate::limits::MAX_LABEL;
+use crate::request::Holds;
 
 struct Level {
     cell: Owned,
@@ -16,14 +19,25 @@ struct Level {
     line: Option<u64>,
 }
 
-#[derive(Default)]
 pub struct Levels {
     levels: Vec<Level>,
     /// Each level's index, by its raw bytes.
     indices: HashMap<Vec<u8>, u32>,
+    /// If so, a cell is refused whenever it would be as a group's label.
+    is_factor: bool,
 }
 
 impl Levels {
+    /// `None` if the field is known to hold numbers.
+    pub fn of(field: &Field) -> Option<Self> {
+        let is_factor = field.holds == Holds::Factor;
+        field.may_be_text().then(|| Self {
+            levels: Vec::new(),
+            indices: HashMap::default(),
+            is_factor,
+        })
+    }
+
     /// The index of the cell's level, which is added if it is new.
     pub fn index(&mut self, cell: Cell<'_>) -> Result<u32> {
         let bytes = cell.key()?;
@@ -32,7 +46,9 @@ impl Levels {
 
     #[cold]
     fn add(&mut self, bytes: &[u8], cell: Cell<'_>) -> Result<u32> {
-        if bytes.len() > MAX_LABEL {
+        if self.is_factor {
+            label_text(cell)?;
+        } else if bytes.len() > MAX_LABEL {
             fail!(Limit, "a category is longer than the limit of {MAX_LABEL} bytes"; "check the {covariate} column");
         }
         // A typed number keeps its type, since the column's decimal mark does not apply to it.
@@ -71,13 +87,20 @@ impl Levels {
         self.levels.len()
     }
 
-    /// The index, cell and first line of each level that is in the data and is not a missing value, by line.
-    pub fn present(&self) -> Vec<(usize, Cell<'_>, u64)> {
+    /// The index, cell and first line of each level that is in the data, by line.
+    pub fn met(&self) -> Vec<(usize, Cell<'_>, u64)> {
         let levels = self.levels.iter().enumerate();
         let used =
             levels.filter_map(|(index, level)| Some((index, level.cell.cell(), level.line?)));
-        let mut present = Vec::from_iter(used.filter(|&(_, cell, _)| !is_missing(cell)));
-        present.sort_by_key(|&(.., line)| line);
+        let mut met = Vec::from_iter(used);
+        met.sort_by_key(|&(.., line)| line);
+        met
+    }
+
+    /// Those of them that are not missing values.
+    pub fn present(&self) -> Vec<(usize, Cell<'_>, u64)> {
+        let mut present = self.met();
+        present.retain(|&(_, cell, _)| !is_missing(cell));
         present
     }
 }

@@ -6,6 +6,7 @@ mod conditions;
 mod covariates;
 mod ends;
 mod exposure;
+mod factor;
 pub mod grid_rows;
 mod groups;
 mod identifiers;

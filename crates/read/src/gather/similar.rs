@@ -30,6 +30,12 @@ pub fn similar_labels<'l>(labels: impl Iterator<Item = &'l str>) -> Option<Note>
     (!pairs.is_empty()).then(|| Note::new("similar_labels", text))
 }
 
+/// The same among the levels of one factor.
+pub fn similar_levels(factor: &str, levels: &[String]) -> Option<Note> {
+    let note = similar_labels(levels.iter().map(String::as_str))?;
+    Some(Note { message: note.message.after(format!("In column {factor:?}: ")), ..note })
+}
+
 /// A label without its case and spacing, or a number without its idle zeros.
 fn essence(label: &str) -> String {
     let (whole, fraction) = label.split_once(['.', ',']).unwrap_or((label, ""));

@@ -140,6 +140,10 @@ impl Store {
         Ok(self.summary.insert(summary))
     }
 
+    pub fn covariate(&self, index: usize) -> &[f64] {
+        &self.covariates[index]
+    }
+
     pub fn is_empty(&self) -> bool {
         self.values.is_empty()
             && self.zeros == 0

@@ -7,10 +7,10 @@ use super::refusals::Fault;
 use super::register::Register;
 use super::spacing::Spacing;
 use crate::cells::number::has_negative;
-use crate::columns::plan::Plan;
+use crate::columns::plan::{Field, Plan};
 use crate::error::{Result, fail, failure};
 use crate::limits::MAX_UNITS;
-use crate::request::Request;
+use crate::request::{Holds, Request};
 use crate::text::quoted;
 
 /// The group of a unit that has been seen in several.
@@ -80,16 +80,11 @@ impl Units {
             if column < self.summed {
                 add_to(totals, &units, values);
             } else if let ref rows @ [row, ..] = differing(totals, &units, values)[..] {
-                let [first, second] =
+                let shown =
                     [totals[units[row]], values[row]].map(|value| covariates.shown(column, value));
-                let error = failure!(
-                    Unit,
-                    "the unit {} has the covariates {first} and {second}", quoted(&batch.units.get(row).to_string());
-                    "repeat one value on all of its rows"
-                );
-                let (line, fault) =
-                    (batch.unit_line(row), Fault::new(plan.numbers[column].index, error));
-                batch.refusals.add(plan, line, fault, rows.len() as u64);
+                let unit = batch.units.get(row).to_string();
+                let fault = disagreement(&plan.numbers[column], &unit, shown);
+                batch.refusals.add(plan, batch.unit_line(row), fault, rows.len() as u64);
             }
         }
         Ok(mixing)
@@ -144,6 +139,24 @@ impl Units {
         }
         Ok(())
     }
+}
+
+/// For a unit whose rows have two values of a `field`.
+fn disagreement(field: &Field, unit: &str, [first, second]: [String; 2]) -> Fault {
+    let unit = quoted(unit);
+    let error = match field.holds {
+        Holds::Factor => failure!(
+            Unit,
+            "the unit {unit} has both {first} and {second} in the column {:?}", field.name;
+            "repeat one level on all of its rows, or read them apart, without {unit}"
+        ),
+        _ => failure!(
+            Unit,
+            "the unit {unit} has the covariates {first} and {second}";
+            "repeat one value on all of its rows"
+        ),
+    };
+    Fault::new(field.column(), error)
 }
 
 fn add_to(totals: &mut [f64], units: &[usize], values: &[f64]) {
