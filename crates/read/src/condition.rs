@@ -15,7 +15,8 @@ use crate::error::{Error, fail};
 ///
 /// A bound compares a cell as it would be read for a value, and a cell that is no number is an error. A missing cell
 /// meets no bound, except in a column of values or denominators, where [`Options::missing`](crate::Options::missing)
-/// decides what it is.
+/// decides what it is. No [deductible](crate::Request::deductible) compares as zero, and no
+/// [limit](crate::Request::limit) as infinite.
 ///
 /// ```
 /// use meanest_read::Condition;

@@ -129,12 +129,7 @@ impl Reader {
     }
 
     fn read_as(&self, role: Role, source: Source<'_>, request: &Request) -> Result<Reading> {
-        if request.ratios.iter().any(|&(top, bottom)| top.max(bottom) >= request.columns.len()) {
-            return Err(Error::new(
-                ErrorKind::Request,
-                "a ratio's top and bottom must be among the columns",
-            ));
-        }
+        request.check()?;
         let name = source.name.clone();
         let mut collector = Collector::new(self.job(role, request));
         self.feed(source, &mut collector)?;

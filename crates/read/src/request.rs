@@ -1,3 +1,5 @@
+use crate::error::{Result, fail};
+
 /// Which columns to read, and how their rows form groups. A column is given by its name, or its position from 1.
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
@@ -25,6 +27,18 @@ pub struct Request {
     /// Rating factors, which are given after `labels`, and always as [categories](crate::CovariateColumn::categories).
     /// A cell has the label that `by` would give it, so none is unknown. Only levels that keep a row are listed.
     pub factors: Vec<String>,
+    /// The number of claims in each row, which is not negative. It is summed within a unit, and follows the rule for
+    /// missing values. It and the next three are given after `factors`, in this order, and always as numbers.
+    pub claims: Option<String>,
+    /// A known multiplier of each row's expected value. It is read as `claims` is, and may be zero only where `per` is,
+    /// or with `unit`.
+    pub offset: Option<String>,
+    /// Each row's deductible, which is not negative. A blank is none, and is [unknown](crate::Covariate::unknown). It
+    /// does not go with `unit`.
+    pub deductible: Option<String>,
+    /// The most that is paid for one claim, which is positive and bounds the first column of values. A blank, `inf`,
+    /// `infinity`, `unlimited` or `none` is no limit, and is unknown. It does not go with `unit`.
+    pub limit: Option<String>,
     /// The top and the bottom of some ratios, as indices among `columns`. Each is one more metric after those, which is
     /// named `top/bottom` and has the bottom for its denominator.
     pub ratios: Vec<(usize, usize)>,
@@ -42,6 +56,8 @@ pub(crate) enum Holds {
     Covariate,
     Labels,
     Factor,
+    Deductible,
+    Limit,
 }
 
 impl Default for Request {
@@ -57,6 +73,10 @@ impl Default for Request {
             more_covariates: Vec::new(),
             labels: Vec::new(),
             factors: Vec::new(),
+            claims: None,
+            offset: None,
+            deductible: None,
+            limit: None,
             ratios: Vec::new(),
             max_rows: 1 << 22,
         }
@@ -94,6 +114,10 @@ impl Request {
             (&self.more_covariates, Holds::Covariate),
             (&self.labels, Holds::Labels),
             (&self.factors, Holds::Factor),
+            (self.claims.as_slice(), Holds::Amount),
+            (self.offset.as_slice(), Holds::Amount),
+            (self.deductible.as_slice(), Holds::Deductible),
+            (self.limit.as_slice(), Holds::Limit),
         ];
         lists
             .into_iter()
@@ -105,6 +129,21 @@ impl Request {
         self.companions().map(|(name, _)| name)
     }
 
+    /// Fails if it could fit no source.
+    pub(crate) fn check(&self) -> Result<()> {
+        if self.ratios.iter().any(|&(top, bottom)| top.max(bottom) >= self.columns.len()) {
+            fail!(Request, "a ratio's top and bottom must be among the columns");
+        }
+        if self.unit.is_some() && (self.deductible.is_some() || self.limit.is_some()) {
+            fail!(
+                Request,
+                "a deductible or a limit holds for each claim, and not for a unit's sum";
+                "give {deductible} and {limit} without {unit}"
+            );
+        }
+        Ok(())
+    }
+
     /// The same request with nothing beside its values.
     pub(crate) fn without_companions(&self) -> Self {
         Self {
@@ -113,6 +152,10 @@ impl Request {
             more_covariates: Vec::new(),
             labels: Vec::new(),
             factors: Vec::new(),
+            claims: None,
+            offset: None,
+            deductible: None,
+            limit: None,
             ratios: Vec::new(),
             ..self.clone()
         }

@@ -68,6 +68,11 @@ impl Notation {
             self.decimal.map_or(!self.hints.continental, |mark| mark == Decimal::Point);
     }
 
+    /// For a column in which "yes" or "false" is a mistake, whatever else it holds.
+    pub fn without_truths(self) -> Self {
+        Self { has_numbers: true, ..self }
+    }
+
     pub fn knows_mark(&self) -> bool {
         self.decimal.is_some()
     }

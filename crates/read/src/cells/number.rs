@@ -159,6 +159,14 @@ pub fn means_missing(text: &str) -> bool {
     with_reason || MISSING.iter().any(|token| token.eq_ignore_ascii_case(text))
 }
 
+/// Whether the cell is a typed infinity, or a word for it. `none` is among the missing values.
+pub fn means_no_limit(cell: Cell<'_>) -> bool {
+    let text = cell.text();
+    ["inf", "+inf", "infinity", "+infinity", "∞", "unlimited"]
+        .iter()
+        .any(|word| word.eq_ignore_ascii_case(&text))
+}
+
 /// Whether the cell is a number under some convention, finite or not.
 pub fn is_number(cell: Cell<'_>) -> bool {
     let text = cell.text();

@@ -7,6 +7,7 @@ use super::labels::Labels;
 use super::layout::Layout;
 use super::names::{find_name, same_name, words};
 use super::plan::{Field, Filter, Origin, Partition, Plan};
+use super::terms::Terms;
 use crate::cells::notation::Notation;
 use crate::cells::number::is_missing;
 use crate::cells::time;
@@ -82,6 +83,7 @@ impl<'c> Chooser<'c> {
         let numbers = Vec::from_iter(required.chain(covariates));
         let mut plan = Plan {
             exposure: per.map(|_| request.metrics()),
+            terms: Terms::of(request),
             unit,
             count: count.map(|index| self.field(index)),
             rivals: self.rivals(),
@@ -99,6 +101,7 @@ impl<'c> Chooser<'c> {
         Plan {
             numbers,
             exposure: None,
+            terms: None,
             label,
             labels: Arc::clone(self.context.labels),
             unit: None,
@@ -199,6 +202,12 @@ impl<'c> Chooser<'c> {
         Field::new(index, self.names[index].clone(), notation)
     }
 
+    fn numbers_only(&self, index: usize) -> Field {
+        let mut field = self.field(index);
+        field.notation = field.notation.without_truths();
+        field
+    }
+
     /// A column that goes beside the values. A folder's name may give a factor, as it may give the groups.
     fn companion(&self, name: &str, holds: Holds) -> Result<Field> {
         let field = match (holds, Partition::named(self.context.partitions, name)) {
@@ -208,7 +217,8 @@ impl<'c> Chooser<'c> {
                 let index = self.require(name)?;
                 Field::new(index, self.names[index].clone(), Notation::of_programs())
             }
-            _ => self.field(self.require(name)?),
+            (Holds::Covariate | Holds::Labels, _) => self.field(self.require(name)?),
+            _ => self.numbers_only(self.require(name)?),
         };
         Ok(field.holding(holds))
     }

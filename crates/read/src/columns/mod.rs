@@ -10,3 +10,4 @@ pub mod plan;
 pub mod planner;
 pub mod preview;
 pub mod sought;
+pub mod terms;

@@ -5,9 +5,10 @@ use std::sync::atomic::{AtomicBool, Ordering};
 
 use super::labels::Labels;
 use super::names::same_name;
+use super::terms::Terms;
 use crate::cells::cell::Cell;
 use crate::cells::notation::Notation;
-use crate::cells::number::is_number;
+use crate::cells::number::{is_missing, is_number, means_no_limit};
 use crate::condition::Test;
 use crate::error::{Error, Result};
 use crate::options::{Missing, Totals};
@@ -18,6 +19,7 @@ pub struct Plan {
     pub numbers: Vec<Field>,
     /// The denominator's index among those.
     pub exposure: Option<usize>,
+    pub terms: Option<Terms>,
     pub label: Option<Origin>,
     pub labels: Arc<Labels>,
     pub unit: Option<usize>,
@@ -87,6 +89,21 @@ impl Plan {
     /// Whether the rule for missing values applies to a column.
     pub fn is_amount(&self, column: Option<usize>) -> bool {
         self.numbers.iter().any(|field| field.is_amount() && Some(field.index) == column)
+    }
+
+    /// What a bound is to compare, if the cell says that there is no deductible or no limit.
+    #[cold]
+    pub fn stand_in(&self, column: Option<usize>, cell: Cell<'_>) -> Option<f64> {
+        match self
+            .numbers
+            .iter()
+            .find(|field| Some(field.index) == column && field.constant.is_none())?
+            .holds
+        {
+            Holds::Deductible if is_missing(cell) => Some(0.0),
+            Holds::Limit if is_missing(cell) || means_no_limit(cell) => Some(f64::INFINITY),
+            _ => None,
+        }
     }
 
     /// Whether a whole column can be taken at once, with no row to be judged by its other cells.
@@ -171,7 +188,21 @@ impl Field {
                 error
             }
         };
-        self.notation.read(cell).map_err(explain)
+        match self.holds {
+            Holds::Deductible | Holds::Limit => self.read_term(cell),
+            _ => self.notation.read(cell).map_err(explain),
+        }
+    }
+
+    /// A term of a policy, or NaN if it has none.
+    #[inline(never)]
+    fn read_term(&self, cell: Cell<'_>) -> Result<f64> {
+        // Unlike an amount, a merged term holds for each of its rows.
+        let cell = if let Cell::Merged(text) = cell { Cell::Literal(text) } else { cell };
+        match self.notation.read(cell) {
+            Err(_) if self.holds != Holds::Deductible && means_no_limit(cell) => Ok(f64::NAN),
+            read => read,
+        }
     }
 
     /// Adds to the error of a covariate's cell why its text is not a category.

@@ -8,6 +8,7 @@ use crate::cells::number::{has_nan, has_negative};
 use crate::columns::plan::{Field, Origin, Plan};
 use crate::error::Result;
 use crate::gather::batch::{Batch, Lines};
+use crate::gather::terms::breaching_rows;
 
 /// The rows of a batch. Its columns stay in cache.
 pub const BATCH: usize = 1 << 15;
@@ -168,6 +169,9 @@ impl Rows<'_> {
                 batch.note_missing(plan, field, self.first + row as u64, values.cell(row));
             }
             batch.numbers[at] = numbers;
+        }
+        if !breaching_rows(plan, &batch.numbers, self.count).is_empty() {
+            return None;
         }
         let mut index_of = |cell: Cell<'_>| batch.label(plan, cell).ok().flatten();
         batch.groups = match &plan.label {

@@ -8,10 +8,12 @@ use super::identifiers::Identifiers;
 use super::levels::Levels;
 use super::passed::Passed;
 use super::refusals::{Fault, Judged, Refusals};
+use super::terms::breach;
 use crate::cells::cell::Cell;
 use crate::cells::number::is_number;
 use crate::columns::labels::{Label, Lookup};
 use crate::columns::plan::{Field, Origin, Plan};
+use crate::columns::terms::Terms;
 use crate::error::{Result, fail, failure};
 use crate::options::Missing;
 use crate::text::quoted;
@@ -144,6 +146,9 @@ impl Batch {
         {
             return Err(negative_row(&plan.numbers[column], exposure));
         }
+        if let Some(terms) = &plan.terms {
+            self.check_terms(plan, terms)?;
+        }
         if plan.unit.is_some() {
             self.unit_lines.push(line);
         }
@@ -151,12 +156,28 @@ impl Batch {
         Ok(())
     }
 
+    /// Refuses the latest row if it breaks a rule of its terms, and is not to be dropped.
+    #[inline(never)]
+    fn check_terms(&self, plan: &Plan, terms: &Terms) -> Judged<()> {
+        match breach(plan, terms, |column| self.latest(column)) {
+            Some(breach) if !self.drops_last_row(plan, terms.metrics) => Err(breach.fault(plan)),
+            _ => Ok(()),
+        }
+    }
+
+    /// The latest row's number in a column.
+    fn latest(&self, column: usize) -> f64 {
+        self.numbers[column].last().copied().unwrap_or(f64::NAN)
+    }
+
     /// Whether the latest row occurs no times, or is to be dropped from each of the first `metrics`.
     #[cold]
     fn drops_last_row(&self, plan: &Plan, metrics: usize) -> bool {
-        let is_missing = |values: &Vec<f64>| values.last().is_some_and(|value| value.is_nan());
-        self.counts.last() == Some(&0)
-            || plan.missing == Missing::Drop && self.numbers[..metrics].iter().all(is_missing)
+        let is_incomplete = match &plan.terms {
+            Some(terms) => terms.is_incomplete(|column| self.latest(column)),
+            None => (0..metrics).all(|column| self.latest(column).is_nan()),
+        };
+        self.counts.last() == Some(&0) || plan.missing == Missing::Drop && is_incomplete
     }
 
     /// A row's index into `labels`, if it meets the conditions and has its label and unit. Its unit is then added.

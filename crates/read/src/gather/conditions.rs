@@ -77,7 +77,13 @@ fn is_within(plan: &Plan, filter: &Filter, cell: Cell<'_>, bound: Bound) -> Judg
         Cell::Merged(text) if !plan.is_amount(column) => Cell::Literal(text),
         cell => cell,
     };
-    let value = notation.read(cell).map_err(|error| Fault::in_number(plan, column, cell, error))?;
+    let value = match notation.read(cell) {
+        Ok(value) if !value.is_nan() => value,
+        read => plan
+            .stand_in(column, cell)
+            .map_or(read, Ok)
+            .map_err(|error| Fault::in_number(plan, column, cell, error))?,
+    };
     let value = match plan.missing {
         _ if !value.is_nan() => value,
         Missing::Zero if plan.is_amount(column) => 0.0,

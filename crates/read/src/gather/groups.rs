@@ -9,6 +9,7 @@ use super::queue::{FEWEST_GROUPS, Queue};
 use super::similar::{similar_labels, similar_levels};
 use super::store::{Companions, Samples, Store};
 use crate::columns::labels::{Label, Labels, label_order};
+use crate::columns::terms::Terms;
 use crate::error::{Result, fail};
 use crate::job::{Job, Role};
 use crate::limits::MAX_GROUPS;
@@ -30,6 +31,7 @@ pub struct Groups<'j> {
     /// For each group in turn, a store per metric.
     stores: Vec<Store>,
     queue: Queue,
+    terms: Option<Terms>,
     /// The number of missing values in all columns.
     pub missing: u64,
     /// Notes that belong with every metric.
@@ -52,6 +54,7 @@ impl<'j> Groups<'j> {
             indices: Vec::new(),
             stores: Vec::new(),
             queue: Queue::default(),
+            terms: Terms::of(job.request),
             missing: 0,
             notes: Vec::new(),
         }
@@ -122,6 +125,30 @@ impl<'j> Groups<'j> {
             if rule == Missing::Zero {
                 *value = 0.0;
             }
+        }
+        if self.terms.is_some() {
+            self.resolve_missing_terms(group, numbers, count);
+        }
+    }
+
+    /// The same for the claims and the offset, which concern every metric.
+    #[inline(never)]
+    fn resolve_missing_terms(&mut self, group: usize, numbers: &mut [f64], count: u64) {
+        let Some(terms) = self.terms else { return };
+        for column in terms.amounts() {
+            if numbers[column].is_nan() {
+                self.missing = self.missing.saturating_add(count);
+                for store in self.stores(group) {
+                    store.missing = store.missing.saturating_add(count);
+                }
+                if self.job.options.missing == Missing::Zero {
+                    numbers[column] = 0.0;
+                }
+            }
+        }
+        // The whole row goes, or its unit would keep a payment without its claims, or claims without their payment.
+        if terms.is_incomplete(|column| numbers[column]) {
+            numbers.fill(f64::NAN);
         }
     }
 

@@ -18,4 +18,5 @@ mod register;
 mod similar;
 mod spacing;
 mod store;
+pub mod terms;
 mod units;

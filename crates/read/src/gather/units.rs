@@ -24,7 +24,7 @@ pub struct Mixing {
 }
 
 pub struct Units {
-    /// How many of a row's numbers are summed. Any other is a covariate, which a unit has only one of.
+    /// How many of a row's first numbers are summed. Of the others, a unit has only one, unless it is an amount too.
     summed: usize,
     register: Register,
     /// Each unit's group.
@@ -77,7 +77,7 @@ impl Units {
         }
         for (column, (totals, values)) in self.totals.iter_mut().zip(&batch.numbers).enumerate() {
             totals.resize(self.groups.len(), f64::NAN);
-            if column < self.summed {
+            if plan.numbers[column].is_amount() {
                 add_to(totals, &units, values);
             } else if let ref rows @ [row, ..] = differing(totals, &units, values)[..] {
                 let shown =
@@ -122,7 +122,7 @@ impl Units {
 
     /// Calls `add(group, numbers)` for each unit that is in one group.
     pub fn finish(mut self, mut add: impl FnMut(usize, &[f64]) -> Result<()>) -> Result<()> {
-        // A denominator is the last column to be summed.
+        // A denominator is the last of the first columns that are summed.
         self.returns.settle(
             &mut self.totals[self.summed - 1],
             |unit| self.groups[unit] != MIXED,

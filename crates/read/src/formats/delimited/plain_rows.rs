@@ -7,6 +7,7 @@ use crate::columns::plan::{Field, Origin, Plan};
 use crate::error::Result;
 use crate::gather::batch::Batch;
 use crate::gather::levels::Levels;
+use crate::gather::terms::breaching_rows;
 
 /// Whether [`read`] can follow this plan.
 pub fn suits(plan: &Plan) -> bool {
@@ -35,6 +36,9 @@ pub fn read(
     let mut columns = Vec::from_iter(plan.numbers.iter().zip(&mut batch.levels).map(column));
     if let Some(at) = plan.never_negative().filter(|&at| has_negative(&columns[at])) {
         columns[at].iter_mut().filter(|value| **value < 0.0).for_each(|value| *value = f64::NAN);
+    }
+    for row in breaching_rows(plan, &columns, grid.rows) {
+        columns[0][row] = f64::NAN;
     }
     let mut index_of = |cell| batch.label(plan, cell).ok().flatten().unwrap_or(NO_LABEL);
     let groups = match &plan.label {

@@ -1,0 +1,41 @@
+//! Where a row's claims, offset, deductible and limit are among its numbers.
+
+use crate::request::Request;
+
+/// Indices among a plan's columns of numbers.
+#[derive(Clone, Copy)]
+pub struct Terms {
+    /// The number of columns of values, which come first.
+    pub metrics: usize,
+    pub exposure: Option<usize>,
+    pub claims: Option<usize>,
+    pub offset: Option<usize>,
+    pub deductible: Option<usize>,
+    pub limit: Option<usize>,
+}
+
+impl Terms {
+    /// `None` if the request has none of the four.
+    pub fn of(request: &Request) -> Option<Self> {
+        let asked = [&request.claims, &request.offset, &request.deductible, &request.limit];
+        let count = asked.into_iter().flatten().count();
+        // They are the last of the companions.
+        let mut indices = request.amounts() + request.covariates().count() - count..;
+        let [claims, offset, deductible, limit] =
+            asked.map(|name| name.as_ref().and_then(|_| indices.next()));
+        let metrics = request.metrics();
+        let exposure = request.per.as_ref().map(|_| metrics);
+        (count > 0).then_some(Self { metrics, exposure, claims, offset, deductible, limit })
+    }
+
+    /// Those that are summed within a unit, and follow the rule for missing values.
+    pub fn amounts(&self) -> impl Iterator<Item = usize> + use<> {
+        self.claims.into_iter().chain(self.offset)
+    }
+
+    /// Whether a row lacks a number that every metric needs. `number(index)` gives its numbers.
+    pub fn is_incomplete(&self, number: impl Fn(usize) -> f64) -> bool {
+        let is_missing = |index| number(index).is_nan();
+        self.amounts().chain(self.exposure).any(is_missing) || (0..self.metrics).all(is_missing)
+    }
+}
