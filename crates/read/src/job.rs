@@ -1,6 +1,7 @@
 use crate::condition::Condition;
 use crate::options::Options;
 use crate::request::Request;
+use crate::rows::RowRequest;
 
 /// One source's part in a reading.
 #[derive(Clone, Copy, PartialEq)]
@@ -21,6 +22,8 @@ pub struct Job<'j> {
     pub request: &'j Request,
     pub options: &'j Options,
     pub role: Role,
+    /// If the rows are to be given whole, this stands in place of `request`, which is empty.
+    pub rows: Option<&'j RowRequest>,
 }
 
 impl<'j> Job<'j> {

@@ -7,9 +7,10 @@ use crate::error::{Error, ErrorKind, Located, Result};
 use crate::gather::collector::Collector;
 use crate::job::{Job, Role};
 use crate::message::Note;
-use crate::options::Options;
+use crate::options::{Options, Totals};
 use crate::progress::{Callback, Progress};
 use crate::request::Request;
+use crate::rows::{RowRequest, Rows};
 use crate::source::Source;
 use crate::summary::file::Summaries;
 use crate::table::Table;
@@ -124,8 +125,46 @@ impl Reader {
         collector.into_summaries()
     }
 
+    /// Reads every row and column, in the source's order. No row is left out, so the conditions, the count column and the
+    /// rules for missing values and totals do not apply. A relabelling need not match.
+    ///
+    /// ```
+    /// use meanest_read::{Reader, RowRequest, Source};
+    ///
+    /// let mut request = RowRequest::default();
+    /// request.factors.push("region".into());
+    /// request.optional_numbers.extend(["years".into(), "limit".into()]);
+    /// let policies = "Policy;Region;Years\n007;south;0,5\n008;north;1\n";
+    /// let rows = Reader::default().rows(Source::reader("policies", policies.as_bytes()), &request)?;
+    ///
+    /// assert_eq!((rows.columns[0].text(0), rows.factors[0].text(0)), ("007", "south"));
+    /// assert_eq!(rows.numbers, [Some(vec![0.5, 1.0]), None]);
+    /// # Ok::<(), meanest_read::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// As [`Reader::read`]; or if a number is negative.
+    pub fn rows(&self, source: Source<'_>, request: &RowRequest) -> Result<Rows> {
+        let options = Options {
+            conditions: Vec::new(),
+            count_column: None,
+            totals: Totals::Keep,
+            ..self.options.clone()
+        };
+        let job = Job {
+            request: &Request::default(),
+            options: &options,
+            role: Role::Alone,
+            rows: Some(request),
+        };
+        let mut collector = Collector::new(job);
+        self.feed(source, &mut collector)?;
+        collector.formats.unused(&options).for_each(|note| collector.note(note));
+        Ok(collector.into_rows())
+    }
+
     fn job<'j>(&'j self, role: Role, request: &'j Request) -> Job<'j> {
-        Job { request, options: &self.options, role }
+        Job { request, options: &self.options, role, rows: None }
     }
 
     fn read_as(&self, role: Role, source: Source<'_>, request: &Request) -> Result<Reading> {

@@ -58,6 +58,8 @@ pub(crate) enum Holds {
     Factor,
     Deductible,
     Limit,
+    /// A number in a row that is read whole. It is read as a limit is, and is never negative.
+    Quantity,
 }
 
 impl Default for Request {

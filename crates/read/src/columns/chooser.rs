@@ -6,7 +6,7 @@ use super::header::{Header, is_numeric};
 use super::labels::Labels;
 use super::layout::Layout;
 use super::names::{find_name, same_name, words};
-use super::plan::{Field, Filter, Origin, Partition, Plan};
+use super::plan::{Copying, Field, Filter, Origin, Partition, Plan};
 use super::terms::Terms;
 use crate::cells::notation::Notation;
 use crate::cells::number::is_missing;
@@ -17,6 +17,7 @@ use crate::job::{Job, Role};
 use crate::message::Note;
 use crate::options::{Separator, Totals};
 use crate::request::Holds;
+use crate::rows::RowRequest;
 use crate::summary::format::{self as summary, LABEL};
 use crate::text;
 
@@ -34,10 +35,12 @@ pub struct Context<'c> {
 pub fn choose(header: &Header<'_>, context: Context<'_>, notes: &mut Vec<Note>) -> Result<Plan> {
     let mut chooser = Chooser::new(header, context, notes);
     let first_cell = header.rows.first().and_then(|row| row.cells.first());
-    if summary::is_summary(first_cell.map(|cell| cell.text()).as_deref())? {
-        chooser.summary_plan()
-    } else {
-        chooser.plan()
+    let is_summary = summary::is_summary(first_cell.map(|cell| cell.text()).as_deref())?;
+    match (is_summary, context.job.rows) {
+        (true, None) => chooser.summary_plan(),
+        (true, Some(_)) => fail!(Request, "a summary holds no rows"; "give the raw file"),
+        (false, None) => chooser.plan(),
+        (false, Some(request)) => chooser.copying_plan(request),
     }
 }
 
@@ -66,7 +69,7 @@ impl<'c> Chooser<'c> {
     }
 
     fn plan(&mut self) -> Result<Plan> {
-        let Job { request, options, role } = self.job;
+        let Job { request, options, role, .. } = self.job;
         let unit = self.take_if_named(&request.unit, role == Role::Background)?;
         let may_lack_counts = matches!(role, Role::Sample | Role::Background);
         let count = self.take_if_named(&options.count_column, may_lack_counts)?;
@@ -81,7 +84,7 @@ impl<'c> Chooser<'c> {
 
         let required = metrics.into_iter().chain(per).map(|at| self.field(at));
         let numbers = Vec::from_iter(required.chain(covariates));
-        let mut plan = Plan {
+        let plan = Plan {
             exposure: per.map(|_| request.metrics()),
             terms: Terms::of(request),
             unit,
@@ -92,9 +95,35 @@ impl<'c> Chooser<'c> {
             takes_conditions: role != Role::Background,
             ..self.plain_plan(numbers, label, filters)
         };
+        Ok(self.with_shared_notations(plan))
+    }
+
+    /// A number that the file lacks still has its field, so that those of a folder's parts line up.
+    fn copying_plan(&self, request: &RowRequest) -> Result<Plan> {
+        let (mut fields, mut has_numbers) = (Vec::new(), Vec::new());
+        for (at, name) in request.numbers.iter().chain(&request.optional_numbers).enumerate() {
+            let field = match Partition::named(self.context.partitions, name) {
+                Some(folder) => Some(Field::constant(&folder.name, &folder.value)),
+                None if at < request.numbers.len() => Some(self.numbers_only(self.require(name)?)),
+                None => self.find(name)?.map(|index| self.numbers_only(index)),
+            };
+            has_numbers.push(field.is_some());
+            fields
+                .push(field.unwrap_or_else(|| Field::constant(name, "")).holding(Holds::Quantity));
+        }
+        for name in &request.factors {
+            fields.push(self.companion(name, Holds::Factor)?);
+        }
+        let Header { width, separator, ref positions, .. } = *self.header;
+        let copying = Some(Copying { columns: width.min(positions.len()), separator, has_numbers });
+        let plan = Plan { is_summary: false, copying, ..self.plain_plan(fields, None, Vec::new()) };
+        Ok(self.with_shared_notations(plan))
+    }
+
+    fn with_shared_notations(&self, mut plan: Plan) -> Plan {
         let shared = self.context.layout.iter().flat_map(|layout| &layout.notations);
         plan.notations().zip(shared).for_each(|((_, own), shared)| *own = shared.clone());
-        Ok(plan)
+        plan
     }
 
     fn plain_plan(&self, numbers: Vec<Field>, label: Option<Origin>, filters: Vec<Filter>) -> Plan {
@@ -115,6 +144,7 @@ impl<'c> Chooser<'c> {
             width: self.header.width,
             names: self.names.clone(),
             takes_conditions: false,
+            copying: None,
         }
     }
 

@@ -1,5 +1,7 @@
 //! Finds the column names among a file's first rows.
 
+use std::cmp::Reverse;
+
 use super::layout::Layout;
 use super::names::same_name;
 use crate::cells::cell::{Cell, Row};
@@ -10,6 +12,7 @@ use crate::error::{Result, fail};
 use crate::job::Job;
 use crate::options::Separator;
 use crate::request::Request;
+use crate::rows::RowRequest;
 
 /// Titles and notes above the column names are looked for in this many rows.
 pub const DEPTH: usize = 200;
@@ -91,9 +94,12 @@ impl<'a> Header<'a> {
             },
             None => {
                 let first = &rows[..rows.len().min(DEPTH)];
-                layout
-                    .and_then(|layout| known_start(first, layout))
-                    .unwrap_or_else(|| guess_start(first, job.request))
+                layout.and_then(|layout| known_start(first, layout)).unwrap_or_else(|| {
+                    match job.rows {
+                        Some(request) => guess_start_of_rows(first, request),
+                        None => guess_start(first, job.request),
+                    }
+                })
             }
         };
         let (Start::Names(first) | Start::Data(first)) = start;
@@ -148,6 +154,32 @@ fn guess_start(rows: &[Row<'_>], request: &Request) -> Start {
         names.iter().all(has) && (!all_numbers || by_shape == Start::Names(*index))
     };
     (0..rows.len()).find(has_names).filter(|_| !names.is_empty()).map_or(by_shape, Start::Names)
+}
+
+/// How well a row would do as a header. A greater one is better.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Naming {
+    /// How many of the names asked for it has.
+    pub names: usize,
+    row: Reverse<usize>,
+}
+
+/// That of the first row with the most of the names, if any has one. A name that may be a position is not counted.
+pub fn best_naming(rows: &[Row<'_>], request: &RowRequest) -> Option<Naming> {
+    let names = Vec::from_iter(request.names().filter(|name| name.parse::<f64>().is_err()));
+    let naming = |(index, row): (usize, &Row<'_>)| {
+        let has = |name: &&&str| row.cells.iter().any(|cell| same_name(&cell.text(), name));
+        Naming { names: names.iter().filter(has).count(), row: Reverse(index) }
+    };
+    rows.iter().enumerate().map(naming).filter(|it| it.names > 0).max()
+}
+
+/// Rows that are read whole may have no numbers, and so no shape. Their first line is then their header.
+fn guess_start_of_rows(rows: &[Row<'_>], request: &RowRequest) -> Start {
+    let has_numbers = || rows.iter().flat_map(|row| &row.cells).any(|&cell| is_number(cell));
+    let first_line = || rows.iter().position(|row| row.filled() > 0).filter(|_| !has_numbers());
+    let names = best_naming(rows, request).map(|it| it.row.0).or_else(first_line);
+    names.map_or_else(|| Shape::of(rows).start(), Start::Names)
 }
 
 /// What the data look like, judged by the later of the rows that hold a number.

@@ -10,9 +10,10 @@ use crate::cells::cell::Cell;
 use crate::cells::notation::Notation;
 use crate::cells::number::{is_missing, is_number, means_no_limit};
 use crate::condition::Test;
-use crate::error::{Error, Result};
-use crate::options::{Missing, Totals};
+use crate::error::{Error, Result, fail};
+use crate::options::{Missing, Separator, Totals};
 use crate::request::Holds;
+use crate::text::quoted;
 
 pub struct Plan {
     /// The metrics, then any denominator, then any covariates; or the figures of a summary's bins.
@@ -39,6 +40,18 @@ pub struct Plan {
     pub names: Vec<String>,
     /// Whether conditions can leave out its rows, and so are worth suggesting.
     pub takes_conditions: bool,
+    /// If its rows are given whole. `numbers` are then the row request's numbers, its optional ones and its factors.
+    pub copying: Option<Copying>,
+}
+
+/// How the rows of one file are copied.
+pub struct Copying {
+    /// The number of its columns. Any others stand for JSON keys that it never has.
+    pub columns: usize,
+    /// If it is delimited text.
+    pub separator: Option<Separator>,
+    /// For each column of numbers that is asked for, whether the file or a folder's name gives it.
+    pub has_numbers: Vec<bool>,
 }
 
 impl Plan {
@@ -62,6 +75,7 @@ impl Plan {
         origins
             .filter_map(Origin::column)
             .chain(factors.filter_map(Field::column))
+            .chain(0..self.copying.as_ref().map_or(0, |it| it.columns))
             .chain(self.unit)
             .chain(self.rivals.iter().map(|field| field.index))
     }
@@ -109,6 +123,7 @@ impl Plan {
     /// Whether a whole column can be taken at once, with no row to be judged by its other cells.
     pub fn is_columnar(&self) -> bool {
         self.count.is_none()
+            && self.copying.is_none()
             && self.filters.is_empty()
             && self.rivals.is_empty()
             && self.numbers.iter().all(|field| field.constant.is_none())
@@ -189,7 +204,7 @@ impl Field {
             }
         };
         match self.holds {
-            Holds::Deductible | Holds::Limit => self.read_term(cell),
+            Holds::Deductible | Holds::Limit | Holds::Quantity => self.read_term(cell),
             _ => self.notation.read(cell).map_err(explain),
         }
     }
@@ -201,6 +216,9 @@ impl Field {
         let cell = if let Cell::Merged(text) = cell { Cell::Literal(text) } else { cell };
         match self.notation.read(cell) {
             Err(_) if self.holds != Holds::Deductible && means_no_limit(cell) => Ok(f64::NAN),
+            Ok(value) if value < 0.0 && self.holds == Holds::Quantity => {
+                fail!(BadCell, "{} is negative", quoted(&cell.text()); "correct it, or remove its row")
+            }
             read => read,
         }
     }

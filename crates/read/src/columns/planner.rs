@@ -71,7 +71,7 @@ impl<'j> Planner<'j> {
         let layout = self.layout.get_or_insert_with(|| Layout {
             separator: header.separator,
             names: header.names.clone(),
-            metric: plan.numbers[0].name.clone(),
+            metric: plan.numbers.first().map(|field| field.name.clone()).unwrap_or_default(),
             notations: plan.notations().map(|(_, notation)| notation.clone()).collect(),
         });
         for (notation, (column, _)) in layout.notations.iter_mut().zip(plan.notations()) {
@@ -93,6 +93,9 @@ impl<'j> Planner<'j> {
         let by = request.by.as_ref().filter(|_| !is_labelled);
         let unit = request.unit.as_ref().filter(|_| role != Role::Background);
         let is_folder = |name: &str| Partition::named(&self.partitions, name).is_some();
+        if let Some(rows) = self.job.rows {
+            return Ok(rows.required().filter(|name| !is_folder(name)).collect());
+        }
         let filtered =
             self.job.conditions().iter().map(|it| &it.column).filter(|it| !is_folder(it));
         let names =

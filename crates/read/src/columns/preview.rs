@@ -20,8 +20,9 @@ pub fn interests<'n>(
 ) -> Vec<Interest> {
     let mut columns = columns.peekable();
     let is_summary = columns.peek().is_some_and(|(first, _)| same_name(first, MARK_COLUMN));
+    let wants_all = is_summary || job.rows.is_some();
     let interest = |(name, position): (&str, usize)| {
-        if is_summary || job.names().any(|it| same_name(it, name) || it.parse() == Ok(position)) {
+        if wants_all || job.names().any(|it| same_name(it, name) || it.parse() == Ok(position)) {
             Interest::Named
         } else if job.request.columns.is_empty() {
             Interest::Candidate

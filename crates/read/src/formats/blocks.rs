@@ -89,6 +89,13 @@ impl<'r> Blocks<'r> {
         Ok(self.pending[..whole].to_vec())
     }
 
+    /// Reads to the end, so that the preview has every line.
+    pub fn read_ahead(&mut self) -> Result<()> {
+        self.reader.read_to_end(&mut self.pending).or_damaged("it is damaged or truncated")?;
+        self.ended = true;
+        Ok(())
+    }
+
     /// Passes over the first `length` bytes of the preview.
     pub fn skip(&mut self, length: usize) {
         self.line += count_lines(&self.pending[..length]);

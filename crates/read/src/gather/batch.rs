@@ -9,10 +9,11 @@ use super::levels::Levels;
 use super::passed::Passed;
 use super::refusals::{Fault, Judged, Refusals};
 use super::terms::breach;
+use super::texts::Texts;
 use crate::cells::cell::Cell;
 use crate::cells::number::is_number;
 use crate::columns::labels::{Label, Lookup};
-use crate::columns::plan::{Field, Origin, Plan};
+use crate::columns::plan::{Copying, Field, Origin, Plan};
 use crate::columns::terms::Terms;
 use crate::error::{Result, fail, failure};
 use crate::options::Missing;
@@ -45,6 +46,8 @@ pub struct Batch {
     pub numbers: Vec<Vec<f64>>,
     /// For each of those columns that may be text, its distinct cells. Its numbers are then indices among them.
     pub levels: Vec<Option<Levels>>,
+    /// Each of the file's columns, if its rows are read whole.
+    pub texts: Vec<Texts>,
     /// Empty unless the plan has counts.
     pub counts: Vec<u64>,
     /// Empty unless the plan has units.
@@ -81,7 +84,9 @@ impl ByLabel {
 impl Batch {
     /// An empty batch with room for `rows`.
     pub fn new(plan: &Plan, rows: usize) -> Self {
+        let copied = plan.copying.as_ref().map_or(0, |it| it.columns);
         Self {
+            texts: (0..copied).map(|_| Texts::default()).collect(),
             groups: Vec::with_capacity(rows),
             numbers: plan.numbers.iter().map(|_| Vec::with_capacity(rows)).collect(),
             levels: plan.numbers.iter().map(Levels::of).collect(),
@@ -149,11 +154,21 @@ impl Batch {
         if let Some(terms) = &plan.terms {
             self.check_terms(plan, terms)?;
         }
+        if let Some(copying) = &plan.copying {
+            self.copy(copying, line, cells);
+        }
         if plan.unit.is_some() {
             self.unit_lines.push(line);
         }
         self.end_rows(&[group], line);
         Ok(())
+    }
+
+    #[inline(never)]
+    fn copy(&mut self, copying: &Copying, line: u64, cells: &[Cell<'_>]) {
+        for (texts, &cell) in self.texts.iter_mut().zip(cells) {
+            texts.push(cell, line, copying.separator);
+        }
     }
 
     /// Refuses the latest row if it breaks a rule of its terms, and is not to be dropped.

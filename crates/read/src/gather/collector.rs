@@ -12,6 +12,7 @@ use super::groups::{Groups, missing_note};
 use super::passed::Passed;
 use super::refusals::Refused;
 use super::similar::similar_labels;
+use super::transcript::Transcript;
 use super::units::{Mixing, Units};
 use crate::cells::cell::Cell;
 use crate::columns::header::Header;
@@ -22,6 +23,7 @@ use crate::error::{Located, Result, fail};
 use crate::job::{Job, Role};
 use crate::message::Note;
 use crate::options::{Missing, MixedUnits};
+use crate::rows::Rows;
 use crate::source::Grouping;
 use crate::summary::file::Summaries;
 use crate::summary::format::{self, Entry};
@@ -69,6 +71,8 @@ pub struct Collector<'j> {
     groups: Groups<'j>,
     covariates: Covariates,
     units: Units,
+    /// It takes the rows in place of those three, if they are read whole.
+    transcript: Transcript,
     matches: Matches,
     passed: Passed,
     /// Where the first missing value is.
@@ -92,6 +96,7 @@ impl<'j> Collector<'j> {
             groups: Groups::new(job, labels),
             covariates: Covariates::new(job.request),
             units: Units::new(job.request),
+            transcript: job.rows.map(Transcript::new).unwrap_or_default(),
             matches: Matches::new(job.conditions().len()),
             passed: Passed::default(),
             first_missing: None,
@@ -134,7 +139,9 @@ impl<'j> Collector<'j> {
         let plan = self.planner.plan(header, &mut notes);
         notes.into_iter().for_each(|note| self.note(note));
         let Some(mut plan) = plan? else { return Ok(None) };
-        if self.names.is_empty() {
+        if let Some(copying) = &plan.copying {
+            self.transcript.start_file(&plan, copying, &self.planner.partitions);
+        } else if self.names.is_empty() {
             let unnamed = plan.is_summary || header.names.is_none();
             self.names.push(if unnamed { "value".into() } else { plan.numbers[0].name.clone() });
         }
@@ -152,6 +159,9 @@ impl<'j> Collector<'j> {
             return self.groups_of(&batch, 0..batch.len()).map(drop);
         }
         self.tally(plan, &batch);
+        if plan.copying.is_some() {
+            return self.transcript.add(plan, batch, |place| self.file.in_part(place));
+        }
         let (rows, released) = self.file.ends.hold(plan, &batch);
         if let Some(held) = released {
             self.add_held(held)?;
@@ -178,7 +188,10 @@ impl<'j> Collector<'j> {
 
     fn tally(&mut self, plan: &Plan, batch: &Batch) {
         let file = &mut self.file;
-        let still_trailing = if batch.len() == 0 { file.blanks.trailing } else { 0 };
+        // Where rows are read whole, blank lines are among the batch's rows.
+        let blank_rows = if plan.copying.is_some() { batch.blanks.trailing } else { 0 };
+        let still_trailing =
+            if batch.len() as u64 == blank_rows { file.blanks.trailing } else { 0 };
         file.blanks.trailing = still_trailing + batch.blanks.trailing;
         file.blanks.total += batch.blanks.total;
         file.rows += batch.len() as u64;
@@ -294,6 +307,12 @@ impl<'j> Collector<'j> {
             self.file = CurrentFile::default();
             return Ok(());
         }
+        if self.job.rows.is_some() {
+            let trailing = std::mem::take(&mut self.file).blanks.trailing;
+            self.transcript.retract(trailing as usize);
+            self.passed.spacing += trailing;
+            return Ok(());
+        }
         let settled = std::mem::take(&mut self.file.ends).settle(self.job.options.totals)?;
         settled.data.into_iter().try_for_each(|held| self.add_held(held))?;
         self.passed.totals += settled.totals_dropped;
@@ -364,7 +383,10 @@ impl<'j> Collector<'j> {
         }
         let is_group = self.planner.grouping != Grouping::AsRequested;
         if rows == 0
-            && (is_group || self.groups.labels.is_empty() && self.job.conditions().is_empty())
+            && (is_group
+                || self.groups.labels.is_empty()
+                    && self.transcript.is_empty()
+                    && self.job.conditions().is_empty())
         {
             if is_group {
                 self.matches.check(self.job.conditions())?;
@@ -419,6 +441,11 @@ impl<'j> Collector<'j> {
             Ok(metrics) => Ok(Table { metrics, notes: self.notes }),
             Err(error) => Err(error.with_notes(self.notes)),
         }
+    }
+
+    pub fn into_rows(mut self) -> Rows {
+        self.notes.extend(self.passed.notes());
+        self.transcript.into_rows(self.notes)
     }
 
     pub fn into_summaries(mut self) -> Result<Summaries> {

@@ -31,6 +31,9 @@ impl<'p, 'c> GridRows<'p, 'c> {
     #[inline(always)]
     pub fn push(&mut self, batch: &mut Batch, line: u64, cells: &[Cell<'c>]) -> Result<()> {
         let plan = self.plan;
+        if plan.copying.is_some() {
+            return push_whole(plan, batch, line, cells);
+        }
         // A quoted empty field alone on its line is how writers show a missing value in a file of one column.
         if cells.iter().all(|cell| cell.is_blank()) && !matches!(cells, [Cell::Quoted(_)]) {
             batch.blanks.total += u64::from(plan.width == 1);
@@ -66,6 +69,31 @@ impl<'p, 'c> GridRows<'p, 'c> {
         }
         batch.push(plan, line, cells)
     }
+}
+
+/// Where rows are read whole, whatever could be a row is one, even if all its cells are blank.
+#[inline(never)]
+fn push_whole(plan: &Plan, batch: &mut Batch, line: u64, cells: &[Cell<'_>]) -> Result<()> {
+    let is_blank = filled(cells) == 0 && !matches!(cells, [Cell::Quoted(_)]);
+    if is_blank && plan.width == 1 {
+        // It is how a null is written, unless it proves to be among the file's last lines.
+        let trailing = batch.blanks.trailing;
+        batch.push(plan, line, &[Cell::Null])?;
+        batch.blanks.trailing = trailing + 1;
+    } else if is_blank && cells.len() < plan.width {
+        batch.passed.spacing += 1;
+    } else if plan.width > 1
+        && cells.iter().map(|cell| cell.text()).eq(plan.names.iter().map(String::as_str))
+    {
+        batch.passed.headers += 1;
+    } else {
+        match odd_row_is_data(plan, cells) {
+            Ok(true) => batch.push(plan, line, cells)?,
+            Ok(false) => batch.passed.spacing += 1,
+            Err(fault) => batch.refusals.add(plan, line, fault, 1),
+        }
+    }
+    Ok(())
 }
 
 /// Whether each column of numbers holds its own name, as when files have been put end to end.
@@ -167,7 +195,7 @@ impl<'c> Subtotals<'c> {
 #[cold]
 fn odd_row_is_data(plan: &Plan, cells: &[Cell<'_>]) -> Judged<bool> {
     let (found, width) = (cells.len(), plan.width);
-    if found == 1 && cells[0].text().starts_with("# ") {
+    if found == 1 && width != 1 && cells[0].text().starts_with("# ") {
         return Ok(false);
     }
     if found < width {

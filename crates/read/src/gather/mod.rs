@@ -19,4 +19,7 @@ mod similar;
 mod spacing;
 mod store;
 pub mod terms;
+mod text_table;
+mod texts;
+mod transcript;
 mod units;

@@ -6,6 +6,8 @@ use crate::message::Note;
 pub struct Passed {
     pub totals: u64,
     pub headers: u64,
+    /// Blank lines and comments. They are counted only where rows are read whole.
+    pub spacing: u64,
     pub filtered: u64,
     pub uncompared: u64,
     pub unlabelled: u64,
@@ -16,6 +18,7 @@ impl Passed {
     pub fn add(&mut self, other: Self) {
         self.totals += other.totals;
         self.headers += other.headers;
+        self.spacing += other.spacing;
         self.filtered += other.filtered;
         self.uncompared += other.uncompared;
         self.unlabelled += other.unlabelled;
@@ -31,6 +34,7 @@ impl Passed {
         let counts = [
             ("totals_dropped", "Totals rows left out", self.totals),
             ("repeated_headers", "Repeated headers passed over", self.headers),
+            ("blank_lines", "Blank lines and comments passed over", self.spacing),
             ("rows_filtered", "Rows left out by the conditions", self.filtered),
             ("missing_compared", "Rows left out for want of a number to compare", self.uncompared),
             ("missing_labels", "Rows dropped for want of a label", self.unlabelled),

@@ -2,9 +2,10 @@
 
 use crate::cells::cell::{Cell, Row};
 use crate::cells::number::{Decimal, is_number};
-use crate::columns::header::DEPTH;
+use crate::columns::header::{DEPTH, best_naming};
 use crate::formats::records::Records;
 use crate::options::Separator;
+use crate::rows::RowRequest;
 
 /// In order of preference. A comma or a space may be part of a number, so they come last.
 const SEPARATORS: [Separator; 7] = [
@@ -85,6 +86,20 @@ pub fn detect_separator(text: &[u8], decimal: Option<Decimal>) -> Separator {
         }
     }
     best.map_or(Separator::None, |(_, separator)| separator)
+}
+
+/// The separator that best shows the names asked for, or else the one that was `detected`. Rows that are read whole
+/// may be all labels, such as `Zone 1`, whose spaces look more like separators than the real ones do.
+pub fn separator_by_names(text: &[u8], request: &RowRequest, detected: Separator) -> Separator {
+    let lines = first_rows(text, Separator::None);
+    // R starts each line below the header with the row's name, in quotes.
+    let has_row_names = lines.iter().any(|line| matches!(line.cells[0], Cell::Text([b'"', ..])));
+    if !has_row_names && best_naming(&lines[..lines.len().min(1)], request).is_some() {
+        return Separator::None;
+    }
+    // Of those that tie, the last is taken.
+    let candidates = SEPARATORS.into_iter().rev().chain([detected]);
+    candidates.max_by_key(|&it| best_naming(&first_rows(text, it), request)).unwrap_or(detected)
 }
 
 /// The first line that is a number as a whole, if most of those after it are too.

@@ -29,8 +29,10 @@ pub fn read(blocks: Blocks<'_>, collector: &mut Collector<'_>) -> Result<()> {
     let (start, line) = declaration.as_ref().map_or((0, 1), |it| (it.length, 2));
     let (text, layout) = (&preview[start..], collector.planner.layout.as_ref());
     let stated = job.options.separator.or(declaration.map(|it| it.separator));
-    let separator = (stated.or(layout.and_then(|layout| layout.separator)))
-        .unwrap_or_else(|| dialect::detect_separator(text, job.options.decimal));
+    let separator = stated.or(layout.and_then(|layout| layout.separator)).unwrap_or_else(|| {
+        let detected = dialect::detect_separator(text, job.options.decimal);
+        job.rows.map_or(detected, |request| dialect::separator_by_names(text, request, detected))
+    });
 
     let Split { mut rows, offsets } = dialect::split(text, separator, line, usize::MAX);
     if rows.iter().all(|row| row.filled() == 0) {

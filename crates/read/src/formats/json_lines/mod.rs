@@ -45,6 +45,10 @@ fn lines(first: u64, text: &str) -> impl Iterator<Item = (u64, &str)> {
 }
 
 pub fn read(mut blocks: Blocks<'_>, collector: &mut Collector<'_>) -> Result<()> {
+    if collector.job.rows.is_some() {
+        // Every key is a column, and any line may be the first to have one.
+        blocks.read_ahead()?;
+    }
     let preview = blocks.preview()?;
     let preview = prepared(&preview);
     let mut keys = Keys::new(lines(1, &preview), &collector.planner)?;
@@ -65,7 +69,8 @@ pub fn read(mut blocks: Blocks<'_>, collector: &mut Collector<'_>) -> Result<()>
     let Some(plan) = collector.plan(&header)? else { return Ok(()) };
     keys.keep_only(&plan);
 
-    let is_guessed = collector.job.request.columns.is_empty() && !plan.is_summary;
+    let is_guessed =
+        collector.job.request.columns.is_empty() && !plan.is_summary && plan.copying.is_none();
     let parse =
         |line: u64, block: &[u8]| parse_block(&plan, &keys, is_guessed, line, &prepared(block));
     let result = blocks.process(None, parse, |batch| collector.commit(&plan, batch));

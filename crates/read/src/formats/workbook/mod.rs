@@ -11,11 +11,12 @@ use calamine::{Reader, Xlsx};
 use self::placeholders::may_have_placeholders;
 use self::sheet::{DAMAGED, Sheet};
 use crate::columns::header::{Header, is_numeric};
-use crate::columns::names::find_name;
+use crate::columns::names::{find_name, same_name};
 use crate::error::{Located, OrDamaged, Result, fail};
 use crate::gather::batch::Batch;
 use crate::gather::collector::Collector;
 use crate::gather::grid_rows::GridRows;
+use crate::rows::RowRequest;
 use crate::source::Grouping;
 use crate::text;
 
@@ -26,6 +27,14 @@ struct Table<'s> {
     header: Header<'s>,
     /// That of its first row of data.
     first_line: u64,
+}
+
+impl Table<'_> {
+    fn has_columns(&self, request: &RowRequest) -> bool {
+        request
+            .required()
+            .all(|name| self.header.names.iter().flatten().any(|it| same_name(it, name)))
+    }
 }
 
 pub fn read(bytes: Vec<u8>, collector: &mut Collector<'_>) -> Result<()> {
@@ -45,10 +54,16 @@ pub fn read(bytes: Vec<u8>, collector: &mut Collector<'_>) -> Result<()> {
         let header = Header::find(preview, job, collector.planner.layout.as_ref(), "row")?;
         let header = Header { positions: sheet.positions(), ..header };
         let has_numbers = (0..header.width).any(|column| is_numeric(&header.rows, column));
-        if has_numbers || !sheet.is_empty() && (names.len() == 1 || !wanted.is_empty()) {
+        let needs_no_numbers = names.len() == 1 || !wanted.is_empty() || job.rows.is_some();
+        if has_numbers || !sheet.is_empty() && needs_no_numbers {
             let first_line = header.rows.first().map_or(after_preview, |row| row.line);
             tables.push(Table { name, sheet, header, first_line });
         }
+    }
+    if let Some(request) = job.rows.filter(|_| wanted.is_empty())
+        && tables.iter().any(|table| table.has_columns(request))
+    {
+        tables.retain(|table| table.has_columns(request));
     }
     match &tables[..] {
         [] => Ok(()),
@@ -62,7 +77,8 @@ pub fn read(bytes: Vec<u8>, collector: &mut Collector<'_>) -> Result<()> {
         }),
         several => {
             let names = text::list(several.iter().map(|table| table.name));
-            fail!(Ambiguous, "several sheets hold numbers: {names}"; "choose one with {sheet}")
+            let content = if job.rows.is_some() { "rows" } else { "numbers" };
+            fail!(Ambiguous, "several sheets hold {content}: {names}"; "choose one with {sheet}")
         }
     }
 }
