@@ -39,6 +39,9 @@ pub struct Request {
     /// The most that is paid for one claim, which is positive and bounds the first column of values. A blank, `inf`,
     /// `infinity`, `unlimited` or `none` is no limit, and is unknown. It does not go with `unit`.
     pub limit: Option<String>,
+    /// Whether the first column of values holds claims, so that a negative one is refused. With `unit` it is not, since a
+    /// recovery may be set against a payment.
+    pub is_book: bool,
     /// The top and the bottom of some ratios, as indices among `columns`. Each is one more metric after those, which is
     /// named `top/bottom` and has the bottom for its denominator.
     pub ratios: Vec<(usize, usize)>,
@@ -79,6 +82,7 @@ impl Default for Request {
             offset: None,
             deductible: None,
             limit: None,
+            is_book: false,
             ratios: Vec::new(),
             max_rows: 1 << 22,
         }
@@ -158,6 +162,7 @@ impl Request {
             offset: None,
             deductible: None,
             limit: None,
+            is_book: false,
             ratios: Vec::new(),
             ..self.clone()
         }

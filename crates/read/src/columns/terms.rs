@@ -7,6 +7,8 @@ use crate::request::Request;
 pub struct Terms {
     /// The number of columns of values, which come first.
     pub metrics: usize,
+    /// The first of those, if it may not be negative.
+    pub payment: Option<usize>,
     pub exposure: Option<usize>,
     pub claims: Option<usize>,
     pub offset: Option<usize>,
@@ -15,7 +17,7 @@ pub struct Terms {
 }
 
 impl Terms {
-    /// `None` if the request has none of the four.
+    /// `None` if the request has none of the four, and is not a book's.
     pub fn of(request: &Request) -> Option<Self> {
         let asked = [&request.claims, &request.offset, &request.deductible, &request.limit];
         let count = asked.into_iter().flatten().count();
@@ -25,7 +27,16 @@ impl Terms {
             asked.map(|name| name.as_ref().and_then(|_| indices.next()));
         let metrics = request.metrics();
         let exposure = request.per.as_ref().map(|_| metrics);
-        (count > 0).then_some(Self { metrics, exposure, claims, offset, deductible, limit })
+        let payment = (request.is_book && request.unit.is_none()).then_some(0);
+        (count > 0 || request.is_book).then_some(Self {
+            metrics,
+            payment,
+            exposure,
+            claims,
+            offset,
+            deductible,
+            limit,
+        })
     }
 
     /// Those that are summed within a unit, and follow the rule for missing values.

@@ -18,6 +18,7 @@ pub struct Breach {
 
 #[derive(Clone, Copy)]
 enum Rule {
+    NegativePayment,
     NegativeClaims,
     NegativeOffset,
     ZeroOffset,
@@ -53,7 +54,8 @@ pub fn breach(plan: &Plan, terms: &Terms, number: impl Fn(usize) -> f64) -> Opti
         let is_above = !claims.is_nan() && value > limit * claims.max(1.0) * (1.0 + ROUNDING);
         is_above.then_some(Breach { rule: Rule::AboveLimit { limit, claims }, column: 0, value })
     };
-    check(terms.claims, Rule::NegativeClaims, |it| it < 0.0)
+    check(terms.payment, Rule::NegativePayment, |it| it < 0.0)
+        .or_else(|| check(terms.claims, Rule::NegativeClaims, |it| it < 0.0))
         .or_else(|| check(terms.offset, Rule::NegativeOffset, |it| it < 0.0))
         .or_else(|| check(terms.offset.filter(|_| is_exposed), Rule::ZeroOffset, |it| it == 0.0))
         .or_else(|| check(terms.deductible, Rule::NegativeDeductible, |it| it < 0.0))
@@ -78,6 +80,15 @@ impl Breach {
                 .text(" to leave such rows out")
         };
         let (variety, error) = match self.rule {
+            Rule::NegativePayment => (
+                "negative",
+                unless(
+                    format!(
+                        "the value {value} is negative, and a tariff is for amounts that cannot be"
+                    ),
+                    ">=0",
+                ),
+            ),
             Rule::NegativeClaims => {
                 ("negative", unless(format!("the number of claims {value} is negative"), ">=0"))
             }
