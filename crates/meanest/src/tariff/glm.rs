@@ -68,3 +68,36 @@ fn severity(rows: &Rows, frequency: &Frequency, prior: Prior) -> Result<Regressi
     }
     Ok(regression)
 }
+
+#[cfg(test)]
+mod tests {
+    use meanest_evt::Sample;
+
+    use super::*;
+    use crate::tariff::Book;
+
+    /// The rates are R's, from `glm(n ~ a + b, poisson, offset = log(e))` times `glm(size ~ a + b, Gamma("log"), weights = n)`,
+    /// scaled to the total. The largest size is tied, so the cap changes nothing.
+    #[test]
+    fn with_no_penalty_it_is_the_glm_of_r() {
+        let column = |of: fn(u32) -> f64| Vec::from_iter((0..60).map(of));
+        let claims = column(|i| f64::from(i * 7 % 11 / 3));
+        let sizes = column(|i| f64::from((100 + i * 13 % 17 * 20 + 50 * (i % 3)).min(400)));
+        let costs = claims.iter().zip(&sizes).map(|(claims, size)| claims * size).collect();
+        let mut book = Book::new(Sample::from_vec(costs).unwrap());
+        book.factors = vec![(0..60).map(|i| i % 3).collect(), (0..60).map(|i| i / 3 % 4).collect()];
+        (book.claims, book.exposure) =
+            (Some(claims), Some(column(|i| 1.0 + f64::from(i % 5) / 2.0)));
+        let expected = [
+            243.236860, 214.186176, 290.269648, 184.538357, 162.498254, 220.221080, 162.314008,
+            142.928242, 193.699385, 200.755488, 176.778513, 239.573989,
+        ];
+
+        let rows = Rows::new(&book).unwrap();
+        let glm = Glm::with_variance(&rows, 1e7).unwrap();
+        for row in &rows.rows {
+            let (found, expected) = (glm.loading(&rows, row), expected[row.source % 12]);
+            assert!((found / expected - 1.0).abs() < 1e-5, "{found} against {expected}");
+        }
+    }
+}

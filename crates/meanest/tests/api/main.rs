@@ -20,3 +20,5 @@ mod reference;
 mod scorecard;
 mod summaries;
 mod support;
+mod tariff;
+mod terms;
