@@ -56,6 +56,72 @@ fn policies() -> Result<String> {
     Ok(csv)
 }
 
+/// One of a motor book's policies.
+struct Policy {
+    /// Its number, area and age, as CSV.
+    name: String,
+    years: f64,
+    /// Its deductible and limit, as CSV.
+    terms: String,
+    payments: Vec<f64>,
+}
+
+/// Losses come at 0.25 a year, times a factor for the area and one for the age. Each is a GPD with shape 0.5 and mean 3,000,
+/// or 3,900 for the young.
+fn motor_book() -> Result<Vec<Policy>> {
+    let mut rng = Pcg64::seed_from_u64(4);
+    let areas = [("city", 1.5), ("town", 1.0), ("town", 1.0), ("country", 0.7)];
+    let ages = [
+        ("young", 1.8, 1950.0),
+        ("middle", 1.0, 1500.0),
+        ("middle", 1.0, 1500.0),
+        ("senior", 0.9, 1500.0),
+    ];
+    let policy = |number: u32| {
+        let mut pick = || rng.random_range(0..4);
+        let ((area, by_area), (age, by_age, scale)) = (areas[pick()], ages[pick()]);
+        let (years, deductible) = ([0.5, 1.0, 1.0, 1.0][pick()], [0.0, 0.0, 250.0, 1000.0][pick()]);
+        let limit = [5000.0, 10_000.0, 25_000.0, 100_000.0][pick()];
+        let (count, law) =
+            (rng.sample(Poisson::new(0.25 * by_area * by_age * years)?), Gpd::new(0.5, scale)?);
+        let paid = (0..count as usize).map(|_| (rng.sample(law).round() - deductible).min(limit));
+        Ok(Policy {
+            name: format!("{number},{area},{age}"),
+            years,
+            terms: format!("{deductible},{limit}"),
+            payments: paid.filter(|&paid| paid > 0.0).collect(),
+        })
+    };
+    (1..=8000).map(policy).collect()
+}
+
+fn motor_policies() -> Result<String> {
+    let line = |Policy { name, years, terms, .. }| format!("{name},{years:.1},{terms}\n");
+    Ok("policy,area,age,years,deductible,limit\n".to_owned()
+        + &String::from_iter(motor_book()?.into_iter().map(line)))
+}
+
+fn motor_claims() -> Result<String> {
+    let mut csv = String::from("policy,paid\n");
+    for (number, policy) in (1..).zip(motor_book()?) {
+        policy.payments.iter().try_for_each(|paid| writeln!(csv, "{number},{paid}"))?;
+    }
+    Ok(csv)
+}
+
+/// The join of those two: a row for each claim, with its share of the policy's years, and one for each policy that had none.
+fn motor() -> Result<String> {
+    let mut csv = String::from("policy,area,age,years,deductible,limit,claims,paid\n");
+    for Policy { name, years, terms, payments } in motor_book()? {
+        if payments.is_empty() {
+            writeln!(csv, "{name},{years},{terms},0,0")?;
+        }
+        let share = years / payments.len() as f64;
+        payments.iter().try_for_each(|paid| writeln!(csv, "{name},{share},{terms},1,{paid}"))?;
+    }
+    Ok(csv)
+}
+
 /// An A/B test in which the treatment raises what buyers spend by 20%. A user's taste persists from before the test.
 fn experiment() -> Result<String> {
     let mut rng = Pcg64::seed_from_u64(2);
@@ -101,6 +167,9 @@ pub fn run(check: bool) -> Result<()> {
     let files = [
         ("examples/claims.csv", claims as fn() -> Result<String>),
         ("examples/policies.csv", policies),
+        ("examples/motor-policies.csv", motor_policies),
+        ("examples/motor-claims.csv", motor_claims),
+        ("examples/motor.csv", motor),
         ("examples/experiment.csv", experiment),
         ("docs/images/survival.svg", plot),
     ];
