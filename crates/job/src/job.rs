@@ -77,7 +77,8 @@ impl<'a> Job<'a> {
         let Data { tables, background, .. } = &self.data;
         let inputs = Inputs { data: tables.len(), has_background: background.is_some() };
         let notes = check::check(&self.request, inputs)?;
-        let files = || tables.iter().chain(background).filter_map(Input::file);
+        let new_rows = self.request.predict().map(|predict| &*predict.new);
+        let files = || tables.iter().chain(background).filter_map(Input::file).chain(new_rows);
         if files().filter(|path| is_dash(path)).count() > 1 {
             let message = "standard input can be read only once; give a file for the others";
             return Err(Error::request(advice(message)));

@@ -7,7 +7,7 @@
 //! use meanest_job::{Input, Job};
 //!
 //! let mut request = Estimate::default();
-//! request.by = Some("region".into());
+//! request.by.push("region".into());
 //! request.estimator.method = Some(Method::Mean);
 //!
 //! let claims = "region,amount\nnorth,10\nnorth,30\nsouth,5\nsouth,7\n";
@@ -32,8 +32,10 @@ mod jobs;
 mod outcome;
 mod overlap;
 mod pipe;
+mod pricing;
 mod progress;
 pub mod request;
+mod tariff;
 
 pub use meanest_read::{self as read, Message, Note};
 pub use meanest_report as report;
@@ -43,4 +45,6 @@ pub use files::abandon_writes;
 pub use input::Input;
 pub use job::{Analysis, Job, write};
 pub use outcome::{AnyReport, Estimated, Outcome, Product, Summarised, warnings};
+pub use pricing::{NewRows, Prices};
 pub use request::Request;
+pub use tariff::RatedBook;

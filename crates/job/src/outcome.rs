@@ -5,6 +5,7 @@ use meanest_read::{Message, Note};
 use meanest_report::{EstimateReport, Report};
 
 use crate::request::Estimator;
+use crate::tariff::RatedBook;
 
 /// The report of any analysis.
 pub type AnyReport = dyn Report + Send + Sync;
@@ -40,6 +41,8 @@ pub struct Estimated {
     pub background: Option<Background<'static>>,
     /// The estimator. A threshold that was read from a history is here the quantile that it came to.
     pub estimator: Estimator,
+    /// The book and its tariff, if the groups are that tariff's cells.
+    pub tariff: Option<RatedBook>,
 }
 
 /// A summary, as its file has it.
@@ -91,6 +94,8 @@ fn hint(code: &str, is_estimate: bool) -> &'static str {
         "heavy_left_tail" | "heavy_right_tail" => " ({tail both})",
         "very_heavy_tail" | "infinite_mean" => " ({quantiles 0.99})",
         "plain_mean" => " ({tail left} models negative values)",
+        "policy_limits" => " ({limit COLUMN})",
+        "cells_left_out" => " ({predict NEW OUTPUT})",
         "capped" => " ({method auto})",
         _ => "",
     }

@@ -23,16 +23,19 @@ mod layout;
 mod notice;
 mod pages;
 mod plots;
+mod prices;
 mod reports;
 mod sql;
 
 pub use documents::Label;
+pub use documents::factors::Factor;
 pub use error::Error;
 pub use layout::text::{inert, to_json};
 pub use notice::{Message, Notice};
 /// For this project's benchmarks. It is no part of the crate's promise.
 #[doc(hidden)]
 pub use plots::chart;
+pub use prices::{Price, write_prices};
 pub use reports::Report;
 pub use reports::backtest::BacktestReport;
 pub use reports::compare::CompareReport;

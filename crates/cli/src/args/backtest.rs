@@ -13,9 +13,9 @@ pub struct BacktestArgs {
     #[arg(long, value_name = "NAME")]
     pub column: Option<String>,
     /// Treat each value of this column as a past experiment. Without --background, each borrows from the others.
-    /// With --holdout, the groups to predict
+    /// With --holdout, the groups to predict; it may then be repeated, for a tariff's rating factors
     #[arg(long, value_name = "NAME")]
-    pub by: Option<String>,
+    pub by: Vec<String>,
     /// Test only this group; may be repeated
     #[arg(long, value_name = "LABEL")]
     pub group: Vec<String>,
@@ -32,6 +32,12 @@ pub struct BacktestArgs {
     /// With --holdout, predict the values per unit of this column, such as cost per year of exposure
     #[arg(long, value_name = "COLUMN")]
     pub per: Option<String>,
+    /// With --holdout, the number of claims in each row
+    #[arg(long, value_name = "COLUMN")]
+    pub claims: Option<String>,
+    /// With --holdout, an earlier model's expected value for each row
+    #[arg(long, value_name = "COLUMN")]
+    pub offset: Option<String>,
     /// Sum the rows of each value of this column first, such as each policy's claims
     #[arg(long, value_name = "COLUMN")]
     pub unit: Option<String>,
@@ -57,7 +63,7 @@ impl BacktestArgs {
         (request.level, request.report) = (output.level, output.report);
         request.holdout =
             self.holdout.map(|column| column.map_or(Holdout::Halves, Holdout::Column));
-        request.unit = self.unit;
+        (request.unit, request.claims, request.offset) = (self.unit, self.claims, self.offset);
         request.background_column = source.background_column;
         request.reading = source.reading.into();
         let (files, background) = (vec![source.file], source.background);

@@ -24,6 +24,9 @@ pub struct DistributionArgs {
     /// The mean of each power of the values, such as 2,3
     #[arg(long, value_name = "ORDERS", value_delimiter = ',', value_parser = u32::from_text)]
     pub moments: Vec<u32>,
+    /// Increased-limit factors: the mean loss up to each limit, over that up to BASE
+    #[arg(long, value_name = "BASE,L1,L2", value_delimiter = ',', value_parser = f64::from_text)]
+    pub limit_factors: Vec<f64>,
     /// Refit on this many samples from the fitted distribution, for a second view of the mean's error
     #[arg(long, value_name = "N", value_parser = u32::from_text)]
     pub bootstrap: Option<u32>,
@@ -47,6 +50,7 @@ impl From<DistributionArgs> for Distribution {
         (asked.quantiles, asked.shortfall, asked.layer) =
             (args.quantiles, args.shortfall, args.layer);
         (asked.exceedance, asked.density) = (args.exceedance, args.density);
+        asked.limit_factors = args.limit_factors;
         (asked.moments, asked.bootstrap, asked.seed) = (args.moments, args.bootstrap, args.seed);
         (asked.atoms, asked.draws, asked.draw_count) = (args.atoms, args.draws, args.draw_count);
         asked

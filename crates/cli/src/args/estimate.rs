@@ -5,6 +5,7 @@ use super::call::Call;
 use super::distribution::DistributionArgs;
 use super::method::MethodArgs;
 use super::output::OutputArgs;
+use super::rating::RatingArgs;
 use super::source::SourceArgs;
 
 #[derive(Args)]
@@ -12,9 +13,10 @@ pub struct EstimateArgs {
     /// The column of values; optional if only one is numeric
     #[arg(long, value_name = "NAME")]
     pub column: Option<String>,
-    /// Give a result per value of this column. Without --background, each group borrows from the others
+    /// Give a result per value of this column. Without --background, each group borrows from the others.
+    /// May be repeated, for a tariff's rating factors
     #[arg(long, value_name = "NAME")]
-    pub by: Option<String>,
+    pub by: Vec<String>,
     /// Give the total of the values over the total of this column, such as cost per year of exposure
     #[arg(long, value_name = "COLUMN")]
     pub per: Option<String>,
@@ -26,6 +28,8 @@ pub struct EstimateArgs {
     pub balance: bool,
     #[command(flatten)]
     pub source: SourceArgs,
+    #[command(flatten)]
+    pub rating: RatingArgs,
     #[command(flatten)]
     pub method: MethodArgs,
     #[command(flatten)]
@@ -42,6 +46,7 @@ impl EstimateArgs {
         (request.unit, request.balance) = (self.unit, self.balance);
         (request.level, request.report) = (output.level, output.report);
         request.background_column = source.background_column;
+        request.rating = self.rating.into();
         request.estimator = self.method.into();
         request.distribution = self.distribution.into();
         request.reading = source.reading.into();

@@ -8,6 +8,7 @@ mod estimate;
 mod method;
 mod output;
 mod plan;
+mod rating;
 mod reading;
 mod score;
 mod source;

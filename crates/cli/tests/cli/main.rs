@@ -17,4 +17,5 @@ mod report;
 mod scorecard;
 mod summaries;
 mod support;
+mod tariff;
 mod text_files;

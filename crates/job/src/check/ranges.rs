@@ -22,6 +22,9 @@ pub fn check(request: &Request) -> Result<()> {
     match request {
         Request::Estimate(it) => {
             distribution(&it.distribution)?;
+            factors(&it.by)?;
+            written_as("relativities", &it.rating.relativities, &["csv"])?;
+            written_as("predict", &it.rating.predict.clone().map(|it| it.output), &["csv"])?;
             results(it.level, &it.report)
         }
         Request::Compare(it) => {
@@ -38,6 +41,7 @@ pub fn check(request: &Request) -> Result<()> {
             results(it.level, &it.report)
         }
         Request::Backtest(it) => {
+            factors(&it.by)?;
             counts("sample_size", it.sample_size, 2..=100_000_000)?;
             counts("replicates", it.replicates, 2..=1_000_000)?;
             written_as("history", &it.history, &["json"])?;
@@ -57,10 +61,24 @@ fn distribution(it: &Distribution) -> Result<()> {
     proportions("quantiles", &it.quantiles)?;
     proportions("shortfall", &it.shortfall)?;
     counts("moments", it.moments.iter().copied(), 1..=64)?;
+    limits(&it.limit_factors)?;
     counts("bootstrap", it.bootstrap, 2..=1_000_000)?;
     counts("draw_count", it.draw_count, 1..=100_000_000)?;
     written_as("atoms", &it.atoms, &["csv"])?;
     written_as("draws", &it.draws, &["csv"])
+}
+
+fn factors(names: &[String]) -> Result<()> {
+    let twice = names.iter().enumerate().find(|&(at, name)| names[..at].contains(name));
+    refuse("by", twice.map(|(_, name)| name), "give each column once")
+}
+
+fn limits(limits: &[f64]) -> Result<()> {
+    let advice = "give a base limit and then others, all positive and different, such as 100000,250000,500000";
+    let is_bad = |&(at, limit): &(usize, &f64)| {
+        !(limit.is_finite() && *limit > 0.0) || limits.len() == 1 || limits[..at].contains(limit)
+    };
+    refuse("limit_factors", limits.iter().enumerate().find(is_bad).map(|(_, limit)| limit), advice)
 }
 
 fn refuse(name: &'static str, bad: Option<impl Display>, advice: &str) -> Result<()> {

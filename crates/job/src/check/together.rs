@@ -61,7 +61,7 @@ impl Rules {
     fn estimate(&mut self, request: &Estimate) -> Result<()> {
         let method = request.estimator.method();
         let named = || Message::default().setting("method", method.name());
-        self.needs("balance", "by")?;
+        self.rating(request)?;
         self.needs("draw_count", "draws")?;
         refuse_if(
             method != Method::Tilt && (self.has("kappa") || self.has("fit")),
@@ -96,6 +96,50 @@ impl Rules {
         let is_random = self.has("bootstrap") || self.has("draws");
         self.unused_if(!is_random, "seed", advice("only {bootstrap} and {draws} are random"));
         self.groups(self.has("by"));
+        Ok(())
+    }
+
+    /// The settings of a tariff, and those that it cannot take.
+    fn rating(&self, request: &Estimate) -> Result<()> {
+        let is_tariff = request.is_tariff();
+        let no_factors = "only a tariff has them: give several {by}, or one with {claims}, {offset}, {deductible} or {limit}";
+        refuse_if(
+            self.has("relativities") && !(is_tariff && self.has("by")),
+            advice("{relativities} are those of rating factors, and ").advice(no_factors),
+        )?;
+        if !is_tariff {
+            self.needs("balance", "by")?;
+            return self.needs("predict", "by");
+        }
+        let columns = ["claims", "offset", "deductible", "limit"];
+        let cause = match columns.into_iter().find(|name| self.has(name)) {
+            Some(name) => Message::default().setting(name, ""),
+            None => advice("a second {by}"),
+        };
+        let refusals = [
+            ("method", request.estimator.method() != Method::Auto, "only auto fits a tariff"),
+            (
+                "background",
+                self.has("background"),
+                "a tariff borrows from its own book; add those rows to it, with a factor that tells them apart",
+            ),
+            ("tail", self.has("tail"), "a tariff is for amounts that cannot be negative"),
+            (
+                "bootstrap",
+                self.has("bootstrap"),
+                "a tariff's cells are fitted together, so none can be resampled alone",
+            ),
+        ];
+        for (name, is_wrong, reason) in refusals {
+            let both = Message::default()
+                .setting(name, "")
+                .text(" cannot be used with ")
+                .then(cause.clone());
+            refuse_if(is_wrong, both.text(format!(": {reason}")))?;
+        }
+        for terms in ["deductible", "limit"] {
+            self.excludes(terms, "unit", "it holds for each claim, and not for a unit's sum")?;
+        }
         Ok(())
     }
 
@@ -135,6 +179,12 @@ impl Rules {
             return self.holdout(holdout);
         }
         self.needs("group", "by")?;
+        self.needs("claims", "holdout")?;
+        self.needs("offset", "holdout")?;
+        refuse_if(
+            request.by.len() > 1,
+            advice("samples are drawn from the groups of one {by}; give {holdout} to use several"),
+        )?;
         refuse_if(
             self.has("per"),
             advice("samples are drawn without exposures; give {holdout} to use {per}"),

@@ -35,7 +35,7 @@ pub fn read(request: Backtest, data: &mut Data<'_>) -> Result<Work> {
         sample_size: request.sample_size.unwrap_or_default(),
         replicates: request.replicates.unwrap_or(REPLICATES),
     };
-    let mut columns = columns(&request.column, &request.by);
+    let mut columns = columns(&request.column, &request.by.first().cloned());
     columns.unit.clone_from(&request.unit);
     let metric = data.read_one(&columns, &request.reading, request.background_column.as_deref())?;
     let progress = Arc::clone(&data.progress);

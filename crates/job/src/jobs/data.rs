@@ -1,13 +1,12 @@
 //! A job's inputs, on their way to the reader.
 
-use std::ops::ControlFlow;
 use std::sync::Arc;
 
 use meanest_read::{Message, Metric, Note, Reader, Request, Source};
 
 use crate::error::{Error, Result};
 use crate::input::Input;
-use crate::progress::Progress;
+use crate::progress::{self, Progress};
 use crate::request::Reading;
 
 pub struct Data<'a> {
@@ -19,7 +18,7 @@ pub struct Data<'a> {
 
 impl<'a> Data<'a> {
     pub fn new() -> Self {
-        let progress = Arc::new(|_: &str, _, _| ControlFlow::Continue(()));
+        let progress = progress::unwatched();
         Self { tables: Vec::new(), background: None, progress, notes: Vec::new() }
     }
 
@@ -30,7 +29,9 @@ impl<'a> Data<'a> {
     pub fn reader(&self, reading: &Reading, request: &Request) -> Reader {
         let mut options = reading.options();
         // The check has said that these have no effect, so they need match no label.
-        options.relabels.retain(|_| request.by.is_some() || request.needs_labels);
+        let has_labels =
+            request.by.is_some() || request.needs_labels || !request.factors.is_empty();
+        options.relabels.retain(|_| has_labels);
         let progress = Arc::clone(&self.progress);
         Reader::new(options)
             .with_progress(move |it| progress(&format!("Reading {}", it.source), it.done, it.total))

@@ -2,10 +2,11 @@
 
 use std::sync::Arc;
 
-use meanest::backtest;
-use meanest_read::Metric;
+use meanest::backtest::{self, Standings};
+use meanest_read::{Metric, Request};
 use meanest_report::{HoldoutReport, HoldoutSetting, Notice};
 
+use super::book::Labelled;
 use super::data::{Data, columns};
 use super::{Work, metric};
 use crate::error::Result;
@@ -16,7 +17,12 @@ use crate::request::{Backtest, Holdout};
 const BLANK: f64 = f64::MIN;
 
 pub fn read(request: Backtest, data: &mut Data<'_>) -> Result<Work> {
-    let mut columns = columns(&request.column, &request.by);
+    let is_book = request.by.len() > 1 || request.claims.is_some() || request.offset.is_some();
+    let mut columns = columns(&request.column, &request.by.first().filter(|_| !is_book).cloned());
+    if is_book {
+        (columns.factors, columns.is_book) = (request.by.clone(), true);
+        (columns.claims, columns.offset) = (request.claims.clone(), request.offset.clone());
+    }
     columns.unit.clone_from(&request.unit);
     // The reader keeps a covariate, of numbers or of text, beside each value.
     (columns.per, columns.covariate) = (request.per.clone(), holdout_column(&request));
@@ -30,23 +36,33 @@ pub fn read(request: Backtest, data: &mut Data<'_>) -> Result<Work> {
         .with_watcher(move |done, total| progress("Backtesting", done, Some(total)));
     Ok(Box::new(move || {
         let setting = setting(&request, &metric);
-        let (mut groups, mut labels) = (Vec::new(), Vec::new());
-        for mut group in metric.groups {
-            labels.extend(
-                group
-                    .take_covariates()
-                    .pop()
-                    .map(|it| metric::with_blanks(it, BLANK))
-                    .transpose()?,
-            );
-            groups.push(metric::exposed(group)?);
-        }
-        let standings = match setting.holdout_column {
-            Some(_) => holdout.leave_one_out(&groups, &labels)?,
-            None => holdout.halves(&groups)?,
+        let standings = if is_book {
+            of_book(&holdout, metric, &columns)?
+        } else {
+            of_groups(&holdout, metric)?
         };
         Ok(Product::Report(Box::new(HoldoutReport::new(setting, &standings))))
     }))
+}
+
+fn of_groups(holdout: &backtest::Holdout, metric: Metric) -> Result<Standings> {
+    let (mut groups, mut labels) = (Vec::new(), Vec::new());
+    for mut group in metric.groups {
+        let column = group.take_covariates().pop();
+        labels.extend(column.map(|it| metric::with_blanks(it, BLANK)).transpose()?);
+        groups.push(metric::exposed(group)?);
+    }
+    Ok(if labels.is_empty() {
+        holdout.halves(&groups)?
+    } else {
+        holdout.leave_one_out(&groups, &labels)?
+    })
+}
+
+fn of_book(holdout: &backtest::Holdout, metric: Metric, columns: &Request) -> Result<Standings> {
+    let Labelled { book, covariate, .. } = Labelled::new(metric, columns)?;
+    let labels = covariate.map(|column| metric::filled(&column, BLANK));
+    Ok(holdout.of_book(&book, labels.as_deref())?)
 }
 
 fn holdout_column(request: &Backtest) -> Option<String> {

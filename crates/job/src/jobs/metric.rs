@@ -11,7 +11,12 @@ pub fn notices(metric: &Metric) -> Vec<Notice> {
 }
 
 pub fn labels(metric: &Metric) -> Vec<Label> {
-    metric.groups.iter().map(|group| Label::new(group.label.clone(), group.missing)).collect()
+    let label = |group: &Group| {
+        let mut label = Label::of_cell(Vec::from_iter(group.label.clone()));
+        label.missing = group.missing;
+        label
+    };
+    metric.groups.iter().map(label).collect()
 }
 
 /// A group as an experiment's arm, with these `covariates`.
@@ -47,8 +52,13 @@ pub fn with_blanks(
     column: meanest_read::Covariate,
     blank: f64,
 ) -> Result<Sample<'static>, meanest::Error> {
+    Ok(column.sample.with_values(filled(&column, blank))?)
+}
+
+/// The same, as a plain list.
+pub fn filled(column: &meanest_read::Covariate, blank: f64) -> Vec<f64> {
     let code = |(row, &code): (usize, &f64)| {
         if column.unknown.get(row) == Some(&true) { blank } else { code }
     };
-    Ok(column.sample.with_values(column.sample.values().iter().enumerate().map(code).collect())?)
+    column.sample.values().iter().enumerate().map(code).collect()
 }

@@ -2,6 +2,7 @@
 
 mod arms;
 mod backtest;
+mod book;
 mod compare;
 mod data;
 mod estimate;

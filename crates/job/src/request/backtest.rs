@@ -10,8 +10,8 @@ use super::{LEVEL, Reading};
 pub struct Backtest {
     /// The column of values. By default, the only numeric one.
     pub column: Option<String>,
-    /// The column whose values are past experiments; or with a holdout, the groups to predict.
-    pub by: Option<String>,
+    /// The column whose values are past experiments; or with a holdout, the groups to predict, or several factors.
+    pub by: Vec<String>,
     /// The groups to test. By default, all.
     pub group: Vec<String>,
     /// The rows in each sample drawn, zeros included. Give this or `holdout`.
@@ -22,6 +22,10 @@ pub struct Backtest {
     pub holdout: Option<Holdout>,
     /// With a holdout, the column of exposures.
     pub per: Option<String>,
+    /// With a holdout, the column of each row's number of claims.
+    pub claims: Option<String>,
+    /// With a holdout, the column of an earlier model's expected value for each row.
+    pub offset: Option<String>,
     /// The column of identifiers, such as policies', whose rows are summed first.
     pub unit: Option<String>,
     /// The seed of the samples or the halves. By default 0.
@@ -39,19 +43,21 @@ pub struct Backtest {
 }
 
 settings!(Backtest {
-    column, by, group, sample_size, replicates, holdout, per, unit, seed, history, background_column, level, report; reading
+    column, by, group, sample_size, replicates, holdout, per, claims, offset, unit, seed, history, background_column, level, report; reading
 });
 
 impl Default for Backtest {
     fn default() -> Self {
         Self {
             column: None,
-            by: None,
+            by: Vec::new(),
             group: Vec::new(),
             sample_size: None,
             replicates: None,
             holdout: None,
             per: None,
+            claims: None,
+            offset: None,
             unit: None,
             seed: None,
             history: None,

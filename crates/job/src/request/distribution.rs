@@ -19,6 +19,8 @@ pub struct Distribution {
     pub density: Vec<f64>,
     /// The orders of the moments to estimate.
     pub moments: Vec<u32>,
+    /// A base limit, and then the others whose increased-limit factors are estimated.
+    pub limit_factors: Vec<f64>,
     /// How many samples from the fitted distribution are refitted, for a second view of the mean's error.
     pub bootstrap: Option<u32>,
     /// A CSV file for the distribution's values and weights.
@@ -38,6 +40,7 @@ settings!(Distribution {
     exceedance,
     density,
     moments,
+    limit_factors,
     bootstrap,
     atoms,
     draws,

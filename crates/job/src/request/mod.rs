@@ -8,6 +8,7 @@ mod distribution;
 mod estimate;
 mod estimator;
 mod plan;
+mod rating;
 mod reading;
 mod score;
 mod settings;
@@ -24,6 +25,7 @@ pub use self::distribution::{Distribution, Layer};
 pub use self::estimate::Estimate;
 pub use self::estimator::{Estimator, Method, Threshold};
 pub use self::plan::{Plan, Split};
+pub use self::rating::{Predict, Rating};
 pub use self::reading::Reading;
 pub use self::score::Score;
 use self::settings::Settings;
@@ -131,12 +133,15 @@ impl Request {
     /// The files that it writes.
     pub fn written(&self) -> impl Iterator<Item = &Path> {
         let own = match self {
-            Self::Estimate(it) => vec![&it.distribution.atoms, &it.distribution.draws],
+            Self::Estimate(it) => {
+                vec![&it.distribution.atoms, &it.distribution.draws, &it.rating.relativities]
+            }
             Self::Backtest(it) => vec![&it.history],
             Self::Summarize(it) => vec![&it.output],
             Self::Compare(_) | Self::Plan(_) | Self::Score(_) | Self::Sql(_) => Vec::new(),
         };
-        own.into_iter().filter_map(Option::as_deref).chain(self.report())
+        let prices = self.predict().map(|predict| &*predict.output);
+        own.into_iter().filter_map(Option::as_deref).chain(prices).chain(self.report())
     }
 
     /// The file for its report's page.
@@ -150,7 +155,11 @@ impl Request {
         }
     }
 
-    /// The file that it reads beside its data.
+    pub(crate) fn predict(&self) -> Option<&Predict> {
+        if let Self::Estimate(it) = self { it.rating.predict.as_ref() } else { None }
+    }
+
+    /// The history that it reads beside its data.
     pub(crate) fn history(&self) -> Option<&Path> {
         if let Self::Estimate(it) = self { it.estimator.history() } else { None }
     }

@@ -46,12 +46,15 @@ const EXAMPLES: &[Example] = &[
     needing("balance", "true", &["by"]),
     example("bootstrap", "3"),
     example("by", "g"),
+    example("by", "g y"),
+    example("claims", "n"),
     example("cluster", "u"),
     example("column", "w"),
     example("control", "b"),
     example("count_column", "n"),
     example("covariate", "x"),
     example("decimal", "comma"),
+    example("deductible", "y"),
     example("density", "30"),
     example("dialect", "spark"),
     needing("draw_count", "7", &["draws"]),
@@ -69,6 +72,8 @@ const EXAMPLES: &[Example] = &[
     example("layer", "10:50"),
     example("level", "0.8"),
     example("lift", "2"),
+    example("limit", "l"),
+    example("limit_factors", "20,40"),
     needing("looks", "4", &["sequential"]),
     example("margin", "0.5"),
     example("method", "tilt"),
@@ -79,12 +84,15 @@ const EXAMPLES: &[Example] = &[
     Example { rows: "a,,,1,lone,1,1,1\n", ..example("missing", "zero") },
     Example { rows: "b,9,1,1,u0,1,1,1\n", ..needing("mixed_units", "drop", &["unit", "by"]) },
     example("moments", "2"),
+    example("offset", "x"),
     example("output", "summary.parquet"),
     example("per", "e"),
     example("power", "0.6"),
+    needing("predict", "new.csv priced.csv", &["by"]),
     example("quantiles", "0.9"),
     example("ratio", "v e"),
     needing("relabel", "c=b", &["by"]),
+    needing("relativities", "levels.csv", &["by", "claims"]),
     example("replicates", "3"),
     example("report", "page.html"),
     example("sample_size", "40"),
@@ -140,7 +148,16 @@ fn table(rows: u32, extra: &str) -> String {
             row % 5
         )
     };
-    format!("g,v,w,e,u,x,n,y\n{}{extra}", (0..rows).map(line).collect::<String>())
+    // A row's limit is its own value in every fifth row, and otherwise blank.
+    let with_limit = |(at, line): (usize, &str)| {
+        let value = line
+            .split(',')
+            .nth(1)
+            .filter(|value| at % 5 == 1 && value.parse().is_ok_and(|it: f64| it > 0.0));
+        format!("{line},{}\n", value.unwrap_or_default())
+    };
+    let lines = (0..rows).map(line).collect::<String>() + extra;
+    format!("g,v,w,e,u,x,n,y,l\n{}", lines.lines().enumerate().map(with_limit).collect::<String>())
 }
 
 /// What a job gave.
@@ -171,11 +188,20 @@ fn run(mut request: Request, settings: &Settings, rows: &str, folder: &Path) -> 
     for (&name, &value) in settings.iter().filter(|it| *it.0 != "background") {
         let value = match name {
             _ if value == "true" => Value::Switch(true),
-            "atoms" | "draws" | "history" | "output" | "report" => Value::Path(folder.join(value)),
-            "ratio" => Value::List(value.split(' ').map(Value::from).collect()),
+            "atoms" | "draws" | "history" | "output" | "relativities" | "report" => {
+                Value::Path(folder.join(value))
+            }
+            "predict" => {
+                Value::List(value.split(' ').map(|it| Value::Path(folder.join(it))).collect())
+            }
+            "by" | "ratio" => Value::List(value.split(' ').map(Value::from).collect()),
             _ => value.into(),
         };
-        request.set(name, &value).unwrap();
+        // Only some jobs take several columns for their groups.
+        match request.set(name, &value) {
+            Err(_) if name == "by" => return None,
+            set => set.unwrap(),
+        }
     }
     let (data, background) = (table(240, rows), table(600, ""));
     let written = Vec::from_iter(request.written().map(Path::to_owned));
@@ -231,6 +257,7 @@ fn with_needs(mut settings: Settings, example: &Example) -> Settings {
 
 fn check_pairs(job: &str) {
     let (request, folder) = (Request::named(job).unwrap(), tempfile::tempdir().unwrap());
+    std::fs::write(folder.path().join("new.csv"), table(6, "")).unwrap();
     let mut names = request.settings();
     names.extend(names.contains(&"background_column").then_some("background"));
     names.iter().for_each(|name| _ = first_example(name));

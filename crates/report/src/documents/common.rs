@@ -16,12 +16,30 @@ pub struct Label {
     pub name: Option<String>,
     /// How many of its values were missing, and were counted as zero or dropped.
     pub missing: u64,
+    /// If it is a cell, its level of each factor.
+    pub levels: Vec<String>,
 }
 
 impl Label {
     /// A label with these fields.
     pub fn new(name: Option<String>, missing: u64) -> Self {
-        Self { name, missing }
+        Self { name, missing, levels: Vec::new() }
+    }
+
+    /// The label of the cell with these levels. Its name joins them with " / ", and quotes one that could be misread.
+    pub fn of_cell(levels: Vec<String>) -> Self {
+        let part = |level: &String| {
+            let is_unclear = level.is_empty()
+                || level.split(' ').any(|word| word == "/")
+                || level.starts_with('"');
+            if is_unclear { format!("{level:?}") } else { level.clone() }
+        };
+        let name = match &levels[..] {
+            [] => None,
+            [only] => Some(only.clone()),
+            several => Some(Vec::from_iter(several.iter().map(part)).join(" / ")),
+        };
+        Self { name, missing: 0, levels }
     }
 }
 

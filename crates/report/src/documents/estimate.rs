@@ -2,16 +2,20 @@
 
 use meanest::Estimate;
 use meanest::portfolio::{self, Answers, Group};
-use serde::Serialize;
+use serde::{Serialize, Serializer};
 use serde_json::json;
 
 use super::common::{BINNED, Label, codes, ends};
 use super::diagnostics::Diagnostics;
+use super::factors::{self, Factor};
 use super::figures::Figures;
 use crate::layout::grid::{Field, Grid, fields};
 use crate::layout::number::{self, Style};
-use crate::layout::text;
+use crate::layout::{largest, text};
 use crate::notice::{Message, Notice};
+
+/// The most cells, or levels of one factor, that people are shown.
+pub const SHOWN: usize = 30;
 
 #[derive(Debug, Serialize)]
 pub struct Document {
@@ -20,7 +24,16 @@ pub struct Document {
     /// The column of exposures, if the means are per unit of that.
     pub per: Option<String>,
     pub level: f64,
+    /// The columns whose values make the groups.
+    pub by: Vec<String>,
+    /// Whether the values are payments, and the results describe the losses behind them.
+    pub ground_up: bool,
+    /// Those of a tariff.
+    pub factors: Vec<Factor>,
     pub results: Vec<Row>,
+    /// The number of cells in a tariff's book, of which the results may have only the largest.
+    #[serde(skip)]
+    pub cells: Option<usize>,
     pub total: Option<Total>,
     pub balanced: bool,
     /// About the files or all the groups, not any one of them.
@@ -42,6 +55,9 @@ impl From<portfolio::Total> for Total {
 #[derive(Debug, Default, Serialize)]
 pub struct Row {
     pub group: Option<String>,
+    /// Each of the document's `by`, with this group's label in it.
+    #[serde(serialize_with = "as_map")]
+    pub levels: Vec<(String, String)>,
     pub method: String,
     pub n: u64,
     pub exposure: Option<f64>,
@@ -63,6 +79,10 @@ pub struct Row {
     pub binned: bool,
     pub warnings: Vec<Notice>,
     pub error: Option<String>,
+}
+
+fn as_map<S: Serializer>(pairs: &[(String, String)], to: S) -> Result<S::Ok, S::Error> {
+    to.collect_map(pairs.iter().map(|(name, label)| (name, label)))
 }
 
 impl Row {
@@ -94,7 +114,7 @@ impl Row {
             binned: estimate.is_binned(),
             figures: Figures::new(answers, level, &mut warnings)?,
             warnings,
-            error: None,
+            ..Self::default()
         })
     }
 
@@ -120,15 +140,39 @@ impl Row {
 
 impl Document {
     pub fn style(&self) -> Style {
-        Style::of(self.results.iter().filter_map(|row| row.interval))
+        Style::of(self.shown().into_iter().filter_map(|row| row.interval))
+    }
+
+    fn has_cells(&self) -> bool {
+        self.cells.is_some() || self.by.len() > 1
+    }
+
+    /// What one result is of.
+    pub fn noun(&self) -> &'static str {
+        if self.by.len() > 1 { "cell" } else { "group" }
+    }
+
+    /// The results that people are shown: every group, but only the largest of many cells.
+    fn shown(&self) -> Vec<&Row> {
+        let sizes = self.results.iter().map(|row| row.exposure.unwrap_or(row.n as f64));
+        let most = if self.has_cells() { SHOWN } else { usize::MAX };
+        largest(sizes, most).into_iter().map(|index| &self.results[index]).collect()
+    }
+
+    fn abridgement(&self) -> Option<String> {
+        let count = self.cells.unwrap_or(self.results.len());
+        let rest = if count == self.results.len() { "them all" } else { "more" };
+        let (total, noun) = (number::count(count as u64), self.noun());
+        (self.has_cells() && count > SHOWN).then(|| {
+            format!("These are the {SHOWN} largest of {total} {noun}s. The CSV and the JSON give {rest}.")
+        })
     }
 
     /// What is estimated, as in "mean of cost" or "cost per exposure".
     pub fn subject(&self) -> String {
-        match &self.per {
-            Some(per) => format!("{} per {}", text::label(&self.column), text::label(per)),
-            None => text::label(&self.column),
-        }
+        let per = self.per.as_deref().map(|per| format!(" per {}", text::label(per)));
+        let whole = if self.ground_up { " from the ground up" } else { "" };
+        format!("{}{whole}{}", text::label(&self.column), per.unwrap_or_default())
     }
 
     /// The sentence on the groups' total.
@@ -136,7 +180,11 @@ impl Document {
         let Total { observed, fitted } = *self.total.as_ref()?;
         let style = Style::of([[observed, observed]]);
         let failed = self.results.iter().any(|row| row.error.is_some());
-        let whose = if failed { " of the groups with an estimate" } else { "" };
+        let whose = match (failed && self.cells.is_none(), self.ground_up) {
+            (true, _) => " of the groups with an estimate",
+            (false, true) => " paid",
+            (false, false) => "",
+        };
         let share = match fitted / observed {
             _ if self.balanced => " (balanced)".into(),
             share if share.is_finite() && share > 0.0 => format!(" ({:.1}%)", 100.0 * share),
@@ -152,11 +200,11 @@ impl Document {
 
     /// The sentences under the tables.
     pub fn footnotes(&self) -> Vec<String> {
-        let credibility = "Credibility is the weight on a group's own experience.";
-        self.total_line()
-            .into_iter()
-            .chain(self.has_credibility().then(|| credibility.into()))
-            .collect()
+        let credibility =
+            format!("Credibility is the weight on a {}'s own experience.", self.noun());
+        let lines =
+            [self.abridgement(), self.total_line(), self.has_credibility().then_some(credibility)];
+        lines.into_iter().flatten().collect()
     }
 
     /// The means, and then any figures from the distribution.
@@ -167,14 +215,15 @@ impl Document {
             &format!("{} interval", number::level(self.level)),
             "observed",
         ]);
-        for row in &self.results {
+        let style = self.style();
+        for row in self.shown() {
             let bootstrap = row.figures.bootstrap.as_ref().zip(row.mean);
             let bootstrap = bootstrap.map(|(it, mean)| {
                 [
                     "mean, by bootstrap".into(),
-                    self.style().number(mean),
-                    self.style().range(it.interval),
-                    self.style().number(row.sample_mean),
+                    style.number(mean),
+                    style.range(it.interval),
+                    style.number(row.sample_mean),
                 ]
             });
             for [name, value, interval, observed] in
@@ -193,7 +242,10 @@ impl Document {
 
     fn means(&self) -> Grid {
         let (style, interval) = (self.style(), format!("{} interval", number::level(self.level)));
-        let mut header = vec!["group", "rows", "estimate", &interval, "plain mean"];
+        let names = Vec::from_iter(self.by.iter().map(|name| text::label(name))).join(" / ");
+        let first = if self.by.len() > 1 { &names } else { "group" };
+        let plain = if self.ground_up { "mean paid" } else { "plain mean" };
+        let mut header = vec![first, "rows", "estimate", &interval, plain];
         if self.per.is_some() {
             header.insert(2, "exposure");
         }
@@ -208,7 +260,7 @@ impl Document {
             header.extend(["tail starts at", "rows in tail"]);
         }
         let mut grid = Grid::new(header);
-        for row in &self.results {
+        for row in self.shown() {
             let sizes = [number::count(row.n)].into_iter().chain(row.exposure.map(number::plain));
             let cells = [
                 row.mean.map_or("failed".into(), |mean| style.number(mean)),
@@ -235,8 +287,9 @@ impl Document {
     pub fn text(&self) -> String {
         let method = self.results.first().map_or("", |row| &row.method);
         let mut text = format!(
-            "Mean of {} (method: {method})\n\n{}",
+            "Mean of {} (method: {method})\n\n{}{}",
             self.subject(),
+            self.relativities(),
             self.grids().iter().map(Grid::text).collect::<Vec<_>>().join("\n")
         );
         let notes = self.footnotes();
@@ -247,6 +300,18 @@ impl Document {
             text += BINNED;
         }
         text
+    }
+
+    /// Each factor's table, and how to read them.
+    fn relativities(&self) -> String {
+        let table = |factor: &Factor| {
+            let rest = factor.abridgement(SHOWN).map(|line| line + " The JSON gives them all.\n");
+            factor.grid(SHOWN, self.level, self.per.is_some()).text()
+                + &rest.unwrap_or_default()
+                + "\n"
+        };
+        let reading = (!self.factors.is_empty()).then(|| text::wrapped(factors::READING) + "\n");
+        self.factors.iter().map(table).chain(reading).collect()
     }
 
     pub fn csv(&self) -> Grid {
@@ -273,11 +338,22 @@ impl Document {
         columns.extend(self.figure_fields(&[("observed", "_observed")]));
         columns.extend(fields("/row", "credibility"));
         columns.extend(fields("/row/diagnostics", "background_weight"));
+        columns.extend(self.level_fields(&columns));
         let record = |row: &Row| {
             let figures = Vec::from_iter(row.figures.iter());
-            json!({"row": row, "figures": figures, "warnings": codes(&row.warnings)})
+            let levels = Vec::from_iter(row.levels.iter().map(|(_, label)| label));
+            json!({"row": row, "figures": figures, "levels": levels, "warnings": codes(&row.warnings)})
         };
         Grid::of_fields(self.results.iter().map(record), &columns)
+    }
+
+    /// A column for each of several factors. One whose name is `taken` gets a prefix.
+    fn level_fields(&self, taken: &[Field]) -> Vec<Field> {
+        let field = |(index, name): (usize, &String)| {
+            let prefix = if taken.iter().any(|it| it.heading == *name) { "level_" } else { "" };
+            Field { pointer: format!("/levels/{index}"), heading: format!("{prefix}{name}") }
+        };
+        self.by.iter().enumerate().filter(|_| self.by.len() > 1).map(field).collect()
     }
 
     /// For each figure, a column for each `(field, suffix of its heading)`.

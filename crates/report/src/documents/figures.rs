@@ -17,6 +17,7 @@ pub struct Figures {
     exceedance: Vec<Figure>,
     density: Vec<Figure>,
     moments: Vec<Figure>,
+    limit_factors: Vec<Figure>,
     pub bootstrap: Option<Bootstrap>,
 }
 
@@ -56,6 +57,10 @@ enum Asked {
     },
     Moment {
         order: u32,
+    },
+    LimitFactor {
+        base: f64,
+        limit: f64,
     },
 }
 
@@ -115,6 +120,12 @@ impl Figures {
                 format!("moment of order {order}"),
                 format!("moment_{order}"),
             ),
+            Question::LimitFactor { base, limit } => (
+                &mut self.limit_factors,
+                Asked::LimitFactor { base, limit },
+                format!("factor for a limit of {limit}"),
+                format!("limit_factor_{limit}"),
+            ),
             _ => {
                 return warnings
                     .push(Notice::new("unknown_figure", format!("{question:?} cannot be shown.")));
@@ -138,6 +149,7 @@ impl Figures {
             &self.exceedance,
             &self.density,
             &self.moments,
+            &self.limit_factors,
         ]
         .into_iter()
         .flatten()

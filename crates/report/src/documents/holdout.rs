@@ -68,9 +68,13 @@ pub fn notices(standings: &Standings) -> Vec<Notice> {
     let mut notices = Vec::new();
     if standings.unseen_rows > 0 {
         let (unseen, rows) = (number::count(standings.unseen_rows), number::count(standings.rows));
+        let fallback = if standings.methods.iter().any(|it| it.method == Predictor::Glm) {
+            "The tariff and the GLM priced them from their factors, and the other methods at the flat rate"
+        } else {
+            "Every method then gave them the flat rate"
+        };
         let text = format!(
-            "{unseen} of {rows} rows were held out at least once while their group had nothing to train on. Every \
-             method then gave them the flat rate."
+            "{unseen} of {rows} rows were held out at least once while their group had nothing to train on. {fallback}."
         );
         notices.push(Notice::new("unseen_groups", text));
     }

@@ -5,7 +5,9 @@ pub mod common;
 pub mod compare;
 pub mod diagnostics;
 pub mod estimate;
+pub mod factors;
 pub mod figures;
+
 pub mod holdout;
 pub mod plan;
 pub mod score;

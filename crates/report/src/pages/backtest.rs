@@ -1,7 +1,8 @@
 use super::page::Page;
-use super::parts::{DETAILED, Detail, details, largest};
+use super::parts::{DETAILED, Detail, details};
 use crate::documents::backtest::{Document, Population, Row};
 use crate::error::Result;
+use crate::layout::largest;
 use crate::layout::{number, text};
 use crate::plots::chart::{Axis, Chart, Mark};
 use crate::plots::forest::{Estimate, forest};
@@ -17,7 +18,9 @@ pub fn page<'d>(
     let title = format!("Backtest of {}", text::label(&document.column));
     let mut page = Page::new(&title, &answer(document), document.messages());
     page.note(&format!("{}. {}", document.design(), document.verdict()));
-    for index in largest(document.results.iter().map(|population| population.n), 2 * DETAILED) {
+    for index in
+        largest(document.results.iter().map(|population| population.n as f64), 2 * DETAILED)
+    {
         let population = &document.results[index];
         page.heading(&population.title());
         page.table(&population.grid());

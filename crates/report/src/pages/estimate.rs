@@ -2,11 +2,11 @@ use meanest::portfolio::{Fit, Group};
 use meanest::{Auto, Background, Backgrounds, HeavyTail, Method};
 
 use super::page::Page;
-use super::parts::{DETAILED, PLOTTED, READING, diagnostics, largest};
+use super::parts::{DETAILED, PLOTTED, READING, diagnostics};
 use crate::documents::common::ends;
 use crate::documents::estimate::{Document, Row};
 use crate::error::Result;
-use crate::layout::{number, text};
+use crate::layout::{largest, number, text};
 use crate::plots::forest::{Estimate, forest};
 use crate::plots::tails::Subject;
 
@@ -17,11 +17,7 @@ pub fn page<'a>(
     tail: HeavyTail,
     shared: Option<&Background<'a>>,
 ) -> Result<String> {
-    let mut page = Page::new(
-        &format!("Mean of {}", document.subject()),
-        &answer(document),
-        document.messages(),
-    );
+    let mut page = opening(document);
     document.grids().iter().for_each(|grid| page.table(grid));
     document.footnotes().iter().for_each(|line| page.note(line));
     let rows = &document.results;
@@ -39,7 +35,7 @@ pub fn page<'a>(
         Some(shared) => Backgrounds::shared(shared.clone()),
         None => Backgrounds::others(fit.groups().iter().map(Group::sample))?,
     };
-    for index in largest(rows.iter().map(|row| row.n), DETAILED) {
+    for index in largest(rows.iter().map(|row| row.n as f64), DETAILED) {
         page.heading(&if rows.len() > 1 {
             format!("The tail of {}", rows[index].label())
         } else {
@@ -59,6 +55,10 @@ pub fn page<'a>(
     Ok(page.finish())
 }
 
+pub fn opening(document: &Document) -> Page {
+    Page::new(&format!("Mean of {}", document.subject()), &answer(document), document.messages())
+}
+
 /// The sentence that the page opens with.
 fn answer(document: &Document) -> String {
     let (subject, level, style) =
@@ -75,27 +75,28 @@ fn answer(document: &Document) -> String {
         Some((lowest, highest)) => {
             let [low, high] = [lowest, highest]
                 .map(|(row, mean, _)| format!("{} ({})", style.number(mean), row.label()));
-            let groups = number::count(fitted().count() as u64);
+            let (count, groups) = (number::count(fitted().count() as u64), document.noun());
             format!(
-                "Across {groups} groups, the estimated mean of {subject} runs from {low} to {high}."
+                "Across {count} {groups}s, the estimated mean of {subject} runs from {low} to {high}."
             )
         }
     }
 }
 
-fn each_group(page: &mut Page, document: &Document) -> Result<()> {
+pub fn each_group(page: &mut Page, document: &Document) -> Result<()> {
     let rows = &document.results;
     let estimate = |index: usize| {
         Some(Estimate::new(rows[index].label(), rows[index].mean?, rows[index].interval?, true))
     };
-    let plotted = largest(rows.iter().map(|row| row.n), PLOTTED).into_iter().filter_map(estimate);
+    let plotted =
+        largest(rows.iter().map(|row| row.n as f64), PLOTTED).into_iter().filter_map(estimate);
     let plot = forest(&format!("mean of {}", document.subject()), plotted, None)?;
     let shown = if rows.len() > PLOTTED {
-        format!(" These are the {PLOTTED} largest groups.")
+        format!(" These are the {PLOTTED} largest {}s.", document.noun())
     } else {
         String::new()
     };
-    page.figures([("Each group", plot, READING.to_owned() + &shown)]);
+    page.figures([(format!("Each {}", document.noun()), plot, READING.to_owned() + &shown)]);
     Ok(())
 }
 

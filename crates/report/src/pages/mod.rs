@@ -7,3 +7,4 @@ pub mod holdout;
 pub mod page;
 pub mod parts;
 pub mod plan;
+pub mod tariff;

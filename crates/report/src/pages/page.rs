@@ -74,9 +74,13 @@ impl Page {
     }
 
     /// Each figure is a title, an SVG and a line on how to read it.
-    pub fn figures(&mut self, figures: impl IntoIterator<Item = (&'static str, String, String)>) {
+    pub fn figures<T: AsRef<str>>(
+        &mut self,
+        figures: impl IntoIterator<Item = (T, String, String)>,
+    ) {
         self.0 += "<div class=\"figures\">";
         for (title, svg, reading) in figures {
+            let title = escape(title.as_ref());
             // Inline SVG needs no namespace, and without it the page holds no address at all.
             let svg = svg.replacen(
                 "xmlns=\"http://www.w3.org/2000/svg\"",

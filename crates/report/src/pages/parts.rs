@@ -17,15 +17,6 @@ pub const PLOTTED: usize = 24;
 pub const READING: &str =
     "Each dot is an estimate, and its bar spans the values that the data support.";
 
-/// The indices of the `count` largest sizes, in their original order.
-pub fn largest(sizes: impl Iterator<Item = u64>, count: usize) -> Vec<usize> {
-    let mut indices: Vec<_> = sizes.enumerate().collect();
-    indices.sort_by_key(|&(_, size)| std::cmp::Reverse(size));
-    let mut indices: Vec<_> = indices.into_iter().take(count).map(|(index, _)| index).collect();
-    indices.sort_unstable();
-    indices
-}
-
 pub fn diagnostics<'d>(page: &mut Page, rows: impl Iterator<Item = (String, &'d Diagnostics)>) {
     let mut grid = Grid::new(Diagnostics::HEADER);
     rows.for_each(|(label, found)| grid.push([label].into_iter().chain(found.cells())));

@@ -8,6 +8,7 @@ use super::report::Report;
 use crate::documents::Label;
 use crate::documents::common::SCHEMA;
 use crate::documents::estimate::{Document, Row};
+use crate::documents::factors::{self, Factor};
 use crate::error::{Error, unwritten};
 use crate::layout::text;
 use crate::notice::{Message, Notice, abridged};
@@ -34,6 +35,14 @@ pub struct EstimateSetting<'a> {
     pub background: Option<Background<'a>>,
     /// Notices about the data as a whole.
     pub notices: Vec<Notice>,
+    /// The names of the columns whose values make the groups.
+    pub by: Vec<String>,
+    /// If the groups are a tariff's cells, the number that its book has.
+    pub cells: Option<usize>,
+    /// That tariff's factors.
+    pub factors: Vec<Factor>,
+    /// Whether the values are payments under deductibles or limits, and the estimates are of the losses behind them.
+    pub ground_up: bool,
 }
 
 impl EstimateSetting<'_> {
@@ -47,6 +56,10 @@ impl EstimateSetting<'_> {
             tail: HeavyTail::Right,
             background: None,
             notices: Vec::new(),
+            by: Vec::new(),
+            cells: None,
+            factors: Vec::new(),
+            ground_up: false,
         }
     }
 }
@@ -72,7 +85,9 @@ impl<'a> EstimateReport<'a> {
             let row = answers.and_then(|answers| {
                 Row::new(&label, group, estimate.map_err(Clone::clone)?, answers, level)
             });
-            row.unwrap_or_else(|error| Row::failed(&label, group, &setting.method, &error))
+            let row =
+                row.unwrap_or_else(|error| Row::failed(&label, group, &setting.method, &error));
+            Row { levels: setting.by.iter().cloned().zip(label.levels).collect(), ..row }
         };
         let warnings = fit.warnings().iter().map(Notice::from);
         let document = Document {
@@ -80,6 +95,10 @@ impl<'a> EstimateReport<'a> {
             column: setting.column.clone(),
             per: setting.per.clone(),
             level,
+            by: setting.by.clone(),
+            ground_up: setting.ground_up,
+            factors: setting.factors.clone(),
+            cells: setting.cells,
             results: fit
                 .answers(&setting.questions)
                 .into_iter()
@@ -102,6 +121,14 @@ impl<'a> EstimateReport<'a> {
     /// For each group in turn, why it has no result, if it has none.
     pub fn errors(&self) -> impl ExactSizeIterator<Item = Option<&str>> {
         self.document.results.iter().map(|row| row.error.as_deref())
+    }
+
+    /// Every level of a tariff's factors with its relativity, as CSV.
+    ///
+    /// # Errors
+    /// As [`Report::csv`].
+    pub fn relativities_csv(&self) -> Result<String, Error> {
+        factors::csv(&self.document.factors).csv()
     }
 
     /// Writes the values and weights of each group's distribution as CSV.
@@ -187,6 +214,9 @@ impl Report for EstimateReport<'_> {
     }
 
     fn html(&self) -> Result<String, Error> {
+        if self.document.cells.is_some() {
+            return pages::tariff::page(&self.document);
+        }
         pages::estimate::page(
             &self.document,
             &self.fit,
