@@ -7,6 +7,7 @@ mod distribution;
 mod failure;
 mod keywords;
 mod outcome;
+mod prices;
 mod refit;
 mod spelling;
 mod table;
@@ -20,6 +21,7 @@ mod _native {
     use std::path::PathBuf;
 
     use meanest_job::Job;
+    use meanest_job::report::Price;
     use pyo3::prelude::*;
     use pyo3::types::PyDict;
 
@@ -67,6 +69,12 @@ mod _native {
         }
         let analysis = watch.finish(py, || job.read())?.map_err(raised)?;
         watch.finish_or_leave(py, move || analysis.run())?.map(Outcome).map_err(raised)
+    }
+
+    /// The names of a price's figures, none of which is `taken`.
+    #[pyfunction]
+    fn price_names(taken: Vec<String>) -> [String; 4] {
+        Price::headings(&Vec::from_iter(taken.iter().map(String::as_str)))
     }
 
     /// The command itself. Returns its exit status.

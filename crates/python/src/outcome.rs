@@ -1,9 +1,12 @@
 use meanest_job::{AnyReport, Estimated, Product};
 use pyo3::prelude::*;
+use pyo3::types::PyDict;
 
 use crate::distribution::Distribution;
 use crate::failure::invalid;
-use crate::refit::Samples;
+use crate::prices::{Fitted, Priced};
+use crate::refit::{BookRows, Samples};
+use crate::table::Data;
 use crate::{spelling, worker};
 
 /// What a job gave. Each method is for some kinds of job, and fails for the others.
@@ -69,6 +72,22 @@ impl Outcome {
 
     fn distribution(&self, py: Python<'_>, index: usize) -> PyResult<Distribution> {
         Distribution::of(py, self.estimated()?.report.fit(), index)
+    }
+
+    fn price(
+        &self,
+        py: Python<'_>,
+        keywords: &Bound<'_, PyDict>,
+        levels: Vec<Vec<String>>,
+        data: Data<'_>,
+    ) -> PyResult<Priced> {
+        let Estimated { report, tariff, .. } = self.estimated()?;
+        Fitted { groups: report.fit(), tariff: tariff.as_ref() }.price(py, keywords, &levels, &data)
+    }
+
+    /// A tariff's rows, from which `Refit` makes the same tariff.
+    fn book(&self) -> PyResult<Option<BookRows>> {
+        Ok(self.estimated()?.tariff.as_ref().map(|rated| BookRows::of(&rated.book)))
     }
 
     /// An estimate's method, by name.

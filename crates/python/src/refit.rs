@@ -2,17 +2,20 @@
 
 use meanest::Sample;
 use meanest::portfolio::{Fit, Group};
-use meanest_job::{Error, Estimated, Request};
+use meanest::tariff::Book;
+use meanest_job::{Error, Estimated, RatedBook, Request};
 use numpy::{Element, PyArray1, PyArrayMethods};
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
 
 use crate::distribution::Distribution;
 use crate::failure::{invalid, raised};
+use crate::prices::{Fitted, Priced};
+use crate::table::Data;
 use crate::{keywords, worker};
 
 /// A NumPy array's items, held so that they can be used off Python's thread.
-struct Array<T>(Vec<T>);
+pub struct Array<T>(pub Vec<T>);
 
 impl<'py, T: Element> IntoPyObject<'py> for Array<T> {
     type Target = PyArray1<T>;
@@ -74,39 +77,102 @@ impl GroupRows {
     }
 }
 
+/// A tariff's rows.
+#[derive(FromPyObject, IntoPyObject)]
+#[pyo3(from_item_all)]
+pub struct BookRows {
+    values: Rows,
+    factors: Vec<Array<u32>>,
+    exposure: Option<Array<f64>>,
+    claims: Option<Array<f64>>,
+    offset: Option<Array<f64>>,
+    deductible: Option<Array<f64>>,
+    limit: Option<Array<f64>>,
+}
+
+impl BookRows {
+    pub fn of(book: &Book<'_>) -> Self {
+        Self {
+            values: Rows::new(book.values.iter(), false),
+            factors: book.factors.iter().cloned().map(Array).collect(),
+            exposure: book.exposure.clone().map(Array),
+            claims: book.claims.clone().map(Array),
+            offset: book.offset.clone().map(Array),
+            deductible: book.deductible.clone().map(Array),
+            limit: book.limit.clone().map(Array),
+        }
+    }
+
+    fn into_book(self) -> Result<Book<'static>, Error> {
+        let items = |column: Option<Array<f64>>| column.map(|it| it.0);
+        let mut book = Book::new(self.values.into_sample()?);
+        book.factors = self.factors.into_iter().map(|it| it.0).collect();
+        (book.exposure, book.claims) = (items(self.exposure), items(self.claims));
+        book.offset = items(self.offset);
+        (book.deductible, book.limit) = (items(self.deductible), items(self.limit));
+        Ok(book)
+    }
+}
+
 /// The groups and the background. In Python it is a pair, and pickles hold it.
 #[derive(FromPyObject, IntoPyObject)]
 pub struct Samples(Vec<GroupRows>, Option<Rows>);
 
 impl Samples {
-    pub fn of(Estimated { report, background, .. }: &Estimated) -> Self {
+    /// A tariff has none, since its cells are made again from its book.
+    pub fn of(Estimated { report, background, tariff, .. }: &Estimated) -> Self {
+        let groups = if tariff.is_some() { &[] } else { report.fit().groups() };
         Self(
-            report.fit().groups().iter().map(GroupRows::of).collect(),
+            groups.iter().map(GroupRows::of).collect(),
             background.as_ref().map(|it| Rows::new(it.iter(), it.is_binned())),
         )
     }
 }
 
 #[pyclass(frozen, module = "meanest._native")]
-pub struct Refit(Fit<'static>);
+pub struct Refit {
+    groups: Fit<'static>,
+    tariff: Option<RatedBook>,
+}
 
 #[pymethods]
 impl Refit {
     #[new]
-    fn new(py: Python<'_>, keywords: &Bound<'_, PyDict>, samples: Samples) -> PyResult<Self> {
+    fn new(
+        py: Python<'_>,
+        keywords: &Bound<'_, PyDict>,
+        samples: Samples,
+        book: Option<BookRows>,
+    ) -> PyResult<Self> {
         let Request::Estimate(request) = keywords::request("estimate", keywords)? else {
             return Err(invalid("only an estimate has a fit"));
         };
         let Samples(groups, background) = samples;
         let fit = || {
+            if let Some(book) = book {
+                let rated = RatedBook::new(book.into_book()?, request.balance)?;
+                return Ok(Self { groups: rated.cells()?.fit, tariff: Some(rated) });
+            }
             let groups = groups.into_iter().map(GroupRows::into_group).collect::<Result<_, _>>()?;
             let background = background.map(Rows::into_sample).transpose()?;
-            request.estimator.fit(groups, background, request.balance)
+            let groups = request.estimator.fit(groups, background, request.balance)?;
+            Ok(Self { groups, tariff: None })
         };
-        worker::run(py, fit)?.map(Self).map_err(raised)
+        worker::run(py, fit)?.map_err(raised)
     }
 
     fn distribution(&self, py: Python<'_>, index: usize) -> PyResult<Distribution> {
-        Distribution::of(py, &self.0, index)
+        Distribution::of(py, &self.groups, index)
+    }
+
+    fn price(
+        &self,
+        py: Python<'_>,
+        keywords: &Bound<'_, PyDict>,
+        levels: Vec<Vec<String>>,
+        data: Data<'_>,
+    ) -> PyResult<Priced> {
+        Fitted { groups: &self.groups, tariff: self.tariff.as_ref() }
+            .price(py, keywords, &levels, &data)
     }
 }

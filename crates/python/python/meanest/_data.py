@@ -46,6 +46,8 @@ class Inputs:
     """That of the first frame or series."""
     labels: Labels
     segments: Labels
+    factors: dict[str, Labels]
+    """Those of each `by`, if there are several."""
 
     @property
     def paths(self) -> list[str]:
@@ -94,13 +96,21 @@ def inputs_of(
     lent = [_source(it, {}, Wanted.of_background(keywords), {}) for it in background]
 
     by_column = {name: Labels.joined(parts) for name, parts in found.items()}
-    labels = Labels(list(arms)) if arms else by_column.get(keywords.get("by", ""), Labels())
+    factors = {it: by_column.get(it, Labels()) for it in _keywords.listed(keywords.get("by"))}
+    labels = Labels(list(arms)) if arms else factors.popitem()[1] if len(factors) == 1 else Labels()
     keywords = _keywords.with_labels(keywords, labels, by_column)
     if isinstance(relabel := keywords.get("relabel"), Mapping):
-        labels = dataclasses.replace(labels, renamed=list(relabel.values()))
+        renamed = list(relabel.values())
+        labels = dataclasses.replace(labels, renamed=renamed)
+        factors = {name: dataclasses.replace(it, renamed=renamed) for name, it in factors.items()}
     library = next(filter(None, (_library(it.data) for it in given + background)), None)
     segments = by_column.get(keywords.get("segment", ""), Labels())
-    return Inputs(sources, lent[0] if lent else None, keywords, library, labels, segments)
+    return Inputs(sources, lent[0] if lent else None, keywords, library, labels, segments, factors)
+
+
+def rows_of(data: Any, settings: Mapping[str, Any]) -> Source:
+    """The columns of a table of new rows that an estimate with these settings prices them by."""
+    return _source(_opened("the new rows", data), {}, Wanted.of_new_rows(settings), {})
 
 
 def _arms(data: Sequence[Any], keywords: Mapping[str, Any]) -> Mapping[Any, Any] | None:
@@ -150,7 +160,7 @@ def _opened(name: str, data: Any) -> _Given:
     data = nw.to_native(data, pass_through=True)
     if isinstance(data, Iterator) and library_of(data) is None:
         data = list(data)
-    with _own_errors(name):
+    with own_errors(name):
         return _Given(name, data, table_of(data))
 
 
@@ -180,7 +190,7 @@ def _source(
     if given.table is None:
         return os.fsdecode(given.data)
     contents = []
-    with _own_errors(given.name):
+    with own_errors(given.name):
         fetched = fetch(given.data, given.table, arrays, wanted)
         names = [it.name for it in fetched]
         asked_by = [(name, wanted.positions(name, names)) for name in wanted.uses]
@@ -195,7 +205,7 @@ def _source(
 
 
 @contextmanager
-def _own_errors(name: str) -> Iterator[None]:
+def own_errors(name: str) -> Iterator[None]:
     """Raises what another library does while it gives its data as the package's own error."""
     try:
         yield

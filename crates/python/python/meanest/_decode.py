@@ -35,14 +35,14 @@ def fields_of(kind: type, document: dict[str, Any]) -> dict[str, Any]:
 
 
 def flattened(record: Any, prefix: str = "") -> Iterator[tuple[str, Any]]:
-    """A record's numbers and texts. An interval takes two names, and lists are left out."""
+    """A record's numbers and texts. An interval takes two names, and collections are left out."""
     for field in dataclasses.fields(record):
         name, value = prefix + field.name, getattr(record, field.name)
         if isinstance(value, Interval):
             yield from ((f"{name}_low", value.low), (f"{name}_high", value.high))
         elif dataclasses.is_dataclass(value):
             yield from flattened(value, f"{name}_")
-        elif value is not None and not isinstance(value, tuple):
+        elif value is not None and not isinstance(value, tuple | dict):
             yield name, value
 
 

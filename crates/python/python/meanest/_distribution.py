@@ -13,29 +13,35 @@ from ._pickles import opened, versioned
 
 Floats = NDArray[np.float64]
 
-# The settings that a fit depends on.
+# The settings that a fit depends on, and those that the prices of new rows do.
 _SETTINGS = ("method", "threshold", "kappa", "fit", "tail", "balance")
+_PRICING = ("by", "per", "offset", "deductible", "limit", "level", "relabel")
 _REFITTED = (
-    "Another release pickled this result. Its figures are as they were, but its distribution has"
-    " been fitted again by this release's auto, and may differ from them."
+    "Another release pickled this result. Its figures are as they were, but its model has been"
+    " fitted again by this release's auto, and may differ from them."
 )
 
 
 class Fit:
     """Every group's fit. It is pickled as its samples, and then fitted again on first use."""
 
+    # A pickle without this is not of a tariff.
+    _book: dict[str, Any] | None = None
+
     def __init__(self, outcome: _native.Outcome, settings: Mapping[str, Any]) -> None:
         self._fitted: _native.Outcome | _native.Refit | None = outcome
         # A threshold that was read from a file is kept as the quantile that it came to.
         resolved = {**settings, "method": outcome.method(), "threshold": outcome.threshold()}
-        self._settings = {it: resolved[it] for it in _SETTINGS if resolved.get(it) is not None}
+        kept = (it for it in _SETTINGS + _PRICING if resolved.get(it) is not None)
+        self._settings = {it: resolved[it] for it in kept}
         self._samples: tuple[list[Any], Any] = ([], None)
         self._release: str | None = _native.VERSION
 
     def __getstate__(self) -> dict[str, Any]:
-        fitted = self._fitted
-        samples = fitted.samples() if isinstance(fitted, _native.Outcome) else self._samples
-        return versioned({**vars(self), "_fitted": None, "_samples": samples})
+        state = {**vars(self), "_fitted": None}
+        if isinstance(self._fitted, _native.Outcome):
+            state |= {"_samples": self._fitted.samples(), "_book": self._fitted.book()}
+        return versioned(state)
 
     def __setstate__(self, pickled: Mapping[str, Any]) -> None:
         found, state = opened(pickled)
@@ -43,13 +49,30 @@ class Fit:
             state |= {"_settings": _settings_of(state.pop("_words")), "_release": None}
         vars(self).update(state)
 
+    @property
+    def settings(self) -> Mapping[str, Any]:
+        return self._settings
+
     def distribution(self, index: int) -> _native.Distribution:
         with translated():
-            if self._fitted is None:
-                self._fitted = _native.Refit(self._settings, self._samples)
-                if self._settings["method"] == "auto" and self._release != _native.VERSION:
-                    warnings.warn(MeanestWarning(_REFITTED, "refitted"), stacklevel=4)
-            return self._fitted.distribution(index)
+            return self._model().distribution(index)
+
+    def price(
+        self, levels: Sequence[Sequence[str]], rows: str | tuple[str, Any]
+    ) -> tuple[list[Floats], list[tuple[str, str]]]:
+        """Each figure of the rows' prices, and the notes on them.
+
+        `levels` has the labels of each of a tariff's factors, or else those of each group.
+        """
+        with translated():
+            return self._model().price(self._settings, levels, rows)
+
+    def _model(self) -> _native.Outcome | _native.Refit:
+        if self._fitted is None:
+            self._fitted = _native.Refit(self._settings, self._samples, self._book)
+            if self._settings["method"] == "auto" and self._release != _native.VERSION:
+                warnings.warn(MeanestWarning(_REFITTED, "refitted"), stacklevel=5)
+        return self._fitted
 
 
 def _settings_of(words: Sequence[str]) -> dict[str, Any]:

@@ -19,6 +19,8 @@ Companion: TypeAlias = Any
 """A column's name; or an array, if the data is one; or an array for each arm."""
 Covariates: TypeAlias = Any
 """A column's name or a list of names; or, if the data is an array, an array or a dict of arrays."""
+Factors: TypeAlias = Covariates
+"""As `Covariates`."""
 Numbers: TypeAlias = float | Sequence[float]
 Layer: TypeAlias = str | tuple[float, float]
 Where: TypeAlias = str | Sequence[str] | Mapping[str, Any]
@@ -35,10 +37,16 @@ def estimate(
     data: Data,
     *,
     column: str | None = None,
-    by: Companion | None = None,
+    by: Factors | None = None,
     per: Companion | None = None,
     unit: Companion | None = None,
     balance: bool = False,
+    claims: Companion | None = None,
+    offset: Companion | None = None,
+    deductible: Companion | None = None,
+    limit: Companion | None = None,
+    relativities: Path | None = None,
+    predict: tuple[Path, Path] | None = None,
     background: Data | None = None,
     background_column: str | None = None,
     method: Method | None = None,
@@ -52,6 +60,7 @@ def estimate(
     exceedance: Numbers | None = None,
     density: Numbers | None = None,
     moments: int | Sequence[int] | None = None,
+    limit_factors: Sequence[float] | None = None,
     bootstrap: int | None = None,
     atoms: Path | None = None,
     draws: Path | None = None,
@@ -78,10 +87,18 @@ def estimate(
         data: A list, an array, a series, a data frame, a path or a `Summary`.
         column: The column of values. It is optional if only one is numeric.
         by: Gives a result for each of this column's values. Without `background`, the groups
-            borrow from each other.
+            borrow from each other. Several columns are the rating factors of a tariff.
         per: Gives the total of the values over the total of this column, such as exposure.
         unit: Sums the rows of each of this column's values first.
         balance: Makes the groups add up to the observed total.
+        claims: The number of claims in each row.
+        offset: An earlier model's expected value for each row, on which the tariff is a loading.
+        deductible: Each row's deductible. With it or `limit`, the values are payments and the
+            results describe whole losses. A missing one is none.
+        limit: The most that is paid for one of the row's claims.
+        predict: A file of new rows, and a CSV file for them with their prices. For a frame, use the
+            result's `predict`.
+        limit_factors: A base limit, and the others whose increased-limit factors are wanted.
         background: A larger related sample, whose tail is borrowed.
         quantiles: Levels such as 0.99. `shortfall`, `exceedance` and the like ask for more.
         layer: A retention and a limit, or several such pairs.
@@ -275,6 +292,8 @@ def backtest(
     *,
     holdout: Literal[True] | Companion,
     per: Companion | None = None,
+    claims: Companion | None = None,
+    offset: Companion | None = None,
     **keywords: "Unpack[_BacktestKeywords]",
 ) -> HoldoutResult: ...
 
@@ -285,8 +304,10 @@ def backtest(
     sample_size: int | None = None,
     holdout: bool | Companion | None = None,
     column: str | None = None,
-    by: Companion | None = None,
+    by: Factors | None = None,
     per: Companion | None = None,
+    claims: Companion | None = None,
+    offset: Companion | None = None,
     unit: Companion | None = None,
     group: object = None,
     replicates: int | None = None,
@@ -317,6 +338,7 @@ def backtest(
             rows. `True` uses random halves. A column, such as the year, has each of its values left
             out in turn.
         by: Treats each of this column's values as a past experiment, or as a group to predict.
+            With `holdout`, several columns are a tariff's factors, and a GLM joins the rivals.
         per: With `holdout`, predicts the values per unit of this column, such as exposure.
         replicates: The number of samples, by default 1,000.
         seed: That of the samples or the halves, by default 0.

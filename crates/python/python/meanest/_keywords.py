@@ -22,6 +22,10 @@ COMPANIONS = {
     "holdout": Use.LABELS,
     "cluster": Use.IDENTIFIERS,
     "segment": Use.LABELS,
+    "claims": Use.NUMBERS,
+    "offset": Use.NUMBERS,
+    "deductible": Use.NUMBERS,
+    "limit": Use.NUMBERS,
 }
 """The keywords that name a column beside the values. With an array for the data, they take arrays.
 
@@ -29,7 +33,7 @@ A column that no keyword here names is not converted, so a new keyword of the ki
 """
 _VALUES = ("column", "background_column")
 # Those that take a list of names.
-_MANY = ("covariate", *_VALUES)
+_MANY = ("by", "covariate", *_VALUES)
 
 
 def listed(value: Any) -> list[Any]:
@@ -147,7 +151,7 @@ def without_arrays(
         for own, share in zip(arrays, shares, strict=True):
             if twice := own.keys() & share.keys():
                 raise MeanestError(
-                    f"two columns would be named {twice.pop()!r}; rename the covariate"
+                    f"two columns would be named {twice.pop()!r}; rename the covariate or factor"
                 )
             own.update(share)
         is_single = list(shares[0]) == [keyword]
@@ -156,7 +160,9 @@ def without_arrays(
 
 
 def _only_names(keyword: str, value: Any) -> list[str]:
-    if keyword in _MANY and _is_list(value, lambda it: isinstance(it, str | int | np.integer)):
+    are_names = _is_list(value, lambda it: isinstance(it, str | int | np.integer))
+    # Labels repeat, as names do not.
+    if keyword in _MANY and are_names and (keyword != "by" or len(set(value)) == len(value)):
         return [text_of(name) for name in value]
     expected = "the name of one column" + (", or a list of names" if keyword in _MANY else "")
     raise MeanestError(f"with a table for the data, {keyword}= is {expected}")

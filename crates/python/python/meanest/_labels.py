@@ -106,7 +106,7 @@ class Labels:
         """The labels with these texts as a series, or `None` if they can only be text."""
         if self.is_lost:
             message = "The labels are given as text, since their own type did not survive pickling."
-            warnings.warn(MeanestWarning(message, "labels_as_text"), stacklevel=3)
+            warnings.warn(MeanestWarning(message, "labels_as_text"), stacklevel=4)
         if not self.values and not self.renamed and self.number is None:
             return None
         known, renamed = _by_text(self.values), _by_text(self.renamed)

@@ -94,14 +94,23 @@ class Result(abc.ABC):
 
         Its `group` and `segment` have the types of the data's own labels, so that it joins to the data.
         """
+        return self._frame(self._rows(), self._typed(), library)
+
+    def _typed(self) -> dict[str, Labels]:
+        """The columns of its data frame that hold labels."""
+        return {"group": self._labels, "segment": self._segments}
+
+    def _frame(
+        self, rows: Iterator[dict[str, Any]], typed: Mapping[str, Labels], library: Library | None
+    ) -> Any:
         known = next((name for name in _LIBRARIES if name == self._library), None)
         installed = (name for name in _LIBRARIES if importlib.util.find_spec(name))
         chosen = library or known or next(installed, None)
         if chosen is None:
             raise ImportError("to_frame needs pandas, Polars or PyArrow; install one of them")
-        columns = columns_of(self._rows())
+        columns = columns_of(rows)
         frame = nw.from_dict(columns, backend=chosen)
-        for name, own in {"group": self._labels, "segment": self._segments}.items():
+        for name, own in typed.items():
             texts = [text or "" for text in columns.get(name, ())]
             labels = own.series(texts, str(frame.implementation)) if texts else None
             if labels is not None:
@@ -128,4 +137,7 @@ class Result(abc.ABC):
         """The report's plots, in its order."""
         start = '<svg xmlns="http://www.w3.org/2000/svg"'
         found = _FIGURE.findall(self.to_html())
-        return [Plot(title, start + rest, html.unescape(text)) for title, rest, text in found]
+        return [
+            Plot(html.unescape(title), start + rest, html.unescape(text))
+            for title, rest, text in found
+        ]

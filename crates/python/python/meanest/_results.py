@@ -3,6 +3,7 @@
 import dataclasses
 import math
 from collections.abc import Iterator, Mapping, Sequence
+from types import MappingProxyType
 from typing import Any, Protocol, TypeVar
 
 from . import _native
@@ -11,13 +12,16 @@ from ._data import Inputs
 from ._decode import flattened
 from ._distribution import Distribution, Fit
 from ._errors import MeanestError
-from ._result import Result
+from ._labels import Labels
+from ._predict import priced
+from ._result import Library, Result
 from .records import (
     Arm,
     Comparison,
     Difference,
     Estimate,
     Evidence,
+    Factor,
     Figure,
     Forecast,
     Heterogeneity,
@@ -41,6 +45,7 @@ _FIGURES = {
     "exceedance": "exceedance",
     "density": "density",
     "moments": "moment",
+    "limit_factors": "limit_factor",
 }
 
 
@@ -79,14 +84,29 @@ def _columns(figure: Figure, words: Sequence[str]) -> dict[str, float | None]:
     return {"_".join(words) + suffix: value for suffix, value in parts.items()}
 
 
+def _level_column(factor: str) -> str:
+    """The name of a factor's column among an estimate's own."""
+    is_taken = any(factor == it.name for it in dataclasses.fields(Estimate))
+    return f"level_{factor}" if is_taken else factor
+
+
 class EstimateResult(Result):
-    """The result of `estimate`. With `by`, `result[label]` is one group's."""
+    """The result of `estimate`. With `by`, `result[label]` is one group's.
+
+    With several, `result[label, label]` is one cell's.
+    """
 
     column: str
     per: str | None
     results: tuple[Estimate, ...]
     total: Total | None
     balanced: bool
+    # A result that was pickled without these takes the class's.
+    by: tuple[str, ...] = ()
+    ground_up: bool = False
+    factors: tuple[Factor, ...] = ()
+    """A tariff's factors, with each level's relativity."""
+    _factor_labels: Mapping[str, Labels] = MappingProxyType({})
 
     def __init__(
         self, outcome: _native.Outcome, inputs: Inputs, settings: Mapping[str, Any]
@@ -94,9 +114,22 @@ class EstimateResult(Result):
         super().__init__(outcome, inputs)
         self.warnings += _warnings_of(self.results)
         self._fit = Fit(outcome, settings)
+        self._factor_labels = {
+            name: labels.among(self._levels_of(name)) for name, labels in inputs.factors.items()
+        }
+
+    def _levels_of(self, name: str) -> list[str]:
+        own = [level.level for it in self.factors if it.factor == name for level in it.levels]
+        return own or [it.levels[name] for it in self.results if it.levels]
 
     def __getitem__(self, label: object) -> Estimate:
-        return _labelled(self.results, self._labels.spelled(label))
+        if len(self.by) < 2 or not isinstance(label, tuple) or len(label) != len(self.by):
+            return _labelled(self.results, self._labels.spelled(label))
+        pairs = zip(self.by, label, strict=True)
+        levels = {name: text_of(self._factor_labels[name].spelled(it)) for name, it in pairs}
+        if found := next((it for it in self.results if it.levels == levels), None):
+            return found
+        raise KeyError(f"no result is for the cell {label!r}; predict prices any cell")
 
     def __iter__(self) -> Iterator[Estimate]:
         return iter(self.results)
@@ -132,6 +165,35 @@ class EstimateResult(Result):
         chosen = self.results[0] if group is None else self[group]
         return Distribution(self._fit, self.results.index(chosen))
 
+    def predict(self, data: Any) -> Any:
+        """A data frame, or a dict of columns, with each row's price added.
+
+        It needs the columns that `by` and `offset` named, and uses those of `per`, `deductible` and
+        `limit` if it has them. `estimate`, `interval_low` and `interval_high` are per unit of
+        exposure, and `expected` is what the row should cost. A level that the book lacks gets its
+        prior mean, and a warning.
+        """
+        if not self.by and not self._fit.settings.keys() & {"offset", "deductible", "limit"}:
+            raise MeanestError("predict prices rows by their groups; estimate again with by=")
+        of_factors = [[level.level for level in it.levels] for it in self.factors]
+        of_groups = ([it.levels[name] for name in self.by] for it in self.results if it.levels)
+        return priced(self._fit, of_factors or list(of_groups), data)
+
+    def relativities(self, factor: str | None = None, library: Library | None = None) -> Any:
+        """Every level's relativity as a data frame, or those of one factor, with typed labels."""
+        chosen = [it for it in self.factors if factor in (None, it.factor)]
+        if not chosen:
+            names = [it.factor for it in self.factors]
+            known = f"its factors are {names}" if names else "give several by= for a tariff"
+            raise MeanestError(f"the result has no such relativities; {known}")
+        rows = ({"factor": it.factor, **dict(flattened(one))} for it in chosen for one in it.levels)
+        labels = self._factor_labels.get(chosen[0].factor, self._labels)
+        return self._frame(rows, {"level": labels} if len(chosen) == 1 else {}, library)
+
+    def _typed(self) -> dict[str, Labels]:
+        of_factors = {_level_column(name): it for name, it in self._factor_labels.items()}
+        return {"group": self._labels, **of_factors}
+
     def _rows(self) -> Iterator[dict[str, Any]]:
         for estimate in self.results:
             row = dict(flattened(estimate))
@@ -147,7 +209,8 @@ class EstimateResult(Result):
                     as_in_csv |= _columns(figure, [csv_name, *map(text_of, asked)])
             if estimate.diagnostics and estimate.diagnostics.background_weight is not None:
                 as_in_csv["background_weight"] = estimate.diagnostics.background_weight
-            yield row | as_in_csv
+            levels = (estimate.levels or {}).items() if len(self.by) > 1 else ()
+            yield row | as_in_csv | {_level_column(name): label for name, label in levels}
 
 
 class CompareResult(Result):

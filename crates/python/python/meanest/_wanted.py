@@ -55,6 +55,13 @@ class Wanted:
         wanted = cls.of_data({"column": keywords.get(values), **optional})
         return cls(wanted.values, wanted.uses, list(optional.values()))
 
+    @classmethod
+    def of_new_rows(cls, keywords: Mapping[str, Any]) -> "Wanted":
+        """Those of rows to be priced, which have no values and may lack exposures and terms."""
+        optional = {it: keywords[it] for it in ("per", "deductible", "limit") if it in keywords}
+        needed = {it: keywords[it] for it in ("by", "offset") if it in keywords}
+        return cls([], cls.of_data(needed | optional).uses, list(optional.values()))
+
     @staticmethod
     def positions(name: str, names: Sequence[str]) -> list[int]:
         """Where the reader finds a name: as written, or loosely, or as a position from 1."""

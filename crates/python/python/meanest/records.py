@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Literal, NamedTuple
 
 MetricKind = Literal["mean", "ratio", "binary"]
@@ -50,7 +50,7 @@ class Diagnostics:
 
 @dataclass(frozen=True)
 class Figure:
-    """A quantile, shortfall, layer, exceedance, density or moment, with what was asked."""
+    """A quantile, shortfall, layer, exceedance, density, moment or limit factor, with what was asked."""
 
     value: float
     interval: Interval
@@ -61,6 +61,7 @@ class Figure:
     at: float | None = None
     cdf: float | None = None
     order: int | None = None
+    base: float | None = None
 
 
 @dataclass(frozen=True)
@@ -105,6 +106,35 @@ class Estimate:
     # A record that was pickled without this takes the class's default.
     credibility: float | None = None
     """Z, the weight on the group's own experience, if the method has one."""
+    limit_factors: tuple[Figure, ...] = ()
+    levels: dict[str, str] | None = field(default=None, hash=False)
+    """Its label in each column of `by`."""
+
+
+@dataclass(frozen=True)
+class Level:
+    """One level of a rating factor."""
+
+    level: str
+    n: int
+    exposure: float
+    relativity: float
+    """Its rate over the factor's average, with the other factors held fixed."""
+    interval: Interval
+    frequency: float
+    """The part of the relativity that is how often claims come."""
+    severity: float
+    """The part that is how large they are."""
+    observed: float | None
+    """Its plain rate over the book's."""
+
+
+@dataclass(frozen=True)
+class Factor:
+    """One of a tariff's rating factors."""
+
+    factor: str
+    levels: tuple[Level, ...]
 
 
 @dataclass(frozen=True)
