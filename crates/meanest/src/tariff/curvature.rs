@@ -7,7 +7,7 @@
 
 use nalgebra::{DMatrix, DVector};
 
-use super::design::{Design, SLOPE};
+use super::design::{Design, INTERCEPT, SLOPE};
 use crate::Error;
 
 /// One number for each coefficient but the cells' own.
@@ -25,7 +25,8 @@ impl Coefficients {
 
     /// Their sum over these levels, with the slope times `regressor`.
     pub fn at(&self, design: &Design, levels: &[u32], regressor: f64) -> f64 {
-        design.columns(levels).map(|column| self.dense[column]).sum::<f64>()
+        self.dense[INTERCEPT]
+            + design.columns(levels).map(|column| self.dense[column]).sum::<f64>()
             + design.wide_level(levels).map_or(0.0, |level| self.wide[level])
             + regressor * self.dense[SLOPE]
     }
@@ -33,6 +34,7 @@ impl Coefficients {
     /// Adds `amount` times the row of the design that has these levels and `regressor`.
     pub fn add(&mut self, design: &Design, levels: &[u32], regressor: f64, amount: f64) {
         design.columns(levels).for_each(|column| self.dense[column] += amount);
+        self.dense[INTERCEPT] += amount;
         self.dense[SLOPE] += amount * regressor;
         self.wide[levels[design.widest] as usize] += amount;
     }
@@ -57,40 +59,55 @@ pub(super) struct Precision {
     dense: DMatrix<f64>,
     cross: DMatrix<f64>,
     wide: DVector<f64>,
-    /// Room for one row's columns and values.
-    row: Vec<(usize, f64)>,
 }
 
 impl Precision {
-    pub fn diagonal(diagonal: &Coefficients) -> Self {
+    pub fn zeros(design: &Design) -> Self {
+        let (dense, wide) = (design.dense, design.sizes[design.widest]);
         Self {
-            dense: DMatrix::from_diagonal(&diagonal.dense),
-            cross: DMatrix::zeros(diagonal.dense.len(), diagonal.wide.len()),
-            wide: diagonal.wide.clone(),
-            row: Vec::new(),
+            dense: DMatrix::zeros(dense, dense),
+            cross: DMatrix::zeros(dense, wide),
+            wide: DVector::zeros(wide),
         }
     }
 
-    /// Adds `weight` times the outer product of a row of the design.
+    /// Adds `weight` times the outer product of a row of the design. Of A, only the lower triangle is kept.
     pub fn add(&mut self, design: &Design, levels: &[u32], regressor: f64, weight: f64) {
-        let level = levels[design.widest] as usize;
-        self.row.clear();
-        self.row.extend(design.columns(levels).map(|column| (column, 1.0)));
-        self.row.push((SLOPE, regressor));
+        let (level, size) = (levels[design.widest] as usize, design.dense);
+        let dense = self.dense.as_mut_slice();
+        let cross = &mut self.cross.as_mut_slice()[level * size..][..size];
         self.wide[level] += weight;
-        for &(column, value) in &self.row {
-            self.cross[(column, level)] += weight * value;
-            for &(other, other_value) in &self.row {
-                self.dense[(other, column)] += weight * value * other_value;
-            }
+        let moment = weight * regressor;
+        cross[INTERCEPT] += weight;
+        cross[SLOPE] += moment;
+        dense[INTERCEPT] += weight;
+        dense[SLOPE] += moment;
+        dense[size + SLOPE] += moment * regressor;
+        for (at, column) in design.columns(levels).enumerate() {
+            cross[column] += weight;
+            dense[column] += weight;
+            dense[size + column] += moment;
+            design
+                .columns(levels)
+                .take(at + 1)
+                .for_each(|earlier| dense[earlier * size + column] += weight);
         }
+    }
+
+    /// Adds another part, and a diagonal.
+    pub fn absorb(&mut self, other: Self, diagonal: &Coefficients) {
+        self.dense += other.dense;
+        self.dense.set_diagonal(&(self.dense.diagonal() + &diagonal.dense));
+        self.cross += other.cross;
+        self.wide += other.wide + &diagonal.wide;
     }
 
     pub fn add_to_slope(&mut self, information: f64) {
         self.dense[(SLOPE, SLOPE)] += information;
     }
 
-    pub fn factorise(self) -> Result<Curvature, Error> {
+    pub fn factorise(mut self) -> Result<Curvature, Error> {
+        self.dense.fill_upper_triangle_with_lower_triangle();
         let mut leaning = self.cross.clone();
         for (mut column, pivot) in leaning.column_iter_mut().zip(&self.wide) {
             column /= *pivot;
@@ -134,11 +151,14 @@ impl Curvature {
 
     /// The variance of `share` times the sum of these levels' coefficients, plus the slope times `regressor`.
     pub fn variance(&self, design: &Design, levels: &[u32], share: f64, regressor: f64) -> f64 {
-        let row = design.columns(levels).map(|column| (column, share)).chain([(SLOPE, regressor)]);
-        let times = |matrix: &DMatrix<f64>, column: usize| -> f64 {
-            row.clone().map(|(at, value)| value * matrix[(at, column)]).sum()
+        let times = |matrix: &DMatrix<f64>, column: usize| {
+            let column = &matrix.as_slice()[column * design.dense..][..design.dense];
+            let of_levels: f64 = design.columns(levels).map(|at| column[at]).sum();
+            share * (column[INTERCEPT] + of_levels) + regressor * column[SLOPE]
         };
-        let dense: f64 = row.clone().map(|(at, value)| value * times(&self.covariance, at)).sum();
+        let of_levels: f64 = design.columns(levels).map(|at| times(&self.covariance, at)).sum();
+        let dense = share * (times(&self.covariance, INTERCEPT) + of_levels)
+            + regressor * times(&self.covariance, SLOPE);
         let wide = design.wide_level(levels).map_or(0.0, |level| {
             share * (share * self.variances.wide[level] - 2.0 * times(&self.projected, level))
         });

@@ -92,11 +92,11 @@ impl Design {
         (low < self.cells() && self.levels(low) == levels).then_some(low)
     }
 
-    /// The dense columns in which these levels have a 1.
+    /// The dense columns in which these levels have a 1, in ascending order. The intercept's is not among them.
     pub(super) fn columns(&self, levels: &[u32]) -> impl Iterator<Item = usize> + Clone {
         let dense =
             levels.iter().enumerate().filter(|&(at, &it)| at != self.widest && it != UNSEEN);
-        [INTERCEPT].into_iter().chain(dense.map(|(at, &level)| self.starts[at] + level as usize))
+        dense.map(|(at, &level)| self.starts[at] + level as usize)
     }
 
     /// The level of the widest factor among them.

@@ -7,7 +7,7 @@
 use rayon::prelude::*;
 
 use super::design::Point;
-use super::regression::{CellScore, MOST_STEPS, Posterior, Prior, Regression, Score};
+use super::regression::{MOST_STEPS, Posterior, Prior, Regression, Score, Scores};
 use super::rows::{Row, Rows};
 use crate::Error;
 use crate::auto::claims_if_any;
@@ -101,7 +101,7 @@ struct Counts<'c> {
 }
 
 impl Counts<'_> {
-    fn scores(&self, regression: &Regression) -> Vec<CellScore> {
+    fn scores(&self, regression: &Regression) -> Scores {
         let rows = &self.rows.rows;
         let expected = |(at, row): (usize, &Row)| {
             let passing = self.passing.get(at).unwrap_or(&1.0);
@@ -109,12 +109,12 @@ impl Counts<'_> {
         };
         let expected: Vec<f64> = rows.par_iter().enumerate().map(expected).collect();
         let dispersion = self.dispersion(&expected);
-        let mut scores = vec![CellScore::default(); self.rows.design.cells()];
+        let mut scores = Scores::default();
         for (row, expected) in rows.iter().zip(expected) {
             let Score { gradient, information } = self.score(row, expected);
             let weight = row.weight() / dispersion;
             let score = Score { gradient: weight * gradient, information: weight * information };
-            scores[row.cell].add(score, row.log_offset);
+            scores.add(row.cell, score, row.log_offset);
         }
         scores
     }

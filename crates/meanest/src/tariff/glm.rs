@@ -2,7 +2,7 @@
 
 use super::claims::Claims;
 use super::frequency::Frequency;
-use super::regression::{CellScore, MOST_STEPS, Prior, Regression, Score};
+use super::regression::{MOST_STEPS, Prior, Regression, Score, Scores};
 use super::rows::{Row, Rows};
 use crate::Error;
 use crate::cap::customary_cap;
@@ -55,11 +55,11 @@ fn severity(rows: &Rows, frequency: &Frequency, prior: Prior) -> Result<Regressi
     let capped = sizes.map(|size| size.min(cap))?;
     let mut regression = Regression::new(&rows.design, prior, capped.moments().mean().ln());
     for _ in 0..MOST_STEPS {
-        let mut scores = vec![CellScore::default(); rows.design.cells()];
+        let mut scores = Scores::default();
         for ((row, claims), size) in paid.iter().zip(&claims).zip(capped.values()) {
             let information = row.weight() * claims / DISPERSION;
             let gradient = information * (size / regression.at(rows.point(row)).exp() - 1.0);
-            scores[row.cell].add(Score { gradient, information }, row.log_offset);
+            scores.add(row.cell, Score { gradient, information }, row.log_offset);
         }
         regression.step(&scores)?;
         if regression.has_settled() {

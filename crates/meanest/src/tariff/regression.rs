@@ -2,13 +2,16 @@
 //!
 //! # Formula
 //! The effects β of a term, which is a factor, the slope or the cells, are normal with mean 0 and variance σ². Newton's method
-//! finds their mode. Between its steps σ² follows MacKay's update (1992), which maximises the marginal likelihood:
+//! finds their mode. Between its steps σ² follows MacKay's update (1992), which maximises the marginal likelihood. With
+//! γ = 1 − var β / σ², the share of an effect that the data determine, it is settled where
 //!
 //! ```text
-//! σ² ← (Σ β² + ν σ₀²) / (Σ (1 − var β / σ²) + ν)
+//! σ² = (Σ β² + ν σ₀²) / (Σ γ + ν)
 //! ```
 
 use std::sync::Arc;
+
+use rayon::prelude::*;
 
 use super::curvature::{Coefficients, Curvature, Precision};
 use super::design::{Design, INTERCEPT, Point, SLOPE, UNSEEN};
@@ -27,6 +30,8 @@ const SETTLED: f64 = 5e-4;
 /// after at least so many steps.
 const FEWEST_STEPS: usize = 8;
 pub(super) const MOST_STEPS: usize = 60;
+/// The cells that one thread takes at a time.
+const CHUNK: usize = 8192;
 
 /// The first derivative of a log likelihood in the linear predictor, and the information.
 #[derive(Clone, Copy, Debug, Default)]
@@ -37,13 +42,28 @@ pub(super) struct Score {
 
 /// The sum of one cell's scores, and their moments in the log of the offset.
 #[derive(Clone, Copy, Debug, Default)]
-pub(super) struct CellScore {
+struct CellScore {
+    cell: usize,
     gradient: [f64; 2],
     information: [f64; 3],
 }
 
+/// The scores of the cells that have any, in their order.
+#[derive(Clone, Debug, Default)]
+pub(super) struct Scores(Vec<CellScore>);
+
+impl Scores {
+    /// Cells come in their order.
+    pub fn add(&mut self, cell: usize, score: Score, log_offset: f64) {
+        if self.0.last().is_none_or(|last| last.cell != cell) {
+            self.0.push(CellScore { cell, ..CellScore::default() });
+        }
+        self.0.last_mut().into_iter().for_each(|last| last.add(score, log_offset));
+    }
+}
+
 impl CellScore {
-    pub fn add(&mut self, Score { gradient, information }: Score, log_offset: f64) {
+    fn add(&mut self, Score { gradient, information }: Score, log_offset: f64) {
         self.gradient[0] += gradient;
         self.gradient[1] += gradient * log_offset;
         self.information[0] += information;
@@ -80,6 +100,42 @@ struct Variances {
     factors: Vec<f64>,
     slope: f64,
     cells: f64,
+}
+
+/// The sums over a term's effects from which its variance is learned.
+#[derive(Clone, Copy, Debug, Default)]
+struct Evidence {
+    /// Σ β².
+    squares: f64,
+    /// Σ γ, and Σ γ².
+    determined: f64,
+    information: f64,
+}
+
+impl Evidence {
+    fn of(effect: f64, determined: f64) -> Self {
+        let determined = determined.max(0.0);
+        Self { squares: effect * effect, determined, information: determined * determined }
+    }
+
+    fn plus(self, other: Self) -> Self {
+        Self {
+            squares: self.squares + other.squares,
+            determined: self.determined + other.determined,
+            information: self.information + other.information,
+        }
+    }
+
+    /// The next σ². MacKay's step crawls where each effect is barely determined, as a lone policy's is. It is then lengthened to
+    /// half of Fisher's scoring step in ln σ², which is longer by (Σ γ + ν) / (Σ γ² + ν + ν σ₀²/σ²).
+    fn update(self, variance: f64, usual: f64) -> f64 {
+        let determined = self.determined + PRIOR_EFFECTS;
+        let step = ((self.squares + PRIOR_EFFECTS * usual) / determined / variance).ln();
+        let stretch =
+            determined / (self.information + PRIOR_EFFECTS * (1.0 + usual / variance)) / 2.0;
+        let longer = (stretch * step).clamp(-LONGEST_STEP, LONGEST_STEP);
+        variance * if longer.abs() > step.abs() { longer.exp() } else { step.exp() }
+    }
 }
 
 /// A regression on its way to the mode.
@@ -143,7 +199,7 @@ impl Regression {
     }
 
     /// Takes one of Newton's steps, and then learns the variances.
-    pub fn step(&mut self, scores: &[CellScore]) -> Result<(), Error> {
+    pub fn step(&mut self, Scores(scores): &Scores) -> Result<(), Error> {
         let (gradient, curvature) = self.normal_equations(scores)?;
         let step = curvature.solve(&gradient);
         let cell_steps = self.cell_steps(scores, &step);
@@ -152,7 +208,10 @@ impl Regression {
         let share = (LONGEST_STEP / self.moved).min(1.0);
         self.effects.dense += share * step.dense;
         self.effects.wide += share * step.wide;
-        self.of_cells.iter_mut().zip(cell_steps).for_each(|(effect, step)| *effect += share * step);
+        scores
+            .iter()
+            .zip(cell_steps)
+            .for_each(|(score, step)| self.of_cells[score.cell] += share * step);
         if let Prior::Learned(usual) = self.prior
             && self.steps >= FIRST_LEARNING
         {
@@ -163,27 +222,37 @@ impl Regression {
     }
 
     /// `scores` are those at the mode.
-    pub fn into_posterior(self, scores: &[CellScore]) -> Result<Posterior, Error> {
+    pub fn into_posterior(self, Scores(scores): &Scores) -> Result<Posterior, Error> {
         let (_, curvature) = self.normal_equations(scores)?;
-        Ok(Posterior { mode: self, curvature, seen: scores.iter().map(CellScore::seen).collect() })
+        let mut seen = vec![Seen::default(); self.design.cells()];
+        scores.iter().for_each(|score| seen[score.cell] = score.seen());
+        Ok(Posterior { mode: self, curvature, seen })
     }
 
-    /// The gradient and curvature of the log posterior. A cell's own effect, of variance τ, takes up all but 1/(1 + τw) of
-    /// what its information w says.
+    /// The gradient and curvature of the log posterior.
     fn normal_equations(&self, scores: &[CellScore]) -> Result<(Coefficients, Curvature), Error> {
-        let (design, prior) = (&*self.design, self.prior_precisions());
-        let mut gradient = Coefficients {
-            dense: -prior.dense.component_mul(&self.effects.dense),
-            wide: -prior.wide.component_mul(&self.effects.wide),
-        };
-        gradient.dense[INTERCEPT] = 0.0;
-        let mut precision = Precision::diagonal(&prior);
-        for (cell, score) in scores.iter().enumerate() {
-            let (Seen { information, log_offset }, [total, moment]) =
-                (score.seen(), score.gradient);
-            if information == 0.0 && total == 0.0 {
-                continue;
-            }
+        // Each part needs a matrix of its own, so there are only two.
+        let (first, second) =
+            scores.split_at(if scores.len() > CHUNK { scores.len() / 2 } else { scores.len() });
+        let ((mut gradient, mut precision), (rest, of_rest)) =
+            rayon::join(|| self.of_likelihood(first), || self.of_likelihood(second));
+        let prior = self.prior_precisions();
+        let mut pull = prior.dense.component_mul(&self.effects.dense);
+        pull[INTERCEPT] = 0.0;
+        gradient.dense += rest.dense - pull;
+        gradient.wide += rest.wide - prior.wide.component_mul(&self.effects.wide);
+        precision.absorb(of_rest, &prior);
+        Ok((gradient, precision.factorise()?))
+    }
+
+    /// The part of those that comes from these cells. A cell's own effect, of variance τ, takes up all but 1/(1 + τw) of what its
+    /// information w says.
+    fn of_likelihood(&self, scores: &[CellScore]) -> (Coefficients, Precision) {
+        let design = &*self.design;
+        let (mut gradient, mut precision) = (Coefficients::zeros(design), Precision::zeros(design));
+        for score in scores {
+            let (Seen { information, log_offset }, [total, moment], cell) =
+                (score.seen(), score.gradient, score.cell);
             let (levels, left) = (design.levels(cell), self.left_by_cell(information));
             gradient.add(
                 design,
@@ -198,7 +267,7 @@ impl Regression {
                 (score.information[2] - information * log_offset * log_offset).max(0.0),
             );
         }
-        Ok((gradient, precision.factorise()?))
+        (gradient, precision)
     }
 
     fn left_by_cell(&self, information: f64) -> f64 {
@@ -217,8 +286,8 @@ impl Regression {
 
     /// Newton's step in each cell's effect, given that in the others.
     fn cell_steps(&self, scores: &[CellScore], step: &Coefficients) -> Vec<f64> {
-        let of_cell = |(cell, score): (usize, &CellScore)| {
-            let Seen { information, log_offset } = score.seen();
+        let of_cell = |score: &CellScore| {
+            let (Seen { information, log_offset }, cell) = (score.seen(), score.cell);
             let explained = if information > 0.0 {
                 information * step.at(&self.design, self.design.levels(cell), log_offset)
             } else {
@@ -227,42 +296,49 @@ impl Regression {
             let pull = self.variances.cells * (score.gradient[0] - explained) - self.of_cells[cell];
             self.left_by_cell(information) * pull
         };
-        scores.iter().enumerate().map(of_cell).collect()
+        scores.par_iter().with_min_len(CHUNK).map(of_cell).collect()
     }
 
     fn learned(&self, usual: f64, scores: &[CellScore], curvature: &Curvature) -> Variances {
-        let update = |effects: &[f64], determined: f64| {
-            let squares: f64 = effects.iter().map(|effect| effect * effect).sum();
-            (squares + PRIOR_EFFECTS * usual) / (determined.max(0.0) + PRIOR_EFFECTS)
+        let Variances { ref factors, slope, cells } = self.variances;
+        let of_factor = |(factor, &prior): (usize, &f64)| {
+            let levels = self
+                .of_factor(factor)
+                .iter()
+                .zip(curvature.variances.of_factor(&self.design, factor));
+            let each =
+                levels.map(|(&effect, variance)| Evidence::of(effect, 1.0 - variance / prior));
+            each.fold(Evidence::default(), Evidence::plus).update(prior, usual)
         };
-        let of_factor = |(factor, prior): (usize, &f64)| {
-            let posterior = curvature.variances.of_factor(&self.design, factor);
-            update(self.of_factor(factor), posterior.iter().map(|it| 1.0 - it / prior).sum())
-        };
-        let slope = 1.0 - curvature.variances.dense[SLOPE] / self.variances.slope;
-        let has_cells = self.variances.cells > 0.0;
+        let of_slope =
+            Evidence::of(self.effects.dense[SLOPE], 1.0 - curvature.variances.dense[SLOPE] / slope);
         Variances {
-            factors: self.variances.factors.iter().enumerate().map(of_factor).collect(),
-            slope: update(&[self.effects.dense[SLOPE]], slope),
-            cells: if has_cells {
-                update(&self.of_cells, self.determined_cells(scores, curvature))
+            factors: factors.iter().enumerate().map(of_factor).collect(),
+            slope: of_slope.update(slope, usual),
+            cells: if cells > 0.0 {
+                self.of_all_cells(scores, curvature).update(cells, usual)
             } else {
                 0.0
             },
         }
     }
 
-    /// Σ (1 − var β / σ²) over the cells' effects.
-    fn determined_cells(&self, scores: &[CellScore], curvature: &Curvature) -> f64 {
-        let seen =
-            scores.iter().map(CellScore::seen).enumerate().filter(|it| it.1.information > 0.0);
-        let of_cell = |(cell, Seen { information, log_offset })| {
+    fn of_all_cells(&self, scores: &[CellScore], curvature: &Curvature) -> Evidence {
+        let of_cell = |score: &CellScore| {
+            let Seen { information, log_offset } = score.seen();
             let left = self.left_by_cell(information);
             let others =
-                curvature.variance(&self.design, self.design.levels(cell), 1.0, log_offset);
-            (1.0 - left) * (1.0 - left * information * others)
+                curvature.variance(&self.design, self.design.levels(score.cell), 1.0, log_offset);
+            Evidence::of(
+                self.of_cells[score.cell],
+                (1.0 - left) * (1.0 - left * information * others),
+            )
         };
-        seen.map(of_cell).sum()
+        let of_chunk = |chunk: &[CellScore]| {
+            chunk.iter().map(of_cell).fold(Evidence::default(), Evidence::plus)
+        };
+        let chunks: Vec<_> = scores.par_chunks(CHUNK).map(of_chunk).collect();
+        chunks.into_iter().fold(Evidence::default(), Evidence::plus)
     }
 }
 

@@ -9,12 +9,13 @@ use rayon::prelude::*;
 use super::carrier::{BINS, Binned, Carrier, Place};
 use super::claims::{Claim, Claims};
 use super::design::{Design, Point};
-use super::regression::{CellScore, MOST_STEPS, Posterior, Prior, Regression, Score};
+use super::regression::{MOST_STEPS, Posterior, Prior, Regression, Score, Scores};
 use super::rows::Rows;
 use crate::Error;
 
-/// Levels' tilts usually have about this variance, in units of the statistic's standard deviation.
-const USUAL: [Prior; TILTS] = [Prior::Learned(0.005), Prior::Learned(0.005), Prior::Learned(0.001)];
+/// Levels' tilts usually have about this variance, in units of the statistic's standard deviation. That of the tail index is not
+/// learned: the few claims in a tail cannot tell it, and heaps among the others are taken for it.
+const USUAL: [Prior; TILTS] = [Prior::Learned(0.005), Prior::Learned(0.005), Prior::Fixed(0.001)];
 /// The components of T.
 pub(super) const TILTS: usize = 3;
 /// A component that the earlier ones explain but for this share of its variance is left out.
@@ -182,12 +183,12 @@ impl Fitter<'_> {
         self.observations.par_chunks(CHUNK).map(of_chunk).collect()
     }
 
-    fn scores(&self, component: usize) -> Vec<CellScore> {
+    fn scores(&self, component: usize) -> Scores {
         let statistic = &self.family.statistics[component];
         let each = self.fold(|each: &mut Vec<Score>, it, law| each.push(it.score(law, statistic)));
-        let mut scores = vec![CellScore::default(); self.design.cells()];
+        let mut scores = Scores::default();
         for (Observation { claim, .. }, score) in self.observations.iter().zip(each.concat()) {
-            scores[claim.cell].add(score, claim.log_offset);
+            scores.add(claim.cell, score, claim.log_offset);
         }
         scores
     }
