@@ -135,6 +135,20 @@ pub enum Warning {
         /// The fewest in the control and any one arm together.
         count: u64,
     },
+    /// An experiment's clusters differ so much in size, or its arms in clusters, that they are worth only a few.
+    #[non_exhaustive]
+    UnevenClusters {
+        /// Their number in the control and one arm together.
+        count: u64,
+        /// The number of even ones that would give as many degrees of freedom.
+        effective: u64,
+    },
+    /// A plan rests on few past clusters.
+    #[non_exhaustive]
+    FewPastClusters {
+        /// How many.
+        count: u64,
+    },
     /// The background does not suit the arms of an experiment, and was left out.
     HistoryIgnored,
     /// The control's mean cannot be told from zero, so no lift is given.
@@ -277,7 +291,9 @@ impl Warning {
             Self::TooFewForCovariates | Self::ManyLevels { .. } => "covariate_unused",
             Self::DifferentShapes => "different_shapes",
             Self::UnevenExposure => "uneven_exposure",
-            Self::FewClusters { .. } => "few_clusters",
+            Self::FewClusters { .. }
+            | Self::UnevenClusters { .. }
+            | Self::FewPastClusters { .. } => "few_clusters",
             Self::UndefinedLift => "undefined_lift",
             Self::BeyondSupport { .. } => "beyond_support",
             Self::InfiniteMoment { .. } => "infinite_moment",
@@ -426,6 +442,16 @@ impl fmt::Display for Warning {
                 f,
                 "A comparison rests on only {count} clusters. Under 12, its intervals are long, and may not hold their \
                  level. Assign more clusters."
+            ),
+            Self::UnevenClusters { count, effective } => write!(
+                f,
+                "The {count} clusters are so uneven, in size or between the arms, that they count as about {effective}. So \
+                 the intervals are long. In a new experiment, split the largest clusters or leave them out."
+            ),
+            Self::FewPastClusters { count } => write!(
+                f,
+                "The past data have only {count} clusters, which say little of how much clusters differ. So the plan may \
+                 be far off; plan from more of them."
             ),
             Self::DifferentShapes => f.write_str(
                 "The arms' values differ in shape and not only in scale, so the model's estimate and interval have \

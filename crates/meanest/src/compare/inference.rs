@@ -19,6 +19,9 @@ pub(crate) struct Inference {
 /// Past this many, any number of looks costs little more, and the boundary takes long to find.
 const MOST_LOOKS: u32 = 100;
 
+/// An early look at a few clusters can show nothing. This keeps its intervals finite.
+const LARGEST_CRITICAL: f64 = 1e6;
+
 /// How often an experiment is looked at.
 #[derive(Clone, Copy, Debug)]
 enum Looks {
@@ -43,12 +46,33 @@ pub(super) struct StdError {
 }
 
 impl StdError {
+    /// The normal score that is as rare as `value` is under Student's law.
+    pub fn normal_score(self, value: f64) -> f64 {
+        if value == 0.0 { 0.0 } else { normal_of_student(value.abs() / self.value, self.freedom) }
+    }
+
     /// That of a sum or difference of two independent estimates, with Satterthwaite's degrees of freedom.
     pub fn plus(self, other: Self) -> Self {
         let value = self.value.hypot(other.value);
         let term = |part: Self| (part.value / value).powi(4) / part.freedom.max(1.0);
         Self { value, freedom: if value > 0.0 { (term(self) + term(other)).recip() } else { 1.0 } }
     }
+}
+
+/// The normal quantile at the level of Student's `t`, by Wallace's approximation (1959), which holds far into the tails.
+///
+/// # Formula
+/// z = (8ν + 1)/(8ν + 3) × √(ν ln(1 + t²/ν))
+fn normal_of_student(t: f64, freedom: f64) -> f64 {
+    let freedom = freedom.clamp(1.0, 1e12);
+    (8.0 * freedom + 1.0) / (8.0 * freedom + 3.0) * (freedom * (t * t / freedom).ln_1p()).sqrt()
+}
+
+/// Its inverse, up to [`LARGEST_CRITICAL`].
+fn student_of_normal(z: f64, freedom: f64) -> f64 {
+    let freedom = freedom.clamp(1.0, 1e12);
+    let root = z * (8.0 * freedom + 3.0) / (8.0 * freedom + 1.0);
+    (freedom * (root * root / freedom).exp_m1()).sqrt().min(LARGEST_CRITICAL)
 }
 
 impl Inference {
@@ -97,25 +121,36 @@ impl Inference {
 
     /// The multiple of the standard error in an interval.
     pub(super) fn critical(&self, freedom: f64) -> Result<f64, Error> {
-        Ok(critical_value(self.level, freedom)? * self.widening())
+        let widening = match self.looks {
+            // An early boundary lies far out, where Student's law is much wider than at the usual level.
+            Looks::Planned { .. } => {
+                student_of_normal(self.normal_reach(), freedom)
+                    / student_of_normal(self.normal, freedom)
+            }
+            _ => self.widening(),
+        };
+        Ok(critical_value(self.level, freedom)? * widening)
     }
 
     /// The two-sided p-value of `value` against 0, which is under 1 − level exactly when the interval excludes 0.
     pub(super) fn p_value(&self, value: f64, error: StdError) -> Result<f64, Error> {
-        let score = || {
+        // The statistic, in multiples of one look's critical value.
+        let relative = || {
             let statistic = if value == 0.0 { 0.0 } else { value / error.value };
-            Ok::<_, Error>(
-                statistic.abs() * self.normal / critical_value(self.level, error.freedom)?,
-            )
+            Ok::<_, Error>(statistic.abs() / critical_value(self.level, error.freedom)?)
         };
         Ok(match self.looks {
             Looks::One => two_sided_p_value(value, error.value, error.freedom),
             // One over the likelihood ratio of a normal mixture of effects against none.
-            Looks::Any { r } => {
-                ((r.ln_1p() - score()?.powi(2) * r / (1.0 + r)) / 2.0).exp().min(1.0)
-            }
+            Looks::Any { r } => ((r.ln_1p() - (relative()? * self.normal).powi(2) * r / (1.0 + r))
+                / 2.0)
+                .exp()
+                .min(1.0),
             // The least α whose boundary it crosses.
-            Looks::Planned { count, share, .. } => crossing(score()? * share.sqrt(), count),
+            Looks::Planned { count, share, .. } => {
+                let student = relative()? * student_of_normal(self.normal, error.freedom);
+                crossing(normal_of_student(student, error.freedom) * share.sqrt(), count)
+            }
         })
     }
 

@@ -80,6 +80,12 @@ impl Test {
         self.adjusted_figures(&self.difference_is(self.estimate(), 0.0))
     }
 
+    /// The arm's fitted figure over the control's.
+    pub fn fitted_ratio(&self) -> f64 {
+        let [control, arm] = self.fitted_figures();
+        arm / control
+    }
+
     /// The p-value of no difference, with the sign of the difference.
     pub fn signed_p_value(&self, inference: &Inference) -> Result<f64, Error> {
         let null = self.statistic(&self.difference_is(0.0, 0.0));

@@ -30,6 +30,7 @@ mod boundary;
 mod clusters;
 mod estimates;
 mod fit;
+mod heterogeneity;
 mod inference;
 mod inversion;
 mod pair;
@@ -57,5 +58,5 @@ pub use self::results::{
 pub use self::run::Compare;
 pub(crate) use self::run::FEW_CLUSTERS;
 pub use self::testing::Adjustment;
-pub(crate) use self::totals::{ClusterTotal, cluster_totals};
+pub(crate) use self::totals::{ClusterTotal, ClusterTotals, cluster_totals};
 pub use crate::covariate::Covariate;

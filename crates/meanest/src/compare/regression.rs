@@ -71,12 +71,17 @@ impl Regression {
         Self {
             is_unadjusted: false,
             is_clustered: clusters[0].is_some(),
-            is_supported: UNITS_PER_SLOPE * rank <= count && UNITS_PER_SLOPE * spent <= assigned,
+            is_supported: supports(count, rank) && supports(assigned, spent),
             arms: [fitted(control, 0), fitted(arm, 1)],
             freedom: satterthwaite(balances).min(assigned - 2.0 - spent),
             inflation: (count - 2.0) / (count - 2.0 - rank) * (1.0 + distance),
         }
     }
+}
+
+/// Whether so many units, or clusters, are enough for so many slopes.
+pub(super) fn supports(count: f64, slopes: f64) -> bool {
+    UNITS_PER_SLOPE * slopes <= count
 }
 
 /// The degrees of freedom of the contrast of two arms that are alike but for their sizes.

@@ -47,7 +47,7 @@ pub struct Segment {
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Heterogeneity {
-    /// The number of segments that it compares: those that bound the lift, and keep it above −100%.
+    /// The number of segments that it compares: those that have a comparison, and any value but zero.
     pub segments: usize,
     /// Its p-value.
     pub p_value: f64,

@@ -7,8 +7,9 @@ use super::fit::Fit;
 use super::inference::Inference;
 use super::pair::Pairs;
 use super::reference::Reference;
+use super::regression::satterthwaite;
 use super::results::{Comparison, Experiment, MetricKind, adjust_together, free_p_value};
-use super::segments;
+use super::segments::{self, Segmented};
 use super::test::Test;
 use super::testing::{Adjustment, balance, sample_ratio};
 use crate::covariate::Cells;
@@ -123,11 +124,12 @@ impl Compare {
         let fit = Fit::new(arms, background)?;
         let rest = against_the_rest(&fit, &fit.arms);
         let pairs = Pairs { fit: &fit, rest: &rest, inference: &inference, margin: self.margin };
-        let segments = segments::compare(arms, control, &inference, self.margin)?;
+        let Segmented { segments, heterogeneity } =
+            segments::compare(arms, control, &inference, self.margin)?;
         let compare = |arm: usize| {
             let regression = fit.regression([&fit.arms[control], &fit.arms[arm]]);
             let mut comparison = pairs.compare([control, arm], &regression)?;
-            comparison.heterogeneity = segments::heterogeneity(&segments, arm, &inference);
+            comparison.heterogeneity = heterogeneity[arm];
             Ok((comparison, regression.is_unadjusted))
         };
         let others = (0..arms.len()).into_par_iter().filter(|&arm| arm != control);
@@ -143,7 +145,8 @@ impl Compare {
         warnings.extend(
             split.filter(|&it| it < CHECK_LEVEL).map(|p_value| Warning::SampleRatio { p_value }),
         );
-        warnings.extend(few_clusters(&clusters, control));
+        warnings
+            .extend(few_clusters(&clusters, control).or_else(|| uneven_clusters(&fit, control)));
         // Units of one cluster are not independent, as the check of balance would take them to be.
         warnings.extend(imbalances(&fit, &arms[0], inference).filter(|_| clusters.is_empty()));
         warnings.extend(cautions(&fit, &comparisons));
@@ -222,6 +225,18 @@ fn few_clusters(clusters: &[u64], control: usize) -> Option<Warning> {
     let others = clusters.iter().enumerate().filter(|&(arm, _)| arm != control);
     let count = others.map(|(_, count)| count + clusters[control]).min()?;
     (count < FEW_CLUSTERS).then_some(Warning::FewClusters { count })
+}
+
+/// A warning if two arms' clusters are worth under half their number, and that is few.
+fn uneven_clusters(fit: &Fit, control: usize) -> Option<Warning> {
+    let base = fit.arms[control].clusters.as_ref()?;
+    let others = fit.arms.iter().enumerate().filter(|&(arm, _)| arm != control);
+    others.filter_map(|(_, arm)| arm.clusters.as_ref()).find_map(|own| {
+        let count = (base.sizes.len() + own.sizes.len()) as u64;
+        let effective = (satterthwaite([base.balance(), own.balance()]) + 2.0).round() as u64;
+        (effective < FEW_CLUSTERS.min(count / 2))
+            .then_some(Warning::UnevenClusters { count, effective })
+    })
 }
 
 fn check(arms: &[Arm<'_>], control: usize, has_background: bool) -> Result<(), Error> {

@@ -8,10 +8,12 @@ use rayon::prelude::*;
 use super::arm::Arm;
 use super::estimates::against_the_rest;
 use super::fit::Fit;
+use super::heterogeneity::heterogeneity;
 use super::inference::Inference;
 use super::pair::Pairs;
-use super::results::{Heterogeneity, Lift, Segment};
+use super::results::{Heterogeneity, Segment};
 use super::sums::ArmSums;
+use super::test::Test;
 use crate::Error;
 
 /// An arm of a segment has no result with fewer units than this.
@@ -60,16 +62,23 @@ fn is_enough(part: &Arm<'_>) -> bool {
         && part.clusters.as_ref().is_none_or(|clusters| clusters.codes.len() > 1)
 }
 
-/// Each segment's comparisons, with their evidence still to be settled.
+/// What the segments show.
+pub(super) struct Segmented {
+    /// Their comparisons have their evidence still to be settled.
+    pub segments: Vec<Segment>,
+    /// For each arm, the test that its lift differs between them.
+    pub heterogeneity: Vec<Option<Heterogeneity>>,
+}
+
 pub(super) fn compare(
-    arms: &[Arm<'_>],
+    whole: &[Arm<'_>],
     control: usize,
     inference: &Inference,
     margin: Option<f64>,
-) -> Result<Vec<Segment>, Error> {
-    let Parts { mut segments, arms, places } = Parts::new(arms)?;
+) -> Result<Segmented, Error> {
+    let Parts { mut segments, arms, places } = Parts::new(whole)?;
     if arms.len() < 2 {
-        return Ok(segments);
+        return Ok(Segmented { segments, heterogeneity: vec![None; whole.len()] });
     }
     let fit = Fit::new(&arms, None)?;
     // The rest only say whether a part keeps its own level, and a cluster may lie in several of them.
@@ -78,41 +87,22 @@ pub(super) fn compare(
     let rest = against_the_rest(&fit, &Vec::from_iter(unclustered));
     let pairs = Pairs { fit: &fit, rest: &rest, inference, margin };
     let fill = |(segment, places): (&mut Segment, &Vec<Option<usize>>)| {
+        let mut tests = Vec::new();
         for (arm, place) in places.iter().enumerate().filter(|&(arm, _)| arm != control) {
             let Some((base, place)) = places[control].zip(*place) else { continue };
             let regression = fit.regression([&fit.arms[base], &fit.arms[place]]);
             let mut comparison = pairs.compare([base, place], &regression)?;
             comparison.arm = arm;
+            tests.push((arm, Test::new(&regression, comparison.plain_weight, fit.setting())));
             segment.comparisons.push(comparison);
         }
-        Ok(())
+        Ok(tests)
     };
-    let filled: Vec<Result<(), Error>> = segments.par_iter_mut().zip(&places).map(fill).collect();
-    filled.into_iter().collect::<Result<(), _>>()?;
-    Ok(segments)
-}
-
-/// Cochran's test that one arm's lift is the same in all the segments that bound it. `None` if under two do.
-///
-/// # Formula
-/// Q = Σ (θ − θ̄)²/s², where θ is ln(1 + lift), s its standard error going by the interval, and θ̄ their weighted mean.
-pub(super) fn heterogeneity(
-    segments: &[Segment],
-    arm: usize,
-    inference: &Inference,
-) -> Option<Heterogeneity> {
-    let weighted = |lift: Lift| {
-        let width = lift.interval.high().ln_1p() - lift.interval.low().ln_1p();
-        let weight = (2.0 * inference.normal_reach() / width).powi(2);
-        (width.is_finite() && weight.is_finite()).then_some((lift.value.ln_1p(), weight))
+    let tests: Vec<Result<_, Error>> = segments.par_iter_mut().zip(&places).map(fill).collect();
+    let tests = tests.into_iter().collect::<Result<Vec<_>, _>>()?;
+    let of_arm = |arm: usize| {
+        let own = tests.iter().flatten().filter(|it| it.0 == arm).map(|(_, test)| test);
+        heterogeneity(&Vec::from_iter(own), inference)
     };
-    let own = segments.iter().flat_map(|it| &it.comparisons).filter(|it| it.arm == arm);
-    let logs = Vec::from_iter(own.filter_map(|it| weighted(it.lift?)));
-    let total: f64 = logs.iter().map(|(_, weight)| weight).sum();
-    let mean: f64 = logs.iter().map(|(log, weight)| log * weight / total).sum();
-    let statistic = logs.iter().map(|(log, weight)| weight * (log - mean).powi(2)).sum();
-    (logs.len() > 1).then(|| {
-        let p_value = inference.chi_squared_p_value(statistic, logs.len() - 1);
-        Heterogeneity { segments: logs.len(), p_value, adjusted_p_value: p_value }
-    })
+    Ok(Segmented { segments, heterogeneity: (0..whole.len()).map(of_arm).collect() })
 }

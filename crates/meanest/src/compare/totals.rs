@@ -5,7 +5,7 @@ use nalgebra::DMatrix;
 use super::arm::Arm;
 use super::fit::Fit;
 use super::reference::Reference;
-use super::regression::Inverse;
+use super::regression::{Inverse, supports};
 use super::sums::{DENOMINATOR, RESPONSES, VALUE};
 use crate::Error;
 use crate::covariate::Basis;
@@ -20,22 +20,46 @@ pub(crate) struct ClusterTotal {
     pub denominator: f64,
 }
 
-/// The clusters of `past` as the model's test sees them, or a `reference`. It is empty if there are none.
+/// All the clusters, under one adjustment for the covariates.
+pub(crate) struct ClusterTotals {
+    pub totals: Vec<ClusterTotal>,
+    /// The degrees of freedom that the slopes take from the clusters.
+    pub spent: f64,
+}
+
+impl ClusterTotals {
+    /// Whether an experiment of so many clusters would be given this adjustment.
+    pub fn is_supported(&self, clusters: f64) -> bool {
+        supports(clusters, self.spent)
+    }
+}
+
+/// The clusters of `past` as the model's test sees them, or a `reference`: under each adjustment that it would try in turn, and
+/// last under none. It is empty if there are no clusters.
 pub(crate) fn cluster_totals(
     past: &Arm<'_>,
     reference: Option<Reference>,
-) -> Result<Vec<ClusterTotal>, Error> {
+) -> Result<Vec<ClusterTotals>, Error> {
     let fit = Fit::new(std::slice::from_ref(past), None)?;
-    let (basis, value, denominator) = match reference {
-        None => (Basis::Layers, VALUE.scored, DENOMINATOR.scored),
-        Some(Reference::Capped) => (Basis::CappedLinear, VALUE.capped, DENOMINATOR.capped),
-        Some(_) => (Basis::Linear, VALUE.plain, DENOMINATOR.plain),
+    let (bases, value, denominator): (&[Basis], _, _) = match reference {
+        None => (&[Basis::Layers, Basis::CappedLinear], VALUE.scored, DENOMINATOR.scored),
+        Some(Reference::Capped) => (&[Basis::CappedLinear], VALUE.capped, DENOMINATOR.capped),
+        Some(_) => (&[Basis::Linear], VALUE.plain, DENOMINATOR.plain),
     };
-    let design = fit.design(basis);
-    let Some(clusters) = fit.arms[0].clusters.as_ref().map(|it| it.mapped(&design)) else {
-        return Ok(Vec::new());
-    };
-    let moments = fit.arms[0].moments.mapped(&design);
+    let none = DMatrix::identity(RESPONSES, fit.arms[0].moments.mean.len());
+    let designs = bases.iter().map(|&basis| fit.design(basis)).chain([none]);
+    Ok(designs.filter_map(|design| adjusted(&fit, &design, value, denominator)).collect())
+}
+
+/// `value` and `denominator` are indices among the responses.
+fn adjusted(
+    fit: &Fit,
+    design: &DMatrix<f64>,
+    value: usize,
+    denominator: usize,
+) -> Option<ClusterTotals> {
+    let clusters = fit.arms[0].clusters.as_ref()?.mapped(design);
+    let moments = fit.arms[0].moments.mapped(design);
     let (inverse, figure) = (
         Inverse::new(&moments.squares, moments.count),
         moments.mean[value] / moments.mean[denominator],
@@ -47,11 +71,13 @@ pub(crate) fn cluster_totals(
     residual.columns_range_mut(RESPONSES..).tr_copy_from(&-slopes);
     let residuals = residual * clusters.gaps();
     // A residual is smaller than a new cluster's would be, by the root of 1 − h.
-    let remainders = clusters.remainders(&clusters.leverages(inverse.root()));
+    let leverages = clusters.leverages(inverse.root());
+    let remainders = clusters.remainders(&leverages);
     let total = |(at, &units): (usize, &f64)| {
         let denominator = units * clusters.means[(denominator, at)];
         let value = figure * denominator + units * residuals[at] / remainders[at].sqrt();
         ClusterTotal { units, value, denominator }
     };
-    Ok(clusters.sizes.iter().enumerate().map(total).collect())
+    let totals = clusters.sizes.iter().enumerate().map(total).collect();
+    Some(ClusterTotals { totals, spent: leverages.iter().sum() })
 }

@@ -24,6 +24,8 @@ const TESTS: [Test; 3] = [Test::Compare, Test::Welch, Test::Capped];
 /// The sizes that a plan may find or be given, per arm.
 const FEWEST_UNITS: u64 = 10;
 const MOST_UNITS: u64 = 1_000_000_000_000;
+/// With fewer past clusters, their variance is not known to within a quarter.
+const FEW_PAST_CLUSTERS: u64 = 30;
 /// The lifts that it may find.
 const LEAST_LIFT: f64 = 1e-9;
 const MOST_LIFT: f64 = 100.0;
@@ -165,7 +167,8 @@ impl Plan {
             cluster_size: cluster_size.unwrap_or(1.0),
             done: AtomicUsize::new(0),
         };
-        let (search, start) = (self.search(&population)?, self.first_guess(past)?);
+        let (search, start) =
+            (self.search(&population, simulator.cluster_size)?, self.first_guess(past)?);
         let mut strengths = Vec::new();
         for test in TESTS {
             strengths
@@ -261,9 +264,19 @@ impl Plan {
         Ok(())
     }
 
-    fn search(&self, population: &Population<'_>) -> Result<Search, Error> {
+    fn search(&self, population: &Population<'_>, cluster_size: f64) -> Result<Search, Error> {
+        let fewest = (2.0 * cluster_size).max(FEWEST_UNITS as f64);
+        if let Goal::Units(units) = self.goal {
+            let is_enough = units as f64 >= fewest.floor();
+            InputError::check(
+                "the number of units",
+                units as f64,
+                is_enough,
+                "that of two clusters or more",
+            )?;
+        }
         let (least, most) = match self.goal {
-            Goal::Lift(_) => ((FEWEST_UNITS as f64).sqrt(), (MOST_UNITS as f64).sqrt()),
+            Goal::Lift(_) => (fewest.sqrt(), (MOST_UNITS as f64).sqrt()),
             Goal::Units(_) => (LEAST_LIFT, population.largest_lift().clamp(LEAST_LIFT, MOST_LIFT)),
         };
         Ok(Search {
@@ -316,6 +329,9 @@ impl Plan {
         if let Some((planned, size)) = planned.zip(cluster_size) {
             let count = self.arm_sizes(planned).into_iter().map(|it| clusters_for(it, size)).sum();
             warnings.extend((count < FEW_CLUSTERS).then_some(Warning::FewClusters { count }));
+        }
+        if cluster_size.is_some() && past.assigned() < FEW_PAST_CLUSTERS {
+            warnings.push(Warning::FewPastClusters { count: past.assigned() });
         }
         if buyers < 3 * FEW_POSITIVES {
             warnings.push(Warning::FewPastBuyers { count: buyers });
