@@ -28,6 +28,10 @@ pub fn read(request: Score, data: &mut Data<'_>) -> Result<Work> {
             );
             notices.push(Notice::new("few_buyers", text));
         }
+        if past.sample.min() < 0.0 && score.losses.is_none() {
+            let text = "The past has too few negative values to fit a score to, so each will count in full.";
+            notices.push(Notice::new("few_losses", text));
+        }
         let report = ScoreReport::new(&metric.name, &past.sample, &score, request.dialect)?;
         Ok(Product::Report(Box::new(report.with_notices(notices))))
     }))

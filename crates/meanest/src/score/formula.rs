@@ -5,6 +5,9 @@ use meanest_evt::{Error as InputError, Sample};
 use super::column::Column;
 use crate::Error;
 
+/// With fewer losses than this, under three would lie past their bend.
+const FEWEST_LOSSES: u64 = 100;
+
 /// A stand-in for a cap, fitted to past data. Any test of means, with or without CUPED, can be run on the scores.
 ///
 /// It is [`Compare`](crate::compare::Compare)'s score to first order. Its constants do not follow the arms, so a large
@@ -26,7 +29,7 @@ use crate::Error;
 pub struct Score {
     /// That of the positive values.
     pub gains: Curve,
-    /// That of the sizes of the negative ones. If the past had none, they are their own scores.
+    /// That of the sizes of the negative ones. If the past had under a hundred, they are their own scores.
     pub losses: Option<Curve>,
 }
 
@@ -71,7 +74,10 @@ impl Score {
                 slope,
             })
         };
-        let (gains, losses) = (curve(1.0).ok_or(Error::NothingToScore)?, curve(-1.0));
+        let negative: u64 =
+            past.iter().filter(|&(value, _)| value < 0.0).map(|(_, count)| count).sum();
+        let gains = curve(1.0).ok_or(Error::NothingToScore)?;
+        let losses = curve(-1.0).filter(|_| negative >= FEWEST_LOSSES);
         let is_finite = |it: &Curve| (it.kappa + it.intercept + it.slope).is_finite();
         if !is_finite(&gains) || !losses.iter().all(is_finite) {
             return Err(InputError::OutOfRange { what: "the score" }.into());

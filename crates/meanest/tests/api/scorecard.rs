@@ -6,6 +6,7 @@ use meanest::{Error, Sample};
 use rand::{RngExt, SeedableRng};
 use rand_distr::LogNormal;
 use rand_pcg::Pcg64;
+use statrs::distribution::{ContinuousCDF, Normal, StudentsT};
 
 use crate::support::*;
 
@@ -91,13 +92,44 @@ fn a_cluster_in_two_arms_is_an_error() {
     assert!(matches!(found, Err(Error::MixedCluster { code: 3.0, .. })), "{found:?}");
 }
 
+/// Student's quantile at the level of the normal `z`.
+fn student(z: f64, freedom: f64) -> f64 {
+    StudentsT::new(0.0, 1.0, freedom).unwrap().inverse_cdf(Normal::standard().cdf(z))
+}
+
+#[test]
+fn an_early_look_at_few_clusters_has_students_tail() {
+    let arms = [0, 6].map(|first| stores(&[20; 6], first, false, &mut Pcg64::seed_from_u64(0)));
+    let welch = only(Compare::default().with_sequential(600).with_looks(5), &arms).welch;
+    // The arms are copies, so there are ten degrees of freedom.
+    assert_close(
+        welch.interval.high() / welch.std_error,
+        student(2.040 / 0.4_f64.sqrt(), 10.0),
+        0.01,
+    );
+}
+
+#[test]
+fn one_large_cluster_gives_a_warning() {
+    let is_warned = |largest: usize| {
+        let (rng, sizes) = (&mut Pcg64::seed_from_u64(0), [&[10; 40][..], &[largest]].concat());
+        let arms = [stores(&sizes, 0, false, rng), stores(&[10; 40], 50, false, rng)];
+        codes(&run(Compare::default(), &arms).warnings).contains(&"few_clusters")
+    };
+    assert!(is_warned(200) && !is_warned(12));
+}
+
 #[test]
 fn a_planned_look_has_obrien_and_flemings_critical_value() {
     let arms = [1.0, 1.1].map(|scale| Arm::new(sample(grid(0.1, scale, 2000))));
     let fixed = only(Compare::default(), &arms).welch.interval.width();
     for (planned, share) in [(20_000, 0.2_f64), (4000, 1.0), (3000, 1.0)] {
         let found = only(Compare::default().with_sequential(planned).with_looks(5), &arms);
-        assert_close(found.welch.interval.width() / fixed, 2.040 / share.sqrt() / 1.960, 1e-3);
+        assert_close(
+            found.welch.interval.width() / fixed,
+            student(2.040 / share.sqrt(), 3960.0) / student(1.960, 3960.0),
+            1e-3,
+        );
         for contrast in [found.welch, found.difference] {
             assert_eq!(contrast.p_value < 0.05, !contrast.interval.contains(0.0));
         }
@@ -153,6 +185,45 @@ fn each_segment_gets_its_own_lift() {
             within.min_by(|a, b| a.difference.p_value.total_cmp(&b.difference.p_value)).unwrap();
         assert_close(least.adjusted_p_value, 3.0 * least.difference.p_value, 1e-12);
     }
+}
+
+#[test]
+fn a_segment_with_nothing_in_one_arm_differs_from_the_rest() {
+    let usual = segmented([0.0; 3]);
+    let (values, mut codes) = (usual.sample().values(), vec![0.0; 3000]);
+    codes.resize(values.len(), 1.0);
+    let wiped = sample(values.iter().zip(&codes).map(|(value, code)| value * code));
+    let [whole, wiped] = [sample(values.to_vec()), wiped]
+        .map(|it| Arm::new(it).with_segments(&sample(codes.clone())).unwrap());
+    for arms in [[whole.clone(), wiped.clone()], [wiped, whole]] {
+        let test = only(Compare::default(), &arms).heterogeneity.unwrap();
+        assert!(test.segments == 2 && test.p_value < 0.001, "{test:?}");
+    }
+}
+
+#[test]
+fn a_plan_has_enough_clusters_for_the_covariate_that_it_counts_on() {
+    // Eight regions explain nearly all that 320 stores differ by, and their seven slopes need 56 stores.
+    let column = |of: fn(u32) -> f64| sample((0..3200).map(|row| of(row / 10)));
+    let past = Arm::new(column(|store| f64::from(1 + store % 8) + f64::from(store % 7) / 10.0))
+        .with_clusters(&column(f64::from))
+        .and_then(|it| {
+            it.with_covariates(vec![Covariate::categorical(column(|store| f64::from(store % 8)))])
+        });
+    let forecast = Plan::new(Goal::Lift(0.2)).run(&past.unwrap()).unwrap();
+    let found = forecast.clusters(forecast.tests[0].point.unwrap().units_per_arm).unwrap();
+    assert!((28..40).contains(&found), "{found}");
+}
+
+#[test]
+fn a_lone_refund_does_not_set_the_score_of_losses() {
+    let score = |losses: usize| {
+        let losses = grid(0.3, 1.0, losses).into_iter().map(|loss| -loss);
+        meanest::Score::fit(&sample(grid(0.3, 10.0, 3000).into_iter().chain(losses)))
+            .unwrap()
+            .of(-1e4)
+    };
+    assert!(score(1) == -1e4 && score(500) > -100.0);
 }
 
 #[test]
