@@ -50,8 +50,8 @@ impl Engine {
         let is_word = name.starts_with(|it: char| it.is_ascii_alphabetic())
             && name.chars().all(|it| it.is_ascii_alphanumeric() || it == '_');
         match self {
-            // It stores such a name in capitals, and in quotes it would have to be given so.
-            Self::Snowflake if is_word => name.into(),
+            // It stores such a name in capitals. Without quotes, one such as `order` would be a keyword.
+            Self::Snowflake if is_word => format!("\"{}\"", name.to_uppercase()),
             Self::Duckdb | Self::Postgres | Self::Snowflake => {
                 format!("\"{}\"", name.replace('"', "\"\""))
             }

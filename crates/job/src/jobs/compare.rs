@@ -82,6 +82,7 @@ fn report(
         .into_iter()
         .map(|metric| compare(request, control.as_deref(), metric))
         .collect::<Result<Vec<_>>>()?;
+    note_twins(&mut results);
     adjust_together(results.iter_mut().map(|result| &mut result.experiment), request.adjust)?;
 
     let mut report = CompareReport::new(request.level, request.adjust)
@@ -96,6 +97,28 @@ fn report(
         report.add(&column, &labels, arms, &experiment, notices)?;
     }
     Ok(report)
+}
+
+/// Gives a notice to each metric that has the same rows as an earlier one.
+fn note_twins(results: &mut [Compared]) {
+    let figures = |it: &Compared| {
+        let arms = it.experiment.arms.iter().map(|arm| (arm.sample_mean(), arm.std_error()));
+        Vec::from_iter(arms)
+    };
+    for at in 1..results.len() {
+        let is_twin = |it: &&Compared| {
+            let mut arms = it.arms.iter().zip(&results[at].arms);
+            figures(it) == figures(&results[at])
+                && arms.all(|(a, b)| a.sample().iter().eq(b.sample().iter()))
+        };
+        if let Some(twin) = results[..at].iter().find(is_twin) {
+            let text = format!(
+                "It has the same values as {:?}, and only adds to the adjustment; drop one.",
+                twin.column
+            );
+            results[at].notices.push(Notice::new("repeated_metric", text));
+        }
+    }
 }
 
 fn compare(request: &Compare, control: Option<&str>, mut metric: Metric) -> Result<Compared> {

@@ -34,6 +34,8 @@ class ScoreResult(Result):
         scores = np.where(amounts > 0, _scored(amounts, self._gains()), amounts)
         if self.losses:
             scores = np.where(amounts < 0, -_scored(-amounts, self.losses), scores)
+        if isinstance(values, np.ma.MaskedArray):
+            return np.ma.array(scores, mask=np.ma.getmaskarray(values))
         return scores[()]
 
     def expr(self, column: str | None = None) -> nw.Expr:

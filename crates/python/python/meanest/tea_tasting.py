@@ -85,6 +85,8 @@ class Mean(MetricBaseGranular[MeanResult], PowerBase[Any]):  # type: ignore[misc
 
     def _two_sided(self, level: float) -> float:
         """The level of a two-sided interval that has one end in common with this one's."""
+        if _SIGNS[self.alternative] and level <= 0.5:
+            raise MeanestError("a one-sided test needs a level above 0.5, and an alpha below it")
         return 2 * level - 1 if _SIGNS[self.alternative] else level
 
     def _keywords(self) -> dict[str, Any]:
@@ -147,7 +149,10 @@ class Mean(MetricBaseGranular[MeanResult], PowerBase[Any]):  # type: ignore[misc
             raise MeanestError(
                 "give either effect_size= or rel_effect_size=, to solve for the rest"
             )
-        return listed(self.rel_effect_size) or [size / mean for size in listed(self.effect_size)]
+        lifts = listed(self.rel_effect_size) or [size / mean for size in listed(self.effect_size)]
+        if min(lifts, default=0) <= -1:
+            raise MeanestError("an effect cannot take away the whole mean; give a smaller one")
+        return lifts
 
     def _detectable(self, past: pyarrow.Table, size: int) -> MeanPowerResult:
         found = self._plan(past, units=size // 2)

@@ -145,7 +145,7 @@ impl Units {
 fn disagreement(field: &Field, unit: &str, [first, second]: [String; 2]) -> Fault {
     let unit = quoted(unit);
     let error = match field.holds {
-        Holds::Factor => failure!(
+        Holds::Factor | Holds::Labels => failure!(
             Unit,
             "the unit {unit} has both {first} and {second} in the column {:?}", field.name;
             "repeat one level on all of its rows, or read them apart, without {unit}"

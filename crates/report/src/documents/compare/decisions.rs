@@ -72,9 +72,27 @@ impl Document {
             }
             (false, false) => "Go on to the next look: there is no finding yet.",
         };
-        let share = number::share(units as f64 / planned as f64);
+        let margins = if units >= planned { "" } else { self.margins_so_far() };
+        // A look just short of the last must not seem to be at 100%.
+        let share = number::share((100.0 * units as f64 / planned as f64).floor() / 100.0);
+        let looks = if looks == 1 { "one look".into() } else { format!("{looks} even looks") };
         Some(format!(
-            "This look is at {share} of {plan} planned units, with {looks} even looks in all. {advice}"
+            "This look is at {share} of {plan} planned units, with {looks} in all. {advice}{margins}"
         ))
+    }
+
+    /// How the guardrails bear on stopping, where they point the other way.
+    fn margins_so_far(&self) -> &'static str {
+        let margins = Vec::from_iter(self.wholes().filter_map(|it| it.margin.as_ref()));
+        let is_open = margins.iter().any(|margin| margin.evidence == Evidence::None);
+        match (self.has_finding(), is_open) {
+            (true, true) => {
+                " But a loss of the margin is not yet ruled out, so go on if your decision needs that."
+            }
+            (false, false) if !margins.is_empty() => {
+                " But a loss of the margin is ruled out, so you may stop if that is all you need."
+            }
+            _ => "",
+        }
     }
 }

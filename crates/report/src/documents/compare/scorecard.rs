@@ -9,16 +9,20 @@ use crate::layout::{number, text};
 impl Document {
     /// `None` for a single metric.
     pub fn scorecard(&self) -> Option<Grid> {
-        let margin = self.wholes().find_map(|it| it.margin.as_ref());
-        let guardrail = margin.map(|it| format!("loss of {} ruled out", number::level(it.value)));
         let headings = ["metric", "lift", &self.interval_heading(), "evidence"].map(String::from);
-        let mut grid = Grid::new(headings.into_iter().chain(guardrail));
+        let mut grid = Grid::new(headings.into_iter().chain(self.margin_heading()));
         for it in self.wholes() {
             let [lift, range] = self.leading(it).lift_cells();
             let cells = [self.row_label(it), lift, range, evidence(it.evidence)];
-            grid.push(cells.into_iter().chain(it.margin.as_ref().map(|it| evidence(it.evidence))));
+            grid.push(cells.into_iter().chain(it.margin_cell()));
         }
         (self.metrics.len() > 1).then_some(grid)
+    }
+
+    /// `None` if no margin was given.
+    pub(super) fn margin_heading(&self) -> Option<String> {
+        let margin = self.wholes().find_map(|it| it.margin.as_ref())?;
+        Some(format!("loss of {} ruled out", number::level(margin.value)))
     }
 
     /// Each row's label, and the effect that it shows.
@@ -35,6 +39,13 @@ impl Document {
 
 pub(super) fn evidence(evidence: Evidence) -> String {
     evidence.name().into()
+}
+
+impl Comparison {
+    pub(super) fn margin_cell(&self) -> Option<String> {
+        let found = self.margin.as_ref()?.evidence;
+        Some(if found == Evidence::None { "no".into() } else { evidence(found) })
+    }
 }
 
 impl Effect {

@@ -53,12 +53,15 @@ impl Document {
     pub fn segments_grid(&self, metric: &Metric) -> Option<Grid> {
         let (name, interval) =
             (text::label(self.segment.as_deref().unwrap_or("segment")), self.interval_heading());
+        let headings = [&name, "units", "lift", &interval, "adjusted p-value", "evidence"];
         let mut grid =
-            Grid::new([&name, "units", "lift", &interval, "adjusted p-value", "evidence"]);
+            Grid::new(headings.map(String::from).into_iter().chain(self.margin_heading()));
         for Row { label, units, comparison } in self.segment_rows(metric) {
             let results = comparison.map_or(vec!["too few".into()], |it| {
                 let [lift, range] = self.leading(it).lift_cells();
-                vec![lift, range, number::p_value(it.adjusted_p_value), evidence(it.evidence)]
+                let cells =
+                    [lift, range, number::p_value(it.adjusted_p_value), evidence(it.evidence)];
+                cells.into_iter().chain(it.margin_cell()).collect()
             });
             grid.push([label, number::count(units)].into_iter().chain(results));
         }
@@ -80,7 +83,7 @@ impl Document {
             let arm = text::label(&it.group);
             let Some(test) = &it.heterogeneity else {
                 return format!(
-                    "Under two segments bound the lift of {arm}, so they cannot be compared."
+                    "Under two segments have a result for {arm}, so they cannot be compared."
                 );
             };
             let (count, p_value) = (test.segments, number::p_value(test.adjusted_p_value));
@@ -95,6 +98,9 @@ impl Document {
         let lacking = is_lacking.then(|| {
             "Too few: a result needs ten units in each arm, with two of any clusters and some of any denominators.".into()
         });
-        self.comparisons_of(&metric.column).map(remark).chain(lacking).collect()
+        let spanning = self.cluster.as_ref().map(|_| {
+            "Segments are compared as if independent. Where they share clusters, that can miss a real difference.".into()
+        });
+        self.comparisons_of(&metric.column).map(remark).chain(spanning).chain(lacking).collect()
     }
 }
