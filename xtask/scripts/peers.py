@@ -2,7 +2,8 @@
 
 Prints the best time in seconds, then the answer. Imports and loading arrays are not timed.
 
-`peers.py widen FILE NEW` instead copies an experiment's file with four more covariates.
+`peers.py widen FILE NEW` instead copies an experiment's file with four more covariates, and
+`peers.py add-metrics FILE NEW` with nine more metrics and one more covariate.
 """
 
 import sys
@@ -14,6 +15,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 Array = NDArray[np.float64]
+METRICS = [f"metric{number}" for number in range(1, 10)]
 
 
 def tilt(x: Array, y: Array) -> float:
@@ -54,6 +56,12 @@ def moments(task: str, file: str) -> Callable[[], float]:
     figures = [pl.len(), spend.mean(), spend.var().alias("variance")]
     if task == "covariate":
         figures += [before.mean(), before.var().alias("spread"), pl.cov(spend, before).alias("cov")]
+    if task == "scorecard":
+        metrics, covariates = ["spend", *METRICS], ["before", "visits"]
+        figures += [pl.col(it).mean() for it in METRICS + covariates]
+        figures += [pl.col(it).var().alias(f"{it} variance") for it in METRICS + covariates]
+        pairs = [(it, other) for it in metrics for other in covariates] + [("before", "visits")]
+        figures += [pl.cov(*pair).alias(" ".join(pair)) for pair in pairs]
     if task.startswith("unit"):
         rows = rows.group_by("user" if task == "unit" else "name", "arm").agg(spend.sum())
     query = rows.group_by("arm").agg(figures).sort("arm")
@@ -78,7 +86,7 @@ def on_frame(task: str, file: str) -> Callable[[], float]:
 
 def prepare(task: str, files: list[str]) -> Callable[[], float]:
     """The work to time. Each library is imported only if it is needed."""
-    if task in ("moments", "covariate", "unit", "unit-text"):
+    if task in ("moments", "covariate", "scorecard", "unit", "unit-text"):
         return moments(task, files[0])
     if task in ("meanest", "tea-tasting"):
         return on_frame(task, files[0])
@@ -122,9 +130,20 @@ def widen(file: str, new: str) -> None:
     ).write_parquet(new)
 
 
+def add_metrics(file: str, new: str) -> None:
+    """Adds a count, three shares, and six amounts that are spread as the spend is."""
+    import polars as pl
+
+    frame, rng = pl.read_parquet(file, columns=["arm", "spend", "before"]), np.random.default_rng(0)
+    shares = [(rng.random(frame.height) < chance).astype(int) for chance in (0.02, 0.1, 0.5)]
+    amounts = [rng.permutation(frame["spend"].to_numpy()) for _ in range(6)]
+    metrics = dict(zip(METRICS, shares + amounts, strict=True))
+    frame.with_columns(visits=rng.poisson(3, frame.height), **metrics).write_parquet(new)
+
+
 def main() -> None:
-    if sys.argv[1] == "widen":
-        widen(*sys.argv[2:])
+    if copy := {"widen": widen, "add-metrics": add_metrics}.get(sys.argv[1]):
+        copy(*sys.argv[2:])
         return
     task, repeats, *files = sys.argv[1:]
     work = prepare(task, files)

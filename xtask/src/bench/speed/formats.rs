@@ -56,6 +56,7 @@ impl Bench<'_> {
             }
             if rows == base {
                 self.five_covariates(rows)?;
+                self.ten_metrics(rows)?;
                 self.data_frame()?;
             }
         }
@@ -72,6 +73,17 @@ impl Bench<'_> {
         let command = format!("{COMPARE}{}", flags.concat());
         self.process("`compare`, Parquet, five covariates", &command, &wide, rows)?;
         Ok(())
+    }
+
+    fn ten_metrics(&mut self, rows: usize) -> Result<()> {
+        let [narrow, wide] =
+            ["users.parquet", "metrics.parquet"].map(|it| self.folder.path().join(it));
+        output(script("peers.py").arg("add-metrics").arg(narrow).arg(&wide))?;
+        let columns = String::from_iter((1..10).map(|number| format!(" --column metric{number}")));
+        let command = format!("{COMPARE}{columns} --covariate before --covariate visits");
+        let work = "`compare`, Parquet, ten metrics and two covariates";
+        let ours = self.process(work, &command, &wide, rows)?;
+        self.against(work, ours, Peer { name: "Polars", task: "scorecard" }, &[&wide], TOLERANCE)
     }
 
     fn data_frame(&mut self) -> Result<()> {

@@ -1,6 +1,7 @@
 //! meanest against its peers, on the same data and cores in one run, and how its cost grows.
 
 mod formats;
+mod tariffs;
 
 use std::hint::black_box;
 use std::io::{BufWriter, Write};
@@ -87,6 +88,7 @@ pub fn run(options: &Options) -> Result<Report> {
     bench.arrays()?;
     let auto = bench.auto()?;
     bench.files()?;
+    bench.tariffs()?;
     bench.formats()?;
     Ok(Report { tables: vec![bench.peers, auto, bench.growth], charts: Vec::new() })
 }
