@@ -8,7 +8,8 @@ import pytest
 from conftest import ROOT
 
 BLOCK = re.compile(r"```pycon\n(.*?)```", re.DOTALL)
-PAGES = [ROOT / "README.md", ROOT / "docs" / "python.md", ROOT / "docs" / "score.md"]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [page for page in PAGES if BLOCK.search(page.read_text("utf-8"))]
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
