@@ -31,7 +31,9 @@ def results(examples):
 
 def assert_holds(typed, document):
     """Every field of the JSON is an attribute with the same value."""
-    if isinstance(document, dict):
+    if isinstance(typed, dict):
+        assert typed == document
+    elif isinstance(document, dict):
         for name in document.keys() - {"schema"}:
             assert_holds(getattr(typed, name), document[name])
     elif isinstance(document, list):

@@ -15,7 +15,7 @@ import meanest
 pytestmark = pytest.mark.filterwarnings("ignore::meanest.MeanestWarning")
 
 PATH = ROOT / "examples" / "motor.csv"
-BOOK = pd.read_csv(PATH, float_precision="round_trip")
+BOOK = pd.read_csv(PATH)
 RATED = {"column": "paid", "per": "years", "by": ["area", "age"], "claims": "claims"}
 TERMS = {"deductible": "deductible", "limit": "limit"}
 FIGURES = ["estimate", "interval_low", "interval_high", "expected"]
@@ -83,7 +83,7 @@ def test_levels_come_back_in_their_own_types():
     assert len(joined) == len(BOOK)
     assert result.relativities("deductible")["level"].tolist() == [0, 250, 1000]
     assert result["city", 250].levels == {"area": "city", "deductible": "250"}
-    assert [it.title for it in result.plots()][0] == "Relativities of area"
+    assert next(it.title for it in result.plots()) == "Relativities of area"
 
 
 def test_limit_factors_are_ratios_of_layers():

@@ -59,7 +59,9 @@ class Outcome:
 
 @final
 class Refit:
-    def __new__(cls, keywords: dict[str, Any], samples: tuple[list[Any], Any], book: dict[str, Any] | None) -> Refit: ...
+    def __new__(
+        cls, keywords: dict[str, Any], samples: tuple[list[Any], Any], book: dict[str, Any] | None
+    ) -> Refit: ...
     def price(
         self, keywords: dict[str, Any], levels: Sequence[Sequence[str]], data: str | tuple[str, Any]
     ) -> tuple[list[NDArray[np.float64]], list[tuple[str, str]]]: ...
