@@ -483,7 +483,7 @@ impl fmt::Display for Warning {
             Self::BeyondSupport { value, count } => write!(
                 f,
                 "The data barely reach {} (observations beyond it: {count}), so figures there are unreliable and \
-                 likely too small. A larger matching background would reach further.",
+                 likely too small. More data with a like tail would reach further.",
                 Short(*value)
             ),
             Self::InfiniteMoment { order, tail_index } => write!(
@@ -511,7 +511,7 @@ impl fmt::Display for Warning {
             }
             Self::MeanPastLimit { limit, share, tail_index } => write!(
                 f,
-                "Nothing is known of losses past the largest limit, {} from the ground up. They are taken to go on as \
+                "Next to nothing is known of losses past the limit at {} from the ground up. They are taken to go on as \
                  a generalized Pareto tail of index {tail_index:.2}, and {:.0}% of the mean rests on that. A layer that \
                  ends by then does not.",
                 Short(*limit),
@@ -519,7 +519,7 @@ impl fmt::Display for Warning {
             ),
             Self::PastLimit { limit } => write!(
                 f,
-                "It depends on losses past the largest limit, {} from the ground up. None was seen, so it rests on the \
+                "It depends on losses past the limit at {} from the ground up. Next to none could be seen, so it rests on the \
                  generalized Pareto tail that is assumed there.",
                 Short(*limit)
             ),

@@ -39,7 +39,7 @@ pub(super) struct Claims {
     pub under_floor: u64,
     /// The number of the others.
     pub count: f64,
-    /// The largest loss, if some limit hides what the largest ones really were.
+    /// The limit, from the ground up, past which next to nothing can be seen.
     pub largest_limit: Option<f64>,
     /// The claims again, from the largest loss down.
     pub descending: Vec<Claim>,
@@ -87,8 +87,7 @@ impl Claims {
         let mut descending = claims.clone();
         descending.sort_by(|a, b| b.loss.total_cmp(&a.loss));
         let start = start_of(&descending, count);
-        let is_cut = descending.iter().any(|claim| claim.is_censored && claim.loss >= start);
-        let largest_limit = is_cut.then_some(descending[0].loss);
+        let largest_limit = largest_limit(&descending, start);
         Ok(Self { claims, floor, under_floor, count, largest_limit, descending, start })
     }
 
@@ -115,6 +114,14 @@ fn start_of(descending: &[Claim], count: f64) -> f64 {
         rank <= 0.0
     });
     found.map_or(0.0, |claim| claim.loss)
+}
+
+/// The largest that a claim in the tail reached, since a few claims with larger limits show little. If none did, it is the
+/// largest of all, unless some claim has none.
+fn largest_limit(descending: &[Claim], start: f64) -> Option<f64> {
+    let reached = descending.iter().find(|claim| claim.is_censored && claim.loss >= start);
+    let largest = descending.iter().map(|claim| claim.top).fold(0.0, f64::max);
+    reached.map(|claim| claim.loss).or(largest.is_finite().then_some(largest))
 }
 
 fn floor_of(claims: &[Claim]) -> f64 {

@@ -88,6 +88,14 @@ fn what_was_not_seen_is_said() {
     assert_eq!(warned(&[0.0], 5000.0), [false, true]);
 }
 
+/// The largest of these losses is 2000 (√400 − 1) = 38,000, and the law has 1/21 of its mean past 40,000.
+#[test]
+fn a_limit_that_no_claim_reached_still_hides_what_is_past_it() {
+    let book = claims(&grid(0.5, 1000.0, 200), &[0.0], &[40_000.0]);
+    assert!(codes(Tariff::default().fit(&book).unwrap().warnings()).contains(&"past_limit"));
+    assert_eq!(codes(&law(&book).layer(40_000.0, 1e4).unwrap().warnings), ["past_limit"]);
+}
+
 #[test]
 fn payments_that_pile_up_at_several_limits_are_noticed() {
     let is_warned = |limits: &[f64]| {

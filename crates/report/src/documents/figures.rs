@@ -159,8 +159,11 @@ impl Figures {
 impl Figure {
     /// The name, value, interval and observed value for a table.
     pub fn cells(&self) -> [String; 4] {
-        // A figure far below its interval's upper end must not be rounded to zero.
-        let style = Style::of([self.interval, [0.0, 2.0 * self.value.abs()]]);
+        let style = match self.asked {
+            Asked::LimitFactor { .. } => Style::FACTOR,
+            // A figure far below its interval's upper end must not be rounded to zero.
+            _ => Style::of([self.interval, [0.0, 2.0 * self.value.abs()]]),
+        };
         let observed = self.observed.map_or("-".into(), |observed| style.number(observed));
         [self.name.clone(), style.number(self.value), style.range(self.interval), observed]
     }

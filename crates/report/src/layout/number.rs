@@ -7,6 +7,9 @@ pub struct Style {
 }
 
 impl Style {
+    /// Three decimals, as in a rate filing.
+    pub const FACTOR: Self = Self { decimals: Some(3) };
+
     /// Shows two digits of the narrowest interval's half-width, but no more than eight of any number.
     pub fn of(intervals: impl IntoIterator<Item = [f64; 2]>) -> Self {
         let (mut finest, mut largest) = (f64::INFINITY, 0.0_f64);
