@@ -126,7 +126,11 @@ fn blank_terms_are_none() {
     let folder = Folder::new();
     let mean = |terms: &str| {
         let line = |row: u32| {
-            format!("{},{}\n", 1 + row * row % 97, if row.is_multiple_of(2) { terms } else { "3,500" })
+            format!(
+                "{},{}\n",
+                1 + row * row % 97,
+                if row.is_multiple_of(2) { terms } else { "3,500" }
+            )
         };
         folder.write("terms.csv", "paid,d,l\n".to_owned() + &String::from_iter((0..200).map(line)));
         folder.json("estimate terms.csv --column paid --deductible d --limit l")["results"][0]["mean"].clone()

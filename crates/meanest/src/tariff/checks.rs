@@ -9,8 +9,6 @@ use crate::{Source, Warning};
 
 /// The mean depends on what lies past the largest limit if that is over this share of it.
 const ASSUMED: f64 = 0.01;
-/// Rows are taken for sums of many claims from this many to a positive row.
-const MANY_CLAIMS: f64 = 2.0;
 
 pub(super) fn warnings(book: &Book<'_>, model: &Model) -> Vec<Warning> {
     let mut warnings = Vec::from_iter(mismatched_claims(book));
@@ -48,9 +46,7 @@ fn mismatched_claims(book: &Book<'_>) -> Option<Warning> {
 fn summed_claims(model: &Model) -> Option<Warning> {
     let rows = &model.rows;
     let several = rows.sum(|row| f64::from(row.claims > 1.0));
-    let are_many =
-        rows.sum(|row| row.claims) >= MANY_CLAIMS * rows.sum(|row| f64::from(row.claims > 0.0));
-    (are_many || rows.given.terms && several > 0.0)
+    (rows.hold_many_claims() || rows.given.terms && several > 0.0)
         .then_some(Warning::SummedClaims { rows: several as u64 })
 }
 

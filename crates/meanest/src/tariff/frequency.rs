@@ -2,13 +2,14 @@
 //!
 //! # Formula
 //! A row of volume v has a Poisson number of paid claims with mean x = λ v S(d), where S(d) is the share of losses that pass its
-//! deductible. If the numbers are not given, it is positive with probability 1 − exp(−x), as in a portfolio.
+//! deductible. If the numbers are not given, it is positive with probability 1 − exp(−x), as in a portfolio. Under
+//! policy terms a positive row is one claim, so they are always known.
 
 use rayon::prelude::*;
 
 use super::design::Point;
 use super::regression::{MOST_STEPS, Posterior, Prior, Regression, Score, Scores};
-use super::rows::{Row, Rows};
+use super::rows::{Given, Row, Rows};
 use crate::Error;
 use crate::auto::claims_if_any;
 
@@ -17,9 +18,11 @@ pub(super) const USUAL: Prior = Prior::Learned(0.02);
 
 #[derive(Debug)]
 pub(super) struct Frequency {
-    /// `None` if every row is positive and the claims are not counted, so that there is no frequency to estimate.
+    /// `None` if every row is positive and no counts tell them apart, so that there is no frequency to estimate.
     pub log_rate: Option<Posterior>,
-    is_counted: bool,
+    pub is_counted: bool,
+    /// Whether the rows are a listing of claims. They are there because they were paid, so no deductible thins them.
+    is_listing: bool,
     /// v̄, the mean volume of a row.
     volume: f64,
 }
@@ -28,15 +31,22 @@ impl Frequency {
     /// `passing` has S(d) for each row, or is empty if there are no deductibles.
     pub fn fit(rows: &Rows, passing: &[f64], prior: Prior) -> Result<Self, Error> {
         let volume = rows.sum(|row| row.volume) / rows.sum(|_| 1.0);
-        let is_counted = rows.given.claims;
-        if !is_counted && rows.rows.iter().all(|row| row.value > 0.0) {
-            return Ok(Self { log_rate: None, is_counted, volume });
+        let Given { claims, terms, exposure, offset, .. } = rows.given;
+        let (is_counted, is_listing) = (claims || terms, terms && rows.are_claims_alone());
+        let has_none = if claims {
+            !(exposure || offset) && rows.rows.iter().all(|row| row.claims == 1.0)
+        } else {
+            rows.rows.iter().all(|row| row.value > 0.0)
+        };
+        if has_none {
+            return Ok(Self { log_rate: None, is_counted: false, is_listing, volume });
         }
+        let passing = if is_listing { &[] } else { passing };
         let per_row = rows.sum(|row| row.claims) / rows.sum(|_| 1.0);
         let start = if is_counted { per_row } else { -(-per_row).ln_1p() };
         let mut regression = Regression::new(&rows.design, prior, start.ln());
-        let counts =
-            Counts { rows, passing, volume, is_dispersed: matches!(prior, Prior::Learned(_)) };
+        let is_dispersed = is_counted && matches!(prior, Prior::Learned(_));
+        let counts = Counts { rows, passing, volume, is_counted, is_dispersed };
         for _ in 0..MOST_STEPS {
             regression.step(&counts.scores(&regression))?;
             if regression.has_settled() {
@@ -44,7 +54,12 @@ impl Frequency {
             }
         }
         let scores = counts.scores(&regression);
-        Ok(Self { log_rate: Some(regression.into_posterior(&scores)?), is_counted, volume })
+        Ok(Self {
+            log_rate: Some(regression.into_posterior(&scores)?),
+            is_counted,
+            is_listing,
+            volume,
+        })
     }
 
     /// ln(λ v̄).
@@ -62,7 +77,12 @@ impl Frequency {
         per_row / self.volume
     }
 
-    /// The slope of the log of that in the predictor.
+    /// The number of payments per unit of volume, if this share of the losses pass the deductible.
+    pub fn payments(&self, point: Point<'_>, passing: f64) -> f64 {
+        self.per_volume(self.at(point) + if self.is_listing { 0.0 } else { passing.ln() })
+    }
+
+    /// The slope of the log of the number of amounts in the predictor.
     pub fn elasticity(&self, predictor: f64) -> f64 {
         if self.is_counted { 1.0 } else { slope_if_any(predictor.exp()) }
     }
@@ -96,6 +116,7 @@ struct Counts<'c> {
     rows: &'c Rows,
     passing: &'c [f64],
     volume: f64,
+    is_counted: bool,
     /// Whether counts may vary by more than Poisson's.
     is_dispersed: bool,
 }
@@ -120,7 +141,7 @@ impl Counts<'_> {
     }
 
     fn score(&self, row: &Row, expected: f64) -> Score {
-        if self.rows.given.claims || row.claims == 0.0 {
+        if self.is_counted || row.claims == 0.0 {
             return Score { gradient: row.claims - expected, information: expected };
         }
         let slope = slope_if_any(expected);
@@ -129,7 +150,7 @@ impl Counts<'_> {
 
     /// φ of a quasi-Poisson model, as Σ (n − x)² / Σ x, which a row with next to no exposure cannot sway.
     fn dispersion(&self, expected: &[f64]) -> f64 {
-        if !(self.is_dispersed && self.rows.given.claims) {
+        if !self.is_dispersed {
             return 1.0;
         }
         let sum = |of: fn(f64, f64) -> f64| -> f64 {

@@ -76,7 +76,7 @@ impl Model {
         if passing == 0.0 {
             return 0.0;
         }
-        let payments = self.frequency.per_volume(self.frequency.at(point) + passing.ln());
+        let payments = self.frequency.payments(point, passing);
         self.balance * payments * (law::payment(carrier, &law, terms) / passing)
     }
 
@@ -102,6 +102,12 @@ fn without_terms(rows: &Rows) -> Result<(Claims, Frequency, Severity), Error> {
 
 /// The severity comes first, since it says what share of the losses pass a deductible.
 fn with_terms(rows: &Rows) -> Result<(Claims, Frequency, Severity), Error> {
+    if rows.are_claims_alone() && (rows.given.exposure || rows.given.offset) {
+        return Err(Error::Book(
+            "every row has a claim, but under deductibles or limits an exposure or an offset needs the policies \
+             that had none as well; add those rows, or leave out the exposure and the offset",
+        ));
+    }
     let claims = Claims::new(rows, |row| row.claims)?;
     let severity = Severity::fit(rows, &claims)?;
     let passing = |row: &Row| match row.terms.deductible {
@@ -112,11 +118,5 @@ fn with_terms(rows: &Rows) -> Result<(Claims, Frequency, Severity), Error> {
     };
     let passing: Vec<f64> = rows.rows.par_iter().map(passing).collect();
     let frequency = Frequency::fit(rows, &passing, frequency::USUAL)?;
-    if frequency.log_rate.is_none() && (rows.given.exposure || rows.given.offset) {
-        return Err(Error::Book(
-            "under deductibles or limits each positive row is one claim, so an exposure or an offset needs the policies \
-             that had none as well; add those rows, or leave out the exposure and the offset",
-        ));
-    }
     Ok((claims, frequency, severity))
 }

@@ -10,6 +10,9 @@ use super::design::{Design, Point};
 use crate::Error;
 use crate::portfolio::Group;
 
+/// Rows are taken for sums of many claims from this many to a positive row.
+const MANY_CLAIMS: f64 = 2.0;
+
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Row {
     /// Its index in the book.
@@ -112,6 +115,15 @@ impl Rows {
 
     pub fn sum(&self, of: impl Fn(&Row) -> f64) -> f64 {
         sum(&self.rows, of)
+    }
+
+    pub(super) fn hold_many_claims(&self) -> bool {
+        self.sum(|row| row.claims) >= MANY_CLAIMS * self.sum(|row| f64::from(row.claims > 0.0))
+    }
+
+    /// Whether rows with no claim were left out. Rows that hold so few claims would otherwise often have none.
+    pub(super) fn are_claims_alone(&self) -> bool {
+        self.rows.iter().all(|row| row.value > 0.0) && !self.hold_many_claims()
     }
 
     pub(super) fn point(&self, row: &Row) -> Point<'_> {
