@@ -92,7 +92,7 @@ impl Fit<'_> {
 
     fn answers_of(&self, index: usize, questions: &Questions) -> Result<Answers, Error> {
         let fitted = self.distribution(index)?.with_level(questions.level)?;
-        let exposure = self.groups()[index].mean_exposure();
+        let exposure = self.distributed_exposure(index);
         let answer = |&question: &Question| {
             let cdf =
                 if let Question::Exceedance(at) = question { Some(fitted.cdf(at)) } else { None };

@@ -184,6 +184,13 @@ impl<'a> Fit<'a> {
         }
     }
 
+    /// The exposure of what a group's distribution describes.
+    pub(super) fn distributed_exposure(&self, index: usize) -> f64 {
+        let group = &self.groups[index];
+        let parts = self.modelled.as_ref().map_or(1.0, |it| it.distributions.parts(index, group));
+        group.mean_exposure() / parts
+    }
+
     /// What the group at `index` borrows from, if anything.
     ///
     /// # Errors

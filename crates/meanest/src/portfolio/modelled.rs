@@ -7,8 +7,11 @@ use super::total::Total;
 use crate::{Error, FittedDistribution};
 
 pub(crate) trait Distributions: Debug + Send + Sync {
-    /// That of one row of the group at `index`.
+    /// That of one row of the group at `index`, or of one of its parts.
     fn distribution(&self, index: usize, group: &Group<'_>) -> Result<FittedDistribution, Error>;
+
+    /// How many parts a row has, each with that distribution.
+    fn parts(&self, index: usize, group: &Group<'_>) -> f64;
 }
 
 #[derive(Debug)]

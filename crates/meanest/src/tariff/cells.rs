@@ -91,6 +91,11 @@ impl Rated {
         model.rows.design.point(self.cell, self.log_offset)
     }
 
+    /// The number of amounts that a row of this exposure expects.
+    fn amounts(&self, model: &Model, exposure: f64) -> f64 {
+        self.rate * exposure / model.mean_size(self.point(model))
+    }
+
     /// The estimate for rows of this mean exposure.
     fn estimate(
         &self,
@@ -135,14 +140,22 @@ struct Listed {
 }
 
 impl Distributions for Listed {
-    /// A row has one loss or none, so that a layer applies to each claim. If a row expects more than one, its loss is scaled up.
+    /// Where claims are counted, a row that expects several losses has a part for each.
+    fn parts(&self, index: usize, group: &Group<'_>) -> f64 {
+        let amounts = self.cells[index].amounts(&self.model, group.mean_exposure());
+        if self.model.frequency.is_counted { amounts.max(1.0) } else { 1.0 }
+    }
+
+    /// A part has one amount or none, so that a layer applies to each claim. Where they are not counted, an amount is a whole row's,
+    /// and that of a larger row is scaled up.
     fn distribution(&self, index: usize, group: &Group<'_>) -> Result<FittedDistribution, Error> {
         group.check_exposed()?;
         let (model, rated) = (&self.model, self.cells[index]);
         let (carrier, point) = (&model.severity.family.carrier, rated.point(model));
-        let estimate = rated.estimate(model, group.sample(), group.mean_exposure())?;
-        let law = Law::new(&model.severity, point);
-        let losses = estimate.mean() / (mean_of(&law.masses, &model.sizes.means) * carrier.mean);
+        let parts = self.parts(index, group);
+        let exposure = group.mean_exposure() / parts;
+        let estimate = rated.estimate(model, group.sample(), exposure)?;
+        let (law, losses) = (Law::new(&model.severity, point), rated.amounts(model, exposure));
         let share = if model.frequency.log_rate.is_some() { losses.min(1.0) } else { 1.0 };
         // Rounding must not move a loss off a round amount.
         let scale = if (losses / share - 1.0).abs() < 1e-9 { 1.0 } else { losses / share };
@@ -158,8 +171,8 @@ impl Distributions for Listed {
         let fit = RowLaw { model: Arc::clone(model), law, share, scale, frequency_variance };
         let fit = distribution::Model::new(group.sample(), None, fit)?;
         let fitted = FittedDistribution::continued(estimate, fit, atoms, tail.transpose()?)?;
-        // Payments say nothing directly of losses from the ground up.
-        Ok(if model.rows.given.terms { fitted.unobserved() } else { fitted })
+        // Payments say nothing directly of losses from the ground up, nor do sums of their parts.
+        Ok(if model.rows.given.terms || parts > 1.0 { fitted.unobserved() } else { fitted })
     }
 }
 

@@ -47,9 +47,11 @@ impl Model {
     }
 
     pub(super) fn loading(&self, point: Point<'_>) -> f64 {
-        let size = mean_of(&self.severity.law(point), &self.sizes.means)
-            * self.severity.family.carrier.mean;
-        self.balance * self.frequency.per_volume(self.frequency.at(point)) * size
+        self.balance * self.frequency.per_volume(self.frequency.at(point)) * self.mean_size(point)
+    }
+
+    pub(super) fn mean_size(&self, point: Point<'_>) -> f64 {
+        mean_of(&self.severity.law(point), &self.sizes.means) * self.severity.family.carrier.mean
     }
 
     /// The standard error of the log of that.
