@@ -19,7 +19,7 @@ pub struct Book<'a> {
     pub exposure: Option<Vec<f64>>,
     /// Each row's number of claims. Without it, the frequency comes from which rows are positive.
     pub claims: Option<Vec<f64>>,
-    /// An earlier model's expected value for each row. The factors' effects are then loadings on that.
+    /// An earlier model's expected value for each row, under the row's terms. The factors' effects are then loadings on that.
     pub offset: Option<Vec<f64>>,
     /// Each row's deductible, which is 0 if it has none.
     pub deductible: Option<Vec<f64>>,

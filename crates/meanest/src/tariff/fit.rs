@@ -68,7 +68,7 @@ pub struct Risk {
     pub levels: Vec<Option<u32>>,
     /// By default 1.
     pub exposure: f64,
-    /// The earlier model's expected value for it. It is needed if the book has offsets, and ignored if not.
+    /// The earlier model's expected value for it, under its terms. It is needed if the book has offsets, and ignored if not.
     pub offset: Option<f64>,
     /// By default 0.
     pub deductible: f64,
@@ -150,7 +150,8 @@ fn price(model: &Model, risk: &Risk, critical: f64) -> Result<Price, Error> {
     InputError::check("the exposure", exposure, exposure >= 0.0, "0 or more")?;
     InputError::check("the deductible", deductible, deductible >= 0.0, "0 or more")?;
     InputError::check("the limit", limit.min(f64::MAX), limit > 0.0, "positive")?;
-    let volume = match risk.offset {
+    let terms = Terms { deductible, limit };
+    let offset = match risk.offset {
         _ if !rows.given.offset => exposure,
         Some(offset) => {
             InputError::check("the offset", offset, offset > 0.0 || offset == exposure, "positive")?
@@ -159,6 +160,7 @@ fn price(model: &Model, risk: &Risk, critical: f64) -> Result<Price, Error> {
             return Err(Error::Book("the tariff is a loading on an offset, so give the row one"));
         }
     };
+    let volume = offset / model.offset_share(terms);
     let log_offset =
         if exposure > 0.0 { volume.ln() - exposure.ln() - rows.mean_log_offset } else { 0.0 };
     let levels = levels_of(rows, risk)?;
@@ -169,7 +171,7 @@ fn price(model: &Model, risk: &Risk, critical: f64) -> Result<Price, Error> {
     Ok(Price {
         rate,
         interval: Interval::new(rate / reach, rate * reach)?,
-        expected: volume * model.payment(point, Terms { deductible, limit }),
+        expected: volume * model.payment(point, terms),
     })
 }
 

@@ -17,6 +17,8 @@ use crate::Error;
 const FINENESS: f64 = 0.002;
 /// this many.
 const MOST_EXACT: usize = 5000;
+/// An offset is divided by the share that is paid, so that is at least this.
+const LEAST_PAID: f64 = 1e-6;
 
 /// A value within a bin, and its share of that bin.
 #[derive(Clone, Copy, Debug)]
@@ -137,4 +139,9 @@ pub(super) fn excess(carrier: &Carrier, law: &Binned, x: f64) -> f64 {
 /// The mean payment for a loss, which is nothing if it is under the deductible.
 pub(super) fn payment(carrier: &Carrier, law: &Binned, Terms { deductible, limit }: Terms) -> f64 {
     (excess(carrier, law, deductible) - excess(carrier, law, deductible + limit)).max(0.0)
+}
+
+/// The share of the pooled law's mean that these terms pay.
+pub(super) fn paid_share(carrier: &Carrier, terms: Terms) -> f64 {
+    (payment(carrier, &carrier.binned(|bin| bin.mass), terms) / carrier.mean).max(LEAST_PAID)
 }

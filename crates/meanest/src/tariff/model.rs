@@ -2,6 +2,7 @@
 
 use rayon::prelude::*;
 
+use super::carrier::Carrier;
 use super::claims::Claims;
 use super::design::Point;
 use super::frequency::{self, Frequency};
@@ -33,6 +34,7 @@ impl Model {
                 "no row has any exposure, so there is no rate; check the exposures",
             ));
         }
+        let rows = if rows.given.offset && rows.given.terms { grossed_up(rows)? } else { rows };
         let (claims, frequency, severity) =
             if rows.given.terms { with_terms(&rows)? } else { without_terms(&rows)? };
         let carrier = &severity.family.carrier;
@@ -82,6 +84,12 @@ impl Model {
         self.balance * payments * (law::payment(carrier, &law, terms) / passing)
     }
 
+    /// A row's offset over its volume, which is from the ground up. It is 1 if the book has no offsets.
+    pub(super) fn offset_share(&self, terms: Terms) -> f64 {
+        let is_net = self.rows.given.offset && terms != Terms::NONE;
+        if is_net { law::paid_share(&self.severity.family.carrier, terms) } else { 1.0 }
+    }
+
     /// The expected payments of all the rows.
     pub(super) fn fitted_total(&self) -> f64 {
         let of_alike = |rows: &[Row]| {
@@ -91,6 +99,12 @@ impl Model {
         let alike = self.rows.rows.par_chunk_by(|a, b| a.is_rated_like(b) && a.terms == b.terms);
         alike.map(of_alike).collect::<Vec<f64>>().iter().sum()
     }
+}
+
+/// An offset is an expected payment, so it already allows for the row's terms.
+fn grossed_up(rows: Rows) -> Result<Rows, Error> {
+    let carrier = Carrier::new(&Claims::new(&rows, |row| row.claims)?)?;
+    Ok(rows.grossed_up(|terms| law::paid_share(&carrier, terms)))
 }
 
 /// The frequency comes first, since it says how many claims a row holds.

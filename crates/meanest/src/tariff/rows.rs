@@ -21,7 +21,7 @@ pub(crate) struct Row {
     pub count: u64,
     pub value: f64,
     pub exposure: f64,
-    /// What its expected value is in proportion to: its offset, or else its exposure.
+    /// What its expected value is in proportion to: its offset from the ground up, or else its exposure.
     pub volume: f64,
     /// The log of its offset per unit of exposure, less the book's mean.
     pub log_offset: f64,
@@ -86,10 +86,7 @@ impl Rows {
         };
         let mut rows =
             Vec::from_iter(book.values.iter().enumerate().map(row).filter(|row| row.count > 0));
-        rows.par_sort_unstable_by(|a, b| {
-            let by_key = || a.key().partial_cmp(&b.key()).unwrap_or(std::cmp::Ordering::Equal);
-            a.cell.cmp(&b.cell).then_with(by_key)
-        });
+        sort(&mut rows);
         let mean_log_offset = centre_offsets(&mut rows);
         let given = Given {
             factors: book.factors.len(),
@@ -106,6 +103,17 @@ impl Rows {
         let rows = self.rows.iter().zip(counts).map(|(row, &count)| Row { count, ..*row });
         let rows = rows.filter(|row| row.count > 0).collect();
         Self { rows, design: Arc::clone(&self.design), ..*self }
+    }
+
+    /// The same rows, with each offset divided by the share of the losses that its terms pay.
+    pub(super) fn grossed_up(mut self, paid_share: impl Fn(Terms) -> f64 + Sync) -> Self {
+        self.rows.par_iter_mut().for_each(|row| {
+            row.volume /= paid_share(row.terms);
+            row.log_offset = row.volume.ln() - row.exposure.ln();
+        });
+        sort(&mut self.rows);
+        self.mean_log_offset = centre_offsets(&mut self.rows);
+        self
     }
 
     /// The rows of each cell that has any.
@@ -178,6 +186,13 @@ impl Row {
 
 pub(super) fn sum(rows: &[Row], of: impl Fn(&Row) -> f64) -> f64 {
     rows.iter().map(|row| row.weight() * of(row)).sum()
+}
+
+fn sort(rows: &mut [Row]) {
+    rows.par_sort_unstable_by(|a, b| {
+        let by_key = || a.key().partial_cmp(&b.key()).unwrap_or(std::cmp::Ordering::Equal);
+        a.cell.cmp(&b.cell).then_with(by_key)
+    });
 }
 
 /// Returns the mean. A row with no exposure has no rate, and is given that.
