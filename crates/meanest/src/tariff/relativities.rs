@@ -1,11 +1,19 @@
-//! What each level of a factor does to a rate, with the other factors held at the book's mean.
+//! What each level of a factor does to a rate, with the other factors held at the book's mix.
 
-use super::carrier::Binned;
+use std::collections::BTreeMap;
+
+use rayon::prelude::*;
+
+use super::design::Point;
 use super::law::{covariance, mean_of};
 use super::model::Model;
 use super::regression::{Contrast, Posterior};
 use super::rows::{Row, sum};
+use super::severity::TILTS;
 use crate::{Error, Interval};
+
+/// This many of the largest cells stand for the book's mix.
+const STANDARD_CELLS: usize = 256;
 
 /// One level's rate over that of the factor's mean effect, in which each level counts by its exposure or its offset.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -36,21 +44,64 @@ struct Experience {
     value: f64,
 }
 
-/// The book's mean linear predictors, and the law of losses there.
-struct Base {
+/// What the levels are compared at.
+struct Base<'m> {
+    /// The book's mean predictor of the frequency.
     frequency: f64,
-    tilts: Vec<f64>,
-    law: Binned,
+    /// The levels of its largest cells, and their volumes.
+    cells: Vec<(&'m [u32], f64)>,
 }
 
-impl Base {
-    fn new(model: &Model) -> Self {
+impl<'m> Base<'m> {
+    fn new(model: &'m Model) -> Self {
         let (rows, volume) = (&model.rows, model.rows.sum(|row| row.volume));
         let mean =
             |it: &Posterior| rows.sum(|row| row.volume / volume * it.mode.at(rows.point(row)));
-        let tilts = Vec::from_iter(model.severity.tilts.iter().map(mean));
-        let law = model.severity.family.law(tilts.iter().copied());
-        Self { frequency: model.frequency.log_rate.as_ref().map_or(0.0, mean), tilts, law }
+        let cell = |own: &[Row]| (rows.design.levels(own[0].cell), sum(own, |row| row.volume));
+        let mut cells = Vec::from_iter(rows.by_cell().map(cell));
+        cells.sort_by(|a, b| b.1.total_cmp(&a.1));
+        cells.truncate(STANDARD_CELLS);
+        Self { frequency: model.frequency.log_rate.as_ref().map_or(0.0, mean), cells }
+    }
+
+    /// The mix of the other factors' levels among those cells, as shares.
+    fn mix_beside(&self, factor: usize) -> Mix {
+        let total: f64 = self.cells.iter().map(|cell| cell.1).sum();
+        let mut mix = Mix::new();
+        for &(levels, volume) in &self.cells {
+            let mut others = levels.to_vec();
+            others[factor] = 0;
+            *mix.entry(others).or_default() += volume / total;
+        }
+        mix
+    }
+}
+
+type Mix = BTreeMap<Vec<u32>, f64>;
+
+/// The log of the mean loss that a level would have in a mix of the other factors, and its slope in each component of the tilt.
+/// Tilts add, but their effects on the mean do not quite multiply, so no one point can stand for the mix.
+#[derive(Clone, Copy, Default)]
+struct Size {
+    log_mean: f64,
+    slopes: [f64; TILTS],
+}
+
+impl Size {
+    fn new(model: &Model, mix: &Mix, factor: usize, level: usize) -> Self {
+        let (severity, sizes, mut size) = (&model.severity, &model.sizes.means, Self::default());
+        for (others, share) in mix {
+            let mut levels = others.clone();
+            levels[factor] = level as u32;
+            let cell = model.rows.design.find(&levels);
+            let law = severity.law(Point { levels: &levels, cell, log_offset: 0.0 });
+            let mean = mean_of(&law, sizes);
+            size.log_mean += share * mean.ln();
+            for (slope, statistic) in size.slopes.iter_mut().zip(&severity.family.statistics) {
+                *slope += share * covariance(&law, sizes, statistic) / mean;
+            }
+        }
+        size
     }
 }
 
@@ -61,7 +112,7 @@ pub(super) fn of_factors(model: &Model, critical: f64) -> Result<Vec<Vec<Relativ
 
 fn of_factor(
     model: &Model,
-    base: &Base,
+    base: &Base<'_>,
     factor: usize,
     critical: f64,
 ) -> Result<Vec<Relativity>, Error> {
@@ -72,12 +123,15 @@ fn of_factor(
     let contrasts = |posterior: &Posterior| posterior.contrasts(factor, &weights);
     let of_frequency = model.frequency.log_rate.as_ref().map(contrasts);
     let of_tilts = Vec::from_iter(model.severity.tilts.iter().map(contrasts));
+    let mix = base.mix_beside(factor);
+    let size = |level: usize| Size::new(model, &mix, factor, level);
+    let sizes: Vec<Size> = (0..levels.len()).into_par_iter().map(size).collect();
+    let centre = sizes.iter().zip(&weights).map(|(size, weight)| weight * size.log_mean).sum();
 
     let relativity = |(level, own): (usize, &Experience)| {
         let frequency =
             of_frequency.as_ref().map_or(Part::NONE, |it| Part::frequency(model, base, it[level]));
-        let severity =
-            Part::severity(model, base, &Vec::from_iter(of_tilts.iter().map(|it| it[level])));
+        let severity = Part::severity(sizes[level], centre, of_tilts.iter().map(|it| it[level]));
         let both = frequency.ratio * severity.ratio;
         let reach = (critical * (frequency.variance + severity.variance).sqrt()).exp();
         Ok(Relativity {
@@ -116,7 +170,7 @@ struct Part {
 impl Part {
     const NONE: Self = Self { ratio: 1.0, variance: 0.0 };
 
-    fn frequency(model: &Model, base: &Base, Contrast { effect, variance }: Contrast) -> Self {
+    fn frequency(model: &Model, base: &Base<'_>, Contrast { effect, variance }: Contrast) -> Self {
         let (frequency, own) = (&model.frequency, base.frequency + effect);
         Self {
             ratio: frequency.per_volume(own) / frequency.per_volume(base.frequency),
@@ -124,16 +178,8 @@ impl Part {
         }
     }
 
-    fn severity(model: &Model, base: &Base, contrasts: &[Contrast]) -> Self {
-        let (family, sizes) = (&model.severity.family, &model.sizes.means);
-        let law = family.law(base.tilts.iter().zip(contrasts).map(|(base, it)| base + it.effect));
-        let mean = mean_of(&law, sizes);
-        let tilts = family.statistics.iter().zip(contrasts);
-        Self {
-            ratio: mean / mean_of(&base.law, sizes),
-            variance: tilts
-                .map(|(it, own)| own.variance * (covariance(&law, sizes, it) / mean).powi(2))
-                .sum(),
-        }
+    fn severity(size: Size, centre: f64, contrasts: impl Iterator<Item = Contrast>) -> Self {
+        let variances = contrasts.zip(size.slopes).map(|(own, slope)| own.variance * slope * slope);
+        Self { ratio: (size.log_mean - centre).exp(), variance: variances.sum() }
     }
 }
