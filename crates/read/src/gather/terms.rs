@@ -6,8 +6,12 @@ use crate::columns::terms::Terms;
 use crate::error::{Error, ErrorKind, failure};
 use crate::options::Missing;
 
-/// A sum of payments that are each at the limit may pass their limits' sum by this share, through rounding.
-const ROUNDING: f64 = 1e-9;
+/// Rounding to cents may take a payment past its limit by this much,
+const HALF_A_CENT: f64 = 0.005;
+/// if that is under this share of it.
+const ROUNDING: f64 = 1e-4;
+/// Single precision may take it past by this share.
+const SINGLE: f64 = 2e-7;
 
 /// A rule that a row breaks, in the `column` of numbers that has `value`.
 pub struct Breach {
@@ -51,7 +55,8 @@ pub fn breach(plan: &Plan, terms: &Terms, number: impl Fn(usize) -> f64) -> Opti
     let above_limit = || {
         let (value, limit, claims) =
             (amount(0), amount(terms.limit?), terms.claims.map_or(1.0, amount));
-        let is_above = !claims.is_nan() && value > limit * claims.max(1.0) * (1.0 + ROUNDING);
+        let most = limit + (ROUNDING * limit).min(HALF_A_CENT) + SINGLE * limit;
+        let is_above = !claims.is_nan() && value / claims.max(1.0) > most;
         is_above.then_some(Breach { rule: Rule::AboveLimit { limit, claims }, column: 0, value })
     };
     check(terms.payment, Rule::NegativePayment, |it| it < 0.0)
