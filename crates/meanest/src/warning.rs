@@ -222,6 +222,18 @@ pub enum Warning {
         /// Those amounts, from the smallest.
         amounts: Vec<f64>,
     },
+    /// Payments stop at the limit less the deductible, so the limits seem to apply to the whole loss.
+    #[non_exhaustive]
+    LimitBeforeDeductible {
+        /// The claims that were paid just that.
+        count: u64,
+    },
+    /// All of some level's claims have a large deductible, so its smaller losses are taken from the other levels'.
+    #[non_exhaustive]
+    LevelUnderDeductible {
+        /// The largest such deductible.
+        deductible: f64,
+    },
     /// No loss under the smallest deductible was seen, so the figures describe those above it.
     #[non_exhaustive]
     UnderDeductible {
@@ -297,8 +309,8 @@ impl Warning {
             Self::UndefinedLift => "undefined_lift",
             Self::BeyondSupport { .. } => "beyond_support",
             Self::InfiniteMoment { .. } => "infinite_moment",
-            Self::PolicyLimits { .. } => "policy_limits",
-            Self::UnderDeductible { .. } => "under_deductible",
+            Self::PolicyLimits { .. } | Self::LimitBeforeDeductible { .. } => "policy_limits",
+            Self::UnderDeductible { .. } | Self::LevelUnderDeductible { .. } => "under_deductible",
             Self::MeanPastLimit { .. } | Self::PastLimit { .. } => "past_limit",
             Self::MismatchedClaims { .. } => "mismatched_claims",
             Self::SummedClaims { .. } => "summed_claims",
@@ -496,6 +508,18 @@ impl fmt::Display for Warning {
                 "Values pile up at {}, as payments do at their policies' limits. If so, the figures are for what was \
                  paid, and understate the losses, most of all in a high layer. Give each row's limit.",
                 Vec::from_iter(amounts.iter().map(|&amount| Short(amount).to_string())).join(", ")
+            ),
+            Self::LimitBeforeDeductible { count } => write!(
+                f,
+                "{count} payments equal their limit less their deductible. A limit here is the most that is paid, so \
+                 those count as whole losses, and the figures are too low. Subtract each deductible from its limit."
+            ),
+            Self::LevelUnderDeductible { deductible } => write!(
+                f,
+                "All the claims of some level have a deductible of {} or more, so its smaller losses are inferred from \
+                 other levels'. Its figures from the ground up, and their split into frequency and severity, can be \
+                 further off than the intervals say. Its payments under its own terms are better known.",
+                Short(*deductible)
             ),
             Self::UnderDeductible { deductible, left_out } => {
                 let deductible = Short(*deductible);

@@ -1,14 +1,21 @@
 //! What there is to know before relying on a tariff.
 
-use super::book::Book;
-use super::law::excess;
+use super::book::{AT_LIMIT, Book};
+use super::law::{excess, survival};
 use super::model::Model;
+use super::rows::Row;
 use crate::diagnostics::{extreme_warnings, heaviness_warning};
 use crate::piles::limits_warning;
 use crate::{Source, Warning};
 
 /// The mean depends on what lies past the largest limit if that is over this share of it.
 const ASSUMED: f64 = 0.01;
+/// A level's rate depends on what lies under its deductibles if that is over this share of the pooled mean,
+const HIDDEN: f64 = 0.1;
+/// and it has this many claims. One with fewer leans on the others in any case.
+const FEWEST_CLAIMS: f64 = 30.0;
+/// This many payments of just the limit less the deductible are not chance, if they outnumber those at the limit.
+const FEWEST_AT_NET_LIMIT: f64 = 3.0;
 
 pub(super) fn warnings(book: &Book<'_>, model: &Model) -> Vec<Warning> {
     let mut warnings = Vec::from_iter(mismatched_claims(book));
@@ -25,7 +32,9 @@ pub(super) fn warnings(book: &Book<'_>, model: &Model) -> Vec<Warning> {
         deductible: claims.floor,
         left_out: claims.under_floor,
     }));
+    warnings.extend(level_under_deductible(model));
     warnings.extend(past_limit(model));
+    warnings.extend(limit_before_deductible(model));
     warnings
 }
 
@@ -55,4 +64,31 @@ fn past_limit(model: &Model) -> Option<Warning> {
     let share = excess(carrier, &carrier.binned(|bin| bin.mass), limit) / carrier.mean;
     let tail_index = carrier.tail?.law.shape();
     (share > ASSUMED).then_some(Warning::MeanPastLimit { limit, share, tail_index })
+}
+
+fn level_under_deductible(model: &Model) -> Option<Warning> {
+    let (design, carrier) = (&model.rows.design, &model.severity.family.carrier);
+    let of_factor = |(factor, &size): (usize, &usize)| {
+        // Each level's claims, and their smallest deductible.
+        let mut levels = vec![(0.0, f64::INFINITY); size];
+        for claim in &model.claims.claims {
+            let (count, smallest) = &mut levels[design.levels(claim.cell)[factor] as usize];
+            (*count, *smallest) = (*count + claim.count, smallest.min(claim.deductible));
+        }
+        levels.into_iter().filter(|level| level.0 >= FEWEST_CLAIMS).map(|level| level.1)
+    };
+    let deductible = design.sizes.iter().enumerate().flat_map(of_factor).reduce(f64::max)?;
+    let law = carrier.binned(|bin| bin.mass);
+    let seen = excess(carrier, &law, deductible) + deductible * survival(carrier, &law, deductible);
+    (1.0 - seen / carrier.mean > HIDDEN).then_some(Warning::LevelUnderDeductible { deductible })
+}
+
+fn limit_before_deductible(model: &Model) -> Option<Warning> {
+    let paid = |amount: fn(&Row) -> f64| {
+        let is_paid = |row: &Row| (row.value / amount(row) - 1.0).abs() <= AT_LIMIT;
+        model.rows.sum(|row| f64::from(row.terms.deductible > 0.0 && is_paid(row)))
+    };
+    let count = paid(|row| row.terms.limit - row.terms.deductible);
+    (count >= FEWEST_AT_NET_LIMIT && count > paid(|row| row.terms.limit))
+        .then_some(Warning::LimitBeforeDeductible { count: count as u64 })
 }
