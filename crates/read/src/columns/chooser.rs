@@ -76,7 +76,7 @@ impl<'c> Chooser<'c> {
         let per = self.take_if_named(&request.per, false)?;
         let covariates = request.companions().map(|(name, holds)| self.companion(name, holds));
         let covariates = covariates.collect::<Result<Vec<_>>>()?;
-        self.taken.extend(covariates.iter().filter_map(Field::column));
+        self.take_companions(&covariates);
         let label = self.take_label()?;
         let filters = self.filters(|name| self.require(name))?;
         let metrics = self.take_metrics(&filters)?;
@@ -270,6 +270,15 @@ impl<'c> Chooser<'c> {
         let index = self.require_or_infer(name, Content::Other)?;
         self.taken.push(index);
         Ok(Some(Origin::Column(index)))
+    }
+
+    /// A deductible or a limit may be a rating factor too.
+    fn take_companions(&mut self, companions: &[Field]) {
+        let terms =
+            companions.iter().filter(|it| matches!(it.holds, Holds::Deductible | Holds::Limit));
+        let is_term = |field: &Field| terms.clone().any(|term| term.column() == field.column());
+        let own = companions.iter().filter(|it| it.holds != Holds::Factor || !is_term(it));
+        self.taken.extend(own.filter_map(Field::column));
     }
 
     fn take_metrics(&mut self, filters: &[Filter]) -> Result<Vec<usize>> {
