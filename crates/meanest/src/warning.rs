@@ -266,6 +266,8 @@ pub enum Warning {
         /// The rows with claims and no value.
         unpaid: u64,
     },
+    /// A tariff's fit was still moving when its steps ran out.
+    Unsettled,
     /// Rows hold several claims, whose own sizes are not known.
     #[non_exhaustive]
     SummedClaims {
@@ -313,6 +315,7 @@ impl Warning {
             Self::UnderDeductible { .. } | Self::LevelUnderDeductible { .. } => "under_deductible",
             Self::MeanPastLimit { .. } | Self::PastLimit { .. } => "past_limit",
             Self::MismatchedClaims { .. } => "mismatched_claims",
+            Self::Unsettled => "unsettled",
             Self::SummedClaims { .. } => "summed_claims",
             Self::Custom { code, .. } => code,
         }
@@ -551,6 +554,10 @@ impl fmt::Display for Warning {
                 f,
                 "Only claims with a payment are counted. Rows with claims but no value, taken as having none: {unpaid}. \
                  Positive rows with no claim, taken as having one: {uncounted}."
+            ),
+            Self::Unsettled => f.write_str(
+                "The fit did not settle, as can happen when some levels' claims do not overlap the others' in size. Check \
+                 the estimates against the plain means, and price such levels apart.",
             ),
             Self::SummedClaims { rows } => write!(
                 f,

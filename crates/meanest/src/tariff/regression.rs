@@ -29,6 +29,8 @@ const FIRST_LEARNING: usize = 2;
 const SETTLED: f64 = 5e-4;
 /// after at least so many steps.
 const FEWEST_STEPS: usize = 8;
+/// One whose steps ran out is still near enough, if the last was shorter than this.
+const NEAR: f64 = 0.02;
 pub(super) const MOST_STEPS: usize = 60;
 /// The cells that one thread takes at a time.
 const CHUNK: usize = 8192;
@@ -196,6 +198,10 @@ impl Regression {
 
     pub fn has_settled(&self) -> bool {
         self.steps >= FEWEST_STEPS && self.moved < SETTLED
+    }
+
+    pub fn is_near_mode(&self) -> bool {
+        self.moved < NEAR
     }
 
     /// Takes one of Newton's steps, and then learns the variances.
