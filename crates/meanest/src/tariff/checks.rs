@@ -21,7 +21,7 @@ pub(super) fn warnings(book: &Book<'_>, model: &Model) -> Vec<Warning> {
     let mut warnings = Vec::from_iter(mismatched_claims(book));
     warnings.extend(summed_claims(model));
     let mut predictors = model.frequency.log_rate.iter().chain(&model.severity.tilts);
-    warnings.extend(predictors.any(|it| !it.mode.is_near_mode()).then_some(Warning::Unsettled));
+    warnings.extend(predictors.any(|it| it.mode.is_adrift()).then_some(Warning::Unsettled));
     warnings.extend(Warning::few_exceedances(model.claims.count as u64));
     let tail = book.values.coarse_tail(0.0, &[]).ok();
     if book.limit.is_none() {

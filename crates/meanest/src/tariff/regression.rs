@@ -29,9 +29,10 @@ const FIRST_LEARNING: usize = 2;
 const SETTLED: f64 = 5e-4;
 /// after at least so many steps.
 const FEWEST_STEPS: usize = 8;
-/// One whose steps ran out is still near enough, if the last was shorter than this.
-const NEAR: f64 = 0.02;
 pub(super) const MOST_STEPS: usize = 60;
+/// Effects can go on drifting where the data cannot tell them apart. That does no harm if the last step would move no cell by this
+/// share of its own standard error.
+const NEAR: f64 = 0.5;
 /// The cells that one thread takes at a time.
 const CHUNK: usize = 8192;
 
@@ -151,6 +152,8 @@ pub(super) struct Regression {
     steps: usize,
     /// How far the last step moved any coefficient.
     moved: f64,
+    /// Whether the steps ran out while some cell was still moving.
+    is_adrift: bool,
 }
 
 /// A regression, with the normal approximation to its posterior.
@@ -183,6 +186,7 @@ impl Regression {
             of_cells: vec![0.0; design.cells()],
             steps: 0,
             moved: f64::INFINITY,
+            is_adrift: false,
         }
     }
 
@@ -200,8 +204,8 @@ impl Regression {
         self.steps >= FEWEST_STEPS && self.moved < SETTLED
     }
 
-    pub fn is_near_mode(&self) -> bool {
-        self.moved < NEAR
+    pub fn is_adrift(&self) -> bool {
+        self.is_adrift
     }
 
     /// Takes one of Newton's steps, and then learns the variances.
@@ -211,6 +215,8 @@ impl Regression {
         let cell_steps = self.cell_steps(scores, &step);
         let all = step.dense.iter().chain(&step.wide).chain(&cell_steps);
         self.moved = all.fold(0.0, |longest: f64, step| longest.max(step.abs()));
+        self.is_adrift =
+            self.steps + 1 == MOST_STEPS && self.moves_a_cell(scores, &step, &cell_steps);
         let share = (LONGEST_STEP / self.moved).min(1.0);
         self.effects.dense += share * step.dense;
         self.effects.wide += share * step.wide;
@@ -303,6 +309,14 @@ impl Regression {
             self.left_by_cell(information) * pull
         };
         scores.par_iter().with_min_len(CHUNK).map(of_cell).collect()
+    }
+
+    fn moves_a_cell(&self, scores: &[CellScore], step: &Coefficients, cell_steps: &[f64]) -> bool {
+        scores.iter().zip(cell_steps).any(|(score, own)| {
+            let Seen { information, log_offset } = score.seen();
+            let change = own + step.at(&self.design, self.design.levels(score.cell), log_offset);
+            change.abs() * information.sqrt() > NEAR
+        })
     }
 
     fn learned(&self, usual: f64, scores: &[CellScore], curvature: &Curvature) -> Variances {
