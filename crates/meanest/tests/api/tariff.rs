@@ -104,6 +104,18 @@ fn a_relativity_is_split_into_how_often_and_how_large() {
 }
 
 #[test]
+fn relativities_multiply_even_where_the_levels_sizes_barely_overlap() {
+    let cells = [(0, 0, 1.0), (0, 1, 1.5), (1, 0, 9.0), (1, 1, 13.5)];
+    let rows = || cells.iter().flat_map(|cell| (0..1000).map(move |at| (cell, at)));
+    let sizes = rows().map(|(cell, at)| cell.2 * (500.0 + f64::from(at)));
+    let mut book = Book::new(Sample::from_vec(sizes.collect()).unwrap());
+    book.factors = vec![rows().map(|it| it.0.0).collect(), rows().map(|it| it.0.1).collect()];
+    let factors = Tariff::default().fit(&book).unwrap().relativities(0.95).unwrap();
+    let found = Vec::from_iter(factors.iter().flatten().map(|level| level.value));
+    assert_all_close(&found, &[1.0 / 3.0, 3.0, 1.5_f64.powf(-0.5), 1.5_f64.sqrt()], 0.03);
+}
+
+#[test]
 fn a_loading_finds_only_what_the_offset_lacks() {
     let fit = fit(&policies(120_000, 3, false), Columns { offset: true, ..COUNTED });
     let factors = fit.relativities(0.95).unwrap();

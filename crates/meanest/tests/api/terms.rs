@@ -1,7 +1,7 @@
 //! Deductibles and limits.
 
-use meanest::portfolio::{Group, Portfolio};
-use meanest::tariff::{Book, Tariff};
+use meanest::portfolio::{Group, Portfolio, Question, Questions};
+use meanest::tariff::{Book, Risk, Tariff};
 use meanest::{FittedDistribution, Sample};
 
 use crate::support::*;
@@ -105,4 +105,106 @@ fn payments_that_pile_up_at_several_limits_are_noticed() {
     };
     assert!(is_warned(&[5000.0, 10_000.0, f64::INFINITY]));
     assert!(!is_warned(&[f64::INFINITY]));
+}
+
+/// A row for each payment, with one for no claim beside every ninth. Losses come at `rate` a year.
+fn with_years(losses: &[f64], rate: f64) -> Book<'static> {
+    let paid = claims(losses, &[0.0, 1000.0, 3000.0], &[50_000.0]);
+    let with_zeros = |column: &[f64], zero: &dyn Fn(f64) -> f64| {
+        Vec::from_iter(column.iter().copied().chain(column.iter().step_by(9).map(|&it| zero(it))))
+    };
+    let values = with_zeros(paid.values.values(), &|_| 0.0);
+    let mut book = Book::new(Sample::from_vec(values).unwrap());
+    let deductibles = with_zeros(&paid.deductible.unwrap(), &|it| it);
+    // Each deductible has a third of the years.
+    let years = |own: &f64| {
+        let rows = deductibles.iter().filter(|it| *it == own).count();
+        losses.len() as f64 / rate / 3.0 / rows as f64
+    };
+    let each = [0.0, 1000.0, 3000.0].map(|deductible| (deductible, years(&deductible)));
+    book.exposure = Some(
+        deductibles.iter().map(|own| each.iter().find(|it| it.0 == *own).unwrap().1).collect(),
+    );
+    book.limit = Some(vec![50_000.0; deductibles.len()]);
+    book.deductible = Some(deductibles);
+    book
+}
+
+fn layer_of(book: &Book<'_>, retention: f64, limit: f64) -> f64 {
+    let cells = Tariff::default().fit(book).unwrap().cells(1).unwrap();
+    let questions = Questions::new(vec![Question::Layer { retention, limit }], 0.95);
+    cells.fit.answers(&questions).remove(0).unwrap().figures[0].quantity.value
+}
+
+#[test]
+fn frequent_losses_have_their_true_layer_whether_or_not_they_are_counted() {
+    let mut book = with_years(&grid(0.5, 1000.0, 30_000), 2.0);
+    let truth = 2.0 * (limited_mean(25_000.0) - limited_mean(5000.0));
+    assert_close(layer_of(&book, 5000.0, 20_000.0), truth, 0.01);
+    book.claims = Some(book.values.values().iter().map(|&paid| f64::from(paid > 0.0)).collect());
+    assert_close(layer_of(&book, 5000.0, 20_000.0), truth, 0.01);
+}
+
+#[test]
+fn counts_of_one_change_nothing_in_a_listing_of_claims() {
+    let mut book = claims(&grid(0.5, 1000.0, 3000), &[0.0, 1000.0], &[50_000.0]);
+    let (uncounted, ones) = (law(&book).mean(), vec![1.0; book.values.values().len()]);
+    book.claims = Some(ones.clone());
+    assert_eq!(law(&book).mean(), uncounted);
+
+    // The smallest payment is now for two claims.
+    *book.claims.iter_mut().flatten().last().unwrap() = 2.0;
+    assert_close(law(&book).mean(), uncounted, 0.002);
+    book.exposure = Some(ones);
+    assert!(Tariff::default().fit(&book).is_err());
+}
+
+#[test]
+fn an_offset_that_allows_for_the_terms_is_left_as_it_is() {
+    let mut book = with_years(&grid(0.5, 1000.0, 30_000), 0.5);
+    let truth =
+        |deductible: f64| 0.5 * (limited_mean(deductible + 50_000.0) - limited_mean(deductible));
+    let rows = book.exposure.iter().flatten().zip(book.deductible.iter().flatten());
+    book.offset = Some(rows.map(|(years, &deductible)| years * truth(deductible)).collect());
+    let fit = Tariff::default().fit(&book).unwrap();
+    for deductible in [0.0, 1000.0, 3000.0] {
+        let mut risk = Risk::new(Vec::new());
+        (risk.offset, risk.deductible, risk.limit) =
+            (Some(truth(deductible)), deductible, 50_000.0);
+        assert_close(fit.price(&risk, 0.95).unwrap().expected, truth(deductible), 0.01);
+    }
+}
+
+#[test]
+fn a_payment_that_was_rounded_is_still_at_its_limit() {
+    let exact = claims(&grid(0.5, 1000.0, 3000), &[0.0], &[1234.567, 5678.901]);
+    for round in [f64::floor, f64::round] {
+        let mut rounded = exact.clone();
+        rounded.values = exact.values.map(|paid| round(100.0 * paid) / 100.0).unwrap();
+        assert_close(law(&rounded).mean(), law(&exact).mean(), 1e-3);
+    }
+}
+
+#[test]
+fn limits_on_the_whole_loss_are_noticed() {
+    let mut book = claims(&grid(0.5, 1000.0, 2000), &[500.0], &[4500.0]);
+    let is_warned = |book: &Book<'_>| {
+        codes(Tariff::default().fit(book).unwrap().warnings()).contains(&"policy_limits")
+    };
+    assert!(!is_warned(&book));
+    book.limit.iter_mut().flatten().for_each(|limit| *limit = 5000.0);
+    assert!(is_warned(&book));
+}
+
+#[test]
+fn a_level_that_has_only_large_deductibles_is_noticed() {
+    let mut book = claims(&grid(0.5, 1000.0, 2000), &[0.0, 3000.0], &[f64::INFINITY]);
+    let is_warned = |book: &Book<'_>| {
+        codes(Tariff::default().fit(book).unwrap().warnings()).contains(&"under_deductible")
+    };
+    let deductibles = book.deductible.clone().unwrap();
+    book.factors = vec![(0..deductibles.len() as u32).map(|row| row % 3).collect()];
+    assert!(!is_warned(&book));
+    book.factors = vec![deductibles.iter().map(|&it| u32::from(it > 0.0)).collect()];
+    assert!(is_warned(&book));
 }

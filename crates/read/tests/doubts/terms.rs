@@ -71,7 +71,7 @@ fn a_row_that_cannot_be_is_refused_in_every_format() {
         (4, "unlimited", "not a finite number"),
         (5, "0", "`where = l>0`"),
         (5, "-1", "`where = l>0`"),
-        (0, "100.001", "the loss less the deductible, at most the limit"),
+        (0, "100.01", "the loss less the deductible, at most the limit"),
     ];
     for (column, cell, advice) in cases {
         let mut row = SOUND.to_vec();
@@ -160,5 +160,14 @@ fn a_million_rows_keep_their_factors_and_claims() {
     for (((value, _), (area, _)), (claims, _)) in rows {
         assert_eq!(areas[area as usize][5..].parse(), Ok(value / 10.0));
         assert_eq!(claims, value / 10.0 % 2.0);
+    }
+}
+
+#[test]
+fn a_term_may_be_a_factor_too() {
+    let mut reading = with_factors(&["d"]);
+    reading.request.deductible = Some("d".into());
+    for (source, _) in formats(&["v", "d"], &[&["1", "250"], &["2", "0"], &["3", ""]]) {
+        assert_eq!(lines(reading.read(source).unwrap()), ["1 [250] 250", "2 [0] 0", "3 [] ?"]);
     }
 }
