@@ -70,8 +70,6 @@ struct Rated {
 impl Rated {
     fn new(model: &Model, rows: &[Row]) -> Self {
         let (volume, exposure) = (sum(rows, |row| row.volume), sum(rows, |row| row.exposure));
-        let of_alike =
-            |rows: &[Row]| sum(rows, |row| row.volume / exposure) * model.loading_of(&rows[0]);
         let cell = rows[0].cell;
         if exposure == 0.0 {
             return Self {
@@ -80,6 +78,11 @@ impl Rated {
                 rate: model.loading_of(&rows[0]) * model.rows.volume_per_exposure(&rows[0]),
             };
         }
+        // Terms are taken out of the cell as a whole, since a row that pays a tiny share says little of the rest.
+        let covered =
+            sum(rows, |row| row.exposure * model.offset_share(model.rows.point(row), row.terms));
+        let of_alike =
+            |rows: &[Row]| sum(rows, |row| row.volume / covered) * model.loading_of(&rows[0]);
         Self {
             cell,
             log_offset: sum(rows, |row| row.volume / volume * row.log_offset),

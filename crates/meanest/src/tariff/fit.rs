@@ -8,6 +8,7 @@ use super::book::Book;
 use super::cells::{self, Cells};
 use super::checks;
 use super::design::{Point, UNSEEN};
+use super::law::pooled_share;
 use super::model::Model;
 use super::relativities::{self, Relativity};
 use super::rows::{Rows, Terms};
@@ -151,7 +152,7 @@ fn price(model: &Model, risk: &Risk, critical: f64) -> Result<Price, Error> {
     InputError::check("the deductible", deductible, deductible >= 0.0, "0 or more")?;
     InputError::check("the limit", limit.min(f64::MAX), limit > 0.0, "positive")?;
     let terms = Terms { deductible, limit };
-    let offset = match risk.offset {
+    let volume = match risk.offset {
         _ if !rows.given.offset => exposure,
         Some(offset) => {
             InputError::check("the offset", offset, offset > 0.0 || offset == exposure, "positive")?
@@ -160,13 +161,19 @@ fn price(model: &Model, risk: &Risk, critical: f64) -> Result<Price, Error> {
             return Err(Error::Book("the tariff is a loading on an offset, so give the row one"));
         }
     };
-    let volume = offset / model.offset_share(terms);
-    let log_offset =
-        if exposure > 0.0 { volume.ln() - exposure.ln() - rows.mean_log_offset } else { 0.0 };
+    let carrier = &model.severity.family.carrier;
+    let is_net = rows.given.offset && terms != Terms::NONE;
+    let pooled = if is_net { pooled_share(carrier, terms) } else { 1.0 };
+    let log_offset = if exposure > 0.0 {
+        (volume / pooled).ln() - exposure.ln() - rows.mean_log_offset
+    } else {
+        0.0
+    };
     let levels = levels_of(rows, risk)?;
     let point = Point { levels: &levels, cell: rows.design.find(&levels), log_offset };
 
-    let rate = model.loading(point) * (log_offset + rows.mean_log_offset).exp();
+    let paid_rate = pooled * (log_offset + rows.mean_log_offset).exp();
+    let rate = model.loading(point) * paid_rate / model.offset_share(point, terms);
     let reach = (critical * model.log_error(point)).exp();
     Ok(Price {
         rate,

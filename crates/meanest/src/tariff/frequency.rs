@@ -28,7 +28,7 @@ pub(super) struct Frequency {
 }
 
 impl Frequency {
-    /// `passing` has S(d) for each row, or is empty if there are no deductibles.
+    /// `passing` has S(d) for each row, over any share that its offset stands for. It is empty if there are no terms.
     pub fn fit(rows: &Rows, passing: &[f64], prior: Prior) -> Result<Self, Error> {
         let volume = rows.sum(|row| row.volume) / rows.sum(|_| 1.0);
         let Given { claims, terms, exposure, offset, .. } = rows.given;

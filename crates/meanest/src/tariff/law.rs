@@ -141,7 +141,12 @@ pub(super) fn payment(carrier: &Carrier, law: &Binned, Terms { deductible, limit
     (excess(carrier, law, deductible) - excess(carrier, law, deductible + limit)).max(0.0)
 }
 
-/// The share of the pooled law's mean that these terms pay.
-pub(super) fn paid_share(carrier: &Carrier, terms: Terms) -> f64 {
-    (payment(carrier, &carrier.binned(|bin| bin.mass), terms) / carrier.mean).max(LEAST_PAID)
+/// The share of a law's mean that these terms pay.
+pub(super) fn paid_share(carrier: &Carrier, law: &Binned, terms: Terms) -> f64 {
+    (payment(carrier, law, terms) / excess(carrier, law, 0.0)).max(LEAST_PAID)
+}
+
+/// That of the pooled law.
+pub(super) fn pooled_share(carrier: &Carrier, terms: Terms) -> f64 {
+    paid_share(carrier, &carrier.binned(|bin| bin.mass), terms)
 }

@@ -80,14 +80,13 @@ impl Model {
         if passing == 0.0 {
             return 0.0;
         }
-        let payments = self.frequency.payments(point, passing);
+        let payments = self.frequency.payments(point, passing / self.offset_share(point, terms));
         self.balance * payments * (law::payment(carrier, &law, terms) / passing)
     }
 
-    /// A row's offset over its volume, which is from the ground up. It is 1 if the book has no offsets.
-    pub(super) fn offset_share(&self, terms: Terms) -> f64 {
-        let is_net = self.rows.given.offset && terms != Terms::NONE;
-        if is_net { law::paid_share(&self.severity.family.carrier, terms) } else { 1.0 }
+    /// The share of a row's losses that its offset stands for. It is 1 if the book has no offsets.
+    pub(super) fn offset_share(&self, point: Point<'_>, terms: Terms) -> f64 {
+        offset_share(&self.rows, &self.severity, point, terms)
     }
 
     /// The expected payments of all the rows.
@@ -102,9 +101,18 @@ impl Model {
 }
 
 /// An offset is an expected payment, so it already allows for the row's terms.
+fn offset_share(rows: &Rows, severity: &Severity, point: Point<'_>, terms: Terms) -> f64 {
+    if rows.given.offset && terms != Terms::NONE {
+        law::paid_share(&severity.family.carrier, &severity.law(point), terms)
+    } else {
+        1.0
+    }
+}
+
+/// The slopes on the offset come before any row's own law, so for them the pooled one takes the terms out.
 fn grossed_up(rows: Rows) -> Result<Rows, Error> {
     let carrier = Carrier::new(&Claims::new(&rows, |row| row.claims)?)?;
-    Ok(rows.grossed_up(|terms| law::paid_share(&carrier, terms)))
+    Ok(rows.grossed_up(|terms| law::pooled_share(&carrier, terms)))
 }
 
 /// The frequency comes first, since it says how many claims a row holds.
@@ -126,11 +134,13 @@ fn with_terms(rows: &Rows) -> Result<(Claims, Frequency, Severity), Error> {
     }
     let claims = Claims::new(rows, |row| row.claims)?;
     let severity = Severity::fit(rows, &claims)?;
-    let passing = |row: &Row| match row.terms.deductible {
-        deductible if deductible <= claims.floor => 1.0,
-        deductible => {
-            law::survival(&severity.family.carrier, &severity.law(rows.point(row)), deductible)
-        }
+    let passing = |row: &Row| {
+        let point = rows.point(row);
+        let passing = match row.terms.deductible {
+            deductible if deductible <= claims.floor => 1.0,
+            deductible => law::survival(&severity.family.carrier, &severity.law(point), deductible),
+        };
+        passing / offset_share(rows, &severity, point, row.terms)
     };
     let passing: Vec<f64> = rows.rows.par_iter().map(passing).collect();
     let frequency = Frequency::fit(rows, &passing, frequency::USUAL)?;

@@ -154,7 +154,7 @@ fn experience(model: &Model, factor: usize) -> Vec<Experience> {
         let level = &mut levels[design.levels(rows[0].cell)[factor] as usize];
         level.rows += rows.iter().map(|row: &Row| row.count).sum::<u64>();
         level.exposure += sum(rows, |row| row.exposure);
-        level.volume += sum(rows, |row| row.volume * model.offset_share(row.terms));
+        level.volume += sum(rows, |row| row.volume);
         level.value += sum(rows, |row| row.value);
     }
     levels

@@ -21,9 +21,9 @@ pub(crate) struct Row {
     pub count: u64,
     pub value: f64,
     pub exposure: f64,
-    /// What its expected value is in proportion to: its offset from the ground up, or else its exposure.
+    /// What its expected value is in proportion to: its offset, or else its exposure.
     pub volume: f64,
-    /// The log of its offset per unit of exposure, less the book's mean.
+    /// The log of its offset per unit of exposure, from the ground up under the pooled law, less the book's mean.
     pub log_offset: f64,
     /// The claims for which something was paid: none if the value is zero, and otherwise at least one.
     pub(super) claims: f64,
@@ -105,11 +105,10 @@ impl Rows {
         Self { rows, design: Arc::clone(&self.design), ..*self }
     }
 
-    /// The same rows, with each offset divided by the share of the losses that its terms pay.
+    /// The same rows, with the logs of their offsets from the ground up, given the share of the losses that any terms pay.
     pub(super) fn grossed_up(mut self, paid_share: impl Fn(Terms) -> f64 + Sync) -> Self {
         self.rows.par_iter_mut().for_each(|row| {
-            row.volume /= paid_share(row.terms);
-            row.log_offset = row.volume.ln() - row.exposure.ln();
+            row.log_offset = (row.volume / paid_share(row.terms)).ln() - row.exposure.ln();
         });
         sort(&mut self.rows);
         self.mean_log_offset = centre_offsets(&mut self.rows);
