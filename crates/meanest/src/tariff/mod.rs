@@ -28,6 +28,7 @@
 
 // `book` becomes `rows` in a `design`. `frequency` and `severity` are each a `regression`; the latter tilts a `carrier`,
 // which is the `product_limit` estimate of the `claims` with a `tail`. `model` joins the two, and `fit` shows them.
+mod backfit;
 mod book;
 mod carrier;
 mod cells;

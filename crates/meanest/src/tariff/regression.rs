@@ -386,20 +386,27 @@ impl Posterior {
         (information * self.variance(point)).min(1.0)
     }
 
-    /// For each level of a factor, its effect less their mean under these `weights`, and the variance of that.
-    pub fn contrasts(&self, factor: usize, weights: &[f64]) -> Vec<Contrast> {
+    /// For each level of a factor, its effect less their mean under these `weights`, and the variance of that. It includes the slope
+    /// times the level's part of the log offset, whose mean is 0.
+    pub fn contrasts(&self, factor: usize, weights: &[f64], log_offsets: &[f64]) -> Vec<Contrast> {
         let design = &*self.mode.design;
         let mean = |values: &[f64]| values.iter().zip(weights).map(|(a, b)| a * b).sum::<f64>();
-        let mut average = Coefficients::zeros(design);
+        let (mut average, mut slope) = (Coefficients::zeros(design), Coefficients::zeros(design));
         average.of_factor_mut(design, factor).copy_from_slice(weights);
-        let solved = self.curvature.solve(&average);
+        slope.dense[SLOPE] = 1.0;
+        let (solved, of_slope) = (self.curvature.solve(&average), self.curvature.solve(&slope));
         let (effects, covariances) =
             (self.mode.of_factor(factor), solved.of_factor(design, factor));
         let (centre, of_centre) = (mean(effects), mean(covariances));
         let variances = self.curvature.variances.of_factor(design, factor);
-        let contrast = |level: usize| Contrast {
-            effect: effects[level] - centre,
-            variance: (variances[level] - 2.0 * covariances[level] + of_centre).max(0.0),
+        let contrast = |level: usize| {
+            let part = log_offsets[level];
+            let own = variances[level] - 2.0 * covariances[level] + of_centre;
+            let with_slope = of_slope.of_factor(design, factor)[level] - solved.dense[SLOPE];
+            Contrast {
+                effect: effects[level] - centre + part * self.mode.effects.dense[SLOPE],
+                variance: (own + part * (2.0 * with_slope + part * of_slope.dense[SLOPE])).max(0.0),
+            }
         };
         (0..weights.len()).map(contrast).collect()
     }

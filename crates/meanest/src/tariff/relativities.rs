@@ -4,6 +4,7 @@ use std::collections::BTreeMap;
 
 use rayon::prelude::*;
 
+use super::backfit;
 use super::design::Point;
 use super::law::{covariance, mean_of};
 use super::model::Model;
@@ -50,6 +51,8 @@ struct Base<'m> {
     frequency: f64,
     /// The levels of its largest cells, and their volumes.
     cells: Vec<(&'m [u32], f64)>,
+    /// For each factor, each level's part of the log offset.
+    log_offsets: Vec<Vec<f64>>,
 }
 
 impl<'m> Base<'m> {
@@ -61,7 +64,8 @@ impl<'m> Base<'m> {
         let mut cells = Vec::from_iter(rows.by_cell().map(cell));
         cells.sort_by(|a, b| b.1.total_cmp(&a.1));
         cells.truncate(STANDARD_CELLS);
-        Self { frequency: model.frequency.log_rate.as_ref().map_or(0.0, mean), cells }
+        let frequency = model.frequency.log_rate.as_ref().map_or(0.0, mean);
+        Self { frequency, cells, log_offsets: backfit::log_offsets(rows) }
     }
 
     /// The mix of the other factors' levels among those cells, as shares.
@@ -88,13 +92,14 @@ struct Size {
 }
 
 impl Size {
-    fn new(model: &Model, mix: &Mix, factor: usize, level: usize) -> Self {
+    fn new(model: &Model, base: &Base<'_>, mix: &Mix, factor: usize, level: usize) -> Self {
         let (severity, sizes, mut size) = (&model.severity, &model.sizes.means, Self::default());
         for (others, share) in mix {
             let mut levels = others.clone();
             levels[factor] = level as u32;
             let cell = model.rows.design.find(&levels);
-            let law = severity.law(Point { levels: &levels, cell, log_offset: 0.0 });
+            let parts = base.log_offsets.iter().zip(&levels).map(|(it, &own)| it[own as usize]);
+            let law = severity.law(Point { levels: &levels, cell, log_offset: parts.sum() });
             let mean = mean_of(&law, sizes);
             size.log_mean += share * mean.ln();
             for (slope, statistic) in size.slopes.iter_mut().zip(&severity.family.statistics) {
@@ -120,11 +125,12 @@ fn of_factor(
     let total = |of: fn(&Experience) -> f64| levels.iter().map(of).sum::<f64>();
     let (volume, value) = (total(|it| it.volume), total(|it| it.value));
     let weights = Vec::from_iter(levels.iter().map(|level| level.volume / volume));
-    let contrasts = |posterior: &Posterior| posterior.contrasts(factor, &weights);
+    let contrasts =
+        |posterior: &Posterior| posterior.contrasts(factor, &weights, &base.log_offsets[factor]);
     let of_frequency = model.frequency.log_rate.as_ref().map(contrasts);
     let of_tilts = Vec::from_iter(model.severity.tilts.iter().map(contrasts));
     let mix = base.mix_beside(factor);
-    let size = |level: usize| Size::new(model, &mix, factor, level);
+    let size = |level: usize| Size::new(model, base, &mix, factor, level);
     let sizes: Vec<Size> = (0..levels.len()).into_par_iter().map(size).collect();
     let centre = sizes.iter().zip(&weights).map(|(size, weight)| weight * size.log_mean).sum();
 
