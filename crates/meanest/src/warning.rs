@@ -266,6 +266,8 @@ pub enum Warning {
         /// The rows with claims and no value.
         unpaid: u64,
     },
+    /// Nearly every row of a tariff has a claim, as if the policies with none were left out.
+    ClaimsAlone,
     /// A tariff's fit was still moving when its steps ran out.
     Unsettled,
     /// Rows hold several claims, whose own sizes are not known.
@@ -315,6 +317,7 @@ impl Warning {
             Self::UnderDeductible { .. } | Self::LevelUnderDeductible { .. } => "under_deductible",
             Self::MeanPastLimit { .. } | Self::PastLimit { .. } => "past_limit",
             Self::MismatchedClaims { .. } => "mismatched_claims",
+            Self::ClaimsAlone => "claims_alone",
             Self::Unsettled => "unsettled",
             Self::SummedClaims { .. } => "summed_claims",
             Self::Custom { code, .. } => code,
@@ -555,14 +558,18 @@ impl fmt::Display for Warning {
                 "Only claims with a payment are counted. Rows with claims but no value, taken as having none: {unpaid}. \
                  Positive rows with no claim, taken as having one: {uncounted}."
             ),
+            Self::ClaimsAlone => f.write_str(
+                "Nearly every row has a claim. If the policies that had none were left out, the rates are too high: add \
+                 those rows. If a row sums several claims, give their number.",
+            ),
             Self::Unsettled => f.write_str(
                 "The fit did not settle, as can happen when some levels' claims do not overlap the others' in size. Check \
                  the estimates against the plain means, and price such levels apart.",
             ),
             Self::SummedClaims { rows } => write!(
                 f,
-                "Rows that hold several claims: {rows}. Their mean claim stands for each, so layers and quantiles \
-                 understate single claims, and one at its limit may go unseen. A row for each claim would be better."
+                "Rows that hold several claims: {rows}. Their mean claim stands for each, so high layers, \
+                 quantiles and limit factors can be far too low, and one at its limit may go unseen. A row for each claim would be better."
             ),
             Self::Custom { message, .. } => f.write_str(message),
         }

@@ -3,7 +3,7 @@
 use super::book::{AT_LIMIT, Book};
 use super::law::{excess, survival};
 use super::model::Model;
-use super::rows::Row;
+use super::rows::{Row, Rows};
 use crate::diagnostics::{extreme_warnings, heaviness_warning};
 use crate::piles::limits_warning;
 use crate::{Source, Warning};
@@ -14,12 +14,15 @@ const ASSUMED: f64 = 0.01;
 const HIDDEN: f64 = 0.1;
 /// and it has this many claims. One with fewer leans on the others in any case.
 const FEWEST_CLAIMS: f64 = 30.0;
+/// Up to this share of a listing's rows may be claims for which nothing was paid.
+const NIL_CLAIMS: f64 = 0.05;
 /// This many payments of just the limit less the deductible are not chance, if they outnumber those at the limit.
 const FEWEST_AT_NET_LIMIT: f64 = 3.0;
 
 pub(super) fn warnings(book: &Book<'_>, model: &Model) -> Vec<Warning> {
     let mut warnings = Vec::from_iter(mismatched_claims(book));
     warnings.extend(summed_claims(model));
+    warnings.extend(claims_alone(&model.rows));
     let mut predictors = model.frequency.log_rate.iter().chain(&model.severity.tilts);
     warnings.extend(predictors.any(|it| it.mode.is_adrift()).then_some(Warning::Unsettled));
     warnings.extend(Warning::few_exceedances(model.claims.count as u64));
@@ -59,6 +62,15 @@ fn summed_claims(model: &Model) -> Option<Warning> {
     let several = rows.sum(|row| f64::from(row.claims > 1.0));
     (rows.hold_many_claims() || rows.given.terms && several > 0.0)
         .then_some(Warning::SummedClaims { rows: several as u64 })
+}
+
+/// Policies that hold so few claims would often have none.
+fn claims_alone(rows: &Rows) -> Option<Warning> {
+    let is_rate = rows.given.exposure || rows.given.offset;
+    let is_counted = rows.given.claims || rows.given.terms;
+    let lack_zeros = rows.sum(|row| f64::from(row.value == 0.0)) < NIL_CLAIMS * rows.sum(|_| 1.0);
+    (is_rate && is_counted && lack_zeros && !rows.hold_many_claims())
+        .then_some(Warning::ClaimsAlone)
 }
 
 fn past_limit(model: &Model) -> Option<Warning> {

@@ -32,14 +32,15 @@ impl Frequency {
     pub fn fit(rows: &Rows, passing: &[f64], prior: Prior) -> Result<Self, Error> {
         let volume = rows.sum(|row| row.volume) / rows.sum(|_| 1.0);
         let Given { claims, terms, exposure, offset, .. } = rows.given;
-        let (is_counted, is_listing) = (claims || terms, terms && rows.are_claims_alone());
-        let has_none = if claims {
-            !(exposure || offset) && rows.rows.iter().all(|row| row.claims == 1.0)
-        } else {
-            rows.rows.iter().all(|row| row.value > 0.0)
-        };
-        if has_none {
-            return Ok(Self { log_rate: None, is_counted: false, is_listing, volume });
+        let has_volume = exposure || offset;
+        let is_listing = terms && !has_volume && rows.lack_zeros(passing);
+        let are_positive = rows.are_all_positive();
+        // Where each row is one claim, the counts do not vary by chance.
+        let are_claims = (is_listing || are_positive && !has_volume)
+            && rows.rows.iter().all(|row| row.claims <= 1.0);
+        let is_counted = (claims || terms) && !are_claims;
+        if are_positive && !is_counted {
+            return Ok(Self { log_rate: None, is_counted, is_listing, volume });
         }
         let passing = if is_listing { &[] } else { passing };
         let per_row = rows.sum(|row| row.claims) / rows.sum(|_| 1.0);

@@ -126,10 +126,10 @@ fn without_terms(rows: &Rows) -> Result<(Claims, Frequency, Severity), Error> {
 
 /// The severity comes first, since it says what share of the losses pass a deductible.
 fn with_terms(rows: &Rows) -> Result<(Claims, Frequency, Severity), Error> {
-    if rows.are_claims_alone() && (rows.given.exposure || rows.given.offset) {
+    if rows.are_all_positive() && !rows.given.claims && (rows.given.exposure || rows.given.offset) {
         return Err(Error::Book(
-            "every row has a claim, but under deductibles or limits an exposure or an offset needs the policies \
-             that had none as well; add those rows, or leave out the exposure and the offset",
+            "every row has a claim, but under deductibles or limits an exposure or an offset needs the policies that had \
+             none as well; add those rows, or, if there are none, give each row's number of claims",
         ));
     }
     let claims = Claims::new(rows, |row| row.claims)?;

@@ -124,13 +124,23 @@ impl Rows {
         sum(&self.rows, of)
     }
 
+    pub(super) fn are_all_positive(&self) -> bool {
+        self.rows.iter().all(|row| row.value > 0.0)
+    }
+
     pub(super) fn hold_many_claims(&self) -> bool {
         self.sum(|row| row.claims) >= MANY_CLAIMS * self.sum(|row| f64::from(row.claims > 0.0))
     }
 
-    /// Whether rows with no claim were left out. Rows that hold so few claims would otherwise often have none.
-    pub(super) fn are_claims_alone(&self) -> bool {
-        self.rows.iter().all(|row| row.value > 0.0) && !self.hold_many_claims()
+    /// Whether rows with no payment seem to have been left out, given the share S of each one's losses that pass its deductible. If
+    /// each had its m losses, and at least one, (1 − S)ᵐ of them would still be zero. A listing has under half that, in nil claims.
+    pub(super) fn lack_zeros(&self, passing: &[f64]) -> bool {
+        let over_rows = |of: &dyn Fn(f64) -> f64| -> f64 {
+            self.rows.iter().zip(passing).map(|(row, &share)| row.weight() * of(share)).sum()
+        };
+        let losses = (self.sum(|row| row.claims) / over_rows(&|share| share)).max(1.0);
+        let fewest = over_rows(&|share| (1.0 - share).max(0.0).powf(losses));
+        self.sum(|row| f64::from(row.value == 0.0)) <= fewest / 2.0
     }
 
     pub(super) fn point(&self, row: &Row) -> Point<'_> {
