@@ -40,7 +40,7 @@ impl Tariff {
             return Err(InputError::OutOfRange { what: "the book's total" }.into());
         }
         if self.balanced {
-            (model.balance, fitted) = (observed / fitted, observed);
+            (model.balance, fitted) = (model.balance * (observed / fitted), observed);
         }
         let warnings = checks::warnings(book, &model);
         Ok(Fit {

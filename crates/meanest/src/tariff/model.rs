@@ -7,7 +7,7 @@ use super::claims::Claims;
 use super::design::Point;
 use super::frequency::{self, Frequency};
 use super::law::{self, Heights, Law, Node, mean_of};
-use super::rows::{Row, Rows, Terms};
+use super::rows::{Given, Row, Rows, Terms};
 use super::severity::Severity;
 use crate::Error;
 
@@ -40,7 +40,26 @@ impl Model {
         let carrier = &severity.family.carrier;
         let nodes = law::nodes_of(carrier);
         let sizes = Heights::new(carrier, &nodes, &|loss| loss / carrier.mean, &[])?;
-        Ok(Self { rows, claims, frequency, severity, nodes, sizes, balance: 1.0 })
+        let model = Self { rows, claims, frequency, severity, nodes, sizes, balance: 1.0 };
+        let Given { exposure, offset, claims, terms, .. } = model.rows.given;
+        if claims || terms || !(exposure || offset) {
+            return Ok(model);
+        }
+        // Without counts it is only a guess that a large row has more claims, and not larger ones. The total does not depend on that.
+        Ok(Self { balance: model.smoothed_total() / model.fitted_total(), ..model })
+    }
+
+    /// The observed total, with each loss in the smooth tail at that tail's mean.
+    fn smoothed_total(&self) -> f64 {
+        let tail = self.severity.family.carrier.tail;
+        self.rows.sum(|row| {
+            if row.value == 0.0 {
+                return 0.0;
+            }
+            let amounts = self.frequency.amounts_in(row, self.rows.point(row));
+            let tail = tail.filter(|tail| row.value / amounts > tail.law.start);
+            tail.map_or(row.value, |tail| amounts * tail.mean_beyond(0.0))
+        })
     }
 
     /// A row's expected loss per unit of volume.
