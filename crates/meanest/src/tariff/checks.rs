@@ -1,5 +1,7 @@
 //! What there is to know before relying on a tariff.
 
+use meanest_evt::Sample;
+
 use super::book::{AT_LIMIT, Book};
 use super::law::{excess, survival};
 use super::model::Model;
@@ -26,12 +28,7 @@ pub(super) fn warnings(book: &Book<'_>, model: &Model) -> Vec<Warning> {
     let mut predictors = model.frequency.log_rate.iter().chain(&model.severity.tilts);
     warnings.extend(predictors.any(|it| it.mode.is_adrift()).then_some(Warning::Unsettled));
     warnings.extend(Warning::few_exceedances(model.claims.count as u64));
-    let tail = book.values.coarse_tail(0.0, &[]).ok();
-    if book.limit.is_none() {
-        warnings.extend(tail.iter().flat_map(|tail| extreme_warnings(tail, Source::Sample)));
-        warnings.extend(heaviness_warning(None, tail.as_ref()));
-        warnings.extend(limits_warning([&book.values]));
-    }
+    warnings.extend(tail_warnings(book, model));
     let claims = &model.claims;
     warnings.extend((claims.floor > 0.0).then_some(Warning::UnderDeductible {
         deductible: claims.floor,
@@ -40,6 +37,22 @@ pub(super) fn warnings(book: &Book<'_>, model: &Model) -> Vec<Warning> {
     warnings.extend(level_under_deductible(model));
     warnings.extend(past_limit(model));
     warnings.extend(limit_before_deductible(model));
+    warnings
+}
+
+/// They look at single losses, since the rows' totals also vary with their exposures.
+fn tail_warnings(book: &Book<'_>, model: &Model) -> Vec<Warning> {
+    let losses =
+        Sample::from_pairs(model.claims.claims.iter().map(|it| (it.loss, it.count as u64)));
+    let tail = losses.and_then(|losses| losses.coarse_tail(0.0, &[])).ok();
+    let mut warnings =
+        Vec::from_iter(tail.iter().flat_map(|tail| extreme_warnings(tail, Source::Sample)));
+    if book.limit.is_some() {
+        warnings.retain(|warning| matches!(warning, Warning::DominantValue { .. }));
+    } else {
+        warnings.extend(heaviness_warning(None, tail.as_ref()));
+        warnings.extend(limits_warning([&book.values]));
+    }
     warnings
 }
 
