@@ -30,6 +30,7 @@ mod kernels;
 mod moments;
 mod ordered;
 mod root;
+mod rounding;
 mod sample;
 mod summary;
 mod tail;
@@ -44,6 +45,8 @@ pub use moments::Moments;
 pub use ordered::Ordered;
 #[doc(hidden)]
 pub use root::bracketed as bracketed_root;
+#[doc(hidden)]
+pub use rounding::is_rounded_from;
 pub use sample::{Observation, Sample};
 pub use summary::{Bin, Summary};
 pub use tail::Tail;

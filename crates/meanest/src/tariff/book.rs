@@ -1,15 +1,8 @@
 //! A tariff's data, and what they must satisfy.
 
-use meanest_evt::Sample;
+use meanest_evt::{Sample, is_rounded_from};
 
 use crate::Error;
-
-/// A payment that is under its limit by less than this share is at the limit, as when an indexed one is rounded down.
-pub(super) const AT_LIMIT: f64 = 1e-4;
-/// It may be over by as much, but by no more than rounding to cents adds,
-const HALF_A_CENT: f64 = 0.005;
-/// or single precision.
-const SINGLE: f64 = 2e-7;
 
 /// The rows of a book of policies or of claims. Every column lines up with the values.
 #[derive(Clone, Debug)]
@@ -72,8 +65,8 @@ impl<'a> Book<'a> {
         })?;
         self.require("its payment is above its limit", |row| {
             let claims = item(&self.claims, row, 1.0).max(1.0);
-            let limit = self.limit_of(row);
-            values[row] / claims <= limit + (AT_LIMIT * limit).min(HALF_A_CENT) + SINGLE * limit
+            let (paid, limit) = (values[row] / claims, self.limit_of(row));
+            paid <= limit || is_rounded_from(paid, limit)
         })
     }
 

@@ -1,8 +1,8 @@
 //! What there is to know before relying on a tariff.
 
-use meanest_evt::Sample;
+use meanest_evt::{Sample, is_rounded_from};
 
-use super::book::{AT_LIMIT, Book};
+use super::book::Book;
 use super::law::{excess, survival};
 use super::model::Model;
 use super::rows::{Row, Rows};
@@ -112,7 +112,7 @@ fn level_under_deductible(model: &Model) -> Option<Warning> {
 
 fn limit_before_deductible(model: &Model) -> Option<Warning> {
     let paid = |amount: fn(&Row) -> f64| {
-        let is_paid = |row: &Row| (row.value / amount(row) - 1.0).abs() <= AT_LIMIT;
+        let is_paid = |row: &Row| row.value > 0.0 && is_rounded_from(row.value, amount(row));
         model.rows.sum(|row| f64::from(row.terms.deductible > 0.0 && is_paid(row)))
     };
     let count = paid(|row| row.terms.limit - row.terms.deductible);

@@ -1,6 +1,7 @@
 //! The positive rows, as losses from the ground up.
 
-use super::book::AT_LIMIT;
+use meanest_evt::is_rounded_from;
+
 use super::rows::{Row, Rows};
 use crate::Error;
 use crate::auto::cap_rank;
@@ -53,7 +54,7 @@ impl Claims {
     pub fn new(rows: &Rows, amounts: impl Fn(&Row) -> f64) -> Result<Self, Error> {
         let claim = |row: &Row| {
             let (amounts, terms) = (amounts(row), row.terms);
-            let is_censored = row.value / amounts >= terms.limit * (1.0 - AT_LIMIT);
+            let is_censored = is_rounded_from(row.value / amounts, terms.limit);
             let paid = if is_censored { terms.limit } else { row.value / amounts };
             Claim {
                 cell: row.cell,

@@ -1,17 +1,12 @@
 //! Refuses a row whose claims, offset, deductible or limit cannot be, or whose payment is above its limit.
 
+use meanest_evt::is_rounded_from;
+
 use super::refusals::Fault;
 use crate::columns::plan::Plan;
 use crate::columns::terms::Terms;
 use crate::error::{Error, ErrorKind, failure};
 use crate::options::Missing;
-
-/// Rounding to cents may take a payment past its limit by this much,
-const HALF_A_CENT: f64 = 0.005;
-/// if that is under this share of it.
-const ROUNDING: f64 = 1e-4;
-/// Single precision may take it past by this share.
-const SINGLE: f64 = 2e-7;
 
 /// A rule that a row breaks, in the `column` of numbers that has `value`.
 pub struct Breach {
@@ -55,8 +50,8 @@ pub fn breach(plan: &Plan, terms: &Terms, number: impl Fn(usize) -> f64) -> Opti
     let above_limit = || {
         let (value, limit, claims) =
             (amount(0), amount(terms.limit?), terms.claims.map_or(1.0, amount));
-        let most = limit + (ROUNDING * limit).min(HALF_A_CENT) + SINGLE * limit;
-        let is_above = !claims.is_nan() && value / claims.max(1.0) > most;
+        let paid = value / claims.max(1.0);
+        let is_above = !claims.is_nan() && paid > limit && !is_rounded_from(paid, limit);
         is_above.then_some(Breach { rule: Rule::AboveLimit { limit, claims }, column: 0, value })
     };
     check(terms.payment, Rule::NegativePayment, |it| it < 0.0)
