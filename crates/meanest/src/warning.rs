@@ -266,6 +266,12 @@ pub enum Warning {
         /// The rows with claims and no value.
         unpaid: u64,
     },
+    /// A row of a tariff's cell expects several losses, and the figure describes one of them.
+    #[non_exhaustive]
+    OneLoss {
+        /// How many it expects.
+        losses: f64,
+    },
     /// Nearly every row of a tariff has a claim, as if the policies with none were left out.
     ClaimsAlone,
     /// A tariff's fit was still moving when its steps ran out.
@@ -317,6 +323,7 @@ impl Warning {
             Self::UnderDeductible { .. } | Self::LevelUnderDeductible { .. } => "under_deductible",
             Self::MeanPastLimit { .. } | Self::PastLimit { .. } => "past_limit",
             Self::MismatchedClaims { .. } => "mismatched_claims",
+            Self::OneLoss { .. } => "one_loss",
             Self::ClaimsAlone => "claims_alone",
             Self::Unsettled => "unsettled",
             Self::SummedClaims { .. } => "summed_claims",
@@ -557,6 +564,10 @@ impl fmt::Display for Warning {
                 f,
                 "Only claims with a payment are counted. Rows with claims but no value, taken as having none: {unpaid}. \
                  Positive rows with no claim, taken as having one: {uncounted}."
+            ),
+            Self::OneLoss { losses } => write!(
+                f,
+                "A row expects {losses:.2} losses, so this describes one loss, and not a row's total."
             ),
             Self::ClaimsAlone => f.write_str(
                 "Nearly every row has a claim. If the policies that had none were left out, the rates are too high: add \

@@ -234,6 +234,10 @@ impl FittedDistribution {
         if let Some(warning) = self.past_limit(x) {
             return vec![warning];
         }
+        // A law of losses from the ground up has nothing under its smallest deductible, and says so itself.
+        if self.observed.is_none() && self.models.right.is_some() && self.cdf(x) == 0.0 {
+            return Vec::new();
+        }
         let unmodelled =
             (self.estimate.count() as f64 * self.survival(x).min(self.cdf(x))).round() as u64;
         let count = self

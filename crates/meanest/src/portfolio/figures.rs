@@ -4,7 +4,7 @@ use rayon::prelude::*;
 
 use super::fit::Fit;
 use crate::bootstrap::{Bootstrap, Replicates};
-use crate::{Error, FittedDistribution, HeavyTail, Interval, Quantity};
+use crate::{Error, FittedDistribution, HeavyTail, Interval, Quantity, Warning};
 
 /// One figure to be had from a group's distribution.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -92,15 +92,18 @@ impl Fit<'_> {
 
     fn answers_of(&self, index: usize, questions: &Questions) -> Result<Answers, Error> {
         let fitted = self.distribution(index)?.with_level(questions.level)?;
-        let exposure = self.distributed_exposure(index);
+        let parts = self.parts(index);
+        let exposure = self.groups()[index].mean_exposure() / parts;
         let answer = |&question: &Question| {
             let cdf =
                 if let Question::Exceedance(at) = question { Some(fitted.cdf(at)) } else { None };
-            Ok(Answer {
-                question,
-                quantity: quantity(&fitted, question, self.tail(), exposure)?,
-                cdf,
-            })
+            let mut quantity = quantity(&fitted, question, self.tail(), exposure)?;
+            let is_of_part =
+                !matches!(question, Question::Layer { .. } | Question::LimitFactor { .. });
+            quantity
+                .warnings
+                .extend((is_of_part && parts > 1.0).then_some(Warning::OneLoss { losses: parts }));
+            Ok(Answer { question, quantity, cdf })
         };
         let figures = questions.figures.iter().map(answer).collect::<Result<_, Error>>()?;
         let bootstrap = questions.bootstrap.map(|it| self.bootstrap(index, it)).transpose()?;

@@ -184,11 +184,9 @@ impl<'a> Fit<'a> {
         }
     }
 
-    /// The exposure of what a group's distribution describes.
-    pub(super) fn distributed_exposure(&self, index: usize) -> f64 {
-        let group = &self.groups[index];
-        let parts = self.modelled.as_ref().map_or(1.0, |it| it.distributions.parts(index, group));
-        group.mean_exposure() / parts
+    /// How many parts one of a group's rows has, each with the group's distribution.
+    pub(super) fn parts(&self, index: usize) -> f64 {
+        self.modelled.as_ref().map_or(1.0, |it| it.distributions.parts(index, &self.groups[index]))
     }
 
     /// What the group at `index` borrows from, if anything.
