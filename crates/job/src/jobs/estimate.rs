@@ -114,6 +114,7 @@ fn tariff(
         Factor::new(name, labels.into_iter().zip(found))
     };
     setting.factors = request.by.iter().zip(relativities).map(factor).collect();
+    setting.base_rate = Some(rated.fit.base_rate());
     (setting.cells, setting.ground_up) = (Some(cells.count), request.rating.has_terms());
     setting.notices.extend(left_out(cells.levels.len(), cells.count));
 

@@ -116,6 +116,12 @@ impl Fit {
         relativities::of_factors(&self.model, critical_value(level, self.model.freedom())?)
     }
 
+    /// The rate at which every relativity is 1: the rows' geometric mean, weighted by exposure. With offsets it is a loading, and
+    /// they are the weights.
+    pub fn base_rate(&self) -> f64 {
+        self.model.base_rate()
+    }
+
     /// The book's cells as the groups of a portfolio, with their estimates and distributions. If there are over `most`, they
     /// are those with the most exposure.
     ///

@@ -108,6 +108,15 @@ impl Model {
         offset_share(&self.rows, &self.severity, point, terms)
     }
 
+    pub(super) fn base_rate(&self) -> f64 {
+        let volume = self.rows.sum(|row| row.volume);
+        let of_alike = |rows: &[Row]| {
+            super::rows::sum(rows, |row| row.volume / volume) * self.loading_of(&rows[0]).ln()
+        };
+        let alike = self.rows.rows.par_chunk_by(Row::is_rated_like);
+        alike.map(of_alike).collect::<Vec<f64>>().iter().sum::<f64>().exp()
+    }
+
     /// The expected payments of all the rows.
     pub(super) fn fitted_total(&self) -> f64 {
         let of_alike = |rows: &[Row]| {

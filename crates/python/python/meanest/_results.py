@@ -106,6 +106,8 @@ class EstimateResult(Result):
     ground_up: bool = False
     factors: tuple[Factor, ...] = ()
     """A tariff's factors, with each level's relativity."""
+    base_rate: float | None = None
+    """What those relativities multiply. With an offset it is a loading."""
     _factor_labels: Mapping[str, Labels] = MappingProxyType({})
 
     def __init__(

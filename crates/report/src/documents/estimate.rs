@@ -30,6 +30,8 @@ pub struct Document {
     pub ground_up: bool,
     /// Those of a tariff.
     pub factors: Vec<Factor>,
+    /// What their relativities multiply.
+    pub base_rate: Option<f64>,
     pub results: Vec<Row>,
     /// The number of cells in a tariff's book, of which the results may have only the largest.
     #[serde(skip)]
@@ -310,7 +312,8 @@ impl Document {
                 + &rest.unwrap_or_default()
                 + "\n"
         };
-        let reading = (!self.factors.is_empty()).then(|| text::wrapped(factors::READING) + "\n");
+        let reading = (!self.factors.is_empty())
+            .then(|| text::wrapped(&factors::reading(self.base_rate)) + "\n");
         self.factors.iter().map(table).chain(reading).collect()
     }
 

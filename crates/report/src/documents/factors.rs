@@ -9,8 +9,16 @@ use crate::layout::grid::{Grid, fields};
 use crate::layout::number::{self, Style};
 use crate::layout::{largest, text};
 
-pub const READING: &str = "A relativity is a level's rate over its factor's average, with the other factors held \
-                           fixed. The plain one makes no allowance for them, or for chance.";
+/// How to read the tables.
+pub fn reading(base_rate: Option<f64>) -> String {
+    let base =
+        base_rate.map(|rate| format!(" Together they multiply a base of {}.", number::plain(rate)));
+    format!(
+        "A relativity is a level's rate over its factor's average, with the other factors held fixed.{} The plain one \
+         makes no allowance for other factors, or for chance.",
+        base.unwrap_or_default()
+    )
+}
 
 /// One of a tariff's rating factors, for a report.
 #[derive(Clone, Debug, Serialize)]

@@ -28,7 +28,7 @@ fn relativities(page: &mut Page, document: &Document) -> Result<()> {
         page.table(&factor.grid(SHOWN, document.level, document.per.is_some()));
         factor.abridgement(SHOWN).iter().for_each(|line| page.note(line));
     }
-    page.note(factors::READING);
+    page.note(&factors::reading(document.base_rate));
     Ok(())
 }
 

@@ -41,6 +41,8 @@ pub struct EstimateSetting<'a> {
     pub cells: Option<usize>,
     /// That tariff's factors.
     pub factors: Vec<Factor>,
+    /// The rate that their relativities multiply.
+    pub base_rate: Option<f64>,
     /// Whether the values are payments under deductibles or limits, and the estimates are of the losses behind them.
     pub ground_up: bool,
 }
@@ -59,6 +61,7 @@ impl EstimateSetting<'_> {
             by: Vec::new(),
             cells: None,
             factors: Vec::new(),
+            base_rate: None,
             ground_up: false,
         }
     }
@@ -98,6 +101,7 @@ impl<'a> EstimateReport<'a> {
             by: setting.by.clone(),
             ground_up: setting.ground_up,
             factors: setting.factors.clone(),
+            base_rate: setting.base_rate,
             cells: setting.cells,
             results: fit
                 .answers(&setting.questions)
