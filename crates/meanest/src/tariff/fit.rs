@@ -8,7 +8,6 @@ use super::book::Book;
 use super::cells::{self, Cells};
 use super::checks;
 use super::design::{Point, UNSEEN};
-use super::law::pooled_share;
 use super::model::Model;
 use super::relativities::{self, Relativity};
 use super::rows::{Rows, Terms};
@@ -167,18 +166,14 @@ fn price(model: &Model, risk: &Risk, critical: f64) -> Result<Price, Error> {
             return Err(Error::Book("the tariff is a loading on an offset, so give the row one"));
         }
     };
-    let carrier = &model.severity.family.carrier;
-    let is_net = rows.given.offset && terms != Terms::NONE;
-    let pooled = if is_net { pooled_share(carrier, terms) } else { 1.0 };
-    let log_offset = if exposure > 0.0 {
-        (volume / pooled).ln() - exposure.ln() - rows.mean_log_offset
-    } else {
-        0.0
-    };
     let levels = levels_of(rows, risk)?;
-    let point = Point { levels: &levels, cell: rows.design.find(&levels), log_offset };
+    let mut point = Point { levels: &levels, cell: rows.design.find(&levels), log_offset: 0.0 };
+    let share = model.first_offset_share(point, terms);
+    if exposure > 0.0 {
+        point.log_offset = (volume / share).ln() - exposure.ln() - rows.mean_log_offset;
+    }
 
-    let paid_rate = pooled * (log_offset + rows.mean_log_offset).exp();
+    let paid_rate = share * (point.log_offset + rows.mean_log_offset).exp();
     let rate = model.loading(point) * paid_rate / model.offset_share(point, terms);
     let reach = (critical * model.log_error(point)).exp();
     Ok(Price {

@@ -145,8 +145,3 @@ pub(super) fn payment(carrier: &Carrier, law: &Binned, Terms { deductible, limit
 pub(super) fn paid_share(carrier: &Carrier, law: &Binned, terms: Terms) -> f64 {
     (payment(carrier, law, terms) / excess(carrier, law, 0.0)).max(LEAST_PAID)
 }
-
-/// That of the pooled law.
-pub(super) fn pooled_share(carrier: &Carrier, terms: Terms) -> f64 {
-    paid_share(carrier, &carrier.binned(|bin| bin.mass), terms)
-}

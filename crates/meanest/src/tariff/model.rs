@@ -2,7 +2,6 @@
 
 use rayon::prelude::*;
 
-use super::carrier::Carrier;
 use super::claims::Claims;
 use super::design::Point;
 use super::frequency::{self, Frequency};
@@ -20,6 +19,8 @@ pub(crate) struct Model {
     pub(super) claims: Claims,
     pub(super) frequency: Frequency,
     pub(super) severity: Severity,
+    /// If offsets are net of terms, the severity with no slope on them. It takes the terms out of what the slopes are on.
+    by_factors: Option<Severity>,
     pub(super) nodes: Vec<Node>,
     /// The loss itself, in units of the pooled mean.
     pub(super) sizes: Heights,
@@ -34,13 +35,19 @@ impl Model {
                 "no row has any exposure, so there is no rate; check the exposures",
             ));
         }
-        let rows = if rows.given.offset && rows.given.terms { grossed_up(rows)? } else { rows };
+        let is_net = rows.given.offset && rows.given.terms;
+        let by_factors = is_net.then(|| by_factors_alone(&rows)).transpose()?;
+        let rows = match &by_factors {
+            Some(severity) => rows.grossed_up(|point, terms| paid_share(severity, point, terms)),
+            None => rows,
+        };
         let (claims, frequency, severity) =
             if rows.given.terms { with_terms(&rows)? } else { without_terms(&rows)? };
         let carrier = &severity.family.carrier;
         let nodes = law::nodes_of(carrier);
         let sizes = Heights::new(carrier, &nodes, &|loss| loss / carrier.mean, &[])?;
-        let model = Self { rows, claims, frequency, severity, nodes, sizes, balance: 1.0 };
+        let model =
+            Self { rows, claims, frequency, severity, by_factors, nodes, sizes, balance: 1.0 };
         let Given { exposure, offset, claims, terms, .. } = model.rows.given;
         if claims || terms || !(exposure || offset) {
             return Ok(model);
@@ -108,6 +115,12 @@ impl Model {
         offset_share(&self.rows, &self.severity, point, terms)
     }
 
+    /// That share as the factors alone give it, whatever the point's offset.
+    pub(super) fn first_offset_share(&self, point: Point<'_>, terms: Terms) -> f64 {
+        let severity = self.by_factors.as_ref().unwrap_or(&self.severity);
+        offset_share(&self.rows, severity, Point { log_offset: 0.0, ..point }, terms)
+    }
+
     pub(super) fn base_rate(&self) -> f64 {
         let volume = self.rows.sum(|row| row.volume);
         let of_alike = |rows: &[Row]| {
@@ -130,17 +143,20 @@ impl Model {
 
 /// An offset is an expected payment, so it already allows for the row's terms.
 fn offset_share(rows: &Rows, severity: &Severity, point: Point<'_>, terms: Terms) -> f64 {
-    if rows.given.offset && terms != Terms::NONE {
-        law::paid_share(&severity.family.carrier, &severity.law(point), terms)
-    } else {
-        1.0
-    }
+    if rows.given.offset { paid_share(severity, point, terms) } else { 1.0 }
 }
 
-/// The slopes on the offset come before any row's own law, so for them the pooled one takes the terms out.
-fn grossed_up(rows: Rows) -> Result<Rows, Error> {
-    let carrier = Carrier::new(&Claims::new(&rows, |row| row.claims)?)?;
-    Ok(rows.grossed_up(|terms| law::pooled_share(&carrier, terms)))
+fn paid_share(severity: &Severity, point: Point<'_>, terms: Terms) -> f64 {
+    if terms == Terms::NONE {
+        return 1.0;
+    }
+    law::paid_share(&severity.family.carrier, &severity.law(point), terms)
+}
+
+fn by_factors_alone(rows: &Rows) -> Result<Severity, Error> {
+    let mut claims = Claims::new(rows, |row| row.claims)?;
+    claims.claims.iter_mut().for_each(|claim| claim.log_offset = 0.0);
+    Severity::fit(rows, &claims)
 }
 
 /// The frequency comes first, since it says how many claims a row holds.

@@ -23,7 +23,7 @@ pub(crate) struct Row {
     pub exposure: f64,
     /// What its expected value is in proportion to: its offset, or else its exposure.
     pub volume: f64,
-    /// The log of its offset per unit of exposure, from the ground up under the pooled law, less the book's mean.
+    /// The log of its offset per unit of exposure, from the ground up, less the book's mean.
     pub log_offset: f64,
     /// The claims for which something was paid: none if the value is zero, and otherwise at least one.
     pub(super) claims: f64,
@@ -105,10 +105,14 @@ impl Rows {
         Self { rows, design: Arc::clone(&self.design), ..*self }
     }
 
-    /// The same rows, with the logs of their offsets from the ground up, given the share of the losses that any terms pay.
-    pub(super) fn grossed_up(mut self, paid_share: impl Fn(Terms) -> f64 + Sync) -> Self {
+    /// The same rows, with the logs of their offsets from the ground up, given the share of the losses that terms pay.
+    pub(super) fn grossed_up(
+        mut self,
+        paid_share: impl Fn(Point<'_>, Terms) -> f64 + Sync,
+    ) -> Self {
         self.rows.par_iter_mut().for_each(|row| {
-            row.log_offset = (row.volume / paid_share(row.terms)).ln() - row.exposure.ln();
+            let share = paid_share(self.design.point(row.cell, 0.0), row.terms);
+            row.log_offset = (row.volume / share).ln() - row.exposure.ln();
         });
         sort(&mut self.rows);
         self.mean_log_offset = centre_offsets(&mut self.rows);
