@@ -124,6 +124,37 @@ fn a_loading_finds_only_what_the_offset_lacks() {
 }
 
 #[test]
+fn noise_in_an_offset_is_no_loading_on_any_level() {
+    let mut policies = policies(120_000, 7, false);
+    for (policy, noise) in policies.iter_mut().zip([0.7, 1.3].iter().cycle()) {
+        policy.offset *= noise * BY_AGE[policy.levels[1] as usize];
+    }
+    let fit = fit(&policies, Columns { offset: true, ..COUNTED });
+    let factors = fit.relativities(0.95).unwrap();
+    factors.iter().flatten().for_each(|level| assert_close(level.value, 1.0, 0.1));
+}
+
+#[test]
+fn the_base_rate_times_the_relativities_is_near_each_cells_rate() {
+    let fit = fit(&policies(120_000, 8, false), COUNTED);
+    // The areas' factors have the geometric mean 1, and the ages' √1.5.
+    assert_close(fit.base_rate(), 100.0 * 1.5_f64.sqrt(), 0.04);
+    let factors = fit.relativities(0.95).unwrap();
+    let rate = fit.price(&Risk::new(vec![Some(1), Some(0)]), 0.95).unwrap().rate;
+    assert_close(fit.base_rate() * factors[0][1].value * factors[1][0].value, rate, 0.03);
+}
+
+#[test]
+fn a_book_adds_up_though_its_exposure_makes_claims_larger_and_not_more_frequent() {
+    let mut policies = policies(40_000, 9, false);
+    for (policy, size) in policies.iter_mut().zip([0.1, 0.5, 1.0, 8.0].iter().cycle()) {
+        (policy.years, policy.cost) = (size * policy.years, size * policy.cost);
+    }
+    let total = fit(&policies, Columns::default()).total();
+    assert_close(total.fitted, total.observed, 0.02);
+}
+
+#[test]
 fn an_unseen_level_gets_the_mean_effect_and_a_wider_interval() {
     let fit = fit(&policies(60_000, 4, false), COUNTED);
     let price = |area| fit.price(&Risk::new(vec![area, Some(0)]), 0.95).unwrap();

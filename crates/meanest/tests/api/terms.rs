@@ -156,6 +156,8 @@ fn counts_of_one_change_nothing_in_a_listing_of_claims() {
     *book.claims.iter_mut().flatten().last().unwrap() = 2.0;
     assert_close(law(&book).mean(), uncounted, 0.002);
     book.exposure = Some(ones);
+    assert!(codes(Tariff::default().fit(&book).unwrap().warnings()).contains(&"claims_alone"));
+    book.claims = None;
     assert!(Tariff::default().fit(&book).is_err());
 }
 
@@ -178,10 +180,19 @@ fn an_offset_that_allows_for_the_terms_is_left_as_it_is() {
 #[test]
 fn a_payment_that_was_rounded_is_still_at_its_limit() {
     let exact = claims(&grid(0.5, 1000.0, 3000), &[0.0], &[1234.567, 5678.901]);
-    for round in [f64::floor, f64::round] {
+    for (round, unit) in [
+        (f64::floor as fn(f64) -> f64, 0.01),
+        (f64::round, 0.01),
+        (f64::floor, 1.0),
+        (f64::round, 1.0),
+    ] {
         let mut rounded = exact.clone();
-        rounded.values = exact.values.map(|paid| round(100.0 * paid) / 100.0).unwrap();
-        assert_close(law(&rounded).mean(), law(&exact).mean(), 1e-3);
+        rounded.values = exact.values.map(|paid| unit * round(paid / unit)).unwrap();
+        assert_close(
+            law(&rounded).mean(),
+            law(&exact).mean(),
+            if unit < 1.0 { 0.001 } else { 0.005 },
+        );
     }
 }
 
@@ -207,4 +218,59 @@ fn a_level_that_has_only_large_deductibles_is_noticed() {
     assert!(!is_warned(&book));
     book.factors = vec![deductibles.iter().map(|&it| u32::from(it > 0.0)).collect()];
     assert!(is_warned(&book));
+}
+
+#[test]
+fn an_exact_offset_gives_the_true_rates_though_the_levels_losses_differ_in_size() {
+    // Level 1's losses are five times level 0's, and each policy has one loss in two years.
+    let (scales, deductibles) = ([1.0, 5.0], [0.0, 2000.0, 8000.0]);
+    let paid =
+        |scale: f64, deductible: f64| scale * (2000.0 - limited_mean(deductible / scale)) / 2.0;
+    let losses = grid(0.5, 1000.0, 5000);
+    let mut rows = Vec::new();
+    for (level, scale) in (0..).zip(scales) {
+        for deductible in deductibles {
+            let payments = losses.iter().map(|loss| (scale * loss - deductible).max(0.0));
+            let payments = payments.chain(vec![0.0; losses.len()]);
+            rows.extend(payments.map(|it| (level, it, deductible, paid(scale, deductible))));
+        }
+    }
+    let mut book = Book::new(Sample::from_vec(rows.iter().map(|row| row.1).collect()).unwrap());
+    book.factors = vec![rows.iter().map(|row| row.0).collect()];
+    book.deductible = Some(rows.iter().map(|row| row.2).collect());
+    book.offset = Some(rows.iter().map(|row| row.3).collect());
+
+    let fit = Tariff::default().fit(&book).unwrap();
+    for (estimate, scale) in fit.cells(2).unwrap().fit.estimates().iter().zip(scales) {
+        assert_close(estimate.as_ref().unwrap().mean(), 1000.0 * scale, 0.05);
+    }
+    fit.relativities(0.95).unwrap()[0]
+        .iter()
+        .for_each(|level| assert_close(level.value, 1.0, 0.05));
+}
+
+#[test]
+fn a_nil_claim_does_not_make_a_listing_a_book_of_policies() {
+    let mut book = claims(&grid(0.5, 1000.0, 3000), &[0.0, 1000.0], &[50_000.0]);
+    let (mean, mut paid) = (law(&book).mean(), book.values.values().to_vec());
+    *paid.last_mut().unwrap() = 0.0;
+    book.values = Sample::from_vec(paid).unwrap();
+    assert_close(law(&book).mean(), mean, 0.002);
+}
+
+#[test]
+fn a_freak_is_noticed_among_limits() {
+    let losses = [vec![1e8], grid(0.5, 1000.0, 1000)].concat();
+    let fit = Tariff::default().fit(&claims(&losses, &[0.0], &[f64::INFINITY, 5000.0])).unwrap();
+    assert!(codes(fit.warnings()).contains(&"dominant_value"));
+}
+
+#[test]
+fn a_figure_of_one_of_several_losses_says_so() {
+    // Only about half of the losses are paid, so a row stands for more than one.
+    let book = with_years(&grid(0.5, 1000.0, 3000), 1.0);
+    let cells = Tariff::default().fit(&book).unwrap().cells(1).unwrap();
+    let questions = Questions::new(vec![Question::Exceedance(0.0)], 0.95);
+    let answers = cells.fit.answers(&questions).remove(0).unwrap();
+    assert_eq!(codes(&answers.figures[0].quantity.warnings), ["one_loss"]);
 }
