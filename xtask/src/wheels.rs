@@ -48,8 +48,10 @@ pub fn check_wheel(root: &Path, target: &Path) -> Result<()> {
     let (oldest, newest) =
         found.first().zip(found.last()).context("no python3.N is on the PATH")?;
     let declared = floors(&std::fs::read_to_string(root.join("pyproject.toml"))?);
-    let pinned: Vec<_> =
-        declared.iter().map(|(name, version)| format!("{name}=={version}")).collect();
+    // tea-tasting needs a later NumPy than the oldest, so only the newest libraries include it.
+    let oldest_together = declared.iter().filter(|(name, _)| name != "tea-tasting");
+    let pinned =
+        Vec::from_iter(oldest_together.map(|(name, version)| format!("{name}=={version}")));
     let latest = declared.into_iter().map(|(name, _)| name).collect();
     for (name, age, libraries) in [(oldest, "oldest", pinned), (newest, "newest", latest)] {
         let libraries: Vec<String> = [libraries, TEST_TOOLS.map(String::from).into()].concat();

@@ -6,10 +6,8 @@ import numpy as np
 import pandas as pd
 import polars as pl
 import pytest
-import tea_tasting as tt
 
 import meanest
-import meanest.tea_tasting
 
 NAMES = ["before", "member", "country"]
 
@@ -69,6 +67,9 @@ def test_a_pickle_from_before_these_fields_opens(users):
 
 
 def test_tea_tasting_takes_several(users):
-    experiment = tt.Experiment(spend=meanest.tea_tasting.Mean("spend", NAMES), variant="arm")
+    tt = pytest.importorskip("tea_tasting")
+    from meanest.tea_tasting import Mean
+
+    experiment = tt.Experiment(spend=Mean("spend", NAMES), variant="arm")
     found = experiment.analyze(pl.DataFrame(users))["spend"]
     assert found.pvalue == pytest.approx(compared(users).p_value, rel=1e-6)

@@ -17,6 +17,8 @@ def test_examples(page, tmp_path, monkeypatch):
     shutil.copytree(ROOT / "examples", tmp_path / "examples")
     monkeypatch.chdir(tmp_path)
     text = "\n".join(BLOCK.findall(page.read_text("utf-8")))
+    if "tea_tasting" in text:
+        pytest.importorskip("tea_tasting")
     examples = doctest.DocTestParser().get_doctest(text, {}, page.name, str(page), 0)
     outcome = doctest.DocTestRunner(optionflags=doctest.NORMALIZE_WHITESPACE).run(examples)
     assert outcome.attempted > 0 and outcome.failed == 0

@@ -55,7 +55,8 @@ def test_segments_join_to_the_data_and_leave_the_whole_alone(users):
     assert found.heterogeneity.segments == 3
     frame = pickle.loads(pickle.dumps(found)).to_frame()
     assert frame.segment.isna().tolist() == [True, False, False, False]
-    assert len(frame.merge(users, left_on="segment", right_on="band")) == len(users)
+    segments = frame.dropna(subset=["segment"])
+    assert len(segments.merge(users, left_on="segment", right_on="band")) == len(users)
 
 
 def test_a_look_says_whether_to_stop(users):

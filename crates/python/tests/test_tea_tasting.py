@@ -4,10 +4,11 @@ import sys
 import numpy as np
 import pyarrow as pa
 import pytest
-import tea_tasting as tt
 
 import meanest
-import meanest.tea_tasting
+
+tt = pytest.importorskip("tea_tasting")
+import meanest.tea_tasting  # noqa: E402
 
 
 @pytest.fixture
