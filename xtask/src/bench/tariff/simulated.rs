@@ -6,6 +6,7 @@ use meanest::tariff::{Book, Fit, Tariff};
 use rand::RngExt;
 use rand_distr::{Poisson, StandardNormal};
 use rand_pcg::Pcg64;
+use statrs::distribution::{ContinuousCDF, Normal};
 
 use crate::bench::Options;
 use crate::bench::average::Average;
@@ -33,6 +34,8 @@ enum Columns {
     Uncounted,
     Offset,
     Terms,
+    /// The offset allows for the terms, by a lognormal law that knows nothing of the factors.
+    OffsetAndTerms,
     /// Each cell's policies are summed into four rows.
     Summed,
 }
@@ -93,8 +96,14 @@ pub fn table(options: &Options) -> Result<Table> {
             .map(|spreads| Case { spreads, ..usual }),
     );
     cases.extend(
-        [Columns::Uncounted, Columns::Offset, Columns::Terms, Columns::Summed]
-            .map(|columns| Case { columns, ..usual }),
+        [
+            Columns::Uncounted,
+            Columns::Offset,
+            Columns::Terms,
+            Columns::OffsetAndTerms,
+            Columns::Summed,
+        ]
+        .map(|columns| Case { columns, ..usual }),
     );
     for case in cases {
         let [levels, cells] = case.spreads;
@@ -125,6 +134,22 @@ fn levels_of(cell: usize) -> [usize; 3] {
 
 fn mean(values: impl Iterator<Item = f64>) -> f64 {
     Average::of(values).value
+}
+
+/// E min(X, `limit`) for a lognormal X with mean 1 and σ = 1.2.
+fn limited_mean(limit: f64) -> f64 {
+    const SIGMA: f64 = 1.2;
+    if limit.is_infinite() {
+        return 1.0;
+    }
+    let (normal, z) = (Normal::standard(), limit.ln() / SIGMA);
+    normal.cdf(z - SIGMA / 2.0) + limit * normal.sf(z + SIGMA / 2.0)
+}
+
+impl Columns {
+    fn has_offset(self) -> bool {
+        matches!(self, Self::Offset | Self::OffsetAndTerms)
+    }
 }
 
 impl Sizes {
@@ -185,7 +210,7 @@ impl Case {
     fn policy(self, effects: &[Effect], rng: &mut Pcg64) -> Result<Policy> {
         let first = (LEVELS[0] as f64 * rng.random::<f64>().powi(2)) as usize;
         let cell = first * LEVELS[1] * LEVELS[2] + rng.random_range(0..LEVELS[1] * LEVELS[2]);
-        let known = if self.columns == Columns::Offset { OFFSET_SPREAD * normal(rng) } else { 0.0 };
+        let known = if self.columns.has_offset() { OFFSET_SPREAD * normal(rng) } else { 0.0 };
         let effect = effects[cell].and(Effect {
             frequency: (1.0 - OFFSET_IN_SIZES) * known,
             size: OFFSET_IN_SIZES * known,
@@ -193,12 +218,14 @@ impl Case {
         let exposure: f64 = rng.random_range(0.1..1.0);
         let (expected, scale) = (FREQUENCY * exposure * effect.frequency.exp(), effect.size.exp());
         let (deductible, limit) = match self.columns {
-            Columns::Terms => (
+            Columns::Terms | Columns::OffsetAndTerms => (
                 [0.0, 0.2, 0.5][rng.random_range(0..3)],
                 [3.0, 10.0, f64::INFINITY][rng.random_range(0..3)],
             ),
             _ => (0.0, f64::INFINITY),
         };
+        let limited = |at: f64| limited_mean(at / (OFFSET_IN_SIZES * known).exp());
+        let paid_share = limited(deductible + limit) - limited(deductible);
         let losses = rng.sample(Poisson::new(expected)?) as usize;
         let payments = Vec::from_iter(
             (0..losses).map(|_| (scale * self.sizes.draw(rng) - deductible).clamp(0.0, limit)),
@@ -206,7 +233,7 @@ impl Case {
         Ok(Policy {
             cell,
             exposure,
-            offset: exposure * known.exp(),
+            offset: exposure * known.exp() * paid_share,
             claims: payments.iter().filter(|&&paid| paid > 0.0).count() as f64,
             paid: payments.iter().sum::<f64>() + 0.0,
             deductible,
@@ -223,8 +250,8 @@ impl Case {
             .collect();
         book.exposure = Some(column(|it| it.exposure));
         book.claims = (self.columns != Columns::Uncounted).then(|| column(|it| it.claims));
-        book.offset = (self.columns == Columns::Offset).then(|| column(|it| it.offset));
-        if self.columns == Columns::Terms {
+        book.offset = self.columns.has_offset().then(|| column(|it| it.offset));
+        if matches!(self.columns, Columns::Terms | Columns::OffsetAndTerms) {
             (book.deductible, book.limit) =
                 (Some(column(|it| it.deductible)), Some(column(|it| it.limit)));
         }
