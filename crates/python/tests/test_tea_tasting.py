@@ -8,7 +8,7 @@ import pytest
 import meanest
 
 tt = pytest.importorskip("tea_tasting")
-import meanest.tea_tasting  # noqa: E402
+import meanest.tea_tasting
 
 
 @pytest.fixture
