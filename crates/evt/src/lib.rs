@@ -34,6 +34,7 @@ mod rounding;
 mod sample;
 mod summary;
 mod tail;
+mod values;
 
 pub use background::Background;
 pub use error::Error;

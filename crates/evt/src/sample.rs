@@ -1,12 +1,13 @@
 use std::borrow::Cow;
-use std::sync::OnceLock;
+use std::sync::{Arc, OnceLock};
 
 use ndarray::ArrayView1;
 use num_traits::AsPrimitive;
 
 use crate::index::Index;
 use crate::kernels::{self, Extent};
-use crate::{Error, Moments, Ordered, Tail};
+use crate::values::Values;
+use crate::{Error, Moments, Ordered, Summary, Tail};
 
 /// The largest total that `f64` counts exactly.
 pub(crate) const MAX_COUNT: u64 = 1 << 53;
@@ -52,13 +53,15 @@ observations!(f32 i8 i16 i32 i64 isize u8 u16 u32 u64 usize);
 /// ```
 #[derive(Clone, Debug)]
 pub struct Sample<'a> {
-    values: Cow<'a, [f64]>,
+    values: Values<'a>,
     counts: Option<Cow<'a, [u64]>>,
     count: u64,
     extent: Extent,
     binned: bool,
     ordered: OnceLock<Ordered>,
     index: OnceLock<Index>,
+    /// Clones share it, whichever of them makes it.
+    summarised: Arc<OnceLock<Sample<'static>>>,
 }
 
 impl<'a> Sample<'a> {
@@ -149,20 +152,33 @@ impl<'a> Sample<'a> {
             return Err(Error::Empty);
         }
         Ok(Self {
-            values,
+            values: values.into(),
             counts,
             count,
             extent,
             binned: false,
             ordered: OnceLock::new(),
             index: OnceLock::new(),
+            summarised: Arc::default(),
         })
     }
 
-    /// Declares whether the values stand for the bins of a [`Summary`](crate::Summary), as those derived from one do.
+    /// Declares whether the values stand for the bins of a [`Summary`], as those derived from one do.
     #[must_use]
     pub fn with_binning(self, binned: bool) -> Self {
         Self { binned, ..self }
+    }
+
+    /// The sample that stands for its [`Summary`]. It is made once, for this sample and its clones.
+    ///
+    /// # Errors
+    /// None that a sample can meet.
+    pub fn summarised(&self) -> Result<Sample<'static>, Error> {
+        if let Some(summarised) = self.summarised.get() {
+            return Ok(summarised.clone());
+        }
+        let made = Summary::of(self)?.to_sample()?;
+        Ok(self.summarised.get_or_init(|| made).clone())
     }
 
     /// The sample of `f(value)`, with the same counts.
@@ -258,7 +274,7 @@ impl<'a> Sample<'a> {
     /// Sorts the rows in their own memory, which saves a copy of them. Only the order statistics can be read afterwards.
     pub(crate) fn into_order_statistics(mut self) -> Self {
         if self.counts.is_none() && self.ordered.get().is_none() {
-            let rows = std::mem::take(&mut self.values).into_owned();
+            let rows = self.values.take();
             self.ordered = Ordered::from_rows(rows, true).into();
         }
         self

@@ -1,6 +1,6 @@
 //! The values, or the denominators, of all the arms: their score, and the cap of the reference.
 
-use meanest_evt::{Sample, Summary};
+use meanest_evt::Sample;
 use rayon::prelude::*;
 
 use super::part::{Directions, Part};
@@ -20,7 +20,7 @@ pub(crate) fn cap_of(all: &Sample<'_>) -> f64 {
 /// A sample's distribution: its distinct values in order, or its summary if it is long.
 pub(crate) fn compact(sample: &Sample<'_>) -> Result<Sample<'static>, Error> {
     if sample.values().len() > MOST_ROWS {
-        return Ok(Summary::of(sample)?.to_sample()?);
+        return Ok(sample.summarised()?);
     }
     Ok(Sample::from_pairs(sample.ordered().iter())?.with_binning(sample.is_binned()))
 }

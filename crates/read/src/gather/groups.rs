@@ -16,7 +16,7 @@ use crate::limits::MAX_GROUPS;
 use crate::message::Note;
 use crate::options::Missing;
 use crate::request::{Holds, Request};
-use crate::table::{Group, Metric};
+use crate::table::{Covariate, Group, Metric};
 use crate::text;
 
 pub struct Groups<'j> {
@@ -86,7 +86,9 @@ impl<'j> Groups<'j> {
         if self.job.role == Role::Summarised {
             store.summary()?;
         }
-        self.stores.resize(self.labels.len() * self.job.request.results(), store);
+        let follower = store.follower();
+        self.stores.push(store);
+        self.stores.resize(self.labels.len() * self.job.request.results(), follower);
         Ok(self.labels.len() - 1)
     }
 
@@ -176,6 +178,12 @@ impl<'j> Groups<'j> {
         let (amounts, covariates) = numbers.split_at(request.amounts());
         let (values, denominator) = amounts.split_at(request.metrics());
         let companions = Companions { denominator: denominator.first().copied(), covariates };
+        if let [first, others @ ..] = self.stores(group)
+            && others.first().is_some_and(|store| store.follows)
+            && amounts.iter().any(|amount| amount.is_nan())
+        {
+            others.iter_mut().for_each(|store| store.part_from(first));
+        }
         for (store, &value) in self.stores(group).iter_mut().zip(values) {
             if !value.is_nan() && !companions.is_dropped() {
                 store.add(value, count, companions)?;
@@ -246,9 +254,10 @@ impl<'j> Groups<'j> {
         let mut metrics: Vec<Metric> = names.into_iter().map(empty).collect();
         let mut missing = vec![0; metrics.len()];
         for Finished { label, stores } in self.finish() {
+            let mut shared = Vec::new();
             for ((metric, missing), store) in metrics.iter_mut().zip(&mut missing).zip(stores) {
                 *missing += store.missing;
-                add_group(metric, label.clone(), store, covariates)?;
+                add_group(metric, label.clone(), store, covariates, &mut shared)?;
             }
         }
         for (metric, missing) in metrics.iter_mut().zip(missing) {
@@ -275,11 +284,13 @@ impl<'j> Groups<'j> {
     }
 }
 
+/// `shared` has the covariates of the group's latest store that kept its own.
 fn add_group(
     metric: &mut Metric,
     label: Option<String>,
     store: Store,
     settled: &[Settled],
+    shared: &mut Vec<Covariate>,
 ) -> Result<()> {
     if store.is_empty() {
         let name = text::quoted(label.as_deref().unwrap_or_default());
@@ -287,9 +298,12 @@ fn add_group(
         metric.notes.push(Note::new("empty_group", text));
         return Ok(());
     }
-    let missing = store.missing;
+    let (missing, follows) = (store.missing, store.follows);
     let Samples { values: sample, denominator, covariates } = store.into_samples(settled)?;
-    let mut covariates = covariates.into_iter();
+    if !follows {
+        *shared = covariates;
+    }
+    let mut covariates = shared.iter().cloned();
     let (covariate, unknown) = covariates.next().map(|first| (first.sample, first.unknown)).unzip();
     metric.groups.push(Group {
         label,

@@ -44,6 +44,8 @@ pub struct Store {
     denominators: Vec<f64>,
     /// A column for each.
     covariates: Vec<Vec<f64>>,
+    /// Whether it keeps none of them, because it has had just the same rows as its group's first store.
+    pub follows: bool,
     zeros: u64,
     summary: Option<Summary>,
     /// With more non-zero rows than this, the values are summarised.
@@ -54,6 +56,16 @@ pub struct Store {
 impl Store {
     pub fn new(max_rows: usize, covariates: usize) -> Self {
         Self { max_rows, covariates: vec![Vec::new(); covariates], ..Self::default() }
+    }
+
+    /// One that leaves the covariates to its group's first store.
+    pub fn follower(&self) -> Self {
+        Self { follows: !self.covariates.is_empty(), covariates: Vec::new(), ..self.clone() }
+    }
+
+    /// Takes its own copy of the covariates, before their rows differ.
+    pub fn part_from(&mut self, first: &Self) {
+        (self.covariates, self.follows) = (first.covariates.clone(), false);
     }
 
     #[inline(always)]
@@ -141,7 +153,7 @@ impl Store {
     }
 
     pub fn covariate(&self, index: usize) -> &[f64] {
-        &self.covariates[index]
+        self.covariates.get(index).map_or(&[], Vec::as_slice)
     }
 
     pub fn is_empty(&self) -> bool {
