@@ -135,3 +135,19 @@ fn a_factor_needs_rows_a_column_of_its_own_and_few_levels() {
     assert_eq!(levels(&with_factors(&["f"]).read(with_levels(100_000)).unwrap(), 0).len(), 100_000);
     with_factors(&["f"]).fails(with_levels(100_001), &["row 100001", "limit of 100000", "`by`"]);
 }
+
+#[test]
+fn each_metric_keeps_its_own_rows_of_a_factor_from_where_one_is_missing() {
+    let rows: [&[&str]; 4] = [&["1", "5", "a"], &["2", "", "b"], &["", "7", "c"], &["4", "8", "d"]];
+    let mut reading = with_factors(&["f"]);
+    (reading.request.columns, reading.options.missing) =
+        (vec!["v".into(), "w".into()], Missing::Drop);
+    let expected = [["1 [a]", "2 [b]", "4 [d]"], ["5 [a]", "7 [c]", "8 [d]"]];
+    for (metric, expected) in expected.into_iter().enumerate() {
+        for (source, _) in formats(&["v", "w", "f"], &rows) {
+            let mut table = reading.read(source).unwrap();
+            table.metrics.swap(0, metric);
+            assert_eq!(lines(table), expected);
+        }
+    }
+}
