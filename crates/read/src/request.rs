@@ -153,18 +153,13 @@ impl Request {
     /// The same request with nothing beside its values.
     pub(crate) fn without_companions(&self) -> Self {
         Self {
-            per: None,
-            covariate: None,
-            more_covariates: Vec::new(),
-            labels: Vec::new(),
-            factors: Vec::new(),
-            claims: None,
-            offset: None,
-            deductible: None,
-            limit: None,
-            is_book: false,
-            ratios: Vec::new(),
-            ..self.clone()
+            columns: self.columns.clone(),
+            by: self.by.clone(),
+            needs_labels: self.needs_labels,
+            control: self.control.clone(),
+            unit: self.unit.clone(),
+            max_rows: self.max_rows,
+            ..Self::default()
         }
     }
 
