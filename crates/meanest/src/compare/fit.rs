@@ -75,6 +75,11 @@ impl Fit {
         design
     }
 
+    /// From those variables to the responses alone.
+    pub fn unadjusted_design(&self) -> DMatrix<f64> {
+        DMatrix::identity(RESPONSES, self.arms[0].moments.mean.len())
+    }
+
     /// For each arm, its units in each of one covariate's cells.
     pub fn cell_counts(&self, covariate: usize) -> Vec<Vec<f64>> {
         let first = RESPONSES + 2 * self.cells[..covariate].iter().map(Cells::count).sum::<usize>();
@@ -87,13 +92,14 @@ impl Fit {
 
     /// The regression of two arms, the control first, on the richest basis that they have the units for.
     pub fn regression(&self, arms: [&ArmSums; 2]) -> Regression {
-        let none = DMatrix::identity(RESPONSES, self.arms[0].moments.mean.len());
         let mut bases = [Basis::Layers, Basis::CappedLinear].into_iter();
         let adjusted = bases.find_map(|basis| {
             Some(Regression::new(arms, &self.design(basis))).filter(|it| it.is_supported)
         });
-        adjusted
-            .unwrap_or_else(|| Regression { is_unadjusted: true, ..Regression::new(arms, &none) })
+        adjusted.unwrap_or_else(|| Regression {
+            is_unadjusted: true,
+            ..Regression::new(arms, &self.unadjusted_design())
+        })
     }
 
     pub fn setting(&self) -> Setting {

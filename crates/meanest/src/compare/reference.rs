@@ -1,6 +1,6 @@
 //! What experiment platforms run: Welch's test, with the delta method for a ratio, the usual CUPED and a cap.
 
-use nalgebra::{DMatrix, DVector};
+use nalgebra::DVector;
 
 use super::fit::Fit;
 use super::inference::{Inference, StdError};
@@ -34,7 +34,7 @@ impl Reference {
         inference: &Inference,
     ) -> Result<Contrast, Error> {
         let design = match self {
-            Self::Welch => DMatrix::identity(RESPONSES, fit.arms[0].moments.mean.len()),
+            Self::Welch => fit.unadjusted_design(),
             Self::Cuped => fit.design(Basis::Linear),
             Self::Capped => fit.design(Basis::CappedLinear),
         };

@@ -46,8 +46,7 @@ pub(crate) fn cluster_totals(
         Some(Reference::Capped) => (&[Basis::CappedLinear], VALUE.capped, DENOMINATOR.capped),
         Some(_) => (&[Basis::Linear], VALUE.plain, DENOMINATOR.plain),
     };
-    let none = DMatrix::identity(RESPONSES, fit.arms[0].moments.mean.len());
-    let designs = bases.iter().map(|&basis| fit.design(basis)).chain([none]);
+    let designs = bases.iter().map(|&basis| fit.design(basis)).chain([fit.unadjusted_design()]);
     Ok(designs.filter_map(|design| adjusted(&fit, &design, value, denominator)).collect())
 }
 
