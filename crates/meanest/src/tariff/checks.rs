@@ -5,7 +5,7 @@ use meanest_evt::{Sample, is_rounded_from};
 use super::book::Book;
 use super::law::{excess, survival};
 use super::model::Model;
-use super::rows::{Row, Rows};
+use super::rows::Row;
 use crate::diagnostics::{extreme_warnings, heaviness_warning};
 use crate::piles::limits_warning;
 use crate::{Source, Warning};
@@ -24,7 +24,7 @@ const FEWEST_AT_NET_LIMIT: f64 = 3.0;
 pub(super) fn warnings(book: &Book<'_>, model: &Model) -> Vec<Warning> {
     let mut warnings = Vec::from_iter(mismatched_claims(book));
     warnings.extend(summed_claims(model));
-    warnings.extend(claims_alone(&model.rows));
+    warnings.extend(claims_alone(model));
     let mut predictors = model.frequency.log_rate.iter().chain(&model.severity.tilts);
     warnings.extend(predictors.any(|it| it.mode.is_adrift()).then_some(Warning::Unsettled));
     warnings.extend(Warning::few_exceedances(model.claims.count as u64));
@@ -78,12 +78,14 @@ fn summed_claims(model: &Model) -> Option<Warning> {
 }
 
 /// Policies that hold so few claims would often have none.
-fn claims_alone(rows: &Rows) -> Option<Warning> {
-    let is_rate = rows.given.exposure || rows.given.offset;
-    let is_counted = rows.given.claims || rows.given.terms;
+fn claims_alone(model: &Model) -> Option<Warning> {
+    let rows = &model.rows;
     let lack_zeros = rows.sum(|row| f64::from(row.value == 0.0)) < NIL_CLAIMS * rows.sum(|_| 1.0);
-    (is_rate && is_counted && lack_zeros && !rows.hold_many_claims())
-        .then_some(Warning::ClaimsAlone)
+    (rows.given.has_volume()
+        && model.frequency.is_counted
+        && lack_zeros
+        && !rows.hold_many_claims())
+    .then_some(Warning::ClaimsAlone)
 }
 
 fn past_limit(model: &Model) -> Option<Warning> {

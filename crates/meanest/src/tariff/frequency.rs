@@ -31,8 +31,8 @@ impl Frequency {
     /// `passing` has S(d) for each row, over any share that its offset stands for. It is empty if there are no terms.
     pub fn fit(rows: &Rows, passing: &[f64], prior: Prior) -> Result<Self, Error> {
         let volume = rows.sum(|row| row.volume) / rows.sum(|_| 1.0);
-        let Given { claims, terms, exposure, offset, .. } = rows.given;
-        let has_volume = exposure || offset;
+        let Given { claims, terms, .. } = rows.given;
+        let has_volume = rows.given.has_volume();
         let is_listing = terms && !has_volume && rows.lack_zeros(passing);
         let are_positive = rows.are_all_positive();
         // Where each row is one claim, the counts do not vary by chance.

@@ -6,7 +6,7 @@ use super::claims::Claims;
 use super::design::Point;
 use super::frequency::{self, Frequency};
 use super::law::{self, Heights, Law, Node, mean_of};
-use super::rows::{Given, Row, Rows, Terms};
+use super::rows::{Row, Rows, Terms};
 use super::severity::Severity;
 use crate::Error;
 
@@ -48,8 +48,7 @@ impl Model {
         let sizes = Heights::new(carrier, &nodes, &|loss| loss / carrier.mean, &[])?;
         let model =
             Self { rows, claims, frequency, severity, by_factors, nodes, sizes, balance: 1.0 };
-        let Given { exposure, offset, claims, terms, .. } = model.rows.given;
-        if claims || terms || !(exposure || offset) {
+        if model.frequency.is_counted || !model.rows.given.has_volume() {
             return Ok(model);
         }
         // Without counts it is only a guess that a large row has more claims, and not larger ones. The total does not depend on that.
@@ -170,7 +169,7 @@ fn without_terms(rows: &Rows) -> Result<(Claims, Frequency, Severity), Error> {
 
 /// The severity comes first, since it says what share of the losses pass a deductible.
 fn with_terms(rows: &Rows) -> Result<(Claims, Frequency, Severity), Error> {
-    if rows.are_all_positive() && !rows.given.claims && (rows.given.exposure || rows.given.offset) {
+    if rows.are_all_positive() && !rows.given.claims && rows.given.has_volume() {
         return Err(Error::Book(
             "every row has a claim, but under deductibles or limits an exposure or an offset needs the policies that had \
              none as well; add those rows, or, if there are none, give each row's number of claims",

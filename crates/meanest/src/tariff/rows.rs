@@ -50,6 +50,13 @@ pub(crate) struct Given {
     pub terms: bool,
 }
 
+impl Given {
+    /// Whether rows have volumes of their own, so that the estimates are rates.
+    pub fn has_volume(self) -> bool {
+        self.exposure || self.offset
+    }
+}
+
 /// Sorted by cell, and then by offset.
 #[derive(Debug)]
 pub(crate) struct Rows {
