@@ -1,12 +1,12 @@
 //! The baselines behind the [`Estimator`] trait.
 
 use meanest_baselines::{self as baselines, Baseline};
+use meanest_core::diagnostics::{tail_share, top};
+use meanest_core::distribution::{Model, SmoothTail, TailFit, Target};
+use meanest_core::estimate::require_two;
 use meanest_evt::{Background, Moments, Sample, Summary};
 use meanest_threshold::ThresholdRule;
 
-use crate::diagnostics::{tail_share, top};
-use crate::distribution::{Model, SmoothTail, TailFit, Target};
-use crate::estimate::require_two;
 use crate::{Diagnostics, Error, Estimate, Estimator, FittedDistribution, Warning};
 
 pub(crate) fn with_t_interval(
@@ -16,11 +16,9 @@ pub(crate) fn with_t_interval(
     fit: Baseline,
 ) -> Result<Estimate, Error> {
     let top = top(sample);
-    let diagnostics = Diagnostics {
-        tail_share: threshold
-            .and_then(|threshold| tail_share(sample.bulk(threshold), sample, fit.mean())),
-        ..Diagnostics::of_tails(top.as_ref(), None)
-    };
+    let mut diagnostics = Diagnostics::of_tails(top.as_ref(), None);
+    diagnostics.tail_share =
+        threshold.and_then(|threshold| tail_share(sample.bulk(threshold), sample, fit.mean()));
     Ok(Estimate::new(method, sample, fit.mean(), fit.std_error())?
         .with_degrees_of_freedom(sample.count() as f64 - 1.0)
         .with_diagnostics(diagnostics)

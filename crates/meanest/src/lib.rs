@@ -17,53 +17,28 @@
 //! policy terms, [`compare`] the effect of an experiment, and
 //! [`plan`] the size that one needs. [`Score`] lends the comparison's score to other tools.
 
-mod auto;
-mod backgrounds;
 pub mod backtest;
 mod baseline_estimators;
-pub mod bootstrap;
-mod cap;
-pub mod compare;
-mod covariate;
-mod diagnostics;
-mod distribution;
-mod error;
-mod estimate;
-mod estimator;
-mod interval;
 mod method;
-mod piles;
-pub mod plan;
-pub mod portfolio;
-mod random;
-mod root;
-mod score;
-mod tails;
-pub mod tariff;
 mod tilt_estimator;
-mod warning;
 
-pub use auto::Auto;
-#[doc(hidden)]
-pub use auto::tuning;
-pub use backgrounds::Backgrounds;
 pub use baseline_estimators::{BayesPareto, ParetoTail, Peng, SampleMean, Winsorized};
-pub use diagnostics::{Diagnostics, TailIndex};
-pub use distribution::{FittedDistribution, Quantity};
-pub use error::Error;
-pub use estimate::Estimate;
-pub use estimator::Estimator;
-pub use interval::Interval;
 pub use meanest_baselines as baselines;
+pub use meanest_core::{
+    Backgrounds, BothTails, Diagnostics, Error, Estimate, Estimator, FittedDistribution, HeavyTail,
+    Interval, LeftTail, Quantity, Source, TailIndex, Warning, bootstrap,
+};
 pub use meanest_evt as evt;
 pub use meanest_evt::{Background, Observation, Sample};
+pub use meanest_experiment::{Curve, Score, compare, plan};
+#[doc(hidden)]
+pub use meanest_pooling::tuning;
+pub use meanest_pooling::{Auto, portfolio};
+pub use meanest_tariff as tariff;
 pub use meanest_threshold as threshold;
 pub use meanest_tilt as tilt;
 pub use method::Method;
-pub use score::{Curve, Score};
-pub use tails::{BothTails, HeavyTail, LeftTail};
 pub use tilt_estimator::{Kappa, Tilt};
-pub use warning::{Source, Warning};
 
 /// Estimates the mean of `sample` with the default estimator, [`Auto`], borrowing the tail of `background`.
 ///

@@ -1,13 +1,13 @@
 use std::fmt;
 use std::sync::Arc;
 
+use meanest_core::diagnostics::tail_share;
+use meanest_core::distribution::{Model, TailFit, Target};
+use meanest_core::estimate::require_two;
 use meanest_evt::{Background, GpdFit, Hill, Moments, Sample, Summary, Tail};
 use meanest_threshold::{GuillouHall, ThresholdRule};
 use meanest_tilt::{Bounded, Fit, SufficientStatistic, TiltedTail};
 
-use crate::diagnostics::tail_share;
-use crate::distribution::{Model, TailFit, Target};
-use crate::estimate::require_two;
 use crate::{Diagnostics, Error, Estimate, Estimator, FittedDistribution, Warning};
 
 /// How the bandwidth κ of the statistic z/(κ + z) is set.
@@ -172,13 +172,11 @@ impl Fitted {
         let bulk = sample.bulk(tail.threshold());
         let moments = bulk.merge(modelled);
         let index_statistic = |value: f64| ((value - tail.threshold()) / tilted.kappa()).ln_1p();
-        let diagnostics = Diagnostics {
-            fit_score: tilted.score(tail, index_statistic).ok(),
-            effective_size: Some(tilted.effective_size()),
-            background_weight: Some(1.0),
-            tail_share: tail_share(bulk, sample, moments.mean()),
-            ..Diagnostics::of_tails(Some(tail), Some(tilted.carrier()))
-        };
+        let mut diagnostics = Diagnostics::of_tails(Some(tail), Some(tilted.carrier()));
+        diagnostics.fit_score = tilted.score(tail, index_statistic).ok();
+        diagnostics.effective_size = Some(tilted.effective_size());
+        diagnostics.background_weight = Some(1.0);
+        diagnostics.tail_share = tail_share(bulk, sample, moments.mean());
         let binned = tail.is_binned()
             || tilted.carrier().is_binned()
             || background.is_some_and(Background::is_binned);

@@ -21,7 +21,7 @@ use self::loss::{Estimated, Prepared};
 use self::table::Stage;
 
 /// The file that holds the table.
-const TABLE: &str = "crates/meanest/src/auto/fitted.rs";
+const TABLE: &str = "crates/pooling/src/auto/fitted.rs";
 /// The real sources are dealt into this many folds.
 const FOLDS: usize = 5;
 

@@ -1,5 +1,6 @@
 //! Which rows each fit is trained on, and which it is tested on.
 
+use meanest_core::random::stream;
 use meanest_evt::Sample;
 use rand::RngExt;
 use rand_distr::Binomial;
@@ -8,7 +9,6 @@ use rand_pcg::Pcg64;
 use super::deviance::{Row, rows};
 use crate::Error;
 use crate::portfolio::Group;
-use crate::random::stream;
 use crate::tariff::{self, Rows};
 
 /// With five, the luck of the split is the smaller part of a score's error, and ten fits are still quick.

@@ -5,6 +5,7 @@ use std::ops::ControlFlow;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering};
 
+use meanest_core::interval::critical_value;
 use meanest_evt::Sample;
 use rayon::prelude::*;
 
@@ -14,7 +15,6 @@ use super::folds::Folds;
 use super::predictor::{Predictor, flat_rate};
 use super::standings::{Predictions, Standings};
 use crate::Error;
-use crate::interval::critical_value;
 use crate::portfolio::Group;
 use crate::tariff::{Book, Rows};
 

@@ -2,11 +2,11 @@
 
 use std::fmt;
 
+use meanest_core::cap::customary_cap;
 use meanest_evt::{Error as InputError, Moments, Sample};
 
 use super::deviance::{check_not_negative, check_rate};
 use crate::Error;
-use crate::cap::customary_cap;
 use crate::portfolio::{Group, Pooling, Portfolio};
 
 /// A way to predict each group's value per unit of exposure, or per row.

@@ -4,14 +4,14 @@ use std::fmt;
 use std::ops::ControlFlow;
 use std::sync::Arc;
 
+use meanest_core::interval::critical_value;
+use meanest_core::random::{check_replicates, stream};
 use meanest_evt::{Background, Error as InputError, Sample};
 use meanest_threshold::Quantile;
 use rand::RngExt;
 use rayon::prelude::*;
 
 use super::score::{Outcome, Score};
-use crate::interval::critical_value;
-use crate::random::{check_replicates, stream};
 use crate::{Error, Estimator, Tilt};
 
 /// The quantiles at which [`Backtest::thresholds`] tries the tilt.

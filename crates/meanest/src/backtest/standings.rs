@@ -1,11 +1,11 @@
 //! From each fold's predictions to each method's saved deviance, with paired standard errors.
 
+use meanest_core::interval::critical_value;
 use meanest_evt::Error as InputError;
 
 use super::folds::{Block, Folds};
 use super::predictor::Predictor;
 use super::score::Figure;
-use crate::interval::critical_value;
 use crate::{Error, Interval};
 
 /// Two rows of a group meet twice: each is scored by a fit to the other. A sum over the scored rows sees the variance

@@ -1,0 +1,29 @@
+//! What meanest's models share: the [`Estimator`] trait, results with their intervals, fitted distributions and warnings.
+//!
+//! The items at the root are those that the `meanest` crate gives its users. The modules have the parts that a model is built from.
+
+mod backgrounds;
+pub mod bootstrap;
+pub mod cap;
+pub mod diagnostics;
+pub mod distribution;
+mod error;
+pub mod estimate;
+mod estimator;
+pub mod interval;
+pub mod piles;
+pub mod random;
+pub mod root;
+pub mod tails;
+mod warning;
+
+pub use backgrounds::Backgrounds;
+pub use diagnostics::{Diagnostics, TailIndex};
+pub use distribution::{FittedDistribution, Quantity};
+pub use error::Error;
+pub use estimate::Estimate;
+pub use estimator::Estimator;
+pub use interval::Interval;
+pub use meanest_evt::{Background, Sample};
+pub use tails::{BothTails, HeavyTail, LeftTail};
+pub use warning::{Source, Warning};

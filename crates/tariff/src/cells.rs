@@ -1,0 +1,222 @@
+//! A tariff's cells, as the groups of a portfolio.
+
+use std::sync::Arc;
+
+use meanest_core::distribution::{self, SmoothTail, TailFit, Target};
+use meanest_core::{Diagnostics, Error, Estimate, FittedDistribution, Warning};
+use meanest_evt::Sample;
+use meanest_pooling::portfolio::{self, Distributions, Group, Modelled, Total};
+use rayon::prelude::*;
+
+use super::design::Point;
+use super::law::{Heights, Law, covariance, mean_of};
+use super::model::Model;
+use super::rows::{Row, sum};
+
+/// The result of [`Fit::cells`](super::Fit::cells).
+#[derive(Debug)]
+#[non_exhaustive]
+pub struct Cells {
+    /// One group for each cell. Its total and its warnings are the whole book's.
+    pub fit: portfolio::Fit<'static>,
+    /// Each of those groups' level of each factor, in ascending order.
+    pub levels: Vec<Vec<u32>>,
+    /// The number of cells that have any rows, whether or not they are here.
+    pub count: usize,
+}
+
+pub(super) fn of_model(
+    model: &Arc<Model>,
+    most: usize,
+    total: Total,
+    is_balanced: bool,
+    warnings: Vec<Warning>,
+) -> Result<Cells, Error> {
+    let mut cells = Vec::from_iter(model.rows.by_cell());
+    let count = cells.len();
+    if count > most {
+        // The bits of amounts are in the amounts' order.
+        cells.sort_by_cached_key(|rows| std::cmp::Reverse(sum(rows, |row| row.exposure).to_bits()));
+        cells.truncate(most);
+        cells.sort_by_key(|rows| rows[0].cell);
+    }
+    let exposure = model.rows.given.exposure.then_some::<fn(&Row) -> f64>(|row| row.exposure);
+    let groups: Vec<_> =
+        cells.par_iter().map(|rows| Row::group(rows, exposure)).collect::<Result<_, _>>()?;
+    let rated: Vec<_> = cells.par_iter().map(|rows| Rated::new(model, rows)).collect();
+    let estimates =
+        rated.par_iter().zip(&groups).map(|(it, group)| it.per_exposure(model, group)).collect();
+    let levels =
+        |rows: &&[Row]| model.rows.design.levels(rows[0].cell)[..model.rows.given.factors].to_vec();
+    let distributions = Box::new(Listed { model: Arc::clone(model), cells: rated });
+    let modelled = Modelled { distributions, total, is_balanced };
+    Ok(Cells {
+        fit: portfolio::Fit::modelled(groups, estimates, modelled, warnings),
+        levels: cells.iter().map(levels).collect(),
+        count,
+    })
+}
+
+/// One cell's rows, rated.
+#[derive(Clone, Copy, Debug)]
+struct Rated {
+    cell: usize,
+    /// Their mean, by volume.
+    log_offset: f64,
+    /// Their expected loss per unit of exposure.
+    rate: f64,
+}
+
+impl Rated {
+    fn new(model: &Model, rows: &[Row]) -> Self {
+        let (volume, exposure) = (sum(rows, |row| row.volume), sum(rows, |row| row.exposure));
+        let cell = rows[0].cell;
+        if exposure == 0.0 {
+            return Self {
+                cell,
+                log_offset: 0.0,
+                rate: model.loading_of(&rows[0]) * model.rows.volume_per_exposure(&rows[0]),
+            };
+        }
+        // Terms are taken out of the cell as a whole, since a row that pays a tiny share says little of the rest.
+        let covered =
+            sum(rows, |row| row.exposure * model.offset_share(model.rows.point(row), row.terms));
+        let of_alike =
+            |rows: &[Row]| sum(rows, |row| row.volume / covered) * model.loading_of(&rows[0]);
+        Self {
+            cell,
+            log_offset: sum(rows, |row| row.volume / volume * row.log_offset),
+            rate: rows.chunk_by(Row::is_rated_like).map(of_alike).sum(),
+        }
+    }
+
+    fn point<'m>(&self, model: &'m Model) -> Point<'m> {
+        model.rows.design.point(self.cell, self.log_offset)
+    }
+
+    /// The number of amounts that a row of this exposure expects.
+    fn amounts(&self, model: &Model, exposure: f64) -> f64 {
+        self.rate * exposure / model.mean_size(self.point(model))
+    }
+
+    /// The estimate for rows of this mean exposure.
+    fn estimate(
+        &self,
+        model: &Model,
+        sample: &Sample<'_>,
+        exposure: f64,
+    ) -> Result<Estimate, Error> {
+        let (mean, point) = (self.rate * exposure, self.point(model));
+        let mut diagnostics = Diagnostics::default();
+        diagnostics.credibility = Some(credibility(model, point));
+        Ok(Estimate::borrowed("auto", sample, mean, mean * model.log_error(point))?
+            .on_log_scale()
+            .with_degrees_of_freedom(model.freedom())
+            .with_tail_index(model.severity.family.carrier.tail.map(|tail| tail.law.shape()))
+            .with_diagnostics(diagnostics))
+    }
+
+    /// A cell with no exposure has a rate like any other, from its factors, but no plain one.
+    fn per_exposure(&self, model: &Model, group: &Group<'_>) -> Result<Estimate, Error> {
+        let exposure = group.mean_exposure();
+        if exposure == 0.0 {
+            return self.estimate(model, group.sample(), 1.0);
+        }
+        self.estimate(model, group.sample(), exposure)?.per(exposure, 1.0)
+    }
+}
+
+/// The mean of the frequency's leverage and the scale's, each weighted by what it adds to the variance of a plain rate.
+fn credibility(model: &Model, point: Point<'_>) -> f64 {
+    let (law, sizes) = (model.severity.law(point), &model.sizes.means);
+    let of_sizes = covariance(&law, sizes, sizes) / mean_of(&law, sizes).powi(2);
+    let scale = model.severity.tilts.first().map_or(0.0, |tilt| tilt.leverage(point));
+    let Some(log_rate) = &model.frequency.log_rate else { return scale };
+    let of_counts = model.frequency.elasticity(log_rate.mode.at(point)).max(f64::MIN_POSITIVE);
+    (of_counts * log_rate.leverage(point) + of_sizes * scale) / (of_counts + of_sizes)
+}
+
+#[derive(Debug)]
+struct Listed {
+    model: Arc<Model>,
+    cells: Vec<Rated>,
+}
+
+impl Distributions for Listed {
+    /// Where claims are counted, a row that expects several losses has a part for each.
+    fn parts(&self, index: usize, group: &Group<'_>) -> f64 {
+        let amounts = self.cells[index].amounts(&self.model, group.mean_exposure());
+        if self.model.frequency.is_counted { amounts.max(1.0) } else { 1.0 }
+    }
+
+    /// A part has one amount or none, so that a layer applies to each claim. Where they are not counted, an amount is a whole row's,
+    /// and that of a larger row is scaled up.
+    fn distribution(&self, index: usize, group: &Group<'_>) -> Result<FittedDistribution, Error> {
+        group.check_exposed()?;
+        let (model, rated) = (&self.model, self.cells[index]);
+        let (carrier, point) = (&model.severity.family.carrier, rated.point(model));
+        let parts = self.parts(index, group);
+        let exposure = group.mean_exposure() / parts;
+        let estimate = rated.estimate(model, group.sample(), exposure)?;
+        let (law, losses) = (Law::new(&model.severity, point), rated.amounts(model, exposure));
+        let share = if model.frequency.log_rate.is_some() { losses.min(1.0) } else { 1.0 };
+        // Rounding must not move a loss off a round amount.
+        let scale = if (losses / share - 1.0).abs() < 1e-9 { 1.0 } else { losses / share };
+
+        let amounts =
+            model.nodes.iter().map(|it| (scale * it.value, share * law.masses[it.bin] * it.share));
+        let atoms = amounts.chain([(0.0, 1.0 - share)]).collect();
+        let tail = carrier.tail.map(|tail| {
+            let (mass, law) = (share * law.masses[carrier.bins.len() - 1], tail.law);
+            SmoothTail::new(scale * law.start, mass, law.shape(), scale * law.scale())
+        });
+        let frequency_variance = model.frequency.relative_variance(point);
+        let fit = RowLaw { model: Arc::clone(model), law, share, scale, frequency_variance };
+        let fit = distribution::Model::new(group.sample(), None, fit)?;
+        let fitted = FittedDistribution::continued(estimate, fit, atoms, tail.transpose()?)?;
+        // Payments say nothing directly of losses from the ground up, nor do sums of their parts.
+        Ok(if model.rows.given.terms || parts > 1.0 { fitted.unobserved() } else { fitted })
+    }
+}
+
+/// The law of one row: `scale` times a loss with the probability `share`, and otherwise nothing.
+#[derive(Debug)]
+struct RowLaw {
+    model: Arc<Model>,
+    law: Law,
+    share: f64,
+    scale: f64,
+    /// That of the log of the share.
+    frequency_variance: f64,
+}
+
+impl TailFit for RowLaw {
+    fn std_error(
+        &self,
+        _: &distribution::Model,
+        Target { f, cuts, unit }: Target<'_>,
+    ) -> Result<f64, Error> {
+        let Model { severity, nodes, .. } = &*self.model;
+        let cuts = Vec::from_iter(cuts.iter().map(|cut| cut / self.scale));
+        let gain = |loss: f64| (f(self.scale * loss) - f(0.0)) / unit;
+        let heights = Heights::new(&severity.family.carrier, nodes, &gain, &cuts)?;
+        let of_counts = mean_of(&self.law.masses, &heights.means).powi(2) * self.frequency_variance;
+        Ok(unit * self.share * (self.law.variance(severity, &heights) + of_counts).sqrt())
+    }
+
+    fn own_weight(&self) -> f64 {
+        0.0
+    }
+
+    fn tail_index(&self) -> Option<f64> {
+        Some(self.model.severity.family.carrier.tail.map_or(0.0, |tail| tail.law.shape()))
+    }
+
+    fn support(&self, x: f64) -> Option<u64> {
+        Some(self.model.claims.reaching(x / self.scale))
+    }
+
+    fn largest_limit(&self) -> Option<f64> {
+        self.model.claims.largest_limit.map(|limit| limit * self.scale.max(1.0))
+    }
+}

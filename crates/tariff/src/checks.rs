@@ -1,0 +1,123 @@
+//! What there is to know before relying on a tariff.
+
+use meanest_core::diagnostics::{extreme_warnings, heaviness_warning};
+use meanest_core::piles::limits_warning;
+use meanest_core::{Source, Warning};
+use meanest_evt::{Sample, is_rounded_from};
+
+use super::book::Book;
+use super::law::{excess, survival};
+use super::model::Model;
+use super::rows::Row;
+
+/// The mean depends on what lies past the largest limit if that is over this share of it.
+const ASSUMED: f64 = 0.01;
+/// A level's rate depends on what lies under its deductibles if that is over this share of the pooled mean,
+const HIDDEN: f64 = 0.1;
+/// and it has this many claims. One with fewer leans on the others in any case.
+const FEWEST_CLAIMS: f64 = 30.0;
+/// Up to this share of a listing's rows may be claims for which nothing was paid.
+const NIL_CLAIMS: f64 = 0.05;
+/// This many payments of just the limit less the deductible are not chance, if they outnumber those at the limit.
+const FEWEST_AT_NET_LIMIT: f64 = 3.0;
+
+pub(super) fn warnings(book: &Book<'_>, model: &Model) -> Vec<Warning> {
+    let mut warnings = Vec::from_iter(mismatched_claims(book));
+    warnings.extend(summed_claims(model));
+    warnings.extend(claims_alone(model));
+    let mut predictors = model.frequency.log_rate.iter().chain(&model.severity.tilts);
+    warnings.extend(predictors.any(|it| it.mode.is_adrift()).then_some(Warning::Unsettled));
+    warnings.extend(Warning::few_exceedances(model.claims.count as u64));
+    warnings.extend(tail_warnings(book, model));
+    let claims = &model.claims;
+    warnings.extend((claims.floor > 0.0).then_some(Warning::UnderDeductible {
+        deductible: claims.floor,
+        left_out: claims.under_floor,
+    }));
+    warnings.extend(level_under_deductible(model));
+    warnings.extend(past_limit(model));
+    warnings.extend(limit_before_deductible(model));
+    warnings
+}
+
+/// They look at single losses, since the rows' totals also vary with their exposures.
+fn tail_warnings(book: &Book<'_>, model: &Model) -> Vec<Warning> {
+    let losses =
+        Sample::from_pairs(model.claims.claims.iter().map(|it| (it.loss, it.count as u64)));
+    let tail = losses.and_then(|losses| losses.coarse_tail(0.0, &[])).ok();
+    let mut warnings =
+        Vec::from_iter(tail.iter().flat_map(|tail| extreme_warnings(tail, Source::Sample)));
+    if book.limit.is_some() {
+        warnings.retain(|warning| matches!(warning, Warning::DominantValue { .. }));
+    } else {
+        warnings.extend(heaviness_warning(None, tail.as_ref()));
+        warnings.extend(limits_warning([&book.values]));
+    }
+    warnings
+}
+
+fn mismatched_claims(book: &Book<'_>) -> Option<Warning> {
+    let rows = book.values.iter().zip(book.claims.as_ref()?);
+    let count = |is_odd: fn(f64, f64) -> bool| -> u64 {
+        rows.clone()
+            .filter(|&((value, _), &claims)| is_odd(value, claims))
+            .map(|((_, count), _)| count)
+            .sum()
+    };
+    let uncounted = count(|value, claims| value > 0.0 && claims < 1.0);
+    let unpaid = count(|value, claims| value == 0.0 && claims > 0.0);
+    (uncounted + unpaid > 0).then_some(Warning::MismatchedClaims { uncounted, unpaid })
+}
+
+/// Under policy terms, even a few such rows may hide a claim at its limit.
+fn summed_claims(model: &Model) -> Option<Warning> {
+    let rows = &model.rows;
+    let several = rows.sum(|row| f64::from(row.claims > 1.0));
+    (rows.hold_many_claims() || rows.given.terms && several > 0.0)
+        .then_some(Warning::SummedClaims { rows: several as u64 })
+}
+
+/// Policies that hold so few claims would often have none.
+fn claims_alone(model: &Model) -> Option<Warning> {
+    let rows = &model.rows;
+    let lack_zeros = rows.sum(|row| f64::from(row.value == 0.0)) < NIL_CLAIMS * rows.sum(|_| 1.0);
+    (rows.given.has_volume()
+        && model.frequency.is_counted
+        && lack_zeros
+        && !rows.hold_many_claims())
+    .then_some(Warning::ClaimsAlone)
+}
+
+fn past_limit(model: &Model) -> Option<Warning> {
+    let (carrier, limit) = (&model.severity.family.carrier, model.claims.largest_limit?);
+    let share = excess(carrier, &carrier.binned(|bin| bin.mass), limit) / carrier.mean;
+    let tail_index = carrier.tail?.law.shape();
+    (share > ASSUMED).then_some(Warning::MeanPastLimit { limit, share, tail_index })
+}
+
+fn level_under_deductible(model: &Model) -> Option<Warning> {
+    let (design, carrier) = (&model.rows.design, &model.severity.family.carrier);
+    let of_factor = |(factor, &size): (usize, &usize)| {
+        // Each level's claims, and their smallest deductible.
+        let mut levels = vec![(0.0, f64::INFINITY); size];
+        for claim in &model.claims.claims {
+            let (count, smallest) = &mut levels[design.levels(claim.cell)[factor] as usize];
+            (*count, *smallest) = (*count + claim.count, smallest.min(claim.deductible));
+        }
+        levels.into_iter().filter(|level| level.0 >= FEWEST_CLAIMS).map(|level| level.1)
+    };
+    let deductible = design.sizes.iter().enumerate().flat_map(of_factor).reduce(f64::max)?;
+    let law = carrier.binned(|bin| bin.mass);
+    let seen = excess(carrier, &law, deductible) + deductible * survival(carrier, &law, deductible);
+    (1.0 - seen / carrier.mean > HIDDEN).then_some(Warning::LevelUnderDeductible { deductible })
+}
+
+fn limit_before_deductible(model: &Model) -> Option<Warning> {
+    let paid = |amount: fn(&Row) -> f64| {
+        let is_paid = |row: &Row| row.value > 0.0 && is_rounded_from(row.value, amount(row));
+        model.rows.sum(|row| f64::from(row.terms.deductible > 0.0 && is_paid(row)))
+    };
+    let count = paid(|row| row.terms.limit - row.terms.deductible);
+    (count >= FEWEST_AT_NET_LIMIT && count > paid(|row| row.terms.limit))
+        .then_some(Warning::LimitBeforeDeductible { count: count as u64 })
+}

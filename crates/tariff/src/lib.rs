@@ -1,0 +1,59 @@
+//! A portfolio with several rating factors, claim counts, an earlier model, deductibles or limits.
+//!
+//! # Model
+//! As in a portfolio, a rate is a frequency times the mean of one pooled law of claim sizes g, tilted:
+//!
+//! ```text
+//! claims ~ Poisson(λ e)                 ln λ = α + Σ factors' effects + the cell's effect
+//! size   ~ g(x) exp(η · T(x)) / Z(η)    η    = α + Σ factors' effects + the cell's effect
+//! ```
+//!
+//! That is Rathouz and Gao's semiparametric GLM (2009). Each factor's effects have a normal prior whose variance is
+//! learned, so a thin level or an empty cell falls back on its factors. A claim is seen only if it passes its deductible,
+//! and one at its limit is known only to be that large. docs/tariff-method.md has the details.
+//!
+//! ```
+//! use meanest_tariff::Sample;
+//! use meanest_tariff::{Book, Risk, Tariff};
+//!
+//! // Claims are twice as frequent in area 1, and three times as frequent for age 1. No policy has both.
+//! let values = [0.0, 100.0, 0.0, 100.0, 0.0, 100.0];
+//! let mut book = Book::new(Sample::with_counts(&values, &[99_000, 1000, 98_000, 2000, 97_000, 3000])?);
+//! book.factors = vec![vec![0, 0, 1, 1, 0, 0], vec![0, 0, 0, 0, 1, 1]];
+//!
+//! let price = Tariff::default().fit(&book)?.price(&Risk::new(vec![Some(1), Some(1)]), 0.95)?;
+//! assert!(price.interval.contains(6.0));
+//! # Ok::<(), meanest_tariff::Error>(())
+//! ```
+
+// `book` becomes `rows` in a `design`. `frequency` and `severity` are each a `regression`; the latter tilts a `carrier`,
+// which is the `product_limit` estimate of the `claims` with a `tail`. `model` joins the two, and `fit` shows them.
+mod backfit;
+mod book;
+mod carrier;
+mod cells;
+mod checks;
+mod claims;
+mod curvature;
+mod design;
+mod fit;
+mod frequency;
+mod glm;
+mod law;
+mod model;
+mod product_limit;
+mod regression;
+mod relativities;
+mod rows;
+mod severity;
+mod tail;
+
+pub use meanest_core::{Error, Sample};
+
+pub use self::book::Book;
+pub use self::cells::Cells;
+pub use self::fit::{Fit, Price, Risk, Tariff};
+pub use self::glm::Glm;
+pub use self::model::Model;
+pub use self::relativities::Relativity;
+pub use self::rows::{Row, Rows};

@@ -1,0 +1,226 @@
+//! A book's rows, in an order that does not depend on the one given.
+
+use std::sync::Arc;
+
+use meanest_core::Error;
+use meanest_evt::{Moments, Sample};
+use meanest_pooling::portfolio::Group;
+use rayon::prelude::*;
+
+use super::book::{Book, item};
+use super::design::{Design, Point};
+
+/// Rows are taken for sums of many claims from this many to a positive row.
+const MANY_CLAIMS: f64 = 2.0;
+
+#[derive(Clone, Copy, Debug)]
+pub struct Row {
+    /// Its index in the book.
+    pub source: usize,
+    pub cell: usize,
+    pub count: u64,
+    pub value: f64,
+    pub exposure: f64,
+    /// What its expected value is in proportion to: its offset, or else its exposure.
+    pub volume: f64,
+    /// The log of its offset per unit of exposure, from the ground up, less the book's mean.
+    pub log_offset: f64,
+    /// The claims for which something was paid: none if the value is zero, and otherwise at least one.
+    pub(super) claims: f64,
+    pub(super) terms: Terms,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) struct Terms {
+    pub deductible: f64,
+    pub limit: f64,
+}
+
+impl Terms {
+    pub const NONE: Self = Self { deductible: 0.0, limit: f64::INFINITY };
+}
+
+/// Which columns a book has.
+#[derive(Clone, Copy, Debug)]
+pub struct Given {
+    pub factors: usize,
+    pub exposure: bool,
+    pub claims: bool,
+    pub offset: bool,
+    pub terms: bool,
+}
+
+impl Given {
+    /// Whether rows have volumes of their own, so that the estimates are rates.
+    pub fn has_volume(self) -> bool {
+        self.exposure || self.offset
+    }
+}
+
+/// Sorted by cell, and then by offset.
+#[derive(Debug)]
+pub struct Rows {
+    pub rows: Vec<Row>,
+    pub design: Arc<Design>,
+    pub given: Given,
+    /// The mean that was taken from the logs of the offsets.
+    pub mean_log_offset: f64,
+}
+
+impl Rows {
+    pub fn new(book: &Book<'_>) -> Result<Self, Error> {
+        book.check()?;
+        // A book with no factor is one cell, whose effect the intercept takes up.
+        let lone = book.factors.is_empty().then(|| [vec![0; book.values.values().len()]]);
+        let (design, cells) = Design::new(lone.as_ref().map_or(&book.factors, |lone| lone))?;
+        let row = |(source, (value, count)): (usize, (f64, u64))| {
+            let exposure = item(&book.exposure, source, 1.0);
+            let volume = item(&book.offset, source, exposure);
+            Row {
+                source,
+                cell: cells[source],
+                count,
+                value,
+                exposure,
+                volume,
+                log_offset: volume.ln() - exposure.ln(),
+                claims: if value > 0.0 { item(&book.claims, source, 1.0).max(1.0) } else { 0.0 },
+                terms: Terms {
+                    deductible: item(&book.deductible, source, 0.0),
+                    limit: book.limit_of(source),
+                },
+            }
+        };
+        let mut rows =
+            Vec::from_iter(book.values.iter().enumerate().map(row).filter(|row| row.count > 0));
+        sort(&mut rows);
+        let mean_log_offset = centre_offsets(&mut rows);
+        let given = Given {
+            factors: book.factors.len(),
+            exposure: book.exposure.is_some(),
+            claims: book.claims.is_some(),
+            offset: book.offset.is_some(),
+            terms: book.deductible.is_some() || book.limit.is_some(),
+        };
+        Ok(Self { rows, design: Arc::new(design), given, mean_log_offset })
+    }
+
+    /// The same rows with other counts, in the same design.
+    pub fn with_counts(&self, counts: &[u64]) -> Self {
+        let rows = self.rows.iter().zip(counts).map(|(row, &count)| Row { count, ..*row });
+        let rows = rows.filter(|row| row.count > 0).collect();
+        Self { rows, design: Arc::clone(&self.design), ..*self }
+    }
+
+    /// The same rows, with the logs of their offsets from the ground up, given the share of the losses that terms pay.
+    pub(super) fn grossed_up(
+        mut self,
+        paid_share: impl Fn(Point<'_>, Terms) -> f64 + Sync,
+    ) -> Self {
+        self.rows.par_iter_mut().for_each(|row| {
+            let share = paid_share(self.design.point(row.cell, 0.0), row.terms);
+            row.log_offset = (row.volume / share).ln() - row.exposure.ln();
+        });
+        sort(&mut self.rows);
+        self.mean_log_offset = centre_offsets(&mut self.rows);
+        self
+    }
+
+    /// The rows of each cell that has any.
+    pub fn by_cell(&self) -> impl Iterator<Item = &[Row]> {
+        self.rows.chunk_by(|a, b| a.cell == b.cell)
+    }
+
+    pub fn sum(&self, of: impl Fn(&Row) -> f64) -> f64 {
+        sum(&self.rows, of)
+    }
+
+    pub(super) fn are_all_positive(&self) -> bool {
+        self.rows.iter().all(|row| row.value > 0.0)
+    }
+
+    pub(super) fn hold_many_claims(&self) -> bool {
+        self.sum(|row| row.claims) >= MANY_CLAIMS * self.sum(|row| f64::from(row.claims > 0.0))
+    }
+
+    /// Whether rows with no payment seem to have been left out, given the share S of each one's losses that pass its deductible. If
+    /// each had its m losses, and at least one, (1 − S)ᵐ of them would still be zero. A listing has under half that, in nil claims.
+    pub(super) fn lack_zeros(&self, passing: &[f64]) -> bool {
+        let over_rows = |of: &dyn Fn(f64) -> f64| -> f64 {
+            self.rows.iter().zip(passing).map(|(row, &share)| row.weight() * of(share)).sum()
+        };
+        let losses = (self.sum(|row| row.claims) / over_rows(&|share| share)).max(1.0);
+        let fewest = over_rows(&|share| (1.0 - share).max(0.0).powf(losses));
+        self.sum(|row| f64::from(row.value == 0.0)) <= fewest / 2.0
+    }
+
+    pub(super) fn point(&self, row: &Row) -> Point<'_> {
+        self.design.point(row.cell, row.log_offset)
+    }
+
+    /// A row's volume per unit of exposure. One with no exposure has the book's.
+    pub fn volume_per_exposure(&self, row: &Row) -> f64 {
+        (row.log_offset + self.mean_log_offset).exp()
+    }
+}
+
+impl Row {
+    fn key(&self) -> [f64; 8] {
+        let Terms { deductible, limit } = self.terms;
+        let log_offset = if self.log_offset.is_finite() { self.log_offset } else { f64::MAX };
+        [
+            log_offset,
+            self.value,
+            self.exposure,
+            self.volume,
+            self.claims,
+            deductible,
+            limit,
+            self.weight(),
+        ]
+    }
+
+    pub fn weight(&self) -> f64 {
+        self.count as f64
+    }
+
+    /// Whether the two have one linear predictor.
+    pub fn is_rated_like(&self, other: &Self) -> bool {
+        (self.cell, self.log_offset) == (other.cell, other.log_offset)
+    }
+
+    /// Some rows as one group of a portfolio, with an `exposure` if there is one.
+    pub fn group(
+        rows: &[Self],
+        exposure: Option<fn(&Self) -> f64>,
+    ) -> Result<Group<'static>, Error> {
+        let column =
+            |of: fn(&Self) -> f64| Sample::from_pairs(rows.iter().map(|it| (of(it), it.count)));
+        let group = Group::new(column(|row| row.value)?);
+        match exposure {
+            Some(exposure) => group.with_exposure(column(exposure)?),
+            None => Ok(group),
+        }
+    }
+}
+
+pub(super) fn sum(rows: &[Row], of: impl Fn(&Row) -> f64) -> f64 {
+    rows.iter().map(|row| row.weight() * of(row)).sum()
+}
+
+fn sort(rows: &mut [Row]) {
+    rows.par_sort_unstable_by(|a, b| {
+        let by_key = || a.key().partial_cmp(&b.key()).unwrap_or(std::cmp::Ordering::Equal);
+        a.cell.cmp(&b.cell).then_with(by_key)
+    });
+}
+
+/// Returns the mean. A row with no exposure has no rate, and is given that.
+fn centre_offsets(rows: &mut [Row]) -> f64 {
+    let exposed = rows.iter().filter(|row| row.exposure > 0.0);
+    let mean = Moments::of(exposed.map(|row| (row.log_offset, row.weight() * row.volume))).mean();
+    for row in rows {
+        row.log_offset = if row.exposure > 0.0 { row.log_offset - mean } else { 0.0 };
+    }
+    mean
+}
