@@ -89,10 +89,7 @@ impl Diagnostics {
     ) -> impl Iterator<Item = Warning> + use<> {
         let misfit =
             self.fit_score.zip(self.fit_p_value()).filter(|&(_, p_value)| p_value < FIT_LEVEL);
-        let misfit = misfit.map(|(score, p_value)| Warning::DifferentTails {
-            sample_heavier: score > 0.0,
-            p_value,
-        });
+        let misfit = misfit.map(|(score, p_value)| different_tails(score, p_value));
         // A small sample gives any background little weight. That is only worth a warning when it is next to none.
         let bar =
             if self.fit_p_value().is_none_or(|p_value| p_value < 0.05) { IGNORED } else { 0.01 };
@@ -100,15 +97,54 @@ impl Diagnostics {
         // At twice the sample's count, the background's noise still undoes a third of the gain.
         let small =
             self.effective_size.zip(exceedances).filter(|&(size, count)| size < 2.0 * count as f64);
-        let small = small.map(|(effective_size, exceedances)| Warning::SmallBackground {
-            effective_size,
-            exceedances,
-        });
-        misfit
-            .into_iter()
-            .chain(small)
-            .chain(ignored.map(|weight| Warning::BackgroundIgnored { weight }))
+        let small = small.map(|(size, count)| small_background(size, count));
+        misfit.into_iter().chain(small).chain(ignored.map(background_ignored))
     }
+}
+
+/// The warning that the fit test failed, with this [score](Diagnostics::fit_score).
+pub fn different_tails(score: f64, p_value: f64) -> Warning {
+    let sample_heavier = score > 0.0;
+    let message = format!(
+        "The sample's tail is {} than the background's ({}), so borrowing it is biased. \
+         A more closely related background would help.",
+        if sample_heavier { "heavier" } else { "lighter" },
+        if p_value < 0.001 { "p < 0.001".into() } else { format!("p = {p_value:.3}") }
+    );
+    Warning::DifferentTails { sample_heavier, p_value, message }
+}
+
+/// The warning that the background's tail adds little to the sample's.
+pub fn small_background(effective_size: f64, exceedances: u64) -> Warning {
+    let message = format!(
+        "The background's tail is worth {effective_size:.0} values against the sample's {exceedances}, \
+         so it adds little. A larger background would help."
+    );
+    Warning::SmallBackground { effective_size, exceedances, message }
+}
+
+/// The warning that the background kept little weight.
+pub fn background_ignored(weight: f64) -> Warning {
+    let message = format!(
+        "The sample is too small or too unlike the background to borrow safely, so that got only {:.0}% of the weight. \
+         The rest is the sample's own mean, with its most extreme value held back.",
+        100.0 * weight
+    );
+    Warning::BackgroundIgnored { weight, message }
+}
+
+/// The warning that a tail holds few values.
+pub fn few_exceedances(count: u64) -> Warning {
+    let message = format!(
+        "The tail holds only {count} of the sample's values, so the interval is rough. \
+         More data or a lower threshold would help."
+    );
+    Warning::FewExceedances { count, message }
+}
+
+/// That warning under ten values, which fix a tail's scale only to within about half of itself.
+pub fn exceedances_warning(count: u64) -> Option<Warning> {
+    (count < 10).then(|| few_exceedances(count))
 }
 
 /// The share of `mean` that is not from the `bulk`. It has no meaning when negative values outweigh the rest.
@@ -153,9 +189,17 @@ pub fn heaviness_warning(sample: Option<&Tail>, borrowed: Option<&Tail>) -> Opti
     };
     let tail_index = heavy(borrowed, 0.5).or_else(|| heavy(sample, 2.0))?;
     Some(if tail_index < 1.0 {
-        Warning::VeryHeavyTail { tail_index }
+        let message = format!(
+            "The tail is very heavy (index {tail_index:.2}). Much of the mean comes from values too rare to \
+             have been seen, so it may lie beyond the interval. Quantiles are safer."
+        );
+        Warning::VeryHeavyTail { tail_index, message }
     } else {
-        Warning::InfiniteMean { tail_index }
+        let message = format!(
+            "The tail index is about {tail_index:.2}, and from 1 the mean is infinite. Unless the values have \
+             a limit, no estimate of it will settle. Quantiles are safer."
+        );
+        Warning::InfiniteMean { tail_index, message }
     })
 }
 

@@ -15,7 +15,7 @@ pub mod piles;
 pub mod random;
 pub mod root;
 pub mod tails;
-mod warning;
+pub mod warning;
 
 pub use backgrounds::Backgrounds;
 pub use diagnostics::{Diagnostics, TailIndex};

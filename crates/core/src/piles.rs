@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use meanest_evt::Sample;
 
-use crate::Warning;
+use crate::warning::{Short, Warning};
 
 /// A pile has at least this many values,
 const FEWEST: u64 = 4;
@@ -58,5 +58,12 @@ pub fn limits_warning<'s, 'v: 's>(
     let amounts = Vec::from_iter(piles.iter().rev().map(|&(amount, _)| amount as f64));
     let [lowest, .., highest] = amounts[..] else { return None };
     let between = count_where(&|value| value > lowest && value < highest && !is_round(value));
-    (between >= FEWEST_BETWEEN as f64).then_some(Warning::PolicyLimits { amounts })
+    (between >= FEWEST_BETWEEN as f64).then(|| {
+        let message = format!(
+            "Values pile up at {}, as payments do at their policies' limits. If so, the figures are for what was \
+             paid, and understate the losses, most of all in a high layer. Give each row's limit.",
+            Vec::from_iter(amounts.iter().map(|&amount| Short(amount).to_string())).join(", ")
+        );
+        Warning::PolicyLimits { amounts, message }
+    })
 }

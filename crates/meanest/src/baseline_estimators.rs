@@ -1,7 +1,7 @@
 //! The baselines behind the [`Estimator`] trait.
 
 use meanest_baselines::{self as baselines, Baseline};
-use meanest_core::diagnostics::{tail_share, top};
+use meanest_core::diagnostics::{exceedances_warning, tail_share, top};
 use meanest_core::distribution::{Model, SmoothTail, TailFit, Target};
 use meanest_core::estimate::require_two;
 use meanest_evt::{Background, Moments, Sample, Summary};
@@ -25,6 +25,16 @@ pub(crate) fn with_t_interval(
         .with_data_checks(sample, top.as_ref(), None))
 }
 
+fn short_tail(shape: f64) -> Option<Warning> {
+    (shape <= -0.5).then(|| {
+        let message = format!(
+            "The tail ends abruptly (shape {shape:.2}), so it is not heavy and the plain mean is as good. \
+             The standard error comes from the tail's own spread."
+        );
+        Warning::ShortTail { shape, message }
+    })
+}
+
 fn with_tail_model(
     method: &'static str,
     (sample, background): (&Sample<'_>, Option<&Background<'_>>),
@@ -37,12 +47,8 @@ fn with_tail_model(
     Ok(with_t_interval(method, sample, Some(threshold), fit)?
         .with_threshold(threshold, fit.exceedances())
         .with_tail_index(fit.tail_index())
-        .with_warnings(
-            fit.tail_index()
-                .filter(|&shape| shape <= -0.5)
-                .map(|shape| Warning::ShortTail { shape }),
-        )
-        .with_warnings(Warning::few_exceedances(fit.exceedances()))
+        .with_warnings(fit.tail_index().and_then(short_tail))
+        .with_warnings(exceedances_warning(fit.exceedances()))
         .with_binning(fit.is_binned()))
 }
 

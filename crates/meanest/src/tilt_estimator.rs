@@ -1,14 +1,14 @@
 use std::fmt;
 use std::sync::Arc;
 
-use meanest_core::diagnostics::tail_share;
+use meanest_core::diagnostics::{exceedances_warning, tail_share};
 use meanest_core::distribution::{Model, TailFit, Target};
 use meanest_core::estimate::require_two;
 use meanest_evt::{Background, GpdFit, Hill, Moments, Sample, Summary, Tail};
 use meanest_threshold::{GuillouHall, ThresholdRule};
 use meanest_tilt::{Bounded, Fit, SufficientStatistic, TiltedTail};
 
-use crate::{Diagnostics, Error, Estimate, Estimator, FittedDistribution, Warning};
+use crate::{Diagnostics, Error, Estimate, Estimator, FittedDistribution};
 
 /// How the bandwidth κ of the statistic z/(κ + z) is set.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -189,7 +189,7 @@ impl Fitted {
         .with_threshold(tail.threshold(), tail.count())
         .with_tilt(tilted.kappa(), tilted.eta())
         .with_tail_index(*tail_index)
-        .with_warnings(Warning::few_exceedances(tail.count()))
+        .with_warnings(exceedances_warning(tail.count()))
         .with_warnings(diagnostics.borrowing_warnings(Some(tail.count())))
         .with_diagnostics(diagnostics)
         .with_data_checks(sample, Some(tail), Some(tilted.carrier()))

@@ -1,7 +1,8 @@
 //! What there is to know before relying on a tariff.
 
-use meanest_core::diagnostics::{extreme_warnings, heaviness_warning};
+use meanest_core::diagnostics::{exceedances_warning, extreme_warnings, heaviness_warning};
 use meanest_core::piles::limits_warning;
+use meanest_core::warning::Short;
 use meanest_core::{Source, Warning};
 use meanest_evt::{Sample, is_rounded_from};
 
@@ -27,13 +28,9 @@ pub(super) fn warnings(book: &Book<'_>, model: &Model) -> Vec<Warning> {
     warnings.extend(claims_alone(model));
     let mut predictors = model.frequency.log_rate.iter().chain(&model.severity.tilts);
     warnings.extend(predictors.any(|it| it.mode.is_adrift()).then_some(Warning::Unsettled));
-    warnings.extend(Warning::few_exceedances(model.claims.count as u64));
+    warnings.extend(exceedances_warning(model.claims.count as u64));
     warnings.extend(tail_warnings(book, model));
-    let claims = &model.claims;
-    warnings.extend((claims.floor > 0.0).then_some(Warning::UnderDeductible {
-        deductible: claims.floor,
-        left_out: claims.under_floor,
-    }));
+    warnings.extend(under_deductible(model));
     warnings.extend(level_under_deductible(model));
     warnings.extend(past_limit(model));
     warnings.extend(limit_before_deductible(model));
@@ -66,15 +63,27 @@ fn mismatched_claims(book: &Book<'_>) -> Option<Warning> {
     };
     let uncounted = count(|value, claims| value > 0.0 && claims < 1.0);
     let unpaid = count(|value, claims| value == 0.0 && claims > 0.0);
-    (uncounted + unpaid > 0).then_some(Warning::MismatchedClaims { uncounted, unpaid })
+    (uncounted + unpaid > 0).then(|| {
+        let message = format!(
+            "Only claims with a payment are counted. Rows with claims but no value, taken as having none: {unpaid}. \
+             Positive rows with no claim, taken as having one: {uncounted}."
+        );
+        Warning::MismatchedClaims { uncounted, unpaid, message }
+    })
 }
 
 /// Under policy terms, even a few such rows may hide a claim at its limit.
 fn summed_claims(model: &Model) -> Option<Warning> {
     let rows = &model.rows;
     let several = rows.sum(|row| f64::from(row.claims > 1.0));
-    (rows.hold_many_claims() || rows.given.terms && several > 0.0)
-        .then_some(Warning::SummedClaims { rows: several as u64 })
+    (rows.hold_many_claims() || rows.given.terms && several > 0.0).then(|| {
+        let rows = several as u64;
+        let message = format!(
+            "Rows that hold several claims: {rows}. Their mean claim stands for each, so high layers, \
+             quantiles and limit factors can be far too low, and one at its limit may go unseen. A row for each claim would be better."
+        );
+        Warning::SummedClaims { rows, message }
+    })
 }
 
 /// Policies that hold so few claims would often have none.
@@ -92,7 +101,33 @@ fn past_limit(model: &Model) -> Option<Warning> {
     let (carrier, limit) = (&model.severity.family.carrier, model.claims.largest_limit?);
     let share = excess(carrier, &carrier.binned(|bin| bin.mass), limit) / carrier.mean;
     let tail_index = carrier.tail?.law.shape();
-    (share > ASSUMED).then_some(Warning::MeanPastLimit { limit, share, tail_index })
+    (share > ASSUMED).then(|| {
+        let message = format!(
+            "Next to nothing is known of losses past the limit at {} from the ground up. They are taken to go on as \
+             a generalized Pareto tail of index {tail_index:.2}, and {:.0}% of the mean rests on that. A layer that \
+             ends by then does not.",
+            Short(limit),
+            100.0 * share
+        );
+        Warning::MeanPastLimit { limit, share, tail_index, message }
+    })
+}
+
+fn under_deductible(model: &Model) -> Option<Warning> {
+    let (deductible, left_out) = (model.claims.floor, model.claims.under_floor);
+    (deductible > 0.0).then(|| {
+        let mut message = format!(
+            "Nothing is known of losses up to the deductible of {}, so the figures count only those \
+             above it, each at its whole size.",
+            Short(deductible)
+        );
+        if left_out > 0 {
+            message += &format!(
+                " Too few claims have a smaller deductible; sizes left out for that: {left_out}."
+            );
+        }
+        Warning::UnderDeductible { deductible, left_out, message }
+    })
 }
 
 fn level_under_deductible(model: &Model) -> Option<Warning> {
@@ -109,7 +144,15 @@ fn level_under_deductible(model: &Model) -> Option<Warning> {
     let deductible = design.sizes.iter().enumerate().flat_map(of_factor).reduce(f64::max)?;
     let law = carrier.binned(|bin| bin.mass);
     let seen = excess(carrier, &law, deductible) + deductible * survival(carrier, &law, deductible);
-    (1.0 - seen / carrier.mean > HIDDEN).then_some(Warning::LevelUnderDeductible { deductible })
+    (1.0 - seen / carrier.mean > HIDDEN).then(|| {
+        let message = format!(
+            "All the claims of some level have a deductible of {} or more, so its smaller losses are inferred from \
+             other levels'. Its figures from the ground up, and their split into frequency and severity, can be \
+             further off than the intervals say. Its payments under its own terms are better known.",
+            Short(deductible)
+        );
+        Warning::LevelUnderDeductible { deductible, message }
+    })
 }
 
 fn limit_before_deductible(model: &Model) -> Option<Warning> {
@@ -118,6 +161,12 @@ fn limit_before_deductible(model: &Model) -> Option<Warning> {
         model.rows.sum(|row| f64::from(row.terms.deductible > 0.0 && is_paid(row)))
     };
     let count = paid(|row| row.terms.limit - row.terms.deductible);
-    (count >= FEWEST_AT_NET_LIMIT && count > paid(|row| row.terms.limit))
-        .then_some(Warning::LimitBeforeDeductible { count: count as u64 })
+    (count >= FEWEST_AT_NET_LIMIT && count > paid(|row| row.terms.limit)).then(|| {
+        let count = count as u64;
+        let message = format!(
+            "{count} payments equal their limit less their deductible. A limit here is the most that is paid, so \
+             those count as whole losses, and the figures are too low. Subtract each deductible from its limit."
+        );
+        Warning::LimitBeforeDeductible { count, message }
+    })
 }

@@ -4,6 +4,7 @@ use meanest_evt::Error as InputError;
 
 use super::errors::{Bounds, LONGEST_LOG_REACH, Reading};
 use super::fitted::FittedDistribution;
+use crate::warning::Short;
 use crate::{Error, Interval, Warning};
 
 /// With fewer observations beyond a point, a figure there is mostly chance.
@@ -227,7 +228,14 @@ impl FittedDistribution {
 
     fn past_limit(&self, x: f64) -> Option<Warning> {
         let limit = self.models.right.as_ref()?.fit.largest_limit()?;
-        (x > limit).then_some(Warning::PastLimit { limit })
+        (x > limit).then(|| {
+            let message = format!(
+                "It depends on losses past the limit at {} from the ground up. Next to none could be seen, so it rests on the \
+                 generalized Pareto tail that is assumed there.",
+                Short(limit)
+            );
+            Warning::PastLimit { limit, message }
+        })
     }
 
     fn support_warnings(&self, x: f64) -> Vec<Warning> {
@@ -244,9 +252,14 @@ impl FittedDistribution {
             .model_at(x)
             .filter(|_| x < 0.0 || self.cdf(x) > 0.5)
             .map_or(unmodelled, |model| model.support(x.abs()));
-        Vec::from_iter(
-            (count < FEWEST_BEYOND).then_some(Warning::BeyondSupport { value: x, count }),
-        )
+        Vec::from_iter((count < FEWEST_BEYOND).then(|| {
+            let message = format!(
+                "The data barely reach {} (observations beyond it: {count}), so figures there are unreliable and \
+                 likely too small. More data with a like tail would reach further.",
+                Short(x)
+            );
+            Warning::BeyondSupport { value: x, count, message }
+        }))
     }
 }
 
@@ -266,5 +279,9 @@ fn interval_between(value: f64, reach: f64, [from, to]: [f64; 2]) -> Result<Inte
 fn infinite_moment(order: u32, tail_index: Option<f64>) -> Option<Warning> {
     // An index of 0.45 cannot be told from 0.5, and the moment is as unstable.
     let tail_index = tail_index.filter(|index| index * f64::from(order) > 0.9)?;
-    Some(Warning::InfiniteMoment { order, tail_index })
+    let message = format!(
+        "With a tail index of {tail_index:.2}, the moment of order {order} is infinite or nearly so. \
+         The figure shows only how far the data reach; a layer with a limit is safer."
+    );
+    Some(Warning::InfiniteMoment { order, tail_index, message })
 }

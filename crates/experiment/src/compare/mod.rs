@@ -27,6 +27,7 @@
 // of planned looks the critical value.
 mod arm;
 mod boundary;
+mod checks;
 mod clusters;
 mod estimates;
 mod fit;
@@ -47,6 +48,7 @@ mod testing;
 mod totals;
 
 pub use self::arm::Arm;
+pub(crate) use self::checks::clusters_warning;
 pub(crate) use self::clusters::Balance;
 pub(crate) use self::inference::Inference;
 pub(crate) use self::reference::Reference;
@@ -56,7 +58,6 @@ pub use self::results::{
     Segment, TippingPoint, adjust_together,
 };
 pub use self::run::Compare;
-pub(crate) use self::run::FEW_CLUSTERS;
 pub use self::testing::Adjustment;
 pub(crate) use self::totals::{ClusterTotal, ClusterTotals, cluster_totals};
 pub use crate::covariate::Covariate;

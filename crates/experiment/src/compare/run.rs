@@ -1,26 +1,19 @@
-use meanest_core::diagnostics::FEW_POSITIVES;
+use meanest_core::Error;
 use meanest_core::estimate::require_two;
-use meanest_core::{Error, Warning};
-use meanest_evt::{Background, Error as InputError, Sample};
+use meanest_evt::{Background, Error as InputError};
 use rayon::prelude::*;
 
 use super::arm::Arm;
+use super::checks::Checks;
 use super::estimates::{against_the_rest, estimate};
 use super::fit::Fit;
 use super::inference::Inference;
 use super::pair::Pairs;
 use super::reference::Reference;
-use super::regression::satterthwaite;
-use super::results::{Comparison, Experiment, MetricKind, adjust_together, free_p_value};
+use super::results::{Experiment, adjust_together, free_p_value};
 use super::segments::{self, Segmented};
 use super::test::Test;
-use super::testing::{Adjustment, balance, sample_ratio};
-use crate::covariate::Cells;
-
-/// The checks of the arms' sizes and covariates warn below this p-value, the usual bar for stopping an analysis.
-const CHECK_LEVEL: f64 = 0.001;
-/// With fewer clusters than this in two arms, the jackknife has not been shown to hold its level.
-pub(crate) const FEW_CLUSTERS: u64 = 12;
+use super::testing::{Adjustment, sample_ratio};
 
 /// The settings of a comparison. See the [module's example](super).
 ///
@@ -138,22 +131,6 @@ impl Compare {
             compared.into_iter().collect::<Result<_, _>>()?;
 
         let clusters = if arms[0].clusters.is_some() { assigned } else { Vec::new() };
-        let mut warnings = Vec::new();
-        warnings.extend(
-            (background.is_some() && fit.borrowed.is_none()).then_some(Warning::HistoryIgnored),
-        );
-        warnings.extend(
-            split.filter(|&it| it < CHECK_LEVEL).map(|p_value| Warning::SampleRatio { p_value }),
-        );
-        warnings
-            .extend(few_clusters(&clusters, control).or_else(|| uneven_clusters(&fit, control)));
-        // Units of one cluster are not independent, as the check of balance would take them to be.
-        warnings.extend(imbalances(&fit, &arms[0], inference).filter(|_| clusters.is_empty()));
-        warnings.extend(cautions(&fit, &comparisons));
-        warnings.extend(
-            fit.cells.iter().find_map(Cells::crowded).map(|kept| Warning::ManyLevels { kept }),
-        );
-        warnings.extend(unadjusted.contains(&true).then_some(Warning::TooFewForCovariates));
         let estimate = |at: usize| {
             Ok(estimate(&fit, at, &arms[at], &rest[at], self.level)?.widened(inference.widening()))
         };
@@ -165,10 +142,19 @@ impl Compare {
             level: self.level,
             cap: fit.values.cap,
             sample_ratio_p_value: split,
-            warnings,
+            warnings: Vec::new(),
             segments,
             clusters,
         };
+        let checks = Checks {
+            arms,
+            control,
+            fit: &fit,
+            inference: &inference,
+            has_background: background.is_some(),
+            is_unadjusted: unadjusted.contains(&true),
+        };
+        experiment.warnings = checks.warnings(&experiment);
         adjust_together([&mut experiment], self.adjustment)?;
         Ok(experiment)
     }
@@ -220,25 +206,6 @@ fn check_partitions(arms: &[Arm<'_>]) -> Result<(), Error> {
     repeated.map_or(Ok(()), |pair| Err(Error::MixedCluster { code: pair[0] }))
 }
 
-/// From the number of `clusters` in each arm, if they have any.
-fn few_clusters(clusters: &[u64], control: usize) -> Option<Warning> {
-    let others = clusters.iter().enumerate().filter(|&(arm, _)| arm != control);
-    let count = others.map(|(_, count)| count + clusters[control]).min()?;
-    (count < FEW_CLUSTERS).then_some(Warning::FewClusters { count })
-}
-
-/// A warning if two arms' clusters are worth under half their number, and that is few.
-fn uneven_clusters(fit: &Fit, control: usize) -> Option<Warning> {
-    let base = fit.arms[control].clusters.as_ref()?;
-    let others = fit.arms.iter().enumerate().filter(|&(arm, _)| arm != control);
-    others.filter_map(|(_, arm)| arm.clusters.as_ref()).find_map(|own| {
-        let count = (base.sizes.len() + own.sizes.len()) as u64;
-        let effective = (satterthwaite([base.balance(), own.balance()]) + 2.0).round() as u64;
-        (effective < FEW_CLUSTERS.min(count / 2))
-            .then_some(Warning::UnevenClusters { count, effective })
-    })
-}
-
 fn check(arms: &[Arm<'_>], control: usize, has_background: bool) -> Result<(), Error> {
     InputError::check("the number of arms", arms.len() as f64, arms.len() > 1, "2 or more")?;
     InputError::check(
@@ -273,40 +240,4 @@ fn check(arms: &[Arm<'_>], control: usize, has_background: bool) -> Result<(), E
         check_arm(arm).map_err(|error| Error::InArm { arm: index, source: Box::new(error) })?;
     }
     Ok(())
-}
-
-/// A warning for each covariate that the arms do not share, by Bonferroni's rule.
-fn imbalances<'i>(
-    fit: &'i Fit,
-    arm: &'i Arm<'_>,
-    inference: Inference,
-) -> impl Iterator<Item = Warning> + 'i {
-    arm.covariates.iter().enumerate().filter_map(move |(index, covariate)| {
-        let p_value = balance(&fit.cell_counts(index), &inference);
-        let is_unbalanced = p_value * (arm.covariates.len() as f64) < CHECK_LEVEL;
-        is_unbalanced.then(|| Warning::CovariateImbalance {
-            index,
-            name: covariate.name.clone(),
-            p_value,
-        })
-    })
-}
-
-fn cautions(fit: &Fit, comparisons: &[Comparison]) -> impl Iterator<Item = Warning> {
-    let is_share = fit.kind == MetricKind::Binary;
-    let informative = |sample: &Sample<'_>| {
-        let non_zero: u64 =
-            sample.iter().filter(|&(value, _)| value != 0.0).map(|(_, count)| count).sum();
-        if is_share { non_zero.min(sample.count() - non_zero) } else { non_zero }
-    };
-    let fewest = fit.values.samples.iter().map(informative).min();
-    let few =
-        |count| if is_share { Warning::FewEvents { count } } else { Warning::FewBuyers { count } };
-    [
-        comparisons.iter().any(|it| it.plain_weight >= 0.5).then_some(Warning::DifferentShapes),
-        fewest.filter(|&count| count < FEW_POSITIVES).map(few),
-        comparisons.iter().any(|it| it.lift.is_none()).then_some(Warning::UndefinedLift),
-    ]
-    .into_iter()
-    .flatten()
 }

@@ -15,6 +15,7 @@
 //! # Ok::<(), meanest_experiment::Error>(())
 //! ```
 
+mod checks;
 mod clusters;
 mod population;
 mod results;

@@ -3,29 +3,25 @@ use std::ops::ControlFlow;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicUsize, Ordering};
 
-use meanest_core::diagnostics::FEW_POSITIVES;
+use meanest_core::Error;
 use meanest_core::estimate::require_two;
 use meanest_core::interval::critical_value;
 use meanest_core::random::stream;
-use meanest_core::{Error, Warning};
 use meanest_evt::Error as InputError;
 use rayon::prelude::*;
 use statrs::distribution::{ContinuousCDF, Normal};
 
+use super::checks::warnings;
 use super::clusters::PastClusters;
 use super::population::Population;
 use super::results::{Forecast, Point, Test, TestForecast, clusters_for};
 use super::search::{Goal, MOST_EXPERIMENTS, Search};
-use crate::compare::{
-    Arm, Compare, FEW_CLUSTERS, Inference, MetricKind, Reference, cluster_totals,
-};
+use crate::compare::{Arm, Compare, Inference, Reference, cluster_totals};
 
 const TESTS: [Test; 3] = [Test::Compare, Test::Welch, Test::Capped];
 /// The sizes that a plan may find or be given, per arm.
 const FEWEST_UNITS: u64 = 10;
 const MOST_UNITS: u64 = 1_000_000_000_000;
-/// With fewer past clusters, their variance is not known to within a quarter.
-const FEW_PAST_CLUSTERS: u64 = 30;
 /// The lifts that it may find.
 const LEAST_LIFT: f64 = 1e-9;
 const MOST_LIFT: f64 = 100.0;
@@ -188,8 +184,9 @@ impl Plan {
         };
         let tests =
             TESTS.into_iter().zip(strengths).map(forecast).collect::<Result<Vec<_>, Error>>()?;
+        let sizes = tests[0].point.map(|point| self.arm_sizes(point.units_per_arm));
         Ok(Forecast {
-            warnings: self.warnings(past, &tests, cluster_size),
+            warnings: warnings(past, &tests, sizes, cluster_size),
             cluster_size,
             tests,
             kind: population.kind,
@@ -306,40 +303,6 @@ impl Plan {
             }
             Goal::Units(units_per_arm) => Point { units_per_arm, lift: strength, power },
         }
-    }
-
-    fn warnings(
-        &self,
-        past: &Arm<'_>,
-        tests: &[TestForecast],
-        cluster_size: Option<f64>,
-    ) -> Vec<Warning> {
-        let units = past.sample.count();
-        let buyers: u64 =
-            past.sample.iter().filter(|&(value, _)| value != 0.0).map(|(_, count)| count).sum();
-        let mut warnings = Vec::new();
-        let planned = tests.first().and_then(|test| test.point).map(|point| point.units_per_arm);
-        let larger_arm =
-            planned.map(|planned| self.arm_sizes(planned).into_iter().fold(0, u64::max));
-        // A share is known well from far fewer units than are planned, and has no unseen values.
-        let has_tail = past.kind() != MetricKind::Binary;
-        if let Some(planned) = larger_arm.filter(|&planned| has_tail && planned > units) {
-            warnings.push(Warning::LittleHistory { units, planned });
-        }
-        if let Some((planned, size)) = planned.zip(cluster_size) {
-            let count = self.arm_sizes(planned).into_iter().map(|it| clusters_for(it, size)).sum();
-            warnings.extend((count < FEW_CLUSTERS).then_some(Warning::FewClusters { count }));
-        }
-        if cluster_size.is_some() && past.assigned() < FEW_PAST_CLUSTERS {
-            warnings.push(Warning::FewPastClusters { count: past.assigned() });
-        }
-        if buyers < 3 * FEW_POSITIVES {
-            warnings.push(Warning::FewPastBuyers { count: buyers });
-        }
-        if tests.iter().any(|test| test.point.is_none()) {
-            warnings.push(Warning::PowerOutOfReach);
-        }
-        warnings
     }
 }
 

@@ -4,7 +4,8 @@
 //! background, and can choose another.
 
 use meanest_core::diagnostics::{
-    FEW_POSITIVES, IGNORED, extreme_warnings, heaviness_warning, index_count, tail_share,
+    FEW_POSITIVES, IGNORED, background_ignored, different_tails, extreme_warnings, few_exceedances,
+    heaviness_warning, index_count, small_background, tail_share,
 };
 use meanest_core::{Diagnostics, Estimate, Source, Warning};
 use meanest_evt::{Background, Moments, Sample, Summary, Tail};
@@ -146,11 +147,7 @@ impl Checks<'_> {
         let count = self.sample.positive_count();
         // A thin group of a portfolio is expected, and its interval allows for it.
         if count < FEW_POSITIVES && self.origin == Origin::Chosen {
-            warnings.push(if self.is_plain() {
-                Warning::PlainMean { count }
-            } else {
-                Warning::FewExceedances { count }
-            });
+            warnings.push(if self.is_plain() { plain_mean(count) } else { few_exceedances(count) });
         }
         let has_no_width = self.mean.sides.above == 0.0 || self.background.is_none();
         if self.sample.min() == self.sample.max() && self.origin == Origin::Chosen && has_no_width {
@@ -182,21 +179,29 @@ impl Checks<'_> {
         let mut warnings = self.extremes(lent, Source::Background);
         let test = diagnostics.fit_score.zip(diagnostics.fit_p_value());
         if let Some((score, p_value)) = test.filter(|test| test.1 < fit_level(diagnostics)) {
-            warnings.push(Warning::DifferentTails { sample_heavier: score > 0.0, p_value });
+            warnings.push(different_tails(score, p_value));
         }
         if background.positive_count() < self.sample.positive_count() {
-            warnings.push(Warning::SmallBackground {
-                effective_size: diagnostics.effective_size.unwrap_or(0.0),
-                exceedances: self.sample.ordered().count_above(self.tails.test_threshold),
-            });
+            warnings.push(small_background(
+                diagnostics.effective_size.unwrap_or(0.0),
+                self.sample.ordered().count_above(self.tails.test_threshold),
+            ));
         }
         if self.mean.severity.borrowed < IGNORED
             && test.is_none_or(|(_, p_value)| p_value < DOUBT_LEVEL)
         {
-            warnings.push(Warning::BackgroundIgnored { weight: self.mean.severity.borrowed });
+            warnings.push(background_ignored(self.mean.severity.borrowed));
         }
         warnings
     }
+}
+
+fn plain_mean(count: u64) -> Warning {
+    let message = format!(
+        "Only {count} of the values are on the modelled side of zero, too few for a tail. \
+         This is the plain mean, and its interval may be too short."
+    );
+    Warning::PlainMean { count, message }
 }
 
 fn fit_level(diagnostics: &Diagnostics) -> f64 {

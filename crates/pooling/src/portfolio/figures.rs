@@ -100,9 +100,7 @@ impl Fit<'_> {
             let mut quantity = quantity(&fitted, question, self.tail(), exposure)?;
             let is_of_part =
                 !matches!(question, Question::Layer { .. } | Question::LimitFactor { .. });
-            quantity
-                .warnings
-                .extend((is_of_part && parts > 1.0).then_some(Warning::OneLoss { losses: parts }));
+            quantity.warnings.extend((is_of_part && parts > 1.0).then(|| one_loss(parts)));
             Ok(Answer { question, quantity, cdf })
         };
         let figures = questions.figures.iter().map(answer).collect::<Result<_, Error>>()?;
@@ -140,4 +138,11 @@ fn scaled(mut quantity: Quantity, factor: f64) -> Result<Quantity, Error> {
     quantity.interval = Interval::new(one_end.min(other_end), one_end.max(other_end))?;
     quantity.observed = quantity.observed.map(|observed| factor * observed);
     Ok(quantity)
+}
+
+fn one_loss(losses: f64) -> Warning {
+    let message = format!(
+        "A row expects {losses:.2} losses, so this describes one loss, and not a row's total."
+    );
+    Warning::OneLoss { losses, message }
 }
