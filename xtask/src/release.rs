@@ -21,7 +21,7 @@ const READING: [&str; 3] = ["parquet", "calamine", "meanest-read"];
 const REPORTING: [&str; 3] = ["plotters", "csv", "meanest-report"];
 
 fn libraries() -> impl Iterator<Item = &'static str> {
-    CORE.into_iter().chain(["meanest-read", "meanest-report", "meanest-job"])
+    CORE.into_iter().chain(["meanest-league", "meanest-read", "meanest-report", "meanest-job"])
 }
 
 /// What a library must not depend on.
