@@ -141,6 +141,12 @@ impl Estimate {
         Self { least: low.min(self.mean), most: high.max(self.mean), ..self }
     }
 
+    /// Replaces the method's name.
+    #[must_use]
+    pub fn with_method(self, method: impl Into<Cow<'static, str>>) -> Self {
+        Self { method: method.into(), ..self }
+    }
+
     /// Records how well the data suit the method.
     #[must_use]
     pub fn with_diagnostics(self, diagnostics: Diagnostics) -> Self {

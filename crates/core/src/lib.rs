@@ -1,4 +1,4 @@
-//! What meanest's models share: the [`Estimator`] trait, results with their intervals, fitted distributions and warnings.
+//! What meanest's models share: the [`Estimator`] and [`Rater`] traits, results with their intervals, fitted distributions and warnings.
 //!
 //! The items at the root are those that the `meanest` crate gives its users. The modules have the parts that a model is built from.
 
@@ -10,9 +10,11 @@ pub mod distribution;
 mod error;
 pub mod estimate;
 mod estimator;
+pub mod formulas;
 pub mod interval;
 pub mod piles;
 pub mod random;
+pub mod rating;
 pub mod root;
 pub mod tails;
 pub mod warning;
@@ -25,5 +27,6 @@ pub use estimate::Estimate;
 pub use estimator::Estimator;
 pub use interval::Interval;
 pub use meanest_evt::{Background, Sample};
+pub use rating::{Rater, Rates};
 pub use tails::{BothTails, HeavyTail, LeftTail};
 pub use warning::{Source, Warning};

@@ -11,8 +11,8 @@
 //! # Ok::<(), meanest::Error>(())
 //! ```
 //!
-//! For more control, build a [`Sample`] and a [`Background`] and give them to an [`Estimator`]. The three extension
-//! points are [`Estimator`], [`threshold::ThresholdRule`] and [`tilt::SufficientStatistic`].
+//! For more control, build a [`Sample`] and a [`Background`] and give them to an [`Estimator`]. The extension
+//! points are [`Estimator`], [`Rater`], [`threshold::ThresholdRule`] and [`tilt::SufficientStatistic`].
 //! [`portfolio`] estimates many groups that learn from each other, [`tariff`] a book with several factors or
 //! policy terms, [`compare`] the effect of an experiment, and
 //! [`plan`] the size that one needs. [`Score`] lends the comparison's score to other tools.
@@ -26,7 +26,7 @@ pub use baseline_estimators::{BayesPareto, ParetoTail, Peng, SampleMean, Winsori
 pub use meanest_baselines as baselines;
 pub use meanest_core::{
     Backgrounds, BothTails, Diagnostics, Error, Estimate, Estimator, FittedDistribution, HeavyTail,
-    Interval, LeftTail, Quantity, Source, TailIndex, Warning, bootstrap,
+    Interval, LeftTail, Quantity, Rater, Rates, Source, TailIndex, Warning, bootstrap, rating,
 };
 pub use meanest_evt as evt;
 pub use meanest_evt::{Background, Observation, Sample};

@@ -5,7 +5,10 @@ use std::sync::Arc;
 
 use meanest_threshold::{GuillouHall, ThresholdRule, TopK};
 
-use crate::{Auto, BayesPareto, Estimator, ParetoTail, Peng, SampleMean, Tilt, Winsorized};
+use crate::{
+    Auto, Background, BayesPareto, Error, Estimate, Estimator, FittedDistribution, ParetoTail,
+    Peng, Sample, SampleMean, Tilt, Warning, Winsorized,
+};
 
 /// A built-in estimator of one sample's mean.
 ///
@@ -78,21 +81,23 @@ impl Method {
     /// The estimator, with its default settings.
     pub fn estimator(self) -> Arc<dyn Estimator> {
         match self {
+            Self::Auto => Arc::new(Auto),
+            Self::Mean => Arc::new(SampleMean),
             Self::Winsorized => self.estimator_with(TopK(1)),
             _ => self.estimator_with(GuillouHall),
         }
     }
 
-    /// The estimator with this threshold rule, which a method that has no threshold ignores.
+    /// The estimator with this threshold rule. A method that has no threshold cannot use it, and each of its estimates
+    /// has the warning `unused_threshold`.
     pub fn estimator_with(self, rule: impl ThresholdRule + 'static) -> Arc<dyn Estimator> {
         match self {
-            Self::Auto => Arc::new(Auto),
+            Self::Auto | Self::Mean => Arc::new(WithUnusedRule(self)),
             Self::Tilt => Arc::new(Tilt::new(rule)),
             Self::Winsorized => Arc::new(Winsorized::new(rule)),
             Self::Pareto => Arc::new(ParetoTail::new(rule)),
             Self::Peng => Arc::new(Peng::new(rule)),
             Self::BayesPareto => Arc::new(BayesPareto::new(rule)),
-            Self::Mean => Arc::new(SampleMean),
         }
     }
 }
@@ -100,5 +105,36 @@ impl Method {
 impl fmt::Display for Method {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.write_str(self.name())
+    }
+}
+
+/// A method that was given a threshold rule, and has no threshold.
+struct WithUnusedRule(Method);
+
+impl WithUnusedRule {
+    fn warning(&self) -> [Warning; 1] {
+        let message = format!(
+            "The {} method has no threshold, so the rule was not used. Give it to the tilt.",
+            self.0
+        );
+        [Warning::Custom { code: "unused_threshold", message }]
+    }
+}
+
+impl Estimator for WithUnusedRule {
+    fn estimate(
+        &self,
+        sample: &Sample<'_>,
+        background: Option<&Background<'_>>,
+    ) -> Result<Estimate, Error> {
+        Ok(self.0.estimator().estimate(sample, background)?.with_warnings(self.warning()))
+    }
+
+    fn distribution(
+        &self,
+        sample: &Sample<'_>,
+        background: Option<&Background<'_>>,
+    ) -> Result<FittedDistribution, Error> {
+        Ok(self.0.estimator().distribution(sample, background)?.with_warnings(self.warning()))
     }
 }

@@ -1,29 +1,17 @@
-//! A tariff's cells, as the groups of a portfolio.
+//! A tariff's cells, each with its estimate and its distribution.
 
 use std::sync::Arc;
 
 use meanest_core::distribution::{self, SmoothTail, TailFit, Target};
+use meanest_core::rating::{Cells, Group, GroupEstimates, GroupModel, Total};
 use meanest_core::{Diagnostics, Error, Estimate, FittedDistribution, Warning};
-use meanest_evt::Sample;
-use meanest_pooling::portfolio::{self, Distributions, Group, Modelled, Total};
+use meanest_evt::{Background, Sample};
 use rayon::prelude::*;
 
 use super::design::Point;
 use super::law::{Heights, Law, covariance, mean_of};
 use super::model::Model;
 use super::rows::{Row, sum};
-
-/// The result of [`Fit::cells`](super::Fit::cells).
-#[derive(Debug)]
-#[non_exhaustive]
-pub struct Cells {
-    /// One group for each cell. Its total and its warnings are the whole book's.
-    pub fit: portfolio::Fit<'static>,
-    /// Each of those groups' level of each factor, in ascending order.
-    pub levels: Vec<Vec<u32>>,
-    /// The number of cells that have any rows, whether or not they are here.
-    pub count: usize,
-}
 
 pub(super) fn of_model(
     model: &Arc<Model>,
@@ -44,17 +32,16 @@ pub(super) fn of_model(
     let groups: Vec<_> =
         cells.par_iter().map(|rows| Row::group(rows, exposure)).collect::<Result<_, _>>()?;
     let rated: Vec<_> = cells.par_iter().map(|rows| Rated::new(model, rows)).collect();
-    let estimates =
+    let estimates: Vec<_> =
         rated.par_iter().zip(&groups).map(|(it, group)| it.per_exposure(model, group)).collect();
     let levels =
         |rows: &&[Row]| model.rows.design.levels(rows[0].cell)[..model.rows.given.factors].to_vec();
-    let distributions = Box::new(Listed { model: Arc::clone(model), cells: rated });
-    let modelled = Modelled { distributions, total, is_balanced };
-    Ok(Cells {
-        fit: portfolio::Fit::modelled(groups, estimates, modelled, warnings),
-        levels: cells.iter().map(levels).collect(),
-        count,
-    })
+    let fit = GroupEstimates::new(groups.into_iter().zip(estimates))
+        .with_model(Listed { model: Arc::clone(model), cells: rated })
+        .with_total(total)
+        .with_balance(is_balanced)
+        .with_warnings(warnings);
+    Ok(Cells::new(fit, cells.iter().map(levels).collect(), count))
 }
 
 /// One cell's rows, rated.
@@ -142,7 +129,7 @@ struct Listed {
     cells: Vec<Rated>,
 }
 
-impl Distributions for Listed {
+impl GroupModel for Listed {
     /// Where claims are counted, a row that expects several losses has a part for each.
     fn parts(&self, index: usize, group: &Group<'_>) -> f64 {
         let amounts = self.cells[index].amounts(&self.model, group.mean_exposure());
@@ -151,7 +138,12 @@ impl Distributions for Listed {
 
     /// A part has one amount or none, so that a layer applies to each claim. Where they are not counted, an amount is a whole row's,
     /// and that of a larger row is scaled up.
-    fn distribution(&self, index: usize, group: &Group<'_>) -> Result<FittedDistribution, Error> {
+    fn distribution(
+        &self,
+        index: usize,
+        group: &Group<'_>,
+        _: Option<&Background<'_>>,
+    ) -> Result<FittedDistribution, Error> {
         group.check_exposed()?;
         let (model, rated) = (&self.model, self.cells[index]);
         let (carrier, point) = (&model.severity.family.carrier, rated.point(model));

@@ -2,11 +2,11 @@
 
 use meanest_core::diagnostics::{exceedances_warning, extreme_warnings, heaviness_warning};
 use meanest_core::piles::limits_warning;
+use meanest_core::rating::Book;
 use meanest_core::warning::Short;
 use meanest_core::{Source, Warning};
 use meanest_evt::{Sample, is_rounded_from};
 
-use super::book::Book;
 use super::law::{excess, survival};
 use super::model::Model;
 use super::rows::Row;

@@ -1,8 +1,8 @@
 //! The positive rows, as losses from the ground up.
 
 use meanest_core::Error;
+use meanest_core::formulas::cap_rank;
 use meanest_evt::is_rounded_from;
-use meanest_pooling::tuning::cap_rank;
 
 use super::rows::{Row, Rows};
 

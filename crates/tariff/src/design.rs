@@ -16,7 +16,7 @@ const MOST_CROSSED: usize = 10_000_000;
 /// The levels of one factor share no row, so their block of the information matrix is diagonal. The widest factor is
 /// kept apart for that reason, and every other level has one of the dense columns.
 #[derive(Debug)]
-pub struct Design {
+pub(super) struct Design {
     /// Each factor's number of levels.
     pub sizes: Vec<usize>,
     pub(super) widest: usize,

@@ -3,16 +3,15 @@
 use std::sync::Arc;
 
 use meanest_core::interval::critical_value;
+use meanest_core::rating::{Book, Cells, Quote, Quoter, Rater, Rates, Relativity, Risk, Total};
 use meanest_core::{Error, Interval, Warning};
 use meanest_evt::Error as InputError;
-use meanest_pooling::portfolio::Total;
 
-use super::book::Book;
-use super::cells::{self, Cells};
+use super::cells;
 use super::checks;
-use super::design::{Point, UNSEEN};
+use super::design::Point;
 use super::model::Model;
-use super::relativities::{self, Relativity};
+use super::relativities;
 use super::rows::{Rows, Terms};
 
 /// The settings of a tariff's fit. See the [module's example](super).
@@ -44,7 +43,7 @@ impl Tariff {
         let warnings = checks::warnings(book, &model);
         Ok(Fit {
             model: Arc::new(model),
-            total: Total { observed, fitted },
+            total: Total::new(observed, fitted),
             is_balanced: self.balanced,
             warnings,
         })
@@ -58,29 +57,6 @@ pub struct Fit {
     total: Total,
     is_balanced: bool,
     warnings: Vec<Warning>,
-}
-
-/// A row to be priced.
-#[derive(Clone, Debug, PartialEq)]
-#[non_exhaustive]
-pub struct Risk {
-    /// Its level of each factor, or `None` for one that the book does not have.
-    pub levels: Vec<Option<u32>>,
-    /// By default 1.
-    pub exposure: f64,
-    /// The earlier model's expected value for it, under its terms. It is needed if the book has offsets, and ignored if not.
-    pub offset: Option<f64>,
-    /// By default 0.
-    pub deductible: f64,
-    /// By default infinite.
-    pub limit: f64,
-}
-
-impl Risk {
-    /// A row with these levels, and the defaults.
-    pub fn new(levels: Vec<Option<u32>>) -> Self {
-        Self { levels, exposure: 1.0, offset: None, deductible: 0.0, limit: f64::INFINITY }
-    }
 }
 
 /// The price of a [`Risk`].
@@ -121,7 +97,7 @@ impl Fit {
         self.model.base_rate()
     }
 
-    /// The book's cells as the groups of a portfolio, with their estimates and distributions. If there are over `most`, they
+    /// The book's cells, with their estimates and distributions. If there are over `most`, they
     /// are those with the most exposure.
     ///
     /// # Errors
@@ -151,45 +127,63 @@ impl Fit {
     }
 }
 
-fn price(model: &Model, risk: &Risk, critical: f64) -> Result<Price, Error> {
-    let (rows, &Risk { exposure, deductible, limit, .. }) = (&model.rows, risk);
-    InputError::check("the exposure", exposure, exposure >= 0.0, "0 or more")?;
-    InputError::check("the deductible", deductible, deductible >= 0.0, "0 or more")?;
-    InputError::check("the limit", limit.min(f64::MAX), limit > 0.0, "positive")?;
-    let terms = Terms { deductible, limit };
-    let volume = match risk.offset {
-        _ if !rows.given.offset => exposure,
-        Some(offset) => {
-            InputError::check("the offset", offset, offset > 0.0 || offset == exposure, "positive")?
-        }
-        None => {
-            return Err(Error::Book("the tariff is a loading on an offset, so give the row one"));
-        }
-    };
-    let levels = levels_of(rows, risk)?;
-    let mut point = Point { levels: &levels, cell: rows.design.find(&levels), log_offset: 0.0 };
-    let share = model.first_offset_share(point, terms);
-    if exposure > 0.0 {
-        point.log_offset = (volume / share).ln() - exposure.ln() - rows.mean_log_offset;
+impl Rater for Tariff {
+    fn rates(&self, book: &Book<'_>) -> Result<Box<dyn Rates>, Error> {
+        Ok(Box::new(self.fit(book)?))
+    }
+}
+
+impl Rates for Fit {
+    fn rate(&self, risk: &Risk) -> Result<f64, Error> {
+        with_rate(&self.model, risk, |rate, _, _| Ok(rate))
     }
 
-    let paid_rate = share * (point.log_offset + rows.mean_log_offset).exp();
-    let rate = model.loading(point) * paid_rate / model.offset_share(point, terms);
-    let reach = (critical * model.log_error(point)).exp();
-    Ok(Price {
-        rate,
-        interval: Interval::new(rate / reach, rate * reach)?,
-        expected: volume * model.payment(point, terms),
+    fn std_error(&self, risk: &Risk) -> Result<f64, Error> {
+        with_rate(&self.model, risk, |rate, point, _| Ok(rate * self.model.log_error(point)))
+    }
+
+    fn quoter(&self, level: f64) -> Result<Quoter<'_>, Error> {
+        let pricer = self.pricer(level)?;
+        Ok(Box::new(move |risk| {
+            pricer(risk).map(|it| Quote::new(it.rate, Some(it.interval), it.expected))
+        }))
+    }
+
+    fn cells(&self, _: &Book<'_>, most: usize) -> Result<Cells, Error> {
+        self.cells(most)
+    }
+
+    fn relativities(&self, level: f64) -> Result<Vec<Vec<Relativity>>, Error> {
+        self.relativities(level)
+    }
+
+    fn base_rate(&self) -> Option<f64> {
+        Some(self.base_rate())
+    }
+}
+
+fn price(model: &Model, risk: &Risk, critical: f64) -> Result<Price, Error> {
+    with_rate(model, risk, |rate, point, volume| {
+        let reach = (critical * model.log_error(point)).exp();
+        let expected = volume * model.payment(point, terms_of(risk));
+        Ok(Price { rate, interval: Interval::new(rate / reach, rate * reach)?, expected })
     })
 }
 
-fn levels_of(rows: &Rows, risk: &Risk) -> Result<Vec<u32>, Error> {
-    if risk.levels.len() != rows.given.factors {
-        return Err(Error::Book("give the row one level for each of the book's factors"));
-    }
-    let known = |(level, &size): (&Option<u32>, &usize)| {
-        level.filter(|&it| (it as usize) < size).unwrap_or(UNSEEN)
-    };
-    let levels = risk.levels.iter().zip(&rows.design.sizes).map(known);
-    Ok(if risk.levels.is_empty() { vec![0] } else { levels.collect() })
+/// Calls `then` with a new row's rate, its point and its volume.
+fn with_rate<T>(
+    model: &Model,
+    risk: &Risk,
+    then: impl FnOnce(f64, Point<'_>, f64) -> Result<T, Error>,
+) -> Result<T, Error> {
+    let (rows, terms) = (&model.rows, terms_of(risk));
+    let (levels, volume) = rows.place(risk)?;
+    let share = model.first_offset_share(rows.new_point(&levels, volume, risk.exposure), terms);
+    let point = rows.new_point(&levels, volume / share, risk.exposure);
+    let paid_rate = share * (point.log_offset + rows.mean_log_offset).exp();
+    then(model.loading(point) * paid_rate / model.offset_share(point, terms), point, volume)
+}
+
+fn terms_of(risk: &Risk) -> Terms {
+    Terms { deductible: risk.deductible, limit: risk.limit }
 }

@@ -6,7 +6,7 @@
 //! policy terms a positive row is one claim, so they are always known.
 
 use meanest_core::Error;
-use meanest_pooling::tuning::claims_if_any;
+use meanest_core::formulas::claims_if_any;
 use rayon::prelude::*;
 
 use super::design::Point;

@@ -2,52 +2,78 @@
 
 use meanest_core::Error;
 use meanest_core::cap::customary_cap;
+use meanest_core::rating::{Book, Rater, Rates, Risk};
 
 use super::claims::Claims;
+use super::design::Point;
 use super::frequency::Frequency;
-use super::regression::{MOST_STEPS, Prior, Regression, Score, Scores};
-use super::rows::{Row, Rows};
+use super::regression::{MOST_STEPS, Posterior, Prior, Regression, Score, Scores};
+use super::rows::Rows;
 
 /// With no penalty at all, a level with no claim would get the rate 0, and lose any holdout outright.
 const SLIGHT_PENALTY: f64 = 1.0;
 /// The squared coefficient of variation that is taken for a capped claim. It matters only beside the penalty.
 const DISPERSION: f64 = 2.0;
 
-#[derive(Debug)]
-pub struct Glm {
+/// The usual rival of a tariff: main effects for a Poisson frequency, times those for a gamma severity that is capped at its 99th
+/// percentile, scaled to the uncapped total. Each effect has a standard normal prior, so that no rate is zero. It takes no terms.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Glm;
+
+impl Rater for Glm {
+    fn rates(&self, book: &Book<'_>) -> Result<Box<dyn Rates>, Error> {
+        if book.has_terms() {
+            return Err(Error::Book("the GLM takes no deductibles or limits; use a tariff"));
+        }
+        Ok(Box::new(Fitted::new(Rows::new(book)?, SLIGHT_PENALTY)?))
+    }
+}
+
+struct Fitted {
+    rows: Rows,
     frequency: Frequency,
     /// The log of the mean capped claim.
-    severity: Regression,
+    severity: Posterior,
     /// The factor that makes the rows add up to their uncapped total.
     balance: f64,
 }
 
-impl Glm {
-    pub fn fit(rows: &Rows) -> Result<Self, Error> {
-        Self::with_variance(rows, SLIGHT_PENALTY)
-    }
-
-    fn with_variance(rows: &Rows, variance: f64) -> Result<Self, Error> {
-        Claims::require_some(rows)?;
+impl Fitted {
+    fn new(rows: Rows, variance: f64) -> Result<Self, Error> {
+        Claims::require_some(&rows)?;
         let prior = Prior::Fixed(variance);
-        let frequency = Frequency::fit(rows, &[], prior)?;
-        let severity = severity(rows, &frequency, prior)?;
-        let glm = Self { frequency, severity, balance: 1.0 };
-        let balance =
-            rows.sum(|row| row.value) / rows.sum(|row| row.volume * glm.loading(rows, row));
-        Ok(Self { balance, ..glm })
+        let frequency = Frequency::fit(&rows, &[], prior)?;
+        let severity = severity(&rows, &frequency, prior)?;
+        let glm = Self { rows, frequency, severity, balance: 1.0 };
+        let fitted = glm.rows.sum(|row| row.volume * glm.loading(glm.rows.point(row)));
+        Ok(Self { balance: glm.rows.sum(|row| row.value) / fitted, ..glm })
     }
 
-    /// The expected value per unit of volume of a row that is in the design of `rows`.
-    pub fn loading(&self, rows: &Rows, row: &Row) -> f64 {
-        let point = rows.point(row);
+    /// The expected value per unit of volume.
+    fn loading(&self, point: Point<'_>) -> f64 {
         self.balance
             * self.frequency.per_volume(self.frequency.at(point))
-            * self.severity.at(point).exp()
+            * self.severity.mode.at(point).exp()
     }
 }
 
-fn severity(rows: &Rows, frequency: &Frequency, prior: Prior) -> Result<Regression, Error> {
+impl Rates for Fitted {
+    fn rate(&self, risk: &Risk) -> Result<f64, Error> {
+        let (levels, volume) = self.rows.place(risk)?;
+        let point = self.rows.new_point(&levels, volume, risk.exposure);
+        Ok(self.loading(point) * (point.log_offset + self.rows.mean_log_offset).exp())
+    }
+
+    /// It leaves out the noise of the excess over the cap, as the GLM's own does.
+    fn std_error(&self, risk: &Risk) -> Result<f64, Error> {
+        let (levels, volume) = self.rows.place(risk)?;
+        let point = self.rows.new_point(&levels, volume, risk.exposure);
+        Ok(self.rate(risk)?
+            * (self.frequency.relative_variance(point) + self.severity.variance(point)).sqrt())
+    }
+}
+
+fn severity(rows: &Rows, frequency: &Frequency, prior: Prior) -> Result<Posterior, Error> {
     let paid = Vec::from_iter(rows.rows.iter().filter(|row| row.value > 0.0));
     let claims = Vec::from_iter(paid.iter().map(|row| frequency.amounts_in(row, rows.point(row))));
     let sizes = paid.iter().zip(&claims).map(|(row, claims)| (row.value / claims, row.count));
@@ -55,19 +81,23 @@ fn severity(rows: &Rows, frequency: &Frequency, prior: Prior) -> Result<Regressi
     let cap = customary_cap(&sizes)?;
     let capped = sizes.map(|size| size.min(cap))?;
     let mut regression = Regression::new(&rows.design, prior, capped.moments().mean().ln());
-    for _ in 0..MOST_STEPS {
+    let scores = |regression: &Regression| {
         let mut scores = Scores::default();
         for ((row, claims), size) in paid.iter().zip(&claims).zip(capped.values()) {
             let information = row.weight() * claims / DISPERSION;
             let gradient = information * (size / regression.at(rows.point(row)).exp() - 1.0);
             scores.add(row.cell, Score { gradient, information }, row.log_offset);
         }
-        regression.step(&scores)?;
+        scores
+    };
+    for _ in 0..MOST_STEPS {
+        regression.step(&scores(&regression))?;
         if regression.has_settled() {
             break;
         }
     }
-    Ok(regression)
+    let scores = scores(&regression);
+    regression.into_posterior(&scores)
 }
 
 #[cfg(test)]
@@ -75,7 +105,6 @@ mod tests {
     use meanest_evt::Sample;
 
     use super::*;
-    use crate::Book;
 
     /// The rates are R's, from `glm(n ~ a + b, poisson, offset = log(e))` times `glm(size ~ a + b, Gamma("log"), weights = n)`,
     /// scaled to the total. The largest size is tied, so the cap changes nothing.
@@ -94,10 +123,9 @@ mod tests {
             142.928242, 193.699385, 200.755488, 176.778513, 239.573989,
         ];
 
-        let rows = Rows::new(&book).unwrap();
-        let glm = Glm::with_variance(&rows, 1e7).unwrap();
-        for row in &rows.rows {
-            let (found, expected) = (glm.loading(&rows, row), expected[row.source % 12]);
+        let glm = Fitted::new(Rows::new(&book).unwrap(), 1e7).unwrap();
+        for (row, expected) in expected.into_iter().enumerate() {
+            let found = glm.rate(&book.risk(row).unwrap()).unwrap();
             assert!((found / expected - 1.0).abs() < 1e-5, "{found} against {expected}");
         }
     }

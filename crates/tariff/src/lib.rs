@@ -26,10 +26,9 @@
 //! # Ok::<(), meanest_tariff::Error>(())
 //! ```
 
-// `book` becomes `rows` in a `design`. `frequency` and `severity` are each a `regression`; the latter tilts a `carrier`,
+// A book becomes `rows` in a `design`. `frequency` and `severity` are each a `regression`; the latter tilts a `carrier`,
 // which is the `product_limit` estimate of the `claims` with a `tail`. `model` joins the two, and `fit` shows them.
 mod backfit;
-mod book;
 mod carrier;
 mod cells;
 mod checks;
@@ -48,12 +47,8 @@ mod rows;
 mod severity;
 mod tail;
 
-pub use meanest_core::{Error, Sample};
+pub use meanest_core::rating::{Book, Cells, Relativity, Risk};
+pub use meanest_core::{Error, Rater, Rates, Sample};
 
-pub use self::book::Book;
-pub use self::cells::Cells;
-pub use self::fit::{Fit, Price, Risk, Tariff};
+pub use self::fit::{Fit, Price, Tariff};
 pub use self::glm::Glm;
-pub use self::model::Model;
-pub use self::relativities::Relativity;
-pub use self::rows::{Row, Rows};

@@ -14,7 +14,7 @@ use super::severity::Severity;
 const WIDEST: f64 = 2.0;
 
 #[derive(Debug)]
-pub struct Model {
+pub(super) struct Model {
     pub(super) rows: Rows,
     pub(super) claims: Claims,
     pub(super) frequency: Frequency,

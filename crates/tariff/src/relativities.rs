@@ -2,6 +2,7 @@
 
 use std::collections::BTreeMap;
 
+use meanest_core::rating::Relativity;
 use meanest_core::{Error, Interval};
 use rayon::prelude::*;
 
@@ -15,26 +16,6 @@ use super::severity::TILTS;
 
 /// This many of the largest cells stand for the book's mix.
 const STANDARD_CELLS: usize = 256;
-
-/// One level's rate over that of the factor's mean effect, in which each level counts by its exposure or its offset.
-#[derive(Clone, Copy, Debug, PartialEq)]
-#[non_exhaustive]
-pub struct Relativity {
-    /// The product of the two parts.
-    pub value: f64,
-    /// Its confidence interval.
-    pub interval: Interval,
-    /// The part that is how often claims come.
-    pub frequency: f64,
-    /// The part that is how large they are.
-    pub severity: f64,
-    /// The level's rows.
-    pub rows: u64,
-    /// Their exposure, or their number if the book has none.
-    pub exposure: f64,
-    /// Their plain rate over the book's, with no allowance for the other factors. `None` if they have no exposure.
-    pub observed: Option<f64>,
-}
 
 /// The sums over one level's rows.
 #[derive(Clone, Copy, Default)]
@@ -140,15 +121,15 @@ fn of_factor(
         let severity = Part::severity(sizes[level], centre, of_tilts.iter().map(|it| it[level]));
         let both = frequency.ratio * severity.ratio;
         let reach = (critical * (frequency.variance + severity.variance).sqrt()).exp();
-        Ok(Relativity {
-            value: both,
-            interval: Interval::new(both / reach, both * reach)?,
-            frequency: frequency.ratio,
-            severity: severity.ratio,
-            rows: own.rows,
-            exposure: own.exposure,
-            observed: (own.volume > 0.0).then(|| (own.value / value) / (own.volume / volume)),
-        })
+        let mut relativity = Relativity::new(
+            frequency.ratio,
+            severity.ratio,
+            Interval::new(both / reach, both * reach)?,
+        );
+        (relativity.rows, relativity.exposure) = (own.rows, own.exposure);
+        relativity.observed =
+            (own.volume > 0.0).then(|| (own.value / value) / (own.volume / volume));
+        Ok(relativity)
     };
     levels.iter().enumerate().map(relativity).collect()
 }

@@ -3,20 +3,17 @@
 use std::sync::Arc;
 
 use meanest_core::Error;
-use meanest_evt::{Moments, Sample};
-use meanest_pooling::portfolio::Group;
+use meanest_core::rating::{Book, Group, Risk};
+use meanest_evt::{Error as InputError, Moments, Sample};
 use rayon::prelude::*;
 
-use super::book::{Book, item};
-use super::design::{Design, Point};
+use super::design::{Design, Point, UNSEEN};
 
 /// Rows are taken for sums of many claims from this many to a positive row.
 const MANY_CLAIMS: f64 = 2.0;
 
 #[derive(Clone, Copy, Debug)]
-pub struct Row {
-    /// Its index in the book.
-    pub source: usize,
+pub(super) struct Row {
     pub cell: usize,
     pub count: u64,
     pub value: f64,
@@ -42,7 +39,7 @@ impl Terms {
 
 /// Which columns a book has.
 #[derive(Clone, Copy, Debug)]
-pub struct Given {
+pub(super) struct Given {
     pub factors: usize,
     pub exposure: bool,
     pub claims: bool,
@@ -59,7 +56,7 @@ impl Given {
 
 /// Sorted by cell, and then by offset.
 #[derive(Debug)]
-pub struct Rows {
+pub(super) struct Rows {
     pub rows: Vec<Row>,
     pub design: Arc<Design>,
     pub given: Given,
@@ -77,7 +74,6 @@ impl Rows {
             let exposure = item(&book.exposure, source, 1.0);
             let volume = item(&book.offset, source, exposure);
             Row {
-                source,
                 cell: cells[source],
                 count,
                 value,
@@ -87,7 +83,7 @@ impl Rows {
                 claims: if value > 0.0 { item(&book.claims, source, 1.0).max(1.0) } else { 0.0 },
                 terms: Terms {
                     deductible: item(&book.deductible, source, 0.0),
-                    limit: book.limit_of(source),
+                    limit: item(&book.limit, source, f64::INFINITY),
                 },
             }
         };
@@ -100,16 +96,9 @@ impl Rows {
             exposure: book.exposure.is_some(),
             claims: book.claims.is_some(),
             offset: book.offset.is_some(),
-            terms: book.deductible.is_some() || book.limit.is_some(),
+            terms: book.has_terms(),
         };
         Ok(Self { rows, design: Arc::new(design), given, mean_log_offset })
-    }
-
-    /// The same rows with other counts, in the same design.
-    pub fn with_counts(&self, counts: &[u64]) -> Self {
-        let rows = self.rows.iter().zip(counts).map(|(row, &count)| Row { count, ..*row });
-        let rows = rows.filter(|row| row.count > 0).collect();
-        Self { rows, design: Arc::clone(&self.design), ..*self }
     }
 
     /// The same rows, with the logs of their offsets from the ground up, given the share of the losses that terms pay.
@@ -158,6 +147,40 @@ impl Rows {
         self.design.point(row.cell, row.log_offset)
     }
 
+    /// A new row's levels in the design, and its volume.
+    pub fn place(&self, risk: &Risk) -> Result<(Vec<u32>, f64), Error> {
+        risk.check()?;
+        let volume = match risk.offset {
+            _ if !self.given.offset => risk.exposure,
+            Some(offset) => InputError::check(
+                "the offset",
+                offset,
+                offset > 0.0 || offset == risk.exposure,
+                "positive",
+            )?,
+            None => {
+                return Err(Error::Book(
+                    "the tariff is a loading on an offset, so give the row one",
+                ));
+            }
+        };
+        if risk.levels.len() != self.given.factors {
+            return Err(Error::Book("give the row one level for each of the book's factors"));
+        }
+        let known = |(level, &size): (&Option<u32>, &usize)| {
+            level.filter(|&it| (it as usize) < size).unwrap_or(UNSEEN)
+        };
+        let levels = risk.levels.iter().zip(&self.design.sizes).map(known);
+        Ok((if risk.levels.is_empty() { vec![0] } else { levels.collect() }, volume))
+    }
+
+    /// The point of a new row with these levels, whose volume from the ground up and exposure are given.
+    pub fn new_point<'p>(&self, levels: &'p [u32], volume: f64, exposure: f64) -> Point<'p> {
+        let log_offset =
+            if exposure > 0.0 { volume.ln() - exposure.ln() - self.mean_log_offset } else { 0.0 };
+        Point { levels, cell: self.design.find(levels), log_offset }
+    }
+
     /// A row's volume per unit of exposure. One with no exposure has the book's.
     pub fn volume_per_exposure(&self, row: &Row) -> f64 {
         (row.log_offset + self.mean_log_offset).exp()
@@ -189,7 +212,7 @@ impl Row {
         (self.cell, self.log_offset) == (other.cell, other.log_offset)
     }
 
-    /// Some rows as one group of a portfolio, with an `exposure` if there is one.
+    /// Some rows as one group, with an `exposure` if there is one.
     pub fn group(
         rows: &[Self],
         exposure: Option<fn(&Self) -> f64>,
@@ -202,6 +225,11 @@ impl Row {
             None => Ok(group),
         }
     }
+}
+
+/// A row's item in a column that the book may lack.
+fn item(column: &Option<Vec<f64>>, row: usize, default: f64) -> f64 {
+    column.as_ref().map_or(default, |column| column[row])
 }
 
 pub(super) fn sum(rows: &[Row], of: impl Fn(&Row) -> f64) -> f64 {

@@ -7,8 +7,8 @@
 
 use meanest_core::Error;
 use meanest_core::distribution::SmoothTail;
+use meanest_core::formulas::softmax;
 use meanest_evt::Moments;
-use meanest_pooling::tuning::softmax;
 
 use super::claims::{Claim, Claims, total};
 

@@ -9,7 +9,7 @@ use super::model::Model;
 use super::smooth_tail::SmoothTail;
 use crate::interval::critical_value;
 use crate::random::stream;
-use crate::{Error, Estimate};
+use crate::{Error, Estimate, Warning};
 
 /// Sums of probabilities within this share of a level have reached it; the rest is rounding.
 const REACHED: f64 = 1e-10;
@@ -233,6 +233,12 @@ impl FittedDistribution {
     /// Unless `level` is strictly between 0 and 1.
     pub fn with_level(self, level: f64) -> Result<Self, Error> {
         critical_value(level, f64::INFINITY).map(|_| Self { level, ..self })
+    }
+
+    /// Adds warnings to its estimate.
+    #[must_use]
+    pub fn with_warnings(self, warnings: impl IntoIterator<Item = Warning>) -> Self {
+        Self { estimate: self.estimate.with_warnings(warnings), ..self }
     }
 
     /// The estimate of the mean, with its warnings.

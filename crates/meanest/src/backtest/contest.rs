@@ -26,6 +26,8 @@ pub struct Contest {
     pub is_small: bool,
     /// Each method with its default settings, and then Winsorizing at the 99.9th percentile.
     pub entries: Vec<Entry>,
+    /// The name and the score of each estimator that was [entered](Backtest::contest_with).
+    pub entered: Vec<(String, Score)>,
     /// The tilt at each quantile.
     pub thresholds: ThresholdScores,
 }
@@ -52,6 +54,19 @@ impl Backtest {
         population: &Sample<'_>,
         background: &Background<'_>,
     ) -> Result<Contest, Error> {
+        self.contest_with(population, background, &[])
+    }
+
+    /// As [`Backtest::contest`], with other estimators too, each under a name.
+    ///
+    /// # Errors
+    /// As [`Backtest::run`].
+    pub fn contest_with(
+        &self,
+        population: &Sample<'_>,
+        background: &Background<'_>,
+        entered: &[(&str, &dyn Estimator)],
+    ) -> Result<Contest, Error> {
         let (level, cap_name) = PERCENTILE_CAP;
         let mut names: Vec<_> =
             Method::ALL.iter().map(|&method| (method, method.default_threshold())).collect();
@@ -59,14 +74,17 @@ impl Backtest {
         names.push((Method::Winsorized, Some(cap_name)));
         estimators.push(Method::Winsorized.estimator_with(Quantile(level)));
 
-        let estimators: Vec<&dyn Estimator> = estimators.iter().map(Arc::as_ref).collect();
-        let scores = self.run(population, Some(background), &estimators)?;
+        let estimators: Vec<&dyn Estimator> =
+            estimators.iter().map(Arc::as_ref).chain(entered.iter().map(|it| it.1)).collect();
+        let mut scores = self.run(population, Some(background), &estimators)?;
+        let of_entered = scores.split_off(names.len());
         let entry = |((method, threshold), score)| Entry { method, threshold, score };
         Ok(Contest {
             count: population.count(),
             truth: population.moments().mean(),
             is_small: population.count() < SMALL_POPULATION * self.sample_size() as u64,
             entries: names.into_iter().zip(scores).map(entry).collect(),
+            entered: entered.iter().map(|it| it.0.into()).zip(of_entered).collect(),
             thresholds: self.thresholds(population, background)?,
         })
     }

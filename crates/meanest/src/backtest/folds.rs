@@ -9,7 +9,6 @@ use rand_pcg::Pcg64;
 use super::deviance::{Row, rows};
 use crate::Error;
 use crate::portfolio::Group;
-use crate::tariff::{self, Rows};
 
 /// With five, the luck of the split is the smaller part of a score's error, and ten fits are still quick.
 const HALVINGS: usize = 5;
@@ -88,15 +87,21 @@ impl Folds {
         Ok(Self { blocks: blocks.collect(), scheme: Scheme::ByValue(values.len()) })
     }
 
-    /// The halves of a book, whose groups are its runs of rows that are rated alike.
-    pub fn halves_of_book(rows: &Rows, seed: u64) -> Self {
-        Self::halved(runs(rows, |_| 0).into_iter(), seed)
-    }
-
-    /// `labels` are in the book's own order.
-    pub fn by_value_of_book(rows: &Rows, labels: &[f64]) -> Result<Self, Error> {
-        let values = distinct(rows.rows.iter().map(|row| labels[row.source]).collect())?;
-        let blocks = runs(rows, |source| values.partition_point(|&it| it < labels[source]));
+    /// The folds of a book, whose groups are its `runs` of rows that are rated alike, each row after its index. Without `labels`, which
+    /// are in the book's own order, they are halves.
+    pub fn of_book(
+        runs: impl Iterator<Item = impl Iterator<Item = (usize, Row)>>,
+        labels: Option<&[f64]>,
+        seed: u64,
+    ) -> Result<Self, Error> {
+        let mut blocks: Vec<Vec<Block>> = runs
+            .map(|run| run.map(|(source, row)| Block { row, key: 0, source }).collect())
+            .collect();
+        let Some(labels) = labels else { return Ok(Self::halved(blocks.into_iter(), seed)) };
+        let values = distinct(blocks.iter().flatten().map(|block| labels[block.source]).collect())?;
+        for block in blocks.iter_mut().flatten() {
+            block.key = values.partition_point(|&it| it < labels[block.source]);
+        }
         Ok(Self { blocks, scheme: Scheme::ByValue(values.len()) })
     }
 
@@ -177,20 +182,6 @@ impl Block {
         };
         [side(self.row.count - heads, 0), side(heads, 1)].into_iter().filter(|it| it.row.count > 0)
     }
-}
-
-/// A block for each of a book's rows, with the `key` of its index in the book.
-fn runs(rows: &Rows, key: impl Fn(usize) -> usize) -> Vec<Vec<Block>> {
-    let mut sources = 0..;
-    let mut block = |it: &tariff::Row| Block {
-        row: Row { value: it.value, exposure: it.exposure, count: it.count },
-        key: key(it.source),
-        source: sources.next().unwrap_or_default(),
-    };
-    rows.rows
-        .chunk_by(tariff::Row::is_rated_like)
-        .map(|alike| alike.iter().map(&mut block).collect())
-        .collect()
 }
 
 /// The values to leave out in turn.

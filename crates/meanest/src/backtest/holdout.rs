@@ -6,22 +6,21 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering};
 
 use meanest_core::interval::critical_value;
+use meanest_core::rating::{Book, Group, Rater, Risk};
 use meanest_evt::Sample;
 use rayon::prelude::*;
 
-use super::books;
-use super::deviance::check_not_negative;
+use super::books::{self, Runs};
+use super::deviance::{check_not_negative, check_rate};
 use super::folds::Folds;
 use super::predictor::{Predictor, flat_rate};
 use super::standings::{Predictions, Standings};
 use crate::Error;
-use crate::portfolio::Group;
-use crate::tariff::{Book, Rows};
 
 /// Called after each fit. It fails if the work is to stop.
 type Fitted<'f> = dyn Fn() -> Result<(), Error> + 'f;
 
-/// Scores each [`Predictor`] on rows that it was not fitted to, by the share of one flat rate's
+/// Scores each [`Predictor`], and any [`Rater`] that is entered, on rows that it was not fitted to, by the share of one flat rate's
 /// [deviance](super::tweedie_deviance) that it saves. [`Standings`] has the formulas.
 ///
 /// | Setting | Default | Range |
@@ -46,12 +45,18 @@ type Fitted<'f> = dyn Fn() -> Result<(), Error> + 'f;
 pub struct Holdout {
     level: f64,
     seed: u64,
+    entered: Vec<(String, Arc<dyn Rater>)>,
     watcher: Arc<dyn Fn(u64, u64) -> ControlFlow<()> + Send + Sync>,
 }
 
 impl Default for Holdout {
     fn default() -> Self {
-        Self { level: 0.95, seed: 0, watcher: Arc::new(|_, _| ControlFlow::Continue(())) }
+        Self {
+            level: 0.95,
+            seed: 0,
+            entered: Vec::new(),
+            watcher: Arc::new(|_, _| ControlFlow::Continue(())),
+        }
     }
 }
 
@@ -73,6 +78,13 @@ impl Holdout {
     #[must_use]
     pub fn with_seed(self, seed: u64) -> Self {
         Self { seed, ..self }
+    }
+
+    /// Adds a rater, to be scored beside the built-in methods. It gets groups as a book with one factor.
+    #[must_use]
+    pub fn enter(mut self, name: impl Into<String>, rater: impl Rater + 'static) -> Self {
+        self.entered.push((name.into(), Arc::new(rater)));
+        self
     }
 
     /// Calls `watcher(fits done, fits in all)` after each fit, from any thread. If it breaks, the holdout ends with
@@ -116,24 +128,25 @@ impl Holdout {
     /// As those, and as [`Tariff::fit`](crate::tariff::Tariff::fit); also if the book has deductibles or limits.
     pub fn of_book(&self, book: &Book<'_>, labels: Option<&[f64]>) -> Result<Standings, Error> {
         critical_value(self.level, f64::INFINITY)?;
-        let rows = Rows::new(book)?;
-        if rows.given.terms {
+        book.check()?;
+        if book.has_terms() {
             return Err(Error::Holdout(
                 "the rivals take no deductibles or limits; leave those out",
             ));
         }
-        let folds = match labels {
-            None => Folds::halves_of_book(&rows, self.seed),
-            Some(labels) if labels.len() == book.values.values().len() => {
-                Folds::by_value_of_book(&rows, labels)?
-            }
-            Some(_) => {
-                return Err(Error::Holdout("give one label for each value, in the same order"));
-            }
+        if labels.is_some_and(|labels| labels.len() != book.values.values().len()) {
+            return Err(Error::Holdout("give one label for each value, in the same order"));
+        }
+        let runs = Runs::new(book)?;
+        let folds = Folds::of_book(runs.rows(), labels, self.seed)?;
+        let predict = |fold, fitted: &Fitted<'_>| {
+            runs.predict(
+                &folds.training_counts(fold, book.values.values().len()),
+                self.raters(),
+                fitted,
+            )
         };
-        let predict = |fold, fitted: &Fitted<'_>| books::predict(&rows, &folds, fold, &fitted);
-        let standings = self.run(&folds, &books::methods(&rows), predict)?;
-        Ok(Standings { groups: rows.design.cells(), ..standings })
+        Ok(Standings { groups: runs.cells, ..self.run(&folds, &books::methods(book), predict)? })
     }
 
     fn check(&self, groups: &[Group<'_>]) -> Result<(), Error> {
@@ -153,7 +166,13 @@ impl Holdout {
     }
 
     fn run_groups(&self, groups: &[Group<'_>], folds: &Folds) -> Result<Standings, Error> {
-        self.run(folds, Predictor::ALL, |fold, fitted| predict(groups, folds, fold, fitted))
+        self.run(folds, Predictor::ALL, |fold, fitted| {
+            predict(groups, self.raters(), folds, fold, fitted)
+        })
+    }
+
+    fn raters(&self) -> impl Iterator<Item = &dyn Rater> {
+        self.entered.iter().map(|(_, rater)| &**rater)
     }
 
     fn run(
@@ -162,6 +181,13 @@ impl Holdout {
         methods: &[Predictor],
         predict: impl Fn(usize, &Fitted<'_>) -> Result<Predictions, Error> + Sync,
     ) -> Result<Standings, Error> {
+        let entered = self.entered.iter().map(|(name, _)| (Predictor::Entered, name.as_str()));
+        let methods = Vec::from_iter(methods.iter().map(|&it| (it, it.name())).chain(entered));
+        if (1..methods.len()).any(|at| methods[..at].iter().any(|it| it.1 == methods[at].1)) {
+            return Err(Error::Holdout(
+                "two methods have one name; enter each under a name of its own",
+            ));
+        }
         let (done, total) = (AtomicU64::new(1), (folds.count() * methods.len()) as u64);
         let fitted = || match (self.watcher)(done.fetch_add(1, Ordering::Relaxed), total) {
             ControlFlow::Continue(()) => Ok(()),
@@ -176,7 +202,7 @@ impl Holdout {
             (0..folds.count()).into_par_iter().map(fold).collect::<Result<_, _>>()?;
         Standings::new(
             folds,
-            methods,
+            &methods,
             &each.into_iter().collect::<Result<Vec<_>, _>>()?,
             self.level,
         )
@@ -184,8 +210,9 @@ impl Holdout {
 }
 
 /// Fits every method to one fold's training rows, and calls `fitted` after each.
-fn predict(
+fn predict<'r>(
     whole: &[Group<'_>],
+    entered: impl Iterator<Item = &'r dyn Rater>,
     folds: &Folds,
     fold: usize,
     fitted: &Fitted<'_>,
@@ -204,13 +231,27 @@ fn predict(
         training.places.iter().zip(trained).for_each(|(&place, rate)| rates[place] = rate);
         rates
     };
-    let rates = |method: &Predictor| {
-        let rates = method.rates(groups).map(for_every_group);
-        fitted().map(|()| rates)
+    let built_in = Predictor::ALL.iter().map(|method| method.rates(groups));
+    let rates = built_in.chain(entered.map(|rater| rates_of(rater, groups, flat)));
+    let rates = rates.map(|rates| fitted().map(|()| rates.map(for_every_group)));
+    Ok(Predictions { flat, seen, rates: rates.collect::<Result<_, _>>()? })
+}
+
+/// A rater's rate for each of the `groups`. As under the built-in methods, one with no exposure gets the `flat` rate.
+fn rates_of(rater: &dyn Rater, groups: &[Group<'_>], flat: f64) -> Result<Vec<f64>, Error> {
+    let mut book = Book::new(Sample::from_pairs(groups.iter().flat_map(|it| it.sample().iter()))?);
+    let codes = groups.iter().zip(0..).flat_map(|(it, code)| it.sample().iter().map(move |_| code));
+    book.factors.push(codes.collect());
+    let exposures =
+        groups.iter().map(|it| Some(it.exposure()?.values())).collect::<Option<Vec<_>>>();
+    book.exposure = exposures.map(|each| each.concat());
+    let rates = rater.rates(&book)?;
+    let rate = |(group, code): (&Group<'_>, u32)| {
+        if group.size() > 0.0 {
+            check_rate(rates.rate(&Risk::new(vec![Some(code)]))?)
+        } else {
+            Ok(flat)
+        }
     };
-    Ok(Predictions {
-        flat,
-        seen,
-        rates: Predictor::ALL.iter().map(rates).collect::<Result<_, _>>()?,
-    })
+    groups.iter().zip(0..).map(rate).collect()
 }

@@ -34,11 +34,12 @@ pub enum Predictor {
     CappedCredibility,
     /// Each group's total value over its total exposure.
     Mean,
-    /// For a [book](crate::tariff::Book): main effects for a Poisson frequency, times those for a gamma severity that is capped at its
-    /// 99th percentile, scaled to the uncapped total. Each effect has a standard normal prior, so that no rate is zero.
+    /// For a [book](crate::tariff::Book): the [`Glm`](crate::tariff::Glm).
     Glm,
     /// For a book with offsets: those, scaled to its total.
     Offset,
+    /// A rater that was [entered](super::Holdout::enter). Its [standing](super::Standing::name) has its name.
+    Entered,
 }
 
 impl Predictor {
@@ -54,6 +55,7 @@ impl Predictor {
             Self::Mean => "mean",
             Self::Glm => "glm",
             Self::Offset => "offset",
+            Self::Entered => "entered",
         }
     }
 
@@ -72,7 +74,7 @@ impl Predictor {
             Self::Credibility => premiums(Pooling::Credibility, exposed)?,
             Self::CappedCredibility => capped_premiums(&exposed)?,
             Self::Mean => exposed.iter().map(plain_rate).collect(),
-            Self::Glm | Self::Offset => {
+            Self::Glm | Self::Offset | Self::Entered => {
                 return Err(Error::Holdout("this method needs the rows of a book, and not groups"));
             }
         };

@@ -57,6 +57,8 @@ pub struct Standings {
     pub methods: Vec<Standing>,
     /// The method that saved the most, if any has a score. Of equals, the first.
     pub best: Option<Predictor>,
+    /// Its index.
+    pub(super) leader: Option<usize>,
     /// The confidence level of the intervals.
     pub level: f64,
     /// How many times each method was fitted.
@@ -78,6 +80,8 @@ pub struct Standings {
 pub struct Standing {
     /// The method.
     pub method: Predictor,
+    /// Its name, or the one under which it was entered.
+    pub name: String,
     /// Its score, or why it has none.
     pub saving: Result<Saving, Unscored>,
 }
@@ -117,7 +121,7 @@ pub enum Unscored {
 impl Standings {
     pub(super) fn new(
         folds: &Folds,
-        methods: &[Predictor],
+        methods: &[(Predictor, &str)],
         predictions: &[Predictions],
         level: f64,
     ) -> Result<Self, Error> {
@@ -128,7 +132,7 @@ impl Standings {
         let rows = count(&|_, _| true);
         let unseen_rows =
             count(&|group, block| folds.testing(block).any(|fold| !predictions[fold].seen[group]));
-        if unseen_rows == rows && !methods.contains(&Predictor::Glm) {
+        if unseen_rows == rows && methods.iter().all(|it| it.0 != Predictor::Glm) {
             return Err(Error::Holdout(
                 "every row's group is missing from the part that should predict it; give groups of several rows, or \
                  leave out by a column that varies within them",
@@ -139,10 +143,8 @@ impl Standings {
         let scored =
             Vec::from_iter((0..methods.len()).map(|method| score(folds, predictions, method)));
         let saved = |own: &[f64]| pairing.lead(own, &pairing.flat);
-        let best = methods
-            .iter()
-            .zip(&scored)
-            .filter_map(|(&method, own)| Some((method, own.as_deref().ok()?)));
+        let best =
+            scored.iter().enumerate().filter_map(|(at, own)| Some((at, own.as_deref().ok()?)));
         let best = best.reduce(
             |best, next| if pairing.lead(next.1, best.1).value > 0.0 { next } else { best },
         );
@@ -157,13 +159,16 @@ impl Standings {
             let is_clearly_behind = behind_best.value > critical * behind_best.std_error;
             Ok(Saving { share, interval, behind_best, is_clearly_behind })
         };
-        let standing = |(&method, own): (&Predictor, &Result<Vec<f64>, Unscored>)| Standing {
-            method,
-            saving: own.as_deref().map_err(Clone::clone).and_then(saving),
-        };
+        let standing =
+            |(&(method, name), own): (&(Predictor, &str), &Result<Vec<f64>, Unscored>)| Standing {
+                method,
+                name: name.into(),
+                saving: own.as_deref().map_err(Clone::clone).and_then(saving),
+            };
         Ok(Self {
             methods: methods.iter().zip(&scored).map(standing).collect(),
-            best: best.map(|(method, _)| method),
+            best: best.map(|(at, _)| methods[at].0),
+            leader: best.map(|(at, _)| at),
             level,
             folds: folds.count(),
             groups: folds.group_count(),
@@ -178,11 +183,17 @@ impl Standings {
         self.methods.iter().find(|it| it.method == method)?.saving.as_ref().ok().copied()
     }
 
+    /// The standing of the best method.
+    pub fn leader(&self) -> Option<&Standing> {
+        self.methods.get(self.leader?)
+    }
+
     /// Whether the best method is clearly ahead of the flat rate, and of every other method that has a score.
     pub fn has_clear_lead(&self) -> bool {
-        let Some(best) = self.best.and_then(|best| self.saving(best)) else { return false };
-        let rivals = self.methods.iter().filter(|it| Some(it.method) != self.best);
-        best.interval.low() > 0.0 && rivals.flat_map(|it| &it.saving).all(|it| it.is_clearly_behind)
+        let Some(best) = self.leader().and_then(|it| it.saving.as_ref().ok()) else { return false };
+        let rivals = self.methods.iter().enumerate().filter(|it| Some(it.0) != self.leader);
+        best.interval.low() > 0.0
+            && rivals.flat_map(|it| &it.1.saving).all(|it| it.is_clearly_behind)
     }
 }
 

@@ -7,13 +7,14 @@ use meanest_core::diagnostics::{
     FEW_POSITIVES, IGNORED, background_ignored, different_tails, extreme_warnings, few_exceedances,
     heaviness_warning, index_count, small_background, tail_share,
 };
+use meanest_core::formulas::cap_rank;
 use meanest_core::{Diagnostics, Estimate, Source, Warning};
 use meanest_evt::{Background, Moments, Sample, Summary, Tail};
 use meanest_tilt::PooledTilt;
 
 use super::amounts::Amounts;
 use super::mean::Mean;
-use super::statistics::{Sufficient, THIN, cap_rank};
+use super::statistics::{Sufficient, THIN};
 
 /// The fit test must be this sure, since a difference that is hard to see is also one that the model allows for.
 const FIT_LEVEL: f64 = 0.001;

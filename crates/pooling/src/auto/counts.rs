@@ -16,11 +16,6 @@ const LONGEST_STEP: f64 = 2.0;
 /// and so reaches any rate in this many.
 const MAX_STEPS: usize = 200;
 
-/// m(x), the mean number of claims in a positive row that expects `x`.
-pub fn claims_if_any(x: f64) -> f64 {
-    if x > 0.0 { x / -(-x).exp_m1() } else { 1.0 }
-}
-
 /// One group's rows. Exposures are in multiples of the portfolio's mean one.
 #[derive(Clone, Debug)]
 pub struct Counts {

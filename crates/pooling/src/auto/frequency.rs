@@ -5,11 +5,12 @@
 //! [components](super::hierarchy) are, so an odd group keeps its own rate. Each group's centre comes from the other groups
 //! alone, by expectation propagation (Minka, 2001).
 
+use meanest_core::formulas::{claims_if_any, softmax};
 use meanest_core::root::outward;
 use rayon::prelude::*;
 
-use super::counts::{Counts, Normal, claims_if_any};
-use super::hierarchy::{Cohesion, Hierarchy, posterior, softmax};
+use super::counts::{Counts, Normal};
+use super::hierarchy::{Cohesion, Hierarchy, posterior};
 use super::severity::relative_variance;
 
 /// The standard deviations that θ may have, from next to none to unrelated.

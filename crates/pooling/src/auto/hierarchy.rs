@@ -10,6 +10,8 @@
 //! so it is c or a neighbour, unless the group is an odd one. With L(g, k) a group's marginal likelihood, its prior given
 //! the other groups is Σ_c K(c, k) π(c) Π_{h ≠ g} Σ_j K(c, j) L(h, j), normalised. A lone sample is a group with no others.
 
+use meanest_core::formulas::{normalised, softmax};
+
 use super::component::Component;
 
 /// How closely a portfolio's groups keep to its component.
@@ -28,20 +30,6 @@ pub struct Hierarchy {
     log_prior: Vec<f64>,
     /// K, by rows.
     transitions: Vec<Vec<f64>>,
-}
-
-/// Weights in proportion to the exponentials of `logs`, which sum to 1.
-pub fn softmax(logs: impl IntoIterator<Item = f64>) -> Vec<f64> {
-    let mut weights = Vec::from_iter(logs);
-    let best = weights.iter().copied().fold(f64::MIN, f64::max);
-    weights.iter_mut().for_each(|weight| *weight = (*weight - best).exp());
-    normalised(weights)
-}
-
-fn normalised(mut weights: Vec<f64>) -> Vec<f64> {
-    let total: f64 = weights.iter().sum();
-    weights.iter_mut().for_each(|weight| *weight /= total);
-    weights
 }
 
 /// Bayes's rule.

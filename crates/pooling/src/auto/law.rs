@@ -4,6 +4,7 @@
 //! each continues as a Pareto tail. That adds to the mean, so a last mild tilt brings the mean back to the estimate.
 
 use meanest_core::distribution::{Model, SmoothTail, TailFit, Target};
+use meanest_core::formulas::cap_rank;
 use meanest_core::{Error, Estimate, FittedDistribution};
 use meanest_evt::{Background, Moments, Sample};
 
@@ -12,7 +13,7 @@ use super::component::Component;
 use super::grid::{Grid, MAX_NODES};
 use super::mixture::Mixture;
 use super::posterior::Posterior;
-use super::statistics::{self, Sufficient, cap_rank};
+use super::statistics::{self, Sufficient};
 
 /// The Pareto tail's index stays between these, so that it is never a cliff and its mean is never mostly unseen.
 const LIGHTEST: f64 = 0.05;

@@ -1,18 +1,12 @@
 //! The sufficient statistics of a sample and its background, and each component's fit to them. No fitted constant enters.
 
+use meanest_core::formulas::{cap_rank, softmax};
 use meanest_evt::Moments;
 
 use super::amounts::Amounts;
 use super::component::Component;
 use super::grid::{Grid, LogScale, MAX_NODES};
-use super::hierarchy::softmax;
 use super::posterior::{Posterior, Sensitivity};
-
-/// The two samples' values are capped at this rank among so many of them, so that no freak can carry the estimate. It is the
-/// fourth from a thousand on. Among fewer, that would cut too much of the mean.
-pub fn cap_rank(count: f64) -> f64 {
-    (1.0 + count.log10()).clamp(1.0, 4.0)
-}
 
 /// A sample's own mean caps its largest value at the next. Among few values that is no outlier, so the cap comes in as
 /// their number rises from this,

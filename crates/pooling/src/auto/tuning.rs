@@ -2,17 +2,18 @@
 //!
 //! This is no part of the crate's promise: any release may change it.
 
+pub use meanest_core::formulas::softmax;
 use meanest_evt::{Background, Sample};
 
 pub use super::component::COMPONENTS;
 pub use super::constants::{Constants, Limit};
-pub use super::counts::{Counts, claims_if_any};
+pub use super::counts::Counts;
 pub use super::fitted::FITTED;
 pub use super::frequency::Frequency;
-pub use super::hierarchy::{Cohesion, Hierarchy, softmax};
+pub use super::hierarchy::{Cohesion, Hierarchy};
 pub use super::mean::{Mean, Rows};
 pub use super::severity::{Averaged, Prior};
-pub use super::statistics::{Fits, cap_rank};
+pub use super::statistics::Fits;
 pub use super::uncertainty::Inflation;
 use super::{fit, joint};
 

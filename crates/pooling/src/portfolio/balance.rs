@@ -3,11 +3,10 @@
 //! The gap comes from the largest values, which are mostly chance within a group and are real within the portfolio.
 //! So every group's fitted excess over one high threshold is stretched by one factor.
 
+use meanest_core::rating::Group;
 use meanest_core::{Error, Estimate, FittedDistribution};
 use meanest_evt::Sample;
 use rayon::prelude::*;
-
-use super::group::Group;
 
 /// Large losses are the excesses over the first of these quantiles of the positive values that can bear the gap.
 const QUANTILES: [f64; 3] = [0.99, 0.9, 0.5];

@@ -1,9 +1,8 @@
 //! Bühlmann and Straub's premiums as estimates.
 
 use meanest_baselines::{Premium, Risk, buhlmann_straub};
+use meanest_core::rating::Group;
 use meanest_core::{Diagnostics, Error, Estimate};
-
-use super::group::Group;
 
 /// Each group's estimate. One with no exposure takes no part.
 pub(super) fn estimates(groups: &[Group<'_>]) -> Result<Vec<Result<Estimate, Error>>, Error> {

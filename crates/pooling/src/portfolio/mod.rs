@@ -20,19 +20,14 @@
 
 mod balance;
 mod credibility;
-mod figures;
 mod fit;
-mod group;
-mod modelled;
 mod pooling;
 mod priors;
 mod settings;
-mod total;
 
-pub use self::figures::{Answer, Answers, Question, Questions};
-pub use self::fit::Fit;
-pub use self::group::Group;
-pub use self::modelled::{Distributions, Modelled};
+pub use meanest_core::rating::{
+    Answer, Answers, Group, GroupEstimates as Fit, Question, Questions, Total,
+};
+
 pub use self::pooling::Pooling;
 pub use self::settings::Portfolio;
-pub use self::total::Total;

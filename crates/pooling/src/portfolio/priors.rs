@@ -3,11 +3,11 @@
 use std::sync::Arc;
 
 use meanest_core::diagnostics::heaviness_warning;
+use meanest_core::rating::Group;
 use meanest_core::tails::TwoSided;
 use meanest_core::{Error, Estimator, HeavyTail, LeftTail, Warning};
 use meanest_evt::{Background, Sample};
 
-use super::group::Group;
 use crate::auto::{Joint, Learned, WithPrior};
 
 #[derive(Debug)]

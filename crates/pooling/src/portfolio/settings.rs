@@ -1,8 +1,8 @@
+use meanest_core::rating::{Book, ByCell, Group, GroupEstimates as Fit, Rater, Rates};
 use meanest_core::{Backgrounds, Error, HeavyTail};
 use meanest_evt::{Background, Error as InputError};
 
-use super::fit::Fit;
-use super::group::Group;
+use super::fit::Pooled;
 use super::pooling::Pooling;
 
 /// The settings of a portfolio's fit. See the [module's example](super).
@@ -62,8 +62,8 @@ impl<'a> Portfolio<'a> {
             }
             (None, Pooling::Credibility | Pooling::Separate(_)) => Backgrounds::default(),
         };
-        let fit = Fit::new(groups, self.pooling.clone(), self.tail, backgrounds)?;
-        if self.balanced { fit.balanced() } else { Ok(fit) }
+        let pooled = Pooled::new(&groups, self.pooling.clone(), self.tail, &backgrounds)?;
+        pooled.into_estimates(groups, backgrounds, self.balanced)
     }
 
     fn check(&self, groups: &[Group<'_>]) -> Result<(), Error> {
@@ -79,5 +79,19 @@ impl<'a> Portfolio<'a> {
             ));
         }
         Ok(())
+    }
+}
+
+/// The book's cells are its groups. It makes no use of the numbers of claims.
+impl Rater for Portfolio<'static> {
+    fn rates(&self, book: &Book<'_>) -> Result<Box<dyn Rates>, Error> {
+        Ok(Box::new(ByCell::fit(book, |groups| self.fit(groups))?))
+    }
+}
+
+/// As a [`Portfolio`] with this pooling: credibility, or any estimator by group.
+impl Rater for Pooling {
+    fn rates(&self, book: &Book<'_>) -> Result<Box<dyn Rates>, Error> {
+        Portfolio::default().with_pooling(self.clone()).rates(book)
     }
 }

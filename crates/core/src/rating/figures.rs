@@ -1,10 +1,10 @@
 //! The figures asked of each group's distribution.
 
-use meanest_core::bootstrap::{Bootstrap, Replicates};
-use meanest_core::{Error, FittedDistribution, HeavyTail, Interval, Quantity, Warning};
 use rayon::prelude::*;
 
-use super::fit::Fit;
+use super::estimates::GroupEstimates;
+use crate::bootstrap::{Bootstrap, Replicates};
+use crate::{Error, FittedDistribution, HeavyTail, Interval, Quantity, Warning};
 
 /// One figure to be had from a group's distribution.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -77,7 +77,7 @@ pub struct Answers {
     pub bootstrap: Option<Replicates>,
 }
 
-impl Fit<'_> {
+impl GroupEstimates<'_> {
     /// Each group's answers. No more distributions are in memory at once than there are threads.
     pub fn answers(&self, questions: &Questions) -> Vec<Result<Answers, Error>> {
         let answers = |index: usize| {

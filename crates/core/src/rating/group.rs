@@ -1,5 +1,6 @@
-use meanest_core::{Error, Estimate};
 use meanest_evt::{Moments, Sample};
+
+use crate::{Error, Estimate};
 
 /// One group's rows.
 #[derive(Clone, Debug)]
@@ -15,7 +16,7 @@ impl<'a> Group<'a> {
     }
 
     /// Adds each row's exposure, such as the years that a policy was in force, in the same order. The estimate is
-    /// then the total value over the total exposure. Under [`Pooling::Auto`](super::Pooling::Auto), a row may be
+    /// then the total value over the total exposure. Under the default portfolio, a row may be
     /// anything from one policy to a whole class.
     ///
     /// # Errors
@@ -50,6 +51,10 @@ impl<'a> Group<'a> {
         self.exposure.as_ref().map_or(1.0, |exposure| exposure.moments().mean())
     }
 
+    /// Checks that it has a rate.
+    ///
+    /// # Errors
+    /// If its exposures are all zero.
     pub fn check_exposed(&self) -> Result<(), Error> {
         if self.mean_exposure() > 0.0 {
             Ok(())
@@ -59,7 +64,10 @@ impl<'a> Group<'a> {
     }
 
     /// An estimate per row, as one per unit of exposure.
-    pub(super) fn per_exposure(&self, estimate: Estimate) -> Result<Estimate, Error> {
+    ///
+    /// # Errors
+    /// If its exposures are all zero, or the rate overflows.
+    pub fn per_exposure(&self, estimate: Estimate) -> Result<Estimate, Error> {
         let Some(exposure) = &self.exposure else { return Ok(estimate) };
         self.check_exposed()?;
         // The plain mean's error is that of all its values. Any other method's owes little to the largest.
@@ -68,8 +76,8 @@ impl<'a> Group<'a> {
         estimate.per(self.mean_exposure(), self.error_ratio(exposure, cap))
     }
 
-    /// The [error ratio](Self::error_ratio) of all its values, or 1 if it has no exposures.
-    pub(super) fn unexplained(&self) -> f64 {
+    /// The share of its values' spread that their exposures leave unexplained, which is 1 if it has none.
+    pub fn unexplained(&self) -> f64 {
         self.exposure.as_ref().map_or(1.0, |exposure| self.error_ratio(exposure, f64::MAX))
     }
 
