@@ -5,6 +5,7 @@ use std::ops::ControlFlow;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
+use meanest::{Estimator, Rater};
 use meanest_read::Note;
 
 use crate::check::{self, Inputs};
@@ -14,6 +15,7 @@ use crate::input::Input;
 use crate::jobs::{self, Data, Work};
 use crate::outcome::Outcome;
 use crate::overlap;
+use crate::plugin::{self, Model, Plugin};
 use crate::request::Request;
 
 /// A request and its data. See the [crate's example](crate).
@@ -39,6 +41,28 @@ impl<'a> Job<'a> {
     #[must_use]
     pub fn with_background(mut self, background: Input<'a>) -> Self {
         self.data.background = Some(background);
+        self
+    }
+
+    /// Adds an estimator of your own, which reports call `name`. In an estimate it takes the method's place, and each group borrows
+    /// from the background or else from the others. In a backtest it is scored beside the built-in methods.
+    #[must_use]
+    pub fn with_estimator(
+        mut self,
+        name: impl Into<String>,
+        estimator: impl Estimator + 'static,
+    ) -> Self {
+        self.data
+            .plugins
+            .push(Plugin { name: name.into(), model: Model::Estimator(Arc::new(estimator)) });
+        self
+    }
+
+    /// Adds a rater of your own, which reports call `name`. In an estimate it takes the method's place, and gets the rows as a book
+    /// whose factors are the `by` columns. In a holdout it is scored beside the built-in methods.
+    #[must_use]
+    pub fn with_rater(mut self, name: impl Into<String>, rater: impl Rater + 'static) -> Self {
+        self.data.plugins.push(Plugin { name: name.into(), model: Model::Rater(Arc::new(rater)) });
         self
     }
 
@@ -74,7 +98,8 @@ impl<'a> Job<'a> {
     }
 
     fn check(&self) -> Result<Vec<Note>> {
-        let Data { tables, background, .. } = &self.data;
+        let Data { tables, background, plugins, .. } = &self.data;
+        plugin::check(plugins, &self.request, background.is_some())?;
         let inputs = Inputs { data: tables.len(), has_background: background.is_some() };
         let notes = check::check(&self.request, inputs)?;
         let new_rows = self.request.predict().map(|predict| &*predict.new);

@@ -19,6 +19,8 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 //!
+//! [`Job::with_estimator`] and [`Job::with_rater`] run a method of your own in the same way.
+//!
 //! Settings that do not go together are an [`Error`], and one that would have no effect is a [`Note`]. Both name
 //! settings as data, which [`Message::spelled`] writes as flags, keywords or whatever a program calls them.
 
@@ -32,6 +34,7 @@ mod jobs;
 mod outcome;
 mod overlap;
 mod pipe;
+mod plugin;
 mod pricing;
 mod progress;
 pub mod request;

@@ -2,8 +2,8 @@
 
 use std::collections::{BTreeSet, HashMap};
 
-use meanest::portfolio;
-use meanest::tariff::{self, Risk};
+use meanest::rating::{ByCell, Risk};
+use meanest::{Rates, portfolio, tariff};
 use meanest_read::{Note, Reader, RowRequest, Rows, TextColumn};
 use meanest_report::{Notice, Price, inert};
 use rayon::prelude::*;
@@ -67,11 +67,16 @@ impl NewRows {
         let mut rows =
             Reader::new(request.reading.options()).rows(input.into_source(progress), &columns)?;
 
-        let (mut numbers, mut lacking) =
-            (std::mem::take(&mut rows.numbers).into_iter(), Vec::new());
-        let offset = rating.offset.as_ref().and_then(|_| numbers.next()?);
+        let numbers: HashMap<_, _> = columns
+            .numbers
+            .iter()
+            .chain(&columns.optional_numbers)
+            .zip(std::mem::take(&mut rows.numbers))
+            .collect();
+        let named = |column: &String| numbers.get(column).cloned().flatten();
+        let (offset, mut lacking) = (rating.offset.as_ref().and_then(named), Vec::new());
         let mut optional = |column: &Option<String>, assumed: &str| {
-            let (column, found) = (column.as_ref()?, numbers.next()?);
+            let (column, found) = column.as_ref().map(|column| (column, named(column)))?;
             let text = format!(
                 "The new rows have no column {}, so each is priced {assumed}.",
                 inert(column)
@@ -94,77 +99,94 @@ impl NewRows {
         &self.rows
     }
 
-    /// Their prices under a tariff. `levels` has the labels of each factor's levels.
+    /// Their prices under any rater's `rates`. `levels` has the labels of each factor's levels.
     ///
     /// # Errors
-    /// If a row's offset, exposure or terms are such as no row of a book could have.
-    pub fn priced_by_tariff(&self, fit: &tariff::Fit, levels: &[Vec<String>]) -> Result<Prices> {
+    /// If a row's offset, exposure or terms are such as no row of a book could have, or the rates cannot price it.
+    pub fn priced(&self, rates: &dyn Rates, levels: &[Vec<String>]) -> Result<Prices> {
         let codes = Vec::from_iter(
             self.rows.factors.iter().zip(levels).map(|(it, known)| codes_of(it, known)),
         );
-        let pricer = fit.pricer(self.level)?;
+        let quoter = rates.quoter(self.level)?;
         let price = |row: usize| {
-            let factors = self.rows.factors.iter().zip(&codes);
-            let mut risk =
-                Risk::new(factors.map(|(it, codes)| codes[it.codes[row] as usize]).collect());
-            let exposure = self.exposure_of(row);
-            (risk.exposure, risk.offset) = (exposure.unwrap_or(1.0), given(&self.offset, row));
-            risk.deductible = given(&self.deductible, row).unwrap_or(0.0);
-            risk.limit = given(&self.limit, row).unwrap_or(f64::INFINITY);
-            let found = pricer(&risk).at(|| format!("{}, row {}", self.name, row + 1))?;
+            let risk = self.risk(row, &codes);
+            let quote = quoter(&risk).at(|| format!("{}, row {}", self.name, row + 1))?;
             // An offset is for the row's own exposure, so with one it is the rate that a blank exposure hides.
-            let has_rate = exposure.is_some() || risk.offset.is_none();
+            let has_exposure = self.exposure_of(row).is_some();
+            let has_rate = has_exposure || risk.offset.is_none();
             let mut price = Price::default();
-            price.estimate = has_rate.then_some(found.rate);
-            price.interval = has_rate.then_some([found.interval.low(), found.interval.high()]);
-            price.expected =
-                (exposure.is_some() || risk.offset.is_some()).then_some(found.expected);
+            price.estimate = has_rate.then_some(quote.rate);
+            price.interval = quote.interval.filter(|_| has_rate).map(|it| [it.low(), it.high()]);
+            price.expected = (has_exposure || risk.offset.is_some()).then_some(quote.expected);
             Ok(price)
         };
         // The first row's error is the one given, whatever the threads do.
         let prices: Vec<Result<Price>> = (0..self.rows.count).into_par_iter().map(price).collect();
-        let unseen =
+        let prices = prices.into_iter().collect::<Result<Vec<_>>>()?;
+        let of_factors =
             self.rows.factors.iter().zip(&codes).filter_map(|(it, codes)| unseen_levels(it, codes));
-        Ok(self.with_notices(prices.into_iter().collect::<Result<_>>()?, unseen))
+        let unseen =
+            self.unseen_groups(&prices).map_or_else(|| of_factors.collect(), |notice| vec![notice]);
+        Ok(self.with_notices(prices, unseen))
     }
 
-    /// Their prices from a portfolio, whose groups have these `levels` in turn. A row of no group gets the prior mean.
+    /// [`NewRows::priced`], under a tariff.
     ///
     /// # Errors
-    /// If an estimate has no interval at the request's level.
+    /// As that.
+    pub fn priced_by_tariff(&self, fit: &tariff::Fit, levels: &[Vec<String>]) -> Result<Prices> {
+        self.priced(fit, levels)
+    }
+
+    /// [`NewRows::priced`], under a portfolio whose groups have these `levels` in turn. A row of no group gets the prior mean.
+    ///
+    /// # Errors
+    /// As that.
     pub fn priced_by_groups(
         &self,
         fit: &portfolio::Fit<'_>,
         levels: &[Vec<String>],
     ) -> Result<Prices> {
-        let mut known = HashMap::new();
-        for (levels, estimate) in levels.iter().zip(fit.estimates()) {
-            let Ok(estimate) = estimate else { continue };
-            let (mut price, interval) = (Price::default(), estimate.interval(self.level)?);
-            (price.estimate, price.interval) =
-                (Some(estimate.mean()), Some([interval.low(), interval.high()]));
-            known.insert(Vec::from_iter(levels.iter().map(String::as_str)), price);
-        }
-        let (mut prior, mut unseen) = (Price::default(), Vec::new());
-        prior.estimate = fit.prior_mean();
-        let price = |row: usize| {
-            let levels = Vec::from_iter(self.rows.factors.iter().map(|factor| factor.text(row)));
-            let mut price = known.get(&levels).copied().unwrap_or_else(|| {
-                unseen.push(levels.join(" / "));
-                prior
-            });
-            price.expected =
-                price.estimate.zip(self.exposure_of(row)).map(|(rate, exposure)| rate * exposure);
-            price
+        let of_factor = |factor: usize| {
+            Vec::from_iter(BTreeSet::from_iter(
+                levels.iter().filter_map(|own| own.get(factor).cloned()),
+            ))
         };
-        let prices = (0..self.rows.count).map(price).collect();
+        let known = Vec::from_iter((0..self.rows.factors.len()).map(of_factor));
+        let code =
+            |(label, known): (&String, &Vec<String>)| known.partition_point(|it| it < label) as u32;
+        let codes = levels.iter().map(|own| own.iter().zip(&known).map(code).collect());
+        self.priced(&ByCell::new(fit, codes), &known)
+    }
+
+    /// `codes` has, for each factor, the book's level for each of these rows' labels.
+    fn risk(&self, row: usize, codes: &[Vec<Option<u32>>]) -> Risk {
+        let factors = self.rows.factors.iter().zip(codes);
+        let mut risk =
+            Risk::new(factors.map(|(it, codes)| codes[it.codes[row] as usize]).collect());
+        (risk.exposure, risk.offset) =
+            (self.exposure_of(row).unwrap_or(1.0), given(&self.offset, row));
+        risk.deductible = given(&self.deductible, row).unwrap_or(0.0);
+        risk.limit = given(&self.limit, row).unwrap_or(f64::INFINITY);
+        risk
+    }
+
+    /// The notice of any rows that got a rate and no interval.
+    fn unseen_groups(&self, prices: &[Price]) -> Option<Notice> {
+        let label = |row: usize| {
+            Vec::from_iter(self.rows.factors.iter().map(|it| it.text(row))).join(" / ")
+        };
+        let rows = prices
+            .iter()
+            .enumerate()
+            .filter(|(_, it)| it.estimate.is_some() && it.interval.is_none());
+        let unseen = Vec::from_iter(rows.map(|(row, _)| label(row)));
         let text = format!(
             "New rows whose group has no estimate: {} ({}). They get the prior mean, and no interval.",
             unseen.len(),
             listed(unseen.iter().map(String::as_str))
         );
-        Ok(self
-            .with_notices(prices, (!unseen.is_empty()).then(|| Notice::new("unseen_levels", text))))
+        (!unseen.is_empty()).then(|| Notice::new("unseen_levels", text))
     }
 
     /// `None` if it is blank.

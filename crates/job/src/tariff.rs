@@ -5,7 +5,7 @@ use meanest::tariff::{Book, Cells, Fit, Tariff};
 use crate::error::Result;
 
 /// An estimate lists no more cells than this. New rows are priced whatever their cell.
-const MOST_CELLS: usize = 100_000;
+pub(crate) const MOST_CELLS: usize = 100_000;
 
 /// A book, and the tariff that an estimate fits to it.
 #[derive(Clone, Debug)]

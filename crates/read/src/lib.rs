@@ -51,7 +51,7 @@ pub use options::{Encoding, Missing, MixedUnits, Options, Separator, Totals};
 pub use progress::Progress;
 pub use reader::Reader;
 pub use relabel::Relabel;
-pub use request::Request;
+pub use request::{Companions, Request};
 pub use rows::{RowRequest, Rows, TextColumn};
 pub use source::{Column, Source};
 pub use summary::file::Summaries;

@@ -50,6 +50,26 @@ pub struct Request {
     pub max_rows: usize,
 }
 
+/// Something for each column that a [`Request`] reads beside its values, by the field that named it.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Companions<T> {
+    /// For [`Request::covariate`] and [`Request::more_covariates`].
+    pub covariates: Vec<T>,
+    /// For [`Request::labels`].
+    pub labels: Vec<T>,
+    /// For [`Request::factors`].
+    pub factors: Vec<T>,
+    /// For [`Request::claims`].
+    pub claims: Option<T>,
+    /// For [`Request::offset`].
+    pub offset: Option<T>,
+    /// For [`Request::deductible`].
+    pub deductible: Option<T>,
+    /// For [`Request::limit`].
+    pub limit: Option<T>,
+}
+
 /// What a column that is read stands for.
 #[derive(Clone, Copy, PartialEq)]
 pub(crate) enum Holds {
@@ -130,7 +150,22 @@ impl Request {
             .flat_map(|(names, holds)| names.iter().map(move |name| (name.as_str(), holds)))
     }
 
-    /// Their names.
+    /// Names one item for each column that goes beside the values, such as a group's [covariates](crate::Group::take_covariates).
+    pub fn named<T>(&self, items: impl IntoIterator<Item = T>) -> Companions<T> {
+        let mut items = items.into_iter();
+        let mut next = |count: usize| Vec::from_iter(items.by_ref().take(count));
+        Companions {
+            covariates: next(self.covariate.iter().len() + self.more_covariates.len()),
+            labels: next(self.labels.len()),
+            factors: next(self.factors.len()),
+            claims: next(self.claims.iter().len()).pop(),
+            offset: next(self.offset.iter().len()).pop(),
+            deductible: next(self.deductible.iter().len()).pop(),
+            limit: next(self.limit.iter().len()).pop(),
+        }
+    }
+
+    /// The names of those columns.
     pub(crate) fn covariates(&self) -> impl Iterator<Item = &str> {
         self.companions().map(|(name, _)| name)
     }

@@ -12,17 +12,28 @@ use crate::{Error, Estimate};
 /// Prices a row by its cell's estimate. A row whose cell has none gets the [prior mean](GroupEstimates::prior_mean), and no interval.
 #[derive(Clone, Debug)]
 pub struct ByCell {
-    cells: Cells,
+    estimates: Vec<Result<Estimate, Error>>,
     /// The index of the cell that has each set of levels.
     places: HashMap<Vec<Option<u32>>, usize>,
     prior_mean: Option<f64>,
+    /// If it fitted a book itself.
+    cells: Option<Cells>,
 }
 
 impl ByCell {
-    /// The rates of these cells.
-    pub fn new(cells: Cells) -> Self {
-        let levels = cells.levels.iter().map(|levels| levels.iter().copied().map(Some).collect());
-        Self { places: levels.zip(0..).collect(), prior_mean: cells.fit.prior_mean(), cells }
+    /// The rates of groups that have these `levels` in turn.
+    pub fn new(fit: &GroupEstimates<'_>, levels: impl IntoIterator<Item = Vec<u32>>) -> Self {
+        let places = levels
+            .into_iter()
+            .map(|levels| levels.into_iter().map(Some).collect())
+            .zip(0..)
+            .collect();
+        Self {
+            estimates: fit.estimates().to_vec(),
+            places,
+            prior_mean: fit.prior_mean(),
+            cells: None,
+        }
     }
 
     /// The rates that `estimate` gives a book's cells, as groups.
@@ -41,13 +52,14 @@ impl ByCell {
         let cells = book.cells()?;
         let fit =
             estimate(cells.iter().map(|cell| book.group(&cell.rows)).collect::<Result<_, _>>()?)?;
-        let count = cells.len();
-        Ok(Self::new(Cells::new(fit, cells.into_iter().map(|cell| cell.levels).collect(), count)))
+        let levels = Vec::from_iter(cells.into_iter().map(|cell| cell.levels));
+        let (rates, count) = (Self::new(&fit, levels.iter().cloned()), levels.len());
+        Ok(Self { cells: Some(Cells::new(fit, levels, count)), ..rates })
     }
 
     /// That of the row's cell, if the book has the cell.
     fn estimate(&self, risk: &Risk) -> Option<Result<&Estimate, Error>> {
-        let estimate = self.cells.fit.estimates().get(*self.places.get(&risk.levels)?)?;
+        let estimate = self.estimates.get(*self.places.get(&risk.levels)?)?;
         Some(estimate.as_ref().map_err(Error::clone))
     }
 
@@ -70,8 +82,7 @@ impl Rates for ByCell {
 
     fn quoter(&self, level: f64) -> Result<Quoter<'_>, Error> {
         let figures = |estimate: &Estimate| Ok((estimate.mean(), estimate.interval(level)?));
-        let each =
-            self.cells.fit.estimates().iter().map(|it| it.as_ref().ok().map(figures).transpose());
+        let each = self.estimates.iter().map(|it| it.as_ref().ok().map(figures).transpose());
         let each = each.collect::<Result<Vec<_>, Error>>()?;
         Ok(Box::new(move |risk| {
             risk.check()?;
@@ -85,6 +96,8 @@ impl Rates for ByCell {
     }
 
     fn cells(&self, _: &Book<'_>, _: usize) -> Result<Cells, Error> {
-        Ok(self.cells.clone())
+        self.cells
+            .clone()
+            .ok_or(Error::Book("these rates were not fitted to a book, so they have no cells"))
     }
 }

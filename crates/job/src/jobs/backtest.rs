@@ -13,6 +13,7 @@ use crate::error::Result;
 use crate::history::{Experiment, HistoryFile};
 use crate::input::Input;
 use crate::outcome::Product;
+use crate::plugin::Plugin;
 use crate::progress::Progress;
 use crate::request::Backtest;
 
@@ -39,8 +40,9 @@ pub fn read(request: Backtest, data: &mut Data<'_>) -> Result<Work> {
     columns.unit.clone_from(&request.unit);
     let metric = data.read_one(&columns, &request.reading, request.background_column.as_deref())?;
     let progress = Arc::clone(&data.progress);
+    let plugins = std::mem::take(&mut data.plugins);
     Ok(Box::new(move || {
-        let (mut report, experiments) = backtest(&request, &design, metric, progress)?;
+        let (mut report, experiments) = backtest(&request, &design, metric, &plugins, progress)?;
         let mut history = read_history(&request)?;
         history.extend(experiments);
         if let Some(path) = &request.history {
@@ -65,6 +67,7 @@ fn backtest(
     request: &Backtest,
     design: &Design,
     mut metric: Metric,
+    plugins: &[Plugin],
     progress: Progress,
 ) -> Result<(BacktestReport<'static>, Vec<Experiment>)> {
     let backgrounds = match metric.background.take() {
@@ -81,6 +84,8 @@ fn backtest(
             progress("Backtesting", done.fetch_add(1, Ordering::Relaxed), Some(total))
         });
 
+    let entered =
+        Vec::from_iter(plugins.iter().filter_map(|it| Some((&*it.name, &**it.estimator()?))));
     let (mut report, mut experiments) = (BacktestReport::new(&metric.name, &backtest), Vec::new());
     metric::notices(&metric).into_iter().for_each(|notice| report.notify(notice));
     for group in groups {
@@ -93,7 +98,7 @@ fn backtest(
                 backtest.halves(&group.sample)?
             }
         };
-        let contest = backtest.contest(&population, &background)?;
+        let contest = backtest.contest_with(&population, &background, &entered)?;
         experiments.extend(experiment(design, &metric.name, group, &contest));
         report.add(group.label.clone(), &contest, population, background, notices(&contest));
     }

@@ -6,12 +6,14 @@ use meanest_read::{Message, Metric, Note, Reader, Request, Source};
 
 use crate::error::{Error, Result};
 use crate::input::Input;
+use crate::plugin::Plugin;
 use crate::progress::{self, Progress};
 use crate::request::Reading;
 
 pub struct Data<'a> {
     pub tables: Vec<Input<'a>>,
     pub background: Option<Input<'a>>,
+    pub plugins: Vec<Plugin>,
     pub progress: Progress,
     pub notes: Vec<Note>,
 }
@@ -19,7 +21,13 @@ pub struct Data<'a> {
 impl<'a> Data<'a> {
     pub fn new() -> Self {
         let progress = progress::unwatched();
-        Self { tables: Vec::new(), background: None, progress, notes: Vec::new() }
+        Self {
+            tables: Vec::new(),
+            background: None,
+            plugins: Vec::new(),
+            progress,
+            notes: Vec::new(),
+        }
     }
 
     pub fn take_sources(&mut self) -> Vec<Source<'a>> {

@@ -1,5 +1,13 @@
+//! An estimate: of one sample, of groups, or of a book's cells.
+
+use std::any::Any;
+use std::sync::Arc;
+
 use meanest::bootstrap::Bootstrap;
-use meanest::portfolio::{Group, Question, Questions};
+use meanest::portfolio::{Pooling, Portfolio};
+use meanest::rating::{Book, ByCell, Cells, Question, Questions};
+use meanest::tariff::{self, Tariff};
+use meanest::{Rater, Rates};
 use meanest_read::{Message, Metric, Request};
 use meanest_report::{EstimateReport, EstimateSetting, Factor, Label, Notice, write_prices};
 
@@ -11,9 +19,10 @@ use crate::error::{Error, Result};
 use crate::files::{self, is_dash};
 use crate::input::Input;
 use crate::outcome::{Estimated, Product};
+use crate::plugin::Plugin;
 use crate::pricing::{NewRows, Prices};
 use crate::request::{Distribution, Estimate, Layer, Predict};
-use crate::tariff::RatedBook;
+use crate::tariff::{MOST_CELLS, RatedBook};
 
 /// The values drawn for each group, unless another number is asked for.
 const DRAWS: u32 = 10_000;
@@ -22,25 +31,66 @@ pub fn read(mut request: Estimate, data: &mut Data<'_>) -> Result<Work> {
     request.estimator = request.estimator.resolved()?;
     // The report's plots show a background even if the method makes no use of it.
     data.background.take_if(|_| !request.estimator.borrows() && request.report.is_none());
-    let columns = columns_of(&request);
-    let metric = data.read_one(&columns, &request.reading, request.background_column.as_deref())?;
+    let plugin = data.plugins.pop();
+    let rater = rater_of(&request, plugin.as_ref());
+    let columns = columns_of(&request, rater.is_some());
+    let mut metric =
+        data.read_one(&columns, &request.reading, request.background_column.as_deref())?;
     let new_rows = request.rating.predict.as_ref().map(|it| read_new_rows(it, &request, data));
     let new_rows = new_rows.transpose()?;
     Ok(Box::new(move || {
-        let fit = if request.is_tariff() { tariff } else { portfolio };
-        let (estimated, prices) = fit(&request, metric, &columns, new_rows.as_ref())?;
+        let mut setting = setting_of(&request, &mut metric, plugin.as_ref());
+        let portfolio = || portfolio_of(&request, &setting, plugin.as_ref());
+        let fitted = match &rater {
+            Some(rater) => Fitted::of_book(metric, &columns, rater)?,
+            None if request.by.len() > 1 => Fitted::of_book(metric, &columns, &portfolio()?)?,
+            None => Fitted::of_groups(metric, &portfolio()?)?,
+        };
+        if rater.is_some() {
+            fitted.describe_book(&request, &mut setting)?;
+        }
+        let prices = new_rows
+            .as_ref()
+            .map(|rows| rows.priced(&*fitted.rates, &fitted.levels))
+            .transpose()?;
+        setting.notices.extend(prices.iter().flat_map(|prices| prices.notices.clone()));
+
+        let estimated = fitted.into_estimated(&request, setting, plugin.as_ref());
         check_lone_result(&request, &estimated.report)?;
         write_files(&request, &estimated.report, new_rows.zip(prices))?;
         Ok(Product::Estimate(Box::new(estimated)))
     }))
 }
 
-fn columns_of(request: &Estimate) -> Request {
-    let has_factors = request.is_tariff() || request.by.len() > 1;
+/// What fits the rows as one book, unless they are a portfolio's groups.
+fn rater_of(request: &Estimate, plugin: Option<&Plugin>) -> Option<Arc<dyn Rater>> {
+    match plugin {
+        Some(plugin) => plugin.rater().cloned(),
+        None if request.is_tariff() => {
+            Some(Arc::new(Tariff::default().with_balance(request.balance)))
+        }
+        None => None,
+    }
+}
+
+fn portfolio_of(
+    request: &Estimate,
+    setting: &EstimateSetting<'static>,
+    plugin: Option<&Plugin>,
+) -> Result<Portfolio<'static>> {
+    let portfolio = request.estimator.portfolio(setting.background.clone(), request.balance)?;
+    Ok(match plugin.and_then(Plugin::estimator) {
+        Some(estimator) => portfolio.with_pooling(Pooling::Borrowing(Arc::clone(estimator))),
+        None => portfolio,
+    })
+}
+
+fn columns_of(request: &Estimate, is_book: bool) -> Request {
+    let has_factors = is_book || request.by.len() > 1;
     let mut columns =
         columns(&request.column, &request.by.first().filter(|_| !has_factors).cloned());
     if has_factors {
-        (columns.factors, columns.is_book) = (request.by.clone(), request.is_tariff());
+        (columns.factors, columns.is_book) = (request.by.clone(), is_book);
     }
     let rating = request.rating.clone();
     (columns.unit, columns.per) = (request.unit.clone(), request.per.clone());
@@ -58,75 +108,93 @@ fn read_new_rows(predict: &Predict, request: &Estimate, data: &mut Data<'_>) -> 
     Ok(new_rows)
 }
 
-fn setting_of(request: &Estimate, metric: &Metric) -> EstimateSetting<'static> {
-    let mut setting = EstimateSetting::new(&metric.name, request.estimator.method().name());
+/// It takes the metric's background.
+fn setting_of(
+    request: &Estimate,
+    metric: &mut Metric,
+    plugin: Option<&Plugin>,
+) -> EstimateSetting<'static> {
+    let method = plugin.map_or(request.estimator.method().name(), |plugin| &plugin.name);
+    let mut setting = EstimateSetting::new(&metric.name, method);
     (setting.per, setting.by) = (request.per.clone(), request.by.clone());
     setting.questions = questions(&request.distribution, request.level);
     setting.tail = request.estimator.tail;
     setting.notices = metric::notices(metric);
+    let is_shared = metric.groups.len() > 1 || request.by.len() > 1;
+    setting.background = metric.background.take().map(|sample| background_of(is_shared, sample));
     setting
 }
 
-/// The estimates of groups, which may be the cells of several factors.
-fn portfolio(
-    request: &Estimate,
-    mut metric: Metric,
-    columns: &Request,
-    new_rows: Option<&NewRows>,
-) -> Result<(Estimated, Option<Prices>)> {
-    let (estimator, mut setting) = (request.estimator.clone(), setting_of(request, &metric));
-    let background = metric.background.take();
-    let (labels, groups) = groups_of(metric, columns)?;
-    let background = background.map(|sample| background_of(labels.len(), sample));
-    setting.background.clone_from(&background);
-    let fit = estimator.portfolio(background.clone(), request.balance)?.fit(groups)?;
-
-    let levels = || Vec::from_iter(labels.iter().map(|label| label.levels.clone()));
-    let prices = new_rows.map(|rows| rows.priced_by_groups(&fit, &levels())).transpose()?;
-    setting.notices.extend(prices.iter().flat_map(|prices| prices.notices.clone()));
-    let report = EstimateReport::new(setting, fit, labels);
-    Ok((Estimated { report, background, estimator, tariff: None }, prices))
+/// Rates, and the cells that they were fitted to.
+struct Fitted {
+    rates: Box<dyn Rates>,
+    cells: Cells,
+    /// Each cell's.
+    labels: Vec<Label>,
+    /// For each factor, the label of each level.
+    levels: Vec<Vec<String>>,
+    book: Option<Book<'static>>,
 }
 
-fn groups_of(metric: Metric, columns: &Request) -> Result<(Vec<Label>, Vec<Group<'static>>)> {
-    if !columns.factors.is_empty() {
-        return Labelled::new(metric, columns)?.cells();
+impl Fitted {
+    /// The reader's groups are used as they are, since they may be summaries of far more rows than a book could hold.
+    fn of_groups(metric: Metric, portfolio: &Portfolio<'static>) -> Result<Self> {
+        let labels = metric::labels(&metric);
+        let levels = vec![labels.iter().flat_map(|label| label.levels.clone()).collect()];
+        let groups = metric
+            .groups
+            .into_iter()
+            .map(metric::exposed)
+            .collect::<std::result::Result<_, _>>()?;
+        let codes = (0..labels.len() as u32).map(|code| vec![code]).collect();
+        let cells = Cells::new(portfolio.fit(groups)?, codes, labels.len());
+        let rates = Box::new(ByCell::new(&cells.fit, cells.levels.clone()));
+        Ok(Self { rates, cells, labels, levels, book: None })
     }
-    let labels = metric::labels(&metric);
-    let groups = metric.groups.into_iter().map(|group| Ok(metric::exposed(group)?));
-    Ok((labels, groups.collect::<Result<_>>()?))
-}
 
-fn tariff(
-    request: &Estimate,
-    metric: Metric,
-    columns: &Request,
-    new_rows: Option<&NewRows>,
-) -> Result<(Estimated, Option<Prices>)> {
-    let mut setting = setting_of(request, &metric);
-    let missing = metric.groups.iter().map(|group| group.missing).sum();
-    let Labelled { book, levels, .. } = Labelled::new(metric, columns)?;
-    let rated = RatedBook::new(book, request.balance)?;
-    let cells = rated.cells()?;
+    fn of_book(metric: Metric, columns: &Request, rater: &impl Rater) -> Result<Self> {
+        let missing = metric.groups.iter().map(|group| group.missing).sum();
+        let Labelled { book, levels, .. } = Labelled::new(metric, columns)?;
+        let rates = rater.rates(&book)?;
+        let cells = rates.cells(&book, MOST_CELLS)?;
+        let labels = match &cells.levels[..] {
+            [only] if only.is_empty() => vec![Label::new(None, missing)],
+            each => each.iter().map(|codes| book::label(&levels, codes)).collect(),
+        };
+        Ok(Self { rates, cells, labels, levels, book: Some(book) })
+    }
 
-    let relativities = levels.iter().cloned().zip(rated.fit.relativities(request.level)?);
-    let factor = |(name, (labels, found)): (&String, (Vec<String>, _))| {
-        Factor::new(name, labels.into_iter().zip(found))
-    };
-    setting.factors = request.by.iter().zip(relativities).map(factor).collect();
-    setting.base_rate = Some(rated.fit.base_rate());
-    (setting.cells, setting.ground_up) = (Some(cells.count), request.rating.has_terms());
-    setting.notices.extend(left_out(cells.levels.len(), cells.count));
+    /// Adds what a report says of a book as a whole.
+    fn describe_book(&self, request: &Estimate, setting: &mut EstimateSetting<'_>) -> Result<()> {
+        let relativities = self.levels.iter().cloned().zip(self.rates.relativities(request.level)?);
+        let factor = |(name, (labels, found)): (&String, (Vec<String>, _))| {
+            Factor::new(name, labels.into_iter().zip(found))
+        };
+        setting.factors = request.by.iter().zip(relativities).map(factor).collect();
+        setting.base_rate = self.rates.base_rate();
+        (setting.cells, setting.ground_up) = (Some(self.cells.count), request.rating.has_terms());
+        setting.notices.extend(left_out(self.cells.levels.len(), self.cells.count));
+        Ok(())
+    }
 
-    let prices = new_rows.map(|rows| rows.priced_by_tariff(&rated.fit, &levels)).transpose()?;
-    setting.notices.extend(prices.iter().flat_map(|prices| prices.notices.clone()));
-    let labels = match &cells.levels[..] {
-        [only] if only.is_empty() => vec![Label::new(None, missing)],
-        each => each.iter().map(|codes| book::label(&levels, codes)).collect(),
-    };
-    let (report, estimator) =
-        (EstimateReport::new(setting, cells.fit, labels), request.estimator.clone());
-    Ok((Estimated { report, background: None, estimator, tariff: Some(rated) }, prices))
+    fn into_estimated(
+        self,
+        request: &Estimate,
+        setting: EstimateSetting<'static>,
+        plugin: Option<&Plugin>,
+    ) -> Estimated {
+        let fit = match plugin {
+            Some(plugin) => self.cells.fit.with_method(&plugin.name),
+            None => self.cells.fit,
+        };
+        let tariff = (&*self.rates as &dyn Any).downcast_ref::<tariff::Fit>().cloned();
+        Estimated {
+            background: setting.background.clone(),
+            report: EstimateReport::new(setting, fit, self.labels),
+            estimator: request.estimator.clone(),
+            tariff: self.book.zip(tariff).map(|(book, fit)| RatedBook { book, fit }),
+        }
+    }
 }
 
 fn left_out(listed: usize, count: usize) -> Option<Notice> {

@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use meanest::backtest::{self, Standings};
+use meanest::portfolio::Pooling;
 use meanest_read::{Metric, Request};
 use meanest_report::{HoldoutReport, HoldoutSetting, Notice};
 
@@ -11,6 +12,7 @@ use super::data::{Data, columns};
 use super::{Work, metric};
 use crate::error::Result;
 use crate::outcome::Product;
+use crate::plugin::Model;
 use crate::request::{Backtest, Holdout};
 
 /// The label of the rows that have none, which no year or category's code can be.
@@ -34,6 +36,10 @@ pub fn read(request: Backtest, data: &mut Data<'_>) -> Result<Work> {
         .with_level(request.level)
         .with_seed(request.seed.unwrap_or_default())
         .with_watcher(move |done, total| progress("Backtesting", done, Some(total)));
+    let holdout = data.plugins.drain(..).fold(holdout, |holdout, plugin| match plugin.model {
+        Model::Estimator(estimator) => holdout.enter(plugin.name, Pooling::Borrowing(estimator)),
+        Model::Rater(rater) => holdout.enter(plugin.name, rater),
+    });
     Ok(Box::new(move || {
         let setting = setting(&request, &metric);
         let standings = if is_book {

@@ -21,7 +21,7 @@ impl Estimator {
         background: Option<Sample<'static>>,
         balance: bool,
     ) -> Result<Fit<'static>> {
-        let background = background.map(|sample| background_of(groups.len(), sample));
+        let background = background.map(|sample| background_of(groups.len() > 1, sample));
         Ok(self.portfolio(background, balance)?.fit(groups)?)
     }
 
@@ -32,6 +32,7 @@ impl Estimator {
         Ok(Self { threshold: Some(Threshold::Quantile(level)), ..self.clone() })
     }
 
+    /// The portfolio whose groups each get this estimator.
     pub(super) fn portfolio(
         &self,
         background: Option<Background<'static>>,
@@ -79,6 +80,6 @@ impl Estimator {
 }
 
 /// Preparing a background pays only if several groups will use it.
-pub(super) fn background_of(groups: usize, sample: Sample<'static>) -> Background<'static> {
-    if groups > 1 { Background::prepared(sample) } else { Background::new(sample) }
+pub(super) fn background_of(is_shared: bool, sample: Sample<'static>) -> Background<'static> {
+    if is_shared { Background::prepared(sample) } else { Background::new(sample) }
 }

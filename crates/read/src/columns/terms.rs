@@ -1,6 +1,6 @@
 //! Where a row's claims, offset, deductible and limit are among its numbers.
 
-use crate::request::Request;
+use crate::request::{Companions, Request};
 
 /// Indices among a plan's columns of numbers.
 #[derive(Clone, Copy)]
@@ -19,16 +19,12 @@ pub struct Terms {
 impl Terms {
     /// `None` if the request has none of the four, and is not a book's.
     pub fn of(request: &Request) -> Option<Self> {
-        let asked = [&request.claims, &request.offset, &request.deductible, &request.limit];
-        let count = asked.into_iter().flatten().count();
-        // They are the last of the companions.
-        let mut indices = request.amounts() + request.covariates().count() - count..;
-        let [claims, offset, deductible, limit] =
-            asked.map(|name| name.as_ref().and_then(|_| indices.next()));
+        let Companions { claims, offset, deductible, limit, .. } =
+            request.named(request.amounts()..);
         let metrics = request.metrics();
         let exposure = request.per.as_ref().map(|_| metrics);
         let payment = (request.is_book && request.unit.is_none()).then_some(0);
-        (count > 0 || request.is_book).then_some(Self {
+        (claims.or(offset).or(deductible).or(limit).is_some() || request.is_book).then_some(Self {
             metrics,
             payment,
             exposure,

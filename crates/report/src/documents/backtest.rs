@@ -83,9 +83,9 @@ impl Row {
     }
 
     pub fn label(&self) -> String {
-        self.threshold
-            .as_ref()
-            .map_or(self.method.clone(), |threshold| format!("{} at {threshold}", self.method))
+        self.threshold.as_ref().map_or(text::label(&self.method), |threshold| {
+            format!("{} at {threshold}", self.method)
+        })
     }
 }
 
@@ -94,6 +94,7 @@ impl Population {
         let method = |Entry { method, threshold, score, .. }: &Entry| {
             Row::new(method.name().into(), threshold.map(Into::into), None, score)
         };
+        let entered = |(name, score): &(String, Score)| Row::new(name.clone(), None, None, score);
         let tilt = |(level, score)| {
             Row::new(Method::Tilt.name().into(), Some(format!("q{level}")), Some(level), score)
         };
@@ -101,7 +102,12 @@ impl Population {
             group,
             n: contest.count,
             truth: contest.truth,
-            methods: contest.entries.iter().map(method).collect(),
+            methods: contest
+                .entries
+                .iter()
+                .map(method)
+                .chain(contest.entered.iter().map(entered))
+                .collect(),
             thresholds: contest.thresholds.iter().map(tilt).collect(),
             best_quantile: contest.thresholds.best().map(|(level, _)| level),
             warnings,

@@ -287,7 +287,7 @@ impl Document {
     }
 
     pub fn text(&self) -> String {
-        let method = self.results.first().map_or("", |row| &row.method);
+        let method = self.results.first().map_or(String::new(), |row| text::label(&row.method));
         let mut text = format!(
             "Mean of {} (method: {method})\n\n{}{}",
             self.subject(),

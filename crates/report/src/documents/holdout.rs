@@ -27,14 +27,14 @@ pub struct Document {
     pub groups: usize,
     pub binned: bool,
     pub holdout: Vec<Row>,
-    pub best: Option<&'static str>,
+    pub best: Option<String>,
     pub clear_lead: bool,
     pub warnings: Vec<Notice>,
 }
 
 #[derive(Debug, Serialize)]
 pub struct Row {
-    pub method: &'static str,
+    pub method: String,
     pub deviance_saved: Option<f64>,
     pub deviance_saved_std_error: Option<f64>,
     pub deviance_saved_interval: Option<[f64; 2]>,
@@ -50,7 +50,7 @@ impl From<&Standing> for Row {
     fn from(standing: &Standing) -> Self {
         let saving = standing.saving.as_ref().ok();
         Self {
-            method: standing.method.name(),
+            method: standing.name.clone(),
             deviance_saved: saving.map(|it| it.share.value),
             deviance_saved_std_error: saving.map(|it| it.share.std_error),
             deviance_saved_interval: saving.map(|it| ends(it.interval)),
@@ -85,11 +85,12 @@ pub fn notices(standings: &Standings) -> Vec<Notice> {
         );
         notices.push(Notice::new("zero_exposure", text));
     }
-    for Standing { method, saving, .. } in &standings.methods {
+    for Standing { method, name, saving, .. } in &standings.methods {
         let Err(cause) = saving else { continue };
         let is_infinite = matches!(cause, Unscored::InfiniteDeviance { .. });
         let code = if is_infinite { "infinite_deviance" } else { "method_failed" };
-        let name = if *method == Predictor::Mean { "The plain mean" } else { method.name() };
+        let name =
+            if *method == Predictor::Mean { "The plain mean".into() } else { text::label(name) };
         notices.push(Notice::new(code, format!("{name} has no score: {cause}.")));
     }
     notices
@@ -99,6 +100,10 @@ impl Document {
     pub fn title(&self) -> String {
         let per = self.per.as_deref().map(|per| format!(" per {}", text::label(per)));
         format!("Holdout of {}{}", text::label(&self.column), per.unwrap_or_default())
+    }
+
+    pub fn is_best(&self, row: &Row) -> bool {
+        Some(&row.method) == self.best.as_ref()
     }
 
     pub fn design(&self) -> String {
@@ -135,13 +140,9 @@ impl Document {
             let saved = figure(row.deviance_saved, row.deviance_saved_std_error);
             let behind = figure(row.behind_best, row.behind_best_std_error);
             grid.push([
-                row.method.into(),
+                text::label(&row.method),
                 saved.unwrap_or(if row.is_infinite { "infinitely worse" } else { "failed" }.into()),
-                if Some(row.method) == self.best {
-                    "best".into()
-                } else {
-                    behind.unwrap_or("-".into())
-                },
+                if self.is_best(row) { "best".into() } else { behind.unwrap_or("-".into()) },
             ]);
         }
         grid
@@ -149,10 +150,10 @@ impl Document {
 
     /// Which method is best, and which of its leads are clear.
     pub fn verdict(&self) -> String {
-        let best = self.holdout.iter().find(|row| Some(row.method) == self.best);
-        let Some((name, saved, [low, _])) =
-            best.and_then(|it| Some((it.method, it.deviance_saved?, it.deviance_saved_interval?)))
-        else {
+        let best = self.holdout.iter().find(|row| self.is_best(row));
+        let Some((name, saved, [low, _])) = best.and_then(|it| {
+            Some((text::label(&it.method), it.deviance_saved?, it.deviance_saved_interval?))
+        }) else {
             return "No method could be scored.".into();
         };
         if saved <= 0.0 {
@@ -162,11 +163,11 @@ impl Document {
         }
         let rivals = |clear: bool| {
             let methods = self.holdout.iter().filter(|row| {
-                row.method != name
+                !self.is_best(row)
                     && row.clearly_behind.or(row.is_infinite.then_some(true)) == Some(clear)
             });
-            let flat = ((low > 0.0) == clear).then_some("one flat rate");
-            in_words(&Vec::from_iter(methods.map(|row| row.method).chain(flat)))
+            let flat = ((low > 0.0) == clear).then(|| "one flat rate".into());
+            in_words(&Vec::from_iter(methods.map(|row| text::label(&row.method)).chain(flat)))
         };
         let level = number::level(self.level);
         let lead = match (rivals(true), rivals(false)) {
@@ -198,9 +199,9 @@ impl Document {
 }
 
 /// "a, b and c", if there are any names.
-fn in_words(names: &[&str]) -> Option<String> {
+fn in_words(names: &[String]) -> Option<String> {
     Some(match names.split_last()? {
-        (only, []) => (*only).into(),
+        (only, []) => only.clone(),
         (last, others) => format!("{} and {last}", others.join(", ")),
     })
 }

@@ -1,7 +1,7 @@
 use super::page::Page;
 use crate::documents::holdout::{Document, READING, Row};
 use crate::error::Result;
-use crate::layout::number;
+use crate::layout::{number, text};
 use crate::notice::Message;
 use crate::plots::forest::{Estimate, forest};
 
@@ -13,9 +13,9 @@ pub fn page(document: &Document) -> Result<String> {
 
     let estimate = |row: &Row| {
         let (saved, interval) = (row.deviance_saved?, row.deviance_saved_interval?);
-        let is_best = Some(row.method) == document.best;
+        let is_best = document.is_best(row);
         Some(Estimate::new(
-            row.method.into(),
+            text::label(&row.method),
             100.0 * saved,
             interval.map(|end| 100.0 * end),
             is_best,

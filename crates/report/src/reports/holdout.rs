@@ -1,4 +1,4 @@
-use meanest::backtest::{Predictor, Standings};
+use meanest::backtest::Standings;
 
 use super::report::Report;
 use crate::documents::common::SCHEMA;
@@ -52,7 +52,7 @@ impl HoldoutReport {
             groups: standings.groups,
             binned: setting.binned,
             holdout: standings.methods.iter().map(Row::from).collect(),
-            best: standings.best.map(Predictor::name),
+            best: standings.leader().map(|it| it.name.clone()),
             clear_lead: standings.has_clear_lead(),
             warnings: [setting.notices, notices(standings)].concat(),
         })
