@@ -1,6 +1,6 @@
 //! The statistic's values on both tails, checked and standardised.
 
-use meanest_evt::Moments;
+use meanest_evt::{Error as InputError, Moments};
 
 use crate::objective::Rows;
 use crate::{Error, SufficientStatistic};
@@ -16,6 +16,8 @@ pub(crate) fn evaluate(
     kappa: f64,
 ) -> Result<Vec<f64>, Error> {
     let dimension = statistic.dimension();
+    InputError::check("kappa", kappa, kappa > 0.0, "positive and finite")?;
+    InputError::check("the statistic's dimension", dimension as f64, dimension > 0, "1 or more")?;
     let mut rows = vec![0.0; values.len() * dimension];
     statistic.evaluate_all(values, threshold, kappa, &mut rows);
     match rows.iter().position(|value| !value.is_finite()) {

@@ -15,18 +15,23 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 //!
+//! [`PooledTilt`] has both tails as its carrier, and a [`Family`] is the tilts of a binned one, for a regression to choose among.
+//! All are fitted by the one solver in [`newton`].
+//!
 //! The feature `lapack` solves the linear systems of vector statistics with the system's OpenBLAS.
 
 mod design;
 mod error;
+mod family;
 mod linalg;
-mod newton;
+pub mod newton;
 mod objective;
 mod pooled;
 mod statistic;
 mod tilted;
 
 pub use error::Error;
+pub use family::Family;
 pub use pooled::{Influence, InfluenceTotals, PooledTilt, PowerSums, ShapeScores};
 pub use statistic::{Bounded, Identity, Logarithmic, SufficientStatistic};
 pub use tilted::{Fit, Regression, TiltedTail};

@@ -1,10 +1,71 @@
-//! The two negative log-likelihoods, over flat rows of the standardised statistic.
+//! The two negative log-likelihoods, over flat rows of the standardised statistic, and their minima.
 
 use meanest_evt::Tail;
 use ndarray::Array2;
 
-use crate::linalg::dot;
-use crate::newton::Expansion;
+use crate::Error;
+use crate::linalg::{dot, solve};
+use crate::newton::{Problem, Solver, Step};
+
+/// Steps are relative to the point. Convergence is quadratic, so after one of 1e-8 the error is near rounding. Where the function
+/// is nearly flat a full step lands far away, with weights that have all underflowed.
+const SOLVER: Solver = Solver::new(1e-8, 2.0);
+
+/// A function's value and first two derivatives at a point.
+pub(crate) struct Expansion {
+    value: f64,
+    gradient: Vec<f64>,
+    hessian: Array2<f64>,
+}
+
+struct Search<F> {
+    f: F,
+    point: Vec<f64>,
+    /// At the last point that was tried, which is the one that the solver moves to.
+    latest: Expansion,
+    steps: usize,
+}
+
+impl<F: Fn(&[f64]) -> Expansion> Problem for Search<F> {
+    type Direction = Vec<f64>;
+    /// The Hessian is singular.
+    type Error = ();
+
+    fn step(&mut self, _: usize) -> Result<Step<Vec<f64>>, ()> {
+        let largest = |x: &[f64]| x.iter().fold(0.0, |size: f64, x| size.max(x.abs()));
+        let step = solve(&self.latest.hessian, &self.latest.gradient).ok_or(())?;
+        let size = largest(&step) / (1.0 + largest(&self.point));
+        let decrement = dot(&self.latest.gradient, &step);
+        Ok(Step::new(step, size).with_decrement(decrement))
+    }
+
+    fn advance(&mut self, step: Vec<f64>, share: f64) {
+        self.point.iter_mut().zip(step).for_each(|(x, step)| *x -= share * step);
+        self.steps += 1;
+    }
+
+    fn objective(&mut self, step: &Vec<f64>, share: f64) -> Option<f64> {
+        if share > 0.0 {
+            let moved = self.point.iter().zip(step).map(|(x, step)| x - share * step);
+            self.latest = (self.f)(&Vec::from_iter(moved));
+        }
+        Some(self.latest.value)
+    }
+}
+
+/// The minimum of `f`, from a starting `point`. The carrier has so many `points`.
+pub(crate) fn minimize(
+    f: impl Fn(&[f64]) -> Expansion,
+    point: Vec<f64>,
+    points: usize,
+) -> Result<Vec<f64>, Error> {
+    let mut search = Search { latest: f(&point), f, point, steps: 0 };
+    match SOLVER.solve(&mut search) {
+        Ok(convergence) if convergence.is_settled() => Ok(search.point),
+        Err(()) if search.steps == 0 => Err(Error::Collinear { points }),
+        _ => Err(Error::Separated { steps: search.steps }),
+    }
+}
 
 /// A tail's standardised statistic, one row per point, and the points' counts.
 #[derive(Clone, Copy)]

@@ -1,10 +1,12 @@
+use std::convert::Infallible;
+
 use meanest_evt::{Error as InputError, Tail};
 
 use crate::Error;
-use crate::newton::MAX_STEPS;
+use crate::newton::{Problem, Solver, Step};
 
-/// Convergence is quadratic, so after a step this small the error is near 1e-10.
-const TOLERANCE: f64 = 1e-5;
+/// A step's size is the most that it changes any log-odds. Convergence is quadratic, so after one of 1e-5 the error is near 1e-10.
+const SOLVER: Solver = Solver::new(1e-5, 4.0);
 
 #[derive(Clone, Copy, Debug)]
 struct Point {
@@ -161,6 +163,38 @@ fn check_overlap(sample: &[Point], background: &[Point], centre: f64) -> Result<
     Ok(())
 }
 
+/// A tilt on its way to the fit.
+struct Search<'t> {
+    tilt: &'t mut PooledTilt,
+    /// The largest |T|.
+    span: f64,
+    /// The last step, which has moved the curve but not yet the points' shares.
+    last: Option<Line>,
+}
+
+impl Problem for Search<'_> {
+    type Direction = Line;
+    type Error = Infallible;
+
+    fn step(&mut self, _: usize) -> Result<Step<Line>, Infallible> {
+        let PooledTilt { points, curve, .. } = self.tilt;
+        if self.last.is_some() {
+            points.iter_mut().for_each(|point| point.share = curve.share(point.statistic));
+        }
+        let (gradient, last) = (self.tilt.expand(), self.last.unwrap_or_default());
+        let step = self.tilt.information.solve(gradient);
+        let overshot = last.intercept * gradient.plain + last.slope * gradient.tilted < 0.0;
+        Ok(Step::new(step, step.intercept.abs() + self.span * step.slope.abs()).with_turn(overshot))
+    }
+
+    fn advance(&mut self, step: Line, share: f64) {
+        let step = Line { intercept: share * step.intercept, slope: share * step.slope };
+        self.tilt.curve.intercept += step.intercept;
+        self.tilt.curve.eta += step.slope;
+        self.last = Some(step);
+    }
+}
+
 impl PooledTilt {
     /// Fits the parts of two tails that are above `threshold`, which must be at or above the tails' own.
     ///
@@ -213,47 +247,19 @@ impl PooledTilt {
         Ok(Self { curve, points, sample_points, exceedances, information: Information::default() })
     }
 
-    /// Newton's method. No step changes any log-odds by more than `reach`, which halves on each overshoot.
     fn solve(&mut self) -> Result<(), Error> {
         let span = self.points.iter().fold(0.0, |span: f64, point| span.max(point.statistic.abs()));
-        let (mut reach, mut last) = (4.0, Line::default());
-        for _ in 0..MAX_STEPS {
-            let gradient = self.expand();
-            let step = self.information.solve(gradient);
-            let size = step.intercept.abs() + span * step.slope.abs();
-            if !size.is_finite() {
-                break;
-            }
-            if size < TOLERANCE {
-                self.take_last_step(step);
-                return Ok(());
-            }
-            if size > reach {
-                let overshot = last.intercept * gradient.plain + last.slope * gradient.tilted < 0.0;
-                reach *= if overshot { 0.5 } else { 1.25 };
-            }
-            let length = (reach / size).min(1.0);
-            last = Line { intercept: step.intercept * length, slope: step.slope * length };
-            self.advance(last);
-            for point in &mut self.points {
-                point.share = self.curve.share(point.statistic);
-            }
-        }
-        Err(Error::Separated { steps: MAX_STEPS })
-    }
-
-    /// So small a step moves each π linearly, which saves the exponentials.
-    fn take_last_step(&mut self, step: Line) {
+        let mut search = Search { tilt: self, span, last: None };
+        let Ok(convergence) = SOLVER.solve(&mut search);
+        let Some(last) = search.last.filter(|_| convergence.is_settled()) else {
+            return Err(Error::Separated { steps: convergence.steps() });
+        };
+        // So small a step moves each π linearly, which saves the exponentials.
         for Point { share, statistic, .. } in &mut self.points {
-            *share += *share * (1.0 - *share) * step.at(*statistic);
+            *share += *share * (1.0 - *share) * last.at(*statistic);
         }
-        self.advance(step);
         self.expand();
-    }
-
-    fn advance(&mut self, step: Line) {
-        self.curve.intercept += step.intercept;
-        self.curve.eta += step.slope;
+        Ok(())
     }
 
     /// Updates the information, and returns the log-likelihood's gradient. The sample's centred T sums to 0.

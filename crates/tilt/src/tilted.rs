@@ -3,8 +3,7 @@ use ndarray::Array2;
 
 use crate::design::{Standardizer, evaluate};
 use crate::linalg::{dot, solve};
-use crate::newton::{Failure, minimize};
-use crate::objective::{self, Rows};
+use crate::objective::{self, Rows, minimize};
 use crate::{Error, SufficientStatistic};
 
 /// How η is estimated. The two agree as the background grows (Owen, 2007).
@@ -23,18 +22,14 @@ impl Fit {
     fn slopes(self, sample: Rows<'_>, carrier: Rows<'_>, log_odds: f64) -> Result<Vec<f64>, Error> {
         let points = carrier.counts.len();
         let untilted = vec![0.0; carrier.statistic.len() / points];
-        let slopes = match self {
-            Self::Moment => minimize(|eta| objective::moment(carrier, eta), untilted),
+        match self {
+            Self::Moment => minimize(|eta| objective::moment(carrier, eta), untilted, points),
             Self::Logistic => {
                 let start = [vec![log_odds], untilted].concat();
-                let found = minimize(|point| objective::logistic(sample, carrier, point), start);
-                found.map(|point| point[1..].to_vec())
+                let f = |point: &[f64]| objective::logistic(sample, carrier, point);
+                Ok(minimize(f, start, points)?.split_off(1))
             }
-        };
-        slopes.map_err(|failure| match failure {
-            Failure::Singular => Error::Collinear { points },
-            Failure::Diverged(steps) => Error::Separated { steps },
-        })
+        }
     }
 }
 
@@ -66,13 +61,6 @@ impl TiltedTail {
         fit: Fit,
     ) -> Result<Self, Error> {
         let (threshold, dimension) = (sample.threshold(), statistic.dimension());
-        InputError::check("kappa", kappa, kappa > 0.0, "positive and finite")?;
-        InputError::check(
-            "the statistic's dimension",
-            dimension as f64,
-            dimension > 0,
-            "1 or more",
-        )?;
         if threshold != carrier.threshold() {
             return Err(Error::ThresholdMismatch {
                 sample: threshold,
