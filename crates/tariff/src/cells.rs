@@ -99,7 +99,7 @@ impl Rated {
         Ok(Estimate::borrowed("auto", sample, mean, mean * model.log_error(point))?
             .on_log_scale()
             .with_degrees_of_freedom(model.freedom())
-            .with_tail_index(model.severity.family.carrier.tail.map(|tail| tail.law.shape()))
+            .with_tail_index(model.severity.carrier.tail.map(|tail| tail.law.shape()))
             .with_diagnostics(diagnostics))
     }
 
@@ -146,7 +146,7 @@ impl GroupModel for Listed {
     ) -> Result<FittedDistribution, Error> {
         group.check_exposed()?;
         let (model, rated) = (&self.model, self.cells[index]);
-        let (carrier, point) = (&model.severity.family.carrier, rated.point(model));
+        let (carrier, point) = (&model.severity.carrier, rated.point(model));
         let parts = self.parts(index, group);
         let exposure = group.mean_exposure() / parts;
         let estimate = rated.estimate(model, group.sample(), exposure)?;
@@ -191,7 +191,7 @@ impl TailFit for RowLaw {
         let Model { severity, nodes, .. } = &*self.model;
         let cuts = Vec::from_iter(cuts.iter().map(|cut| cut / self.scale));
         let gain = |loss: f64| (f(self.scale * loss) - f(0.0)) / unit;
-        let heights = Heights::new(&severity.family.carrier, nodes, &gain, &cuts)?;
+        let heights = Heights::new(&severity.carrier, nodes, &gain, &cuts)?;
         let of_counts = mean_of(&self.law.masses, &heights.means).powi(2) * self.frequency_variance;
         Ok(unit * self.share * (self.law.variance(severity, &heights) + of_counts).sqrt())
     }
@@ -201,7 +201,7 @@ impl TailFit for RowLaw {
     }
 
     fn tail_index(&self) -> Option<f64> {
-        Some(self.model.severity.family.carrier.tail.map_or(0.0, |tail| tail.law.shape()))
+        Some(self.model.severity.carrier.tail.map_or(0.0, |tail| tail.law.shape()))
     }
 
     fn support(&self, x: f64) -> Option<u64> {

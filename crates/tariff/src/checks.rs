@@ -26,8 +26,7 @@ pub(super) fn warnings(book: &Book<'_>, model: &Model) -> Vec<Warning> {
     let mut warnings = Vec::from_iter(mismatched_claims(book));
     warnings.extend(summed_claims(model));
     warnings.extend(claims_alone(model));
-    let mut predictors = model.frequency.log_rate.iter().chain(&model.severity.tilts);
-    warnings.extend(predictors.any(|it| it.mode.is_adrift()).then_some(Warning::Unsettled));
+    warnings.extend((!model.is_settled()).then_some(Warning::Unsettled));
     warnings.extend(exceedances_warning(model.claims.count as u64));
     warnings.extend(tail_warnings(book, model));
     warnings.extend(under_deductible(model));
@@ -98,7 +97,7 @@ fn claims_alone(model: &Model) -> Option<Warning> {
 }
 
 fn past_limit(model: &Model) -> Option<Warning> {
-    let (carrier, limit) = (&model.severity.family.carrier, model.claims.largest_limit?);
+    let (carrier, limit) = (&model.severity.carrier, model.claims.largest_limit?);
     let share = excess(carrier, &carrier.binned(|bin| bin.mass), limit) / carrier.mean;
     let tail_index = carrier.tail?.law.shape();
     (share > ASSUMED).then(|| {
@@ -131,7 +130,7 @@ fn under_deductible(model: &Model) -> Option<Warning> {
 }
 
 fn level_under_deductible(model: &Model) -> Option<Warning> {
-    let (design, carrier) = (&model.rows.design, &model.severity.family.carrier);
+    let (design, carrier) = (&model.rows.design, &model.severity.carrier);
     let of_factor = |(factor, &size): (usize, &usize)| {
         // Each level's claims, and their smallest deductible.
         let mut levels = vec![(0.0, f64::INFINITY); size];

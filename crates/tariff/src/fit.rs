@@ -6,6 +6,7 @@ use meanest_core::interval::critical_value;
 use meanest_core::rating::{Book, Cells, Quote, Quoter, Rater, Rates, Relativity, Risk, Total};
 use meanest_core::{Error, Interval, Warning};
 use meanest_evt::Error as InputError;
+use meanest_tilt::SufficientStatistic;
 
 use super::cells;
 use super::checks;
@@ -13,26 +14,45 @@ use super::design::Point;
 use super::model::Model;
 use super::relativities;
 use super::rows::{Rows, Terms};
+use super::severity::SizeStatistic;
 
 /// The settings of a tariff's fit. See the [module's example](super).
-#[derive(Clone, Copy, Debug, Default)]
-pub struct Tariff {
+#[derive(Clone, Copy, Debug)]
+pub struct Tariff<S = SizeStatistic> {
     balanced: bool,
+    statistic: S,
 }
 
-impl Tariff {
+// For the default statistic alone, so that `Tariff::default()` needs no type.
+impl Default for Tariff {
+    fn default() -> Self {
+        Self { balanced: false, statistic: SizeStatistic }
+    }
+}
+
+impl<S: SufficientStatistic> Tariff<S> {
+    /// Tilts the law of losses along this statistic, in place of [`SizeStatistic`].
+    ///
+    /// Its excess is the mean loss in each of at most 32 bins, and its κ is the book's mean loss. Put the components that matter
+    /// most first: the variances of the levels' effects are learned for two, and any others get small main effects. A component
+    /// that is constant on the bins, or collinear with earlier ones, takes no part.
+    pub fn with_statistic<T: SufficientStatistic>(self, statistic: T) -> Tariff<T> {
+        Tariff { balanced: self.balanced, statistic }
+    }
+
     /// Makes the rows' expected payments add up to the observed total, by one factor on every rate.
     #[must_use]
     pub fn with_balance(self, balanced: bool) -> Self {
-        Self { balanced }
+        Self { balanced, ..self }
     }
 
     /// Fits the book.
     ///
     /// # Errors
     /// If its columns do not line up, a row is impossible, it has under two claims, or its factors have too many levels.
+    /// Also if the statistic is not finite.
     pub fn fit(&self, book: &Book<'_>) -> Result<Fit, Error> {
-        let mut model = Model::fit(Rows::new(book)?)?;
+        let mut model = Model::fit(Rows::new(book)?, &self.statistic)?;
         let (observed, mut fitted) = (model.rows.sum(|row| row.value), model.fitted_total());
         if !(observed / fitted).is_normal() {
             return Err(InputError::OutOfRange { what: "the book's total" }.into());
@@ -127,7 +147,7 @@ impl Fit {
     }
 }
 
-impl Rater for Tariff {
+impl<S: SufficientStatistic> Rater for Tariff<S> {
     fn rates(&self, book: &Book<'_>) -> Result<Box<dyn Rates>, Error> {
         Ok(Box::new(self.fit(book)?))
     }

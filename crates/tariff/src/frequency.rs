@@ -10,7 +10,7 @@ use meanest_core::formulas::claims_if_any;
 use rayon::prelude::*;
 
 use super::design::Point;
-use super::regression::{MOST_STEPS, Posterior, Prior, Regression, Score, Scores};
+use super::regression::{Posterior, Prior, Regression, Score, Scores};
 use super::rows::{Given, Row, Rows};
 
 /// Levels' log frequencies usually have about this variance: a standard deviation of 14%.
@@ -21,6 +21,7 @@ pub(super) struct Frequency {
     /// `None` if every row is positive and no counts tell them apart, so that there is no frequency to estimate.
     pub log_rate: Option<Posterior>,
     pub is_counted: bool,
+    pub is_settled: bool,
     /// Whether the rows are a listing of claims. They are there because they were paid, so no deductible thins them.
     is_listing: bool,
     /// v̄, the mean volume of a row.
@@ -40,7 +41,7 @@ impl Frequency {
             && rows.rows.iter().all(|row| row.claims <= 1.0);
         let is_counted = (claims || terms) && !are_claims;
         if are_positive && !is_counted {
-            return Ok(Self { log_rate: None, is_counted, is_listing, volume });
+            return Ok(Self { log_rate: None, is_counted, is_settled: true, is_listing, volume });
         }
         let passing = if is_listing { &[] } else { passing };
         let per_row = rows.sum(|row| row.claims) / rows.sum(|_| 1.0);
@@ -48,16 +49,12 @@ impl Frequency {
         let mut regression = Regression::new(&rows.design, prior, start.ln());
         let is_dispersed = is_counted && matches!(prior, Prior::Learned(_));
         let counts = Counts { rows, passing, volume, is_counted, is_dispersed };
-        for _ in 0..MOST_STEPS {
-            regression.step(&counts.scores(&regression))?;
-            if regression.has_settled() {
-                break;
-            }
-        }
+        let is_settled = regression.fit(|it| counts.scores(it))?.is_settled();
         let scores = counts.scores(&regression);
         Ok(Self {
             log_rate: Some(regression.into_posterior(&scores)?),
             is_counted,
+            is_settled,
             is_listing,
             volume,
         })

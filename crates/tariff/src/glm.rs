@@ -7,7 +7,7 @@ use meanest_core::rating::{Book, Rater, Rates, Risk};
 use super::claims::Claims;
 use super::design::Point;
 use super::frequency::Frequency;
-use super::regression::{MOST_STEPS, Posterior, Prior, Regression, Score, Scores};
+use super::regression::{Posterior, Prior, Regression, Score, Scores};
 use super::rows::Rows;
 
 /// With no penalty at all, a level with no claim would get the rate 0, and lose any holdout outright.
@@ -90,11 +90,10 @@ fn severity(rows: &Rows, frequency: &Frequency, prior: Prior) -> Result<Posterio
         }
         scores
     };
-    for _ in 0..MOST_STEPS {
-        regression.step(&scores(&regression))?;
-        if regression.has_settled() {
-            break;
-        }
+    if !(regression.fit(scores)?.is_settled() && frequency.is_settled) {
+        return Err(Error::Book(
+            "the GLM did not settle, as can happen when some levels' claims dwarf the others'; merge or leave out such levels",
+        ));
     }
     let scores = scores(&regression);
     regression.into_posterior(&scores)

@@ -11,7 +11,7 @@ use meanest_evt::Moments;
 use super::carrier::{BINS, Binned, Carrier};
 use super::design::Point;
 use super::rows::Terms;
-use super::severity::{Severity, TILTS, sum_above};
+use super::severity::{Severity, sum_above};
 
 /// Neighbouring atoms are merged while they hold under this share of the probability beyond them, in a law that has over
 const FINENESS: f64 = 0.002;
@@ -90,30 +90,28 @@ pub(super) fn covariance(law: &Binned, a: &Binned, b: &Binned) -> f64 {
 }
 
 /// One cell's law, with what is needed for variances.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Debug)]
 pub(super) struct Law {
     pub masses: Binned,
-    tilt_variances: [f64; TILTS],
+    tilt_variances: Vec<f64>,
 }
 
 impl Law {
     pub fn new(severity: &Severity, point: Point<'_>) -> Self {
-        let variance = |at: usize| {
-            let tilt = severity.tilts.get(at);
-            tilt.map_or(0.0, |tilt| (tilt.variance(point) - severity.shared_variances[at]).max(0.0))
-        };
-        Self { masses: severity.law(point), tilt_variances: std::array::from_fn(variance) }
+        let tilts = severity.tilts.iter().zip(&severity.shared_variances);
+        let variances = tilts.map(|(tilt, shared)| (tilt.variance(point) - shared).max(0.0));
+        Self { masses: severity.law(point), tilt_variances: variances.collect() }
     }
 
     /// That of its mean of a function.
     pub fn variance(&self, severity: &Severity, heights: &Heights) -> f64 {
-        let (law, family) = (&self.masses, &severity.family);
+        let law = &self.masses;
         let mean = mean_of(law, &heights.means);
-        let between = family
+        let between = severity
             .carrier
             .variance(&std::array::from_fn(|bin| law[bin] * (heights.means[bin] - mean)));
         let within = mean_of(&law.map(|mass| mass * mass), &heights.variances);
-        let tilts = family.statistics.iter().zip(self.tilt_variances);
+        let tilts = severity.family.statistics().iter().zip(&self.tilt_variances);
         let tilted =
             tilts.map(|(it, variance)| covariance(law, &heights.means, it).powi(2) * variance);
         between + within + tilted.sum::<f64>()

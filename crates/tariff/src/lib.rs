@@ -52,3 +52,4 @@ pub use meanest_core::{Error, Rater, Rates, Sample};
 
 pub use self::fit::{Fit, Price, Tariff};
 pub use self::glm::Glm;
+pub use self::severity::SizeStatistic;

@@ -1,6 +1,7 @@
 //! Frequency and severity, fitted to one book.
 
 use meanest_core::Error;
+use meanest_tilt::SufficientStatistic;
 use rayon::prelude::*;
 
 use super::claims::Claims;
@@ -29,21 +30,24 @@ pub(super) struct Model {
 }
 
 impl Model {
-    pub fn fit(rows: Rows) -> Result<Self, Error> {
+    pub fn fit(rows: Rows, statistic: &dyn SufficientStatistic) -> Result<Self, Error> {
         if rows.sum(|row| row.exposure) == 0.0 {
             return Err(Error::Exposure(
                 "no row has any exposure, so there is no rate; check the exposures",
             ));
         }
         let is_net = rows.given.offset && rows.given.terms;
-        let by_factors = is_net.then(|| by_factors_alone(&rows)).transpose()?;
+        let by_factors = is_net.then(|| by_factors_alone(&rows, statistic)).transpose()?;
         let rows = match &by_factors {
             Some(severity) => rows.grossed_up(|point, terms| paid_share(severity, point, terms)),
             None => rows,
         };
-        let (claims, frequency, severity) =
-            if rows.given.terms { with_terms(&rows)? } else { without_terms(&rows)? };
-        let carrier = &severity.family.carrier;
+        let (claims, frequency, severity) = if rows.given.terms {
+            with_terms(&rows, statistic)?
+        } else {
+            without_terms(&rows, statistic)?
+        };
+        let carrier = &severity.carrier;
         let nodes = law::nodes_of(carrier);
         let sizes = Heights::new(carrier, &nodes, &|loss| loss / carrier.mean, &[])?;
         let model =
@@ -55,9 +59,16 @@ impl Model {
         Ok(Self { balance: model.smoothed_total() / model.fitted_total(), ..model })
     }
 
+    /// Whether every one of its regressions settled.
+    pub(super) fn is_settled(&self) -> bool {
+        self.frequency.is_settled
+            && self.severity.is_settled
+            && self.by_factors.as_ref().is_none_or(|it| it.is_settled)
+    }
+
     /// The observed total, with each loss in the smooth tail at that tail's mean.
     fn smoothed_total(&self) -> f64 {
-        let tail = self.severity.family.carrier.tail;
+        let tail = self.severity.carrier.tail;
         self.rows.sum(|row| {
             if row.value == 0.0 {
                 return 0.0;
@@ -78,7 +89,7 @@ impl Model {
     }
 
     pub(super) fn mean_size(&self, point: Point<'_>) -> f64 {
-        mean_of(&self.severity.law(point), &self.sizes.means) * self.severity.family.carrier.mean
+        mean_of(&self.severity.law(point), &self.sizes.means) * self.severity.carrier.mean
     }
 
     /// The standard error of the log of that.
@@ -100,7 +111,7 @@ impl Model {
         if terms == Terms::NONE {
             return self.loading(point);
         }
-        let (carrier, law) = (&self.severity.family.carrier, self.severity.law(point));
+        let (carrier, law) = (&self.severity.carrier, self.severity.law(point));
         let passing = law::survival(carrier, &law, terms.deductible);
         if passing == 0.0 {
             return 0.0;
@@ -149,26 +160,32 @@ fn paid_share(severity: &Severity, point: Point<'_>, terms: Terms) -> f64 {
     if terms == Terms::NONE {
         return 1.0;
     }
-    law::paid_share(&severity.family.carrier, &severity.law(point), terms)
+    law::paid_share(&severity.carrier, &severity.law(point), terms)
 }
 
-fn by_factors_alone(rows: &Rows) -> Result<Severity, Error> {
+fn by_factors_alone(rows: &Rows, statistic: &dyn SufficientStatistic) -> Result<Severity, Error> {
     let mut claims = Claims::new(rows, |row| row.claims)?;
     claims.claims.iter_mut().for_each(|claim| claim.log_offset = 0.0);
-    Severity::fit(rows, &claims)
+    Severity::fit(rows, &claims, statistic)
 }
 
 /// The frequency comes first, since it says how many claims a row holds.
-fn without_terms(rows: &Rows) -> Result<(Claims, Frequency, Severity), Error> {
+fn without_terms(
+    rows: &Rows,
+    statistic: &dyn SufficientStatistic,
+) -> Result<(Claims, Frequency, Severity), Error> {
     Claims::require_some(rows)?;
     let frequency = Frequency::fit(rows, &[], frequency::USUAL)?;
     let claims = Claims::new(rows, |row| frequency.amounts_in(row, rows.point(row)))?;
-    let severity = Severity::fit(rows, &claims)?;
+    let severity = Severity::fit(rows, &claims, statistic)?;
     Ok((claims, frequency, severity))
 }
 
 /// The severity comes first, since it says what share of the losses pass a deductible.
-fn with_terms(rows: &Rows) -> Result<(Claims, Frequency, Severity), Error> {
+fn with_terms(
+    rows: &Rows,
+    statistic: &dyn SufficientStatistic,
+) -> Result<(Claims, Frequency, Severity), Error> {
     if rows.are_all_positive() && !rows.given.claims && rows.given.has_volume() {
         return Err(Error::Book(
             "every row has a claim, but under deductibles or limits an exposure or an offset needs the policies that had \
@@ -176,12 +193,12 @@ fn with_terms(rows: &Rows) -> Result<(Claims, Frequency, Severity), Error> {
         ));
     }
     let claims = Claims::new(rows, |row| row.claims)?;
-    let severity = Severity::fit(rows, &claims)?;
+    let severity = Severity::fit(rows, &claims, statistic)?;
     let passing = |row: &Row| {
         let point = rows.point(row);
         let passing = match row.terms.deductible {
             deductible if deductible <= claims.floor => 1.0,
-            deductible => law::survival(&severity.family.carrier, &severity.law(point), deductible),
+            deductible => law::survival(&severity.carrier, &severity.law(point), deductible),
         };
         passing / offset_share(rows, &severity, point, row.terms)
     };

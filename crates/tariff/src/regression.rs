@@ -12,6 +12,7 @@
 use std::sync::Arc;
 
 use meanest_core::Error;
+use meanest_tilt::newton::{Convergence, Problem, Solver, Step};
 use rayon::prelude::*;
 
 use super::curvature::{Coefficients, Curvature, Precision};
@@ -25,13 +26,11 @@ const FLAT: f64 = 1e-6;
 const LONGEST_STEP: f64 = 1.0;
 /// Variances are learned from this step on, when the effects are near their mode.
 const FIRST_LEARNING: usize = 2;
-/// A fit has settled when no coefficient moves by this much,
-const SETTLED: f64 = 5e-4;
-/// after at least so many steps.
-const FEWEST_STEPS: usize = 8;
-pub(super) const MOST_STEPS: usize = 60;
-/// Effects can go on drifting where the data cannot tell them apart. That does no harm if the last step would move no cell by this
-/// share of its own standard error.
+const MOST_STEPS: usize = 60;
+/// A fit has settled when no coefficient moves by 5e-4, once the variances have had some steps to be learned.
+pub(super) const SOLVER: Solver = Solver::new(5e-4, LONGEST_STEP).with_steps(8, MOST_STEPS);
+/// Effects can go on drifting where the data cannot tell them apart. So a fit has also settled if its last step would move no cell
+/// by this share of its own standard error.
 const NEAR: f64 = 0.5;
 /// The cells that one thread takes at a time.
 const CHUNK: usize = 8192;
@@ -150,10 +149,30 @@ pub(super) struct Regression {
     effects: Coefficients,
     of_cells: Vec<f64>,
     steps: usize,
-    /// How far the last step moved any coefficient.
-    moved: f64,
-    /// Whether the steps ran out while some cell was still moving.
-    is_adrift: bool,
+}
+
+/// Newton's step in a regression, and what it was found from.
+pub(super) struct Update {
+    effects: Coefficients,
+    of_cells: Vec<f64>,
+    scores: Vec<CellScore>,
+    curvature: Curvature,
+}
+
+/// A regression that is fitted alone, and the function that gives its scores.
+struct Alone<'r, F>(&'r mut Regression, F);
+
+impl<F: Fn(&Regression) -> Scores> Problem for Alone<'_, F> {
+    type Direction = Update;
+    type Error = Error;
+
+    fn step(&mut self, _: usize) -> Result<Step<Update>, Error> {
+        self.0.step(self.1(self.0))
+    }
+
+    fn advance(&mut self, update: Update, share: f64) {
+        self.0.advance(update, share);
+    }
 }
 
 /// A regression, with the normal approximation to its posterior.
@@ -185,8 +204,6 @@ impl Regression {
             effects,
             of_cells: vec![0.0; design.cells()],
             steps: 0,
-            moved: f64::INFINITY,
-            is_adrift: false,
         }
     }
 
@@ -200,37 +217,37 @@ impl Regression {
         self.effects.of_factor(&self.design, factor)
     }
 
-    pub fn has_settled(&self) -> bool {
-        self.steps >= FEWEST_STEPS && self.moved < SETTLED
+    /// Moves to the mode of the likelihood that has these `scores`.
+    pub fn fit(&mut self, scores: impl Fn(&Self) -> Scores) -> Result<Convergence, Error> {
+        SOLVER.solve(&mut Alone(self, scores))
     }
 
-    pub fn is_adrift(&self) -> bool {
-        self.is_adrift
+    /// Newton's step, whose length is the furthest that it moves any coefficient.
+    pub fn step(&self, Scores(scores): Scores) -> Result<Step<Update>, Error> {
+        let (gradient, curvature) = self.normal_equations(&scores)?;
+        let effects = curvature.solve(&gradient);
+        let of_cells = self.cell_steps(&scores, &effects);
+        let all = effects.dense.iter().chain(&effects.wide).chain(&of_cells);
+        let length = all.fold(0.0, |longest: f64, step| longest.max(step.abs()));
+        let is_near =
+            self.steps + 1 == MOST_STEPS && !self.moves_a_cell(&scores, &effects, &of_cells);
+        let update = Update { effects, of_cells, scores, curvature };
+        Ok(Step::new(update, if is_near { 0.0 } else { length }).with_length(length))
     }
 
-    /// Takes one of Newton's steps, and then learns the variances.
-    pub fn step(&mut self, Scores(scores): &Scores) -> Result<(), Error> {
-        let (gradient, curvature) = self.normal_equations(scores)?;
-        let step = curvature.solve(&gradient);
-        let cell_steps = self.cell_steps(scores, &step);
-        let all = step.dense.iter().chain(&step.wide).chain(&cell_steps);
-        self.moved = all.fold(0.0, |longest: f64, step| longest.max(step.abs()));
-        self.is_adrift =
-            self.steps + 1 == MOST_STEPS && self.moves_a_cell(scores, &step, &cell_steps);
-        let share = (LONGEST_STEP / self.moved).min(1.0);
-        self.effects.dense += share * step.dense;
-        self.effects.wide += share * step.wide;
-        scores
-            .iter()
-            .zip(cell_steps)
-            .for_each(|(score, step)| self.of_cells[score.cell] += share * step);
+    /// Takes this share of a step, and then learns the variances.
+    pub fn advance(&mut self, Update { effects, of_cells, scores, curvature }: Update, share: f64) {
+        self.effects.dense += share * effects.dense;
+        self.effects.wide += share * effects.wide;
+        for (score, step) in scores.iter().zip(of_cells) {
+            self.of_cells[score.cell] += share * step;
+        }
         if let Prior::Learned(usual) = self.prior
             && self.steps >= FIRST_LEARNING
         {
-            self.variances = self.learned(usual, scores, &curvature);
+            self.variances = self.learned(usual, &scores, &curvature);
         }
         self.steps += 1;
-        Ok(())
     }
 
     /// `scores` are those at the mode.

@@ -12,7 +12,6 @@ use super::law::{covariance, mean_of};
 use super::model::Model;
 use super::regression::{Contrast, Posterior};
 use super::rows::{Row, sum};
-use super::severity::TILTS;
 
 /// This many of the largest cells stand for the book's mix.
 const STANDARD_CELLS: usize = 256;
@@ -66,15 +65,15 @@ type Mix = BTreeMap<Vec<u32>, f64>;
 
 /// The log of the mean loss that a level would have in a mix of the other factors, and its slope in each component of the tilt.
 /// Tilts add, but their effects on the mean do not quite multiply, so no one point can stand for the mix.
-#[derive(Clone, Copy, Default)]
 struct Size {
     log_mean: f64,
-    slopes: [f64; TILTS],
+    slopes: Vec<f64>,
 }
 
 impl Size {
     fn new(model: &Model, base: &Base<'_>, mix: &Mix, factor: usize, level: usize) -> Self {
-        let (severity, sizes, mut size) = (&model.severity, &model.sizes.means, Self::default());
+        let (severity, sizes) = (&model.severity, &model.sizes.means);
+        let mut size = Self { log_mean: 0.0, slopes: vec![0.0; severity.tilts.len()] };
         for (others, share) in mix {
             let mut levels = others.clone();
             levels[factor] = level as u32;
@@ -83,7 +82,7 @@ impl Size {
             let law = severity.law(Point { levels: &levels, cell, log_offset: parts.sum() });
             let mean = mean_of(&law, sizes);
             size.log_mean += share * mean.ln();
-            for (slope, statistic) in size.slopes.iter_mut().zip(&severity.family.statistics) {
+            for (slope, statistic) in size.slopes.iter_mut().zip(severity.family.statistics()) {
                 *slope += share * covariance(&law, sizes, statistic) / mean;
             }
         }
@@ -118,7 +117,7 @@ fn of_factor(
     let relativity = |(level, own): (usize, &Experience)| {
         let frequency =
             of_frequency.as_ref().map_or(Part::NONE, |it| Part::frequency(model, base, it[level]));
-        let severity = Part::severity(sizes[level], centre, of_tilts.iter().map(|it| it[level]));
+        let severity = Part::severity(&sizes[level], centre, of_tilts.iter().map(|it| it[level]));
         let both = frequency.ratio * severity.ratio;
         let reach = (critical * (frequency.variance + severity.variance).sqrt()).exp();
         let mut relativity = Relativity::new(
@@ -165,8 +164,9 @@ impl Part {
         }
     }
 
-    fn severity(size: Size, centre: f64, contrasts: impl Iterator<Item = Contrast>) -> Self {
-        let variances = contrasts.zip(size.slopes).map(|(own, slope)| own.variance * slope * slope);
+    fn severity(size: &Size, centre: f64, contrasts: impl Iterator<Item = Contrast>) -> Self {
+        let variances =
+            contrasts.zip(&size.slopes).map(|(own, slope)| own.variance * slope * slope);
         Self { ratio: (size.log_mean - centre).exp(), variance: variances.sum() }
     }
 }

@@ -5,82 +5,53 @@
 //! deductible. So its score in η is E[T | what was seen] − E[T | past the deductible].
 
 use meanest_core::Error;
+use meanest_tilt::newton::{Problem, Step};
+use meanest_tilt::{Family, SufficientStatistic};
 use rayon::prelude::*;
 
 use super::carrier::{BINS, Binned, Carrier, Place};
 use super::claims::{Claim, Claims};
 use super::design::{Design, Point};
-use super::regression::{MOST_STEPS, Posterior, Prior, Regression, Score, Scores};
+use super::regression::{Posterior, Prior, Regression, SOLVER, Score, Scores, Update};
 use super::rows::Rows;
 
-/// Levels' tilts usually have about this variance, in units of the statistic's standard deviation. That of the tail index is not
-/// learned: the few claims in a tail cannot tell it, and heaps among the others are taken for it.
-const USUAL: [Prior; TILTS] = [Prior::Learned(0.005), Prior::Learned(0.005), Prior::Fixed(0.001)];
-/// The components of T.
-pub(super) const TILTS: usize = 3;
-/// A component that the earlier ones explain but for this share of its variance is left out.
-const COLLINEAR: f64 = 1e-8;
+/// Levels' tilts usually have about this variance, in units of the statistic's standard deviation. Past the second component it is
+/// not learned: the few claims in a tail cannot tell its index, and heaps among the others are taken for it.
+const USUAL: [Prior; 3] = [Prior::Learned(0.005), Prior::Learned(0.005), Prior::Fixed(0.001)];
 /// The claims that one thread takes at a time.
 const CHUNK: usize = 1024;
 
-/// T at a loss of this multiple of the mean. The first component is the paper's, which changes the scale. The second changes the
-/// share of small losses, and the third the tail index.
-fn statistic(size: f64) -> [f64; TILTS] {
-    [size / (size + 2.0), (size + 0.05).ln(), (size / 2.0).ln_1p()]
+/// A tariff's default statistic. At a loss of s times κ, it is s/(s + 2), ln(s + 0.05) and ln(1 + s/2).
+///
+/// The first component is the paper's, which changes the scale. The second changes the share of small losses, and the third the
+/// tail index.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct SizeStatistic;
+
+impl SufficientStatistic for SizeStatistic {
+    fn evaluate(&self, loss: f64, kappa: f64, out: &mut [f64]) {
+        let size = loss / kappa;
+        out.copy_from_slice(&[size / (size + 2.0), (size + 0.05).ln(), (size / 2.0).ln_1p()]);
+    }
+
+    fn dimension(&self) -> usize {
+        3
+    }
+
+    fn is_smooth(&self) -> bool {
+        true
+    }
 }
 
 #[derive(Debug)]
 pub(super) struct Severity {
-    pub family: Family,
+    pub carrier: Carrier,
+    pub family: Family<BINS>,
     /// One for each component of T.
     pub tilts: Vec<Posterior>,
     /// The variance that each would have if every cell shared it. The carrier's own variance includes that.
     pub shared_variances: Vec<f64>,
-}
-
-/// The exponential family.
-#[derive(Debug)]
-pub(super) struct Family {
-    pub carrier: Carrier,
-    log_masses: Binned,
-    /// T in each bin. Its components are uncorrelated under the pooled law, with mean 0 and variance 1.
-    pub statistics: Vec<Binned>,
-}
-
-impl Family {
-    fn new(carrier: Carrier) -> Self {
-        let masses = carrier.binned(|bin| bin.mass);
-        let mut basis = vec![[1.0; BINS]];
-        for component in 0..TILTS {
-            let mut next = carrier.binned(|bin| statistic(bin.mean / carrier.mean)[component]);
-            let product = |a: &Binned, b: &Binned| {
-                (0..BINS).map(|at| masses[at] * a[at] * b[at]).sum::<f64>()
-            };
-            let before = product(&next, &next);
-            for earlier in &basis {
-                let slope = product(&next, earlier);
-                next = std::array::from_fn(|at| next[at] - slope * earlier[at]);
-            }
-            let variance = product(&next, &next);
-            basis.extend(
-                (variance > COLLINEAR * before).then(|| next.map(|it| it / variance.sqrt())),
-            );
-        }
-        Self { log_masses: masses.map(f64::ln), statistics: basis.split_off(1), carrier }
-    }
-
-    /// The bins' probabilities under the tilt η.
-    pub fn law(&self, tilt: impl IntoIterator<Item = f64>) -> Binned {
-        let mut law = self.log_masses;
-        for (tilt, statistic) in tilt.into_iter().zip(&self.statistics) {
-            law.iter_mut().zip(statistic).for_each(|(log, statistic)| *log += tilt * statistic);
-        }
-        let largest = law.into_iter().fold(f64::MIN, f64::max);
-        // No bin's probability underflows, since a likelihood divides by it.
-        law = law.map(|log| if log.is_finite() { (log - largest).max(-500.0).exp() } else { 0.0 });
-        let total: f64 = law.iter().sum();
-        law.map(|mass| mass / total)
-    }
+    pub is_settled: bool,
 }
 
 /// Σ p·f over what lies above a place, for a function that is constant within each bin.
@@ -159,7 +130,8 @@ impl Conditional {
 struct Fitter<'f> {
     design: &'f Design,
     observations: Vec<Observation>,
-    family: Family,
+    carrier: &'f Carrier,
+    family: Family<BINS>,
     tilts: Vec<Regression>,
 }
 
@@ -184,7 +156,7 @@ impl Fitter<'_> {
     }
 
     fn scores(&self, component: usize) -> Scores {
-        let statistic = &self.family.statistics[component];
+        let statistic = &self.family.statistics()[component];
         let each = self.fold(|each: &mut Vec<Score>, it, law| each.push(it.score(law, statistic)));
         let mut scores = Scores::default();
         for (Observation { claim, .. }, score) in self.observations.iter().zip(each.concat()) {
@@ -192,41 +164,70 @@ impl Fitter<'_> {
         }
         scores
     }
+}
 
-    fn step_carrier(&mut self) {
+/// A step in one block of the parameters.
+enum Change {
+    /// In this component of the tilt.
+    Tilt(usize, Box<Update>),
+    /// In the carrier's log masses.
+    Carrier(Box<Binned>),
+}
+
+/// Each component of the tilt steps in turn, and then the carrier.
+impl Problem for Fitter<'_> {
+    type Direction = Change;
+    type Error = Error;
+
+    fn blocks(&self) -> usize {
+        self.tilts.len() + 1
+    }
+
+    fn step(&mut self, block: usize) -> Result<Step<Change>, Error> {
+        if let Some(tilt) = self.tilts.get(block) {
+            return Ok(tilt.step(self.scores(block))?.map(|it| Change::Tilt(block, Box::new(it))));
+        }
         let parts = self.fold(|gradient: &mut Binned, it, law| it.add_gradient(law, gradient));
         let gradient = std::array::from_fn(|bin| parts.iter().map(|part| part[bin]).sum());
-        let step = self.family.carrier.step(&gradient);
-        let longest = step.into_iter().fold(1.0, |longest: f64, it| longest.max(it.abs()));
-        self.family.log_masses.iter_mut().zip(step).for_each(|(log, step)| *log += step / longest);
+        let step = self.carrier.step(&gradient);
+        let length = step.into_iter().fold(0.0, |longest: f64, it| longest.max(it.abs()));
+        // The tilts alone say when the fit has settled, since they move while the carrier does.
+        Ok(Step::new(Change::Carrier(Box::new(step)), 0.0).with_length(length))
+    }
+
+    fn advance(&mut self, change: Change, share: f64) {
+        match change {
+            Change::Tilt(component, update) => self.tilts[component].advance(*update, share),
+            Change::Carrier(step) => self.family.shift_carrier(step.map(|it| share * it)),
+        }
     }
 }
 
 impl Severity {
-    /// Improves each component of the tilt in turn, and then the carrier, until they settle.
-    pub fn fit(rows: &Rows, claims: &Claims) -> Result<Self, Error> {
-        let family = Family::new(Carrier::new(claims)?);
-        let observe = |claim: &Claim| Observation::new(*claim, &family.carrier);
-        let observations = claims.claims.par_iter().map(observe).collect();
-        let tilt = |prior: &Prior| Regression::new(&rows.design, *prior, 0.0);
-        let tilts = USUAL[..family.statistics.len()].iter().map(tilt).collect();
-        let mut fitter = Fitter { design: &rows.design, observations, family, tilts };
-        for _ in 0..MOST_STEPS {
-            for component in 0..fitter.tilts.len() {
-                let scores = fitter.scores(component);
-                fitter.tilts[component].step(&scores)?;
-            }
-            fitter.step_carrier();
-            if fitter.tilts.iter().all(Regression::has_settled) {
-                break;
-            }
-        }
+    /// `statistic` is evaluated at each bin's mean loss, with the pooled mean as its bandwidth.
+    pub fn fit(
+        rows: &Rows,
+        claims: &Claims,
+        statistic: &dyn SufficientStatistic,
+    ) -> Result<Self, Error> {
+        let carrier = Carrier::new(claims)?;
+        let (means, masses): (Vec<_>, Vec<_>) =
+            carrier.bins.iter().map(|bin| (bin.mean, bin.mass)).unzip();
+        let family = Family::new(&means, &masses, statistic, carrier.mean)?;
+        let observations =
+            claims.claims.par_iter().map(|it| Observation::new(*it, &carrier)).collect();
+        let tilt = |at: usize| Regression::new(&rows.design, USUAL[at.min(USUAL.len() - 1)], 0.0);
+        let tilts = (0..family.statistics().len()).map(tilt).collect();
+        let mut fitter =
+            Fitter { design: &rows.design, observations, carrier: &carrier, family, tilts };
+        let is_settled = SOLVER.solve(&mut fitter)?.is_settled();
+
         let scores = Vec::from_iter((0..fitter.tilts.len()).map(|at| fitter.scores(at)));
-        let tilts =
-            fitter.tilts.into_iter().zip(&scores).map(|(it, scores)| it.into_posterior(scores));
+        let Fitter { family, tilts, .. } = fitter;
+        let tilts = tilts.into_iter().zip(&scores).map(|(it, scores)| it.into_posterior(scores));
         let tilts: Vec<Posterior> = tilts.collect::<Result<_, _>>()?;
         let shared_variances = tilts.iter().map(|tilt| tilt.information().recip()).collect();
-        Ok(Self { family: fitter.family, tilts, shared_variances })
+        Ok(Self { carrier, family, tilts, shared_variances, is_settled })
     }
 
     pub fn law(&self, point: Point<'_>) -> Binned {
