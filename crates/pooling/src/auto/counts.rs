@@ -11,10 +11,12 @@
 //! That is Poisson's where rows are single policies, and flat where every row is positive. A positive row with no
 //! exposure is one claim.
 
-/// Newton's method moves θ by at most this in a step,
-const LONGEST_STEP: f64 = 2.0;
-/// and so reaches any rate in this many.
-const MAX_STEPS: usize = 200;
+use std::convert::Infallible;
+
+use meanest_tilt::newton::{Problem, Solver, Step};
+
+/// θ has settled within 1e-6 of its standard deviation. It moves by 2 in a step at first, and so can reach any rate.
+const SOLVER: Solver = Solver::new(1e-6, 2.0);
 
 /// One group's rows. Exposures are in multiples of the portfolio's mean one.
 #[derive(Clone, Debug)]
@@ -32,6 +34,43 @@ pub struct Counts {
 pub(super) struct Normal {
     pub mean: f64,
     pub variance: f64,
+}
+
+/// The posterior of θ under one prior.
+#[derive(Clone, Copy)]
+pub(super) struct RateFit {
+    pub posterior: Normal,
+    /// The log of the marginal likelihood.
+    pub evidence: f64,
+    pub is_settled: bool,
+}
+
+/// The search for its mode.
+struct Search<'s> {
+    counts: &'s Counts,
+    prior: Normal,
+    theta: f64,
+    precision: f64,
+    last_step: f64,
+}
+
+impl Problem for Search<'_> {
+    type Direction = f64;
+    type Error = Infallible;
+
+    fn step(&mut self, _: usize) -> Result<Step<f64>, Infallible> {
+        let (score, information) = self.counts.score_and_information(self.theta);
+        self.precision = information + self.prior.variance.recip();
+        let step = (score - (self.theta - self.prior.mean) / self.prior.variance) / self.precision;
+        // The curvature changes fast where rows become certain, so steps that turn back must shrink.
+        Ok(Step::new(step, step.abs() * self.precision.sqrt())
+            .with_length(step.abs())
+            .with_turn(step * self.last_step < 0.0))
+    }
+
+    fn advance(&mut self, step: f64, share: f64) {
+        (self.theta, self.last_step) = (self.theta + share * step, step);
+    }
 }
 
 impl Counts {
@@ -72,27 +111,19 @@ impl Counts {
         (score, information)
     }
 
-    /// The posterior under a `prior` by Laplace's method, from a `start`, and the log of the marginal likelihood.
-    pub(super) fn posterior(&self, prior: Normal, start: f64) -> (Normal, f64) {
-        let (mut theta, mut precision, mut longest, mut last) = (start, 0.0, LONGEST_STEP, 0.0);
-        for _ in 0..MAX_STEPS {
-            let (score, information) = self.score_and_information(theta);
-            precision = information + prior.variance.recip();
-            let step = (score - (theta - prior.mean) / prior.variance) / precision;
-            // The curvature changes fast where rows become certain, so steps that turn back must shrink.
-            longest /= if step * last < 0.0 { 2.0 } else { 1.0 };
-            last = step.clamp(-longest, longest);
-            theta += last;
-            if last * last * precision < 1e-12 {
-                break;
-            }
-        }
+    /// The posterior under a `prior` by Laplace's method, from a `start`.
+    pub(super) fn fit(&self, prior: Normal, start: f64) -> RateFit {
+        let mut search =
+            Search { counts: self, prior, theta: start, precision: 0.0, last_step: 0.0 };
+        let Ok(convergence) = SOLVER.solve(&mut search);
+        let Search { theta, precision, .. } = search;
         let penalty =
             (theta - prior.mean).powi(2) / prior.variance + (precision * prior.variance).ln();
-        (
-            Normal { mean: theta, variance: precision.recip() },
-            self.log_likelihood(theta) - penalty / 2.0,
-        )
+        RateFit {
+            posterior: Normal { mean: theta, variance: precision.recip() },
+            evidence: self.log_likelihood(theta) - penalty / 2.0,
+            is_settled: convergence.is_settled(),
+        }
     }
 
     /// The expected sum over the positive rows of `weight(exposure)`, per row, and its slope in θ.

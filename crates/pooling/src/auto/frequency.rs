@@ -35,6 +35,8 @@ pub struct Frequency {
     pub(super) credibility: f64,
     /// With exposures an amount is not a row, so the share of the rows that are positive is kept here.
     pub(super) positive_share: Option<f64>,
+    /// Whether every search for its rate settled.
+    pub(super) is_settled: bool,
 }
 
 impl Frequency {
@@ -45,10 +47,11 @@ impl Frequency {
         std_error: None,
         credibility: 1.0,
         positive_share: None,
+        is_settled: true,
     };
 
     /// The same, where all the groups have no zeros, or nothing else.
-    pub(super) const SETTLED: Self = Self { std_error: Some(0.0), ..Self::OWN };
+    pub(super) const CERTAIN: Self = Self { std_error: Some(0.0), ..Self::OWN };
 
     pub(super) fn is_own(&self) -> bool {
         self.std_error.is_none()
@@ -73,6 +76,7 @@ struct Mixture {
     posteriors: [Normal; SPREADS.len()],
     /// The marginal likelihoods, and then the posterior weights.
     weights: Vec<f64>,
+    is_settled: bool,
 }
 
 /// A normal likelihood for the centre, as its precision and its precision times its mean.
@@ -87,9 +91,13 @@ impl Mixture {
         let priors =
             SPREADS.map(|spread| Normal { variance: centre.variance + spread * spread, ..centre });
         let start = |at: usize| last.map_or(centre.mean, |last| last.posteriors[at].mean);
-        let fits: [_; SPREADS.len()] =
-            std::array::from_fn(|at| counts.posterior(priors[at], start(at)));
-        Self { priors, posteriors: fits.map(|fit| fit.0), weights: softmax(fits.map(|fit| fit.1)) }
+        let fits: [_; SPREADS.len()] = std::array::from_fn(|at| counts.fit(priors[at], start(at)));
+        Self {
+            priors,
+            posteriors: fits.map(|fit| fit.posterior),
+            weights: softmax(fits.map(|fit| fit.evidence)),
+            is_settled: fits.iter().all(|fit| fit.is_settled),
+        }
     }
 
     fn average(&self, of: impl Fn(Normal, Normal, f64) -> f64) -> f64 {
@@ -225,13 +233,12 @@ impl<'r> Rates<'r> {
         // Where rows are positive more or less often than their exposures imply, the group's own rate does not give its own
         // sum. A group keeps that gap as far as it is credible.
         let widest = SPREADS.len() - 1;
-        let own = counts
-            .posterior(
-                Normal { variance: 1e4, ..mixture.priors[widest] },
-                mixture.posteriors[widest].mean,
-            )
-            .0;
-        let (observed, at_own) = (counts.observed(weight), counts.expected(own.mean, weight).0);
+        let own = counts.fit(
+            Normal { variance: 1e4, ..mixture.priors[widest] },
+            mixture.posteriors[widest].mean,
+        );
+        let (observed, at_own) =
+            (counts.observed(weight), counts.expected(own.posterior.mean, weight).0);
         let kept = credibility * counts.amounts().min(1.0);
         let mean =
             if at_own > 0.0 { fitted * (1.0 + kept * (observed / at_own - 1.0)) } else { fitted };
@@ -241,6 +248,7 @@ impl<'r> Rates<'r> {
             std_error: Some(mean * variance.sqrt()),
             credibility,
             positive_share: None,
+            is_settled: mixture.is_settled && own.is_settled,
         }
     }
 }

@@ -5,6 +5,8 @@
 
 use std::sync::LazyLock;
 
+use meanest_tilt::SufficientStatistic;
+
 use super::amounts::Amounts;
 
 /// The statistic's components: an intercept, a bounded tilt, a logarithmic tilt, and the soft steps.
@@ -37,15 +39,29 @@ pub(super) fn logistic(x: f64) -> f64 {
     1.0 / (1.0 + (-x).exp())
 }
 
-/// The statistic at a position. Each component but the first is shifted to have a mean near 0 in the sample.
-fn statistic(position: f64) -> [f64; TERMS] {
-    let bend = position / TILT_WIDTH;
-    let mut terms = [1.0; TERMS];
-    terms[1] = 4.0 * logistic(bend) - 2.0;
-    terms[2] = TILT_WIDTH * (bend.max(0.0) + (-bend.abs()).exp().ln_1p()) - 0.3;
-    for (term, step) in terms[3..].iter_mut().zip(STEPS) {
-        *term = logistic((position - step) / STEP_WIDTH) - logistic(-step / 0.74);
+/// The statistic, whose excess is a position and whose bandwidth is the width of the two tilts. Each component but the first is
+/// shifted to have a mean near 0 in the sample.
+struct Shape;
+
+impl SufficientStatistic for Shape {
+    fn evaluate(&self, position: f64, width: f64, terms: &mut [f64]) {
+        let bend = position / width;
+        terms[0] = 1.0;
+        terms[1] = 4.0 * logistic(bend) - 2.0;
+        terms[2] = width * (bend.max(0.0) + (-bend.abs()).exp().ln_1p()) - 0.3;
+        for (term, step) in terms[3..].iter_mut().zip(STEPS) {
+            *term = logistic((position - step) / STEP_WIDTH) - logistic(-step / 0.74);
+        }
     }
+
+    fn dimension(&self) -> usize {
+        TERMS
+    }
+}
+
+fn statistic(position: f64) -> [f64; TERMS] {
+    let mut terms = [0.0; TERMS];
+    Shape.evaluate(position, TILT_WIDTH, &mut terms);
     terms
 }
 

@@ -66,7 +66,7 @@ pub(super) fn dust_of(all: &Background<'_>) -> f64 {
 /// The groups' shares of positive rows, where each row has the same exposure.
 pub(super) fn shares(counts: &[Counts]) -> Vec<Frequency> {
     if counts.iter().all(|it| it.unclaimed == 0.0) || counts.iter().all(|it| it.amounts() == 0.0) {
-        return vec![Frequency::SETTLED; counts.len()];
+        return vec![Frequency::CERTAIN; counts.len()];
     }
     let rates = Rates::new(counts);
     (0..counts.len()).map(|group| rates.of_rows(group)).collect()

@@ -39,13 +39,13 @@ use self::law::Law;
 use self::mean::{Mean, Rows};
 use self::severity::{Averaged, Prior, Severity};
 use meanest_core::estimate::require_two;
-use meanest_core::{Error, Estimate, Estimator, FittedDistribution};
+use meanest_core::{Error, Estimate, Estimator, FittedDistribution, Warning};
 
 /// The default estimator. It tilts the background towards the sample under a prior whose spread is learned, from the two
 /// being the same to their being unrelated. Its interval allows for bias.
 ///
 /// It has no settings. Weight that the background does not earn goes to the sample's own mean with its largest value
-/// capped at the next, and so does all of it when there is no background, with a [`Warning`](meanest_core::Warning). Its numbers
+/// capped at the next, and so does all of it when there is no background, with a [`Warning`]. Its numbers
 /// may improve from one release to the next.
 ///
 /// See [`Portfolio`](crate::portfolio::Portfolio) for many groups at once.
@@ -126,11 +126,13 @@ impl WithPrior {
         // Where no value passes a ceiling, as in data of 0 and 1, the mean cannot either.
         let ceiling = averaged.sufficient.ceiling.filter(|_| frequency.positive_share.is_none());
         let most = ceiling.unwrap_or(f64::INFINITY).max(background.map_or(0.0, Background::max));
+        let is_settled = averaged.is_settled && frequency.is_settled;
         let estimate = Estimate::borrowed("auto", sample, mean.value, mean.std_error)?
             .with_spread(mean.sides.below, mean.sides.above)?
             .with_room_below(mean.room)
             .with_limits(least, most)
             .with_degrees_of_freedom(mean.freedom)
+            .with_warnings((!is_settled).then_some(Warning::Unsettled))
             .with_binning(background.is_some_and(Background::is_binned));
         Ok(Checks {
             sample,

@@ -12,6 +12,7 @@
 
 use std::sync::LazyLock;
 
+use meanest_tilt::newton::{Problem, Solver, Step};
 use nalgebra::{Cholesky, Const, SMatrix, SVector};
 
 use super::component::Component;
@@ -19,11 +20,10 @@ use super::grid::{Grid, MAX_NODES, Node, TERMS};
 
 type Vector = SVector<f64, TERMS>;
 
-/// Newton's method stops when the log posterior is within half of this of its peak.
-const TOLERANCE: f64 = 1e-6;
-const MAX_STEPS: usize = 60;
 /// No step moves a node's log-odds by more than this, so that none overshoots far.
 const LONGEST_STEP: f64 = 2.0;
+/// The search stops when the log posterior is within half of this of its peak.
+const TOLERANCE: f64 = 1e-6;
 
 /// A component's prior on the coefficients.
 struct Prior {
@@ -49,6 +49,7 @@ pub(super) struct Posterior {
     pub total: f64,
     /// The log probability of the data under this component, up to a constant that they all share.
     pub evidence: f64,
+    pub is_settled: bool,
     coefficients: Vector,
     information: Cholesky<f64, Const<TERMS>>,
 }
@@ -62,10 +63,40 @@ pub(super) struct Sensitivity {
 
 /// The log posterior's slope and curvature at some coefficients.
 struct Expansion {
+    coefficients: Vector,
     log_odds: [f64; MAX_NODES],
     shares: [f64; MAX_NODES],
     gradient: Vector,
     information: Cholesky<f64, Const<TERMS>>,
+}
+
+/// The search for one component's peak.
+struct Search<'s> {
+    nodes: &'s [Node],
+    prior: &'s Prior,
+    offset: f64,
+    coefficients: Vector,
+    /// Where the latest step began. The last one is too small to be worth another.
+    expansion: Option<Expansion>,
+}
+
+impl Problem for Search<'_> {
+    type Direction = Vector;
+    /// The curvature cannot be factored.
+    type Error = ();
+
+    fn step(&mut self, _: usize) -> Result<Step<Vector>, ()> {
+        self.expansion = Expansion::at(self.nodes, self.prior, self.offset, &self.coefficients);
+        let expansion = self.expansion.as_ref().ok_or(())?;
+        let step = expansion.information.solve(&expansion.gradient);
+        let decrement = step.dot(&expansion.gradient);
+        let length = if decrement < TOLERANCE { 0.0 } else { expansion.length(self.nodes, &step) };
+        Ok(Step::new(step, decrement).with_length(length))
+    }
+
+    fn advance(&mut self, step: Vector, share: f64) {
+        self.coefficients += step * share;
+    }
 }
 
 impl Posterior {
@@ -83,26 +114,21 @@ impl Posterior {
         fits
     }
 
-    fn fit(grid: &Grid, prior: &Prior, mut coefficients: Vector) -> Option<Self> {
+    fn fit(grid: &Grid, prior: &Prior, coefficients: Vector) -> Option<Self> {
         let own: f64 = grid.nodes.iter().map(|node| node.own).sum();
         let pooled: f64 = grid.nodes.iter().map(|node| node.pooled).sum();
         let offset = (own / (pooled - own).max(0.1)).ln();
-        let mut expansion = Expansion::at(&grid.nodes, prior, offset, &coefficients)?;
-        for _ in 0..MAX_STEPS {
-            let step = expansion.information.solve(&expansion.gradient);
-            if step.dot(&expansion.gradient) < TOLERANCE {
-                break;
-            }
-            coefficients += step * expansion.safe_length(&grid.nodes, &step);
-            expansion = Expansion::at(&grid.nodes, prior, offset, &coefficients)?;
-        }
-        let evidence = expansion.evidence(&grid.nodes, prior, &coefficients);
-        let Expansion { shares, information, .. } = expansion;
+        let mut search =
+            Search { nodes: &grid.nodes, prior, offset, coefficients, expansion: None };
+        let is_settled = Solver::new(TOLERANCE, LONGEST_STEP).solve(&mut search).ok()?.is_settled();
+        let evidence = search.expansion.as_ref()?.evidence(&grid.nodes, prior);
+        let Expansion { coefficients, shares, information, .. } = search.expansion?;
         let total = grid.nodes.iter().zip(shares).map(|(node, share)| node.pooled * share).sum();
         (evidence.is_finite() && total > 0.0).then_some(Self {
             shares,
             total,
             evidence,
+            is_settled,
             coefficients,
             information,
         })
@@ -164,12 +190,12 @@ impl Expansion {
             column[term] += prior.precision[term];
         }
         let information = SMatrix::<f64, TERMS, TERMS>::from(curvature).cholesky()?;
-        Some(Self { log_odds, shares, gradient, information })
+        Some(Self { coefficients: *coefficients, log_odds, shares, gradient, information })
     }
 
-    /// The share of `step` to take. A node that the fit has already given up on may move further the same way.
-    fn safe_length(&self, nodes: &[Node], step: &Vector) -> f64 {
-        let mut longest = LONGEST_STEP;
+    /// The most that `step` moves any log-odds. A node that the fit has already given up on may move further the same way.
+    fn length(&self, nodes: &[Node], step: &Vector) -> f64 {
+        let mut longest: f64 = 0.0;
         for (node, share) in nodes.iter().zip(self.shares) {
             let movement = Vector::from(node.statistic).dot(step);
             let matters = node.pooled * share * (1.0 - share) > 1e-3;
@@ -177,16 +203,17 @@ impl Expansion {
                 longest = longest.max(movement.abs());
             }
         }
-        LONGEST_STEP / longest
+        longest
     }
 
-    fn evidence(&self, nodes: &[Node], prior: &Prior, coefficients: &Vector) -> f64 {
+    fn evidence(&self, nodes: &[Node], prior: &Prior) -> f64 {
         let mut likelihood = 0.0;
         for (node, log_odds) in nodes.iter().zip(self.log_odds) {
             let log_normaliser = log_odds.max(0.0) + (-log_odds.abs()).exp().ln_1p();
             likelihood += node.own * log_odds - node.pooled * log_normaliser;
         }
-        let penalty = coefficients.component_mul(coefficients).dot(&prior.precision) / 2.0;
+        let penalty =
+            self.coefficients.component_mul(&self.coefficients).dot(&prior.precision) / 2.0;
         let log_sharpness = self.information.l_dirty().diagonal().product().ln();
         likelihood - penalty - log_sharpness - prior.log_volume
     }

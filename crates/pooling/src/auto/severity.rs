@@ -42,6 +42,7 @@ impl Prior {
 #[derive(Clone, Copy, Debug)]
 pub struct Averaged {
     pub(super) sufficient: Sufficient,
+    pub(super) is_settled: bool,
     /// W and s.
     own: f64,
     own_error: f64,
@@ -71,6 +72,7 @@ impl Averaged {
                 (sufficient.own.mean(), (squares / (count - 1.0).max(1.0) / count.max(1.0)).sqrt());
             return Self {
                 sufficient,
+                is_settled: fits.is_settled,
                 own,
                 own_error,
                 unaided_error: own_error,
@@ -117,6 +119,7 @@ impl Averaged {
         let mean = average(&|fit| fit.mean).min(own + most).max(own - most);
         Self {
             sufficient,
+            is_settled: fits.is_settled,
             own,
             own_error: own_variance.sqrt(),
             unaided_error: variance_with(spread.min(own * own)).sqrt(),

@@ -65,6 +65,8 @@ pub struct Fits {
     pub(super) components: Vec<ComponentFit>,
     /// The marginal likelihoods, up to a common factor.
     pub likelihoods: Vec<f64>,
+    /// Whether the search settled under every component.
+    pub(super) is_settled: bool,
 }
 
 /// The tilts behind [`Fits`], which a distribution needs.
@@ -144,13 +146,16 @@ impl Fits {
                     sufficient,
                     components: Vec::new(),
                     likelihoods: softmax(Component::all().map(|_| 0.0)),
+                    is_settled: true,
                 },
                 None,
             );
         };
         let evidence = |it: &Option<Posterior>| it.as_ref().map_or(f64::MIN, |it| it.evidence);
         let likelihoods = softmax(tilts.posteriors.iter().map(evidence));
-        (Self { sufficient, components: tilts.describe(sufficient.unit), likelihoods }, Some(tilts))
+        let is_settled = tilts.posteriors.iter().flatten().all(|it| it.is_settled);
+        let components = tilts.describe(sufficient.unit);
+        (Self { sufficient, components, likelihoods, is_settled }, Some(tilts))
     }
 
     /// What is known of the sample without its grid.
