@@ -81,21 +81,24 @@ fn severity(rows: &Rows, frequency: &Frequency, prior: Prior) -> Result<Posterio
     let cap = customary_cap(&sizes)?;
     let capped = sizes.map(|size| size.min(cap))?;
     let mut regression = Regression::new(&rows.design, prior, capped.moments().mean().ln());
-    let scores = |regression: &Regression| {
+    // Steps use the observed information. With the expected one they may not settle where sizes are far from their fit.
+    let scores = |regression: &Regression, is_observed: bool| {
         let mut scores = Scores::default();
         for ((row, claims), size) in paid.iter().zip(&claims).zip(capped.values()) {
-            let information = row.weight() * claims / DISPERSION;
-            let gradient = information * (size / regression.at(rows.point(row)).exp() - 1.0);
+            let weight = row.weight() * claims / DISPERSION;
+            let ratio = size / regression.at(rows.point(row)).exp();
+            let gradient = weight * (ratio - 1.0);
+            let information = if is_observed { weight * ratio } else { weight };
             scores.add(row.cell, Score { gradient, information }, row.log_offset);
         }
         scores
     };
-    if !(regression.fit(scores)?.is_settled() && frequency.is_settled) {
+    if !(regression.fit(|it| scores(it, true))?.is_settled() && frequency.is_settled) {
         return Err(Error::Book(
             "the GLM did not settle, as can happen when some levels' claims dwarf the others'; merge or leave out such levels",
         ));
     }
-    let scores = scores(&regression);
+    let scores = scores(&regression, false);
     regression.into_posterior(&scores)
 }
 
