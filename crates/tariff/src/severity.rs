@@ -5,6 +5,7 @@
 //! deductible. So its score in η is E[T | what was seen] − E[T | past the deductible].
 
 use meanest_core::Error;
+use meanest_evt::Error as InputError;
 use meanest_tilt::newton::{Problem, Step};
 use meanest_tilt::{Family, SufficientStatistic};
 use rayon::prelude::*;
@@ -211,6 +212,9 @@ impl Severity {
         statistic: &dyn SufficientStatistic,
     ) -> Result<Self, Error> {
         let carrier = Carrier::new(claims)?;
+        if !(carrier.mean > 0.0 && carrier.mean.is_finite()) {
+            return Err(InputError::OutOfRange { what: "the book's total" }.into());
+        }
         let (means, masses): (Vec<_>, Vec<_>) =
             carrier.bins.iter().map(|bin| (bin.mean, bin.mass)).unzip();
         let family = Family::new(&means, &masses, statistic, carrier.mean)?;
