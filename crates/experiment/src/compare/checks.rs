@@ -5,11 +5,11 @@ use meanest_core::diagnostics::FEW_POSITIVES;
 use meanest_evt::Sample;
 
 use super::arm::Arm;
+use super::balance::balance;
 use super::fit::Fit;
 use super::inference::Inference;
 use super::regression::satterthwaite;
 use super::results::{Experiment, MetricKind};
-use super::testing::balance;
 use crate::covariate::Cells;
 
 /// The checks of the arms' sizes and covariates warn below this p-value, the usual bar for stopping an analysis.

@@ -25,7 +25,9 @@
 // Two arms' `regression` gives a `test`, whose `inversion` is the intervals. `shape` blends in the plain values.
 // `pair` puts those together, for the whole and for its `segments`. `clusters` replace the variances, and the `boundary`
 // of planned looks the critical value.
+mod adjustment;
 mod arm;
+mod balance;
 mod boundary;
 mod checks;
 mod clusters;
@@ -44,9 +46,9 @@ mod segments;
 mod shape;
 mod sums;
 mod test;
-mod testing;
 mod totals;
 
+pub use self::adjustment::Adjustment;
 pub use self::arm::Arm;
 pub(crate) use self::checks::clusters_warning;
 pub(crate) use self::clusters::Balance;
@@ -58,6 +60,5 @@ pub use self::results::{
     Segment, TippingPoint, adjust_together,
 };
 pub use self::run::Compare;
-pub use self::testing::Adjustment;
 pub(crate) use self::totals::{ClusterTotal, ClusterTotals, cluster_totals};
 pub use crate::covariate::Covariate;

@@ -2,7 +2,7 @@
 
 use meanest_core::{Error, Estimate, Interval, Warning};
 
-use super::testing::Adjustment;
+use super::adjustment::Adjustment;
 
 /// A finding by the plain test alone is a second chance of a false alarm, so it gets only this share of the level.
 const PLAIN_ALONE: f64 = 0.25;

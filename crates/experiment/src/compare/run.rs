@@ -3,7 +3,9 @@ use meanest_core::estimate::require_two;
 use meanest_evt::{Background, Error as InputError};
 use rayon::prelude::*;
 
+use super::adjustment::Adjustment;
 use super::arm::Arm;
+use super::balance::sample_ratio;
 use super::checks::Checks;
 use super::estimates::{against_the_rest, estimate};
 use super::fit::Fit;
@@ -13,7 +15,6 @@ use super::reference::Reference;
 use super::results::{Experiment, adjust_together, free_p_value};
 use super::segments::{self, Segmented};
 use super::test::Test;
-use super::testing::{Adjustment, sample_ratio};
 
 /// The settings of a comparison. See the [module's example](super).
 ///

@@ -9,7 +9,7 @@ use meanest_evt::Sample;
 use multiversion::multiversion;
 use rayon::prelude::*;
 
-use super::Covariate;
+use super::column::Covariate;
 use crate::score::{CAP_QUANTILE, compact};
 
 /// The quantiles at which a fitted function may bend. They crowd at the top, where a heavy tail has its variance.
