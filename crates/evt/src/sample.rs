@@ -7,7 +7,7 @@ use num_traits::AsPrimitive;
 use crate::index::Index;
 use crate::kernels::{self, Extent};
 use crate::values::Values;
-use crate::{Error, Moments, Ordered, Summary, Tail};
+use crate::{Error, Moments, Ordered, Tail};
 
 /// The largest total that `f64` counts exactly.
 pub(crate) const MAX_COUNT: u64 = 1 << 53;
@@ -61,7 +61,7 @@ pub struct Sample<'a> {
     ordered: OnceLock<Ordered>,
     index: OnceLock<Index>,
     /// Clones share it, whichever of them makes it.
-    summarised: Arc<OnceLock<Sample<'static>>>,
+    pub(crate) summarised: Arc<OnceLock<Sample<'static>>>,
 }
 
 impl<'a> Sample<'a> {
@@ -163,22 +163,10 @@ impl<'a> Sample<'a> {
         })
     }
 
-    /// Declares whether the values stand for the bins of a [`Summary`], as those derived from one do.
+    /// Declares whether the values stand for the bins of a [`Summary`](crate::Summary), as those derived from one do.
     #[must_use]
     pub fn with_binning(self, binned: bool) -> Self {
         Self { binned, ..self }
-    }
-
-    /// The sample that stands for its [`Summary`]. It is made once, for this sample and its clones.
-    ///
-    /// # Errors
-    /// None that a sample can meet.
-    pub fn summarised(&self) -> Result<Sample<'static>, Error> {
-        if let Some(summarised) = self.summarised.get() {
-            return Ok(summarised.clone());
-        }
-        let made = Summary::of(self)?.to_sample()?;
-        Ok(self.summarised.get_or_init(|| made).clone())
     }
 
     /// The sample of `f(value)`, with the same counts.

@@ -230,6 +230,20 @@ impl Summary {
     }
 }
 
+impl Sample<'_> {
+    /// The sample that stands for its [`Summary`]. It is made once, for this sample and its clones.
+    ///
+    /// # Errors
+    /// None that a sample can meet.
+    pub fn summarised(&self) -> Result<Sample<'static>, Error> {
+        if let Some(summarised) = self.summarised.get() {
+            return Ok(summarised.clone());
+        }
+        let made = Summary::of(self)?.to_sample()?;
+        Ok(self.summarised.get_or_init(|| made).clone())
+    }
+}
+
 /// A bin with no more of the sample's values than this is sparse.
 const SPARSE: u64 = 12;
 
