@@ -10,6 +10,7 @@ from conftest import ROOT
 BLOCK = re.compile(r"```pycon\n(.*?)```", re.DOTALL)
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 PAGES = [page for page in PAGES if BLOCK.search(page.read_text("utf-8"))]
+assert PAGES, "pytest would skip the test"
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)

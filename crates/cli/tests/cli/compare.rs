@@ -174,9 +174,8 @@ fn a_plan_has_a_result_for_each_test() {
     let folder = Folder::new();
     folder.write("past.csv", "bought,n\n0,90000\n1,10000\n");
     let json = folder.json("plan past.csv --count-column n --lift 20% --report plan.html");
-    for (result, method) in
-        json["results"].as_array().unwrap().iter().zip(["compare", "welch", "capped"])
-    {
+    for (at, method) in ["compare", "welch", "capped"].into_iter().enumerate() {
+        let result = &json["results"][at];
         assert_eq!(
             (&result["method"], &result["lift"], &result["power"]),
             (&method.into(), &0.2.into(), &0.8.into())

@@ -4,9 +4,8 @@ use crate::support::*;
 fn rows_with_no_exposure_do_not_pass_for_differences_between_groups() {
     let words = "estimate credibility_zero_exposure.csv --column cost --per years --by region --method credibility";
     let json = Folder::new().json(words);
-    assert!(
-        json["results"].as_array().unwrap().iter().all(|row| number(&row["credibility"]) < 0.4)
-    );
+    let results = json["results"].as_array().unwrap();
+    assert!(results.len() > 1 && results.iter().all(|row| number(&row["credibility"]) < 0.4));
 }
 
 #[test]

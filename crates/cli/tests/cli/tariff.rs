@@ -30,7 +30,8 @@ fn cells_have_their_levels_and_cover_the_true_rates() {
     assert_eq!(json["factors"][1]["levels"][2]["level"], "young");
     // The figures that the example was drawn from.
     let rates = [1.5, 0.7, 1.0].map(|area| [1.0, 0.9, 1.8 * 1.3].map(|age| 750.0 * area * age));
-    for (cell, rate) in json["results"].as_array().unwrap().iter().zip(rates.concat()) {
+    for (at, rate) in rates.concat().into_iter().enumerate() {
+        let cell = &json["results"][at];
         assert!(
             number(&cell["interval"][0]) < rate && rate < number(&cell["interval"][1]),
             "{cell}"

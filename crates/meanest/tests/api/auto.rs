@@ -28,6 +28,9 @@ fn a_matching_background_beats_capping_with_honest_intervals() {
         scores[0].coverage().unwrap().value > 0.93
             && scores[0].warning_rate().unwrap().value < 0.05
     );
+    // Any interval covers if it is long enough. The plain mean's, from the law's variance σ²/((1 − γ)²(1 − 2γ)), is 0.55.
+    let plain = 2.0 * 1.96 * 1.1 / 0.55 / (0.1 * 2000.0_f64).sqrt();
+    assert!(scores[0].median_width().unwrap() < plain);
 }
 
 #[test]

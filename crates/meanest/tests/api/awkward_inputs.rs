@@ -134,13 +134,19 @@ fn an_infinite_mean_is_refused_by_the_parametric_tails() {
 }
 
 proptest! {
-    #![proptest_config(seeded(400))]
+    #![proptest_config(seeded(800))]
 
     #[test]
-    fn nothing_panics_or_returns_nan(x in awkward_values(), y in awkward_values()) {
+    fn nothing_panics_or_returns_nan(x in awkward_values(), y in awkward_values(), is_tame: bool) {
+        let (x, y) = (tamed(&x, is_tame), tamed(&y, is_tame));
         let (sample, background) = (Sample::new(&x).unwrap(), Sample::new(&y).unwrap());
         let arms = [&sample, &background].map(|it| Arm::new(it.clone()).with_covariate(it.clone()).unwrap());
-        let mut shown = format!("{:?}", Compare::default().run(&arms, 0, None));
+        let compared = Compare::default().run(&arms, 0, None);
+        let mut shown = format!("{compared:?}");
+        if is_tame {
+            compared.unwrap();
+            BothTails(Auto).distribution(&sample, Some(&background.clone().into())).unwrap().quantile(0.99).unwrap();
+        }
         for estimator in [&BothTails(Auto) as &dyn Estimator, &Auto, &LeftTail(Tilt::default())] {
             if let Ok(it) = estimator.distribution(&sample, Some(&background.clone().into())) {
                 let figures = [it.quantile(0.99), it.quantile(0.01), it.shortfall(0.9), it.layer(1.0, 9.0), it.exceedance(4.0)];

@@ -130,12 +130,7 @@ fn adjustments_and_the_sample_ratio_match_r() {
         (Adjustment::Holm, [0.03, 0.06, 0.06, 0.02]),
         (Adjustment::BenjaminiHochberg, [0.02, 0.04, 0.04, 0.02]),
     ] {
-        adjustment
-            .apply(&p)
-            .unwrap()
-            .into_iter()
-            .zip(expected)
-            .for_each(|(found, expected)| assert_close(found, expected, 1e-12));
+        assert_all_close(&adjustment.apply(&p).unwrap(), &expected, 1e-12);
     }
     // χ² = 16 on one degree of freedom is four standard deviations.
     let arms = [4800, 5200].map(|size| arm(grid(0.3, 1.0, size)));

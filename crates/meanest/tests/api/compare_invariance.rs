@@ -141,6 +141,7 @@ proptest! {
         let original = case.compare(|_| ());
         prop_assert!(agree(&original, &shuffled, 1.0, 1e-8));
         prop_assert_eq!(original.margin, shuffled.margin);
+        prop_assert_eq!([original.margin.is_some(), original.heterogeneity.is_some()], [case.is_scorecard; 2]);
         let differ = |it: &Comparison| it.heterogeneity.map_or(-1.0, |test| test.p_value);
         prop_assert!((differ(&original) - differ(&shuffled)).abs() < 1e-6);
     }
@@ -162,6 +163,8 @@ proptest! {
     fn swapping_the_arms_flips_the_difference_and_inverts_the_ratio(case in cases()) {
         let (forward, backward) = (case.compare(|_| ()), case.compare(|arms| arms.reverse()));
         prop_assert!(agree(&forward, &backward, -1.0, 1e-8) && forward.evidence == backward.evidence);
+        // With gains and losses, the control's mean may be near zero.
+        prop_assert!(forward.lift.or(backward.lift).is_some() || case.metric == Metric::Signed);
         if let Some((a, b)) = forward.lift.zip(backward.lift).filter(|(a, _)| a.interval.low() > -1.0) {
             let product = (1.0 + a.interval.low()) * (1.0 + b.interval.high());
             prop_assert!((product - 1.0).abs() < 1e-6, "{a:?} {b:?}");

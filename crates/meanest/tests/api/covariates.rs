@@ -28,13 +28,16 @@ fn loyal_users(count: usize, factor: f64, rng: &mut Pcg64) -> Arm<'static> {
 #[test]
 fn a_strong_covariate_at_an_uneven_split_keeps_the_level() {
     let rng = &mut Pcg64::seed_from_u64(0);
-    for factor in [1.0, 2.0] {
-        let misses = (0..400).filter(|_| {
+    for (factor, other) in [(1.0, 2.0), (2.0, 1.0)] {
+        let intervals = Vec::from_iter((0..400).map(|_| {
             let arms = [loyal_users(3600, 1.0, rng), loyal_users(400, factor, rng)];
-            !run(&arms).comparisons[0].lift.unwrap().interval.contains(factor - 1.0)
-        });
+            run(&arms).comparisons[0].lift.unwrap().interval
+        }));
+        let misses = |factor: f64| intervals.iter().filter(|it| !it.contains(factor - 1.0)).count();
         // At most 20 are expected, with a standard deviation of 4.4.
-        assert!(misses.count() <= 33);
+        assert!(misses(factor) <= 33);
+        // Forty buyers fix the factor's log to within 0.3 √(e/40) = 0.08, so the other is eight standard errors away.
+        assert!(misses(other) >= 380, "{}", misses(other));
     }
 }
 

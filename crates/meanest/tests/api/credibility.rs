@@ -50,6 +50,9 @@ fn identical_groups_get_little_credibility_and_their_intervals_cover() {
     let covered = found.iter().filter(|it| it.interval(0.95).unwrap().contains(truth)).count();
     let credibility: f64 = found.iter().map(|it| it.diagnostics().credibility.unwrap()).sum();
     assert!(covered as f64 / 2000.0 > 0.92, "{covered}");
+    // A group's own ratio has the variance (1.11e6 + 375² × 0.96)/(500 × 0.8²) = 62², and borrowing must improve on that.
+    let width: f64 = found.iter().map(|it| it.interval(0.95).unwrap().width()).sum();
+    assert!(width / 2000.0 < 2.0 * 1.96 * 62.0, "{width}");
     // With the right s², Z is max(0, 1 − 3/χ²₃), whose mean is 0.15.
-    assert!(credibility / 2000.0 < 0.2, "{credibility}");
+    assert!((0.1..0.2).contains(&(credibility / 2000.0)), "{credibility}");
 }

@@ -116,7 +116,6 @@ fn standard_errors_match_the_spread_over_new_books() {
             let shares = runs.iter().map(|it| it.saving(method).unwrap().share);
             let spread = Moments::of(shares.clone().map(|it| (it.value, 1.0))).std_dev();
             let claimed = Moments::of(shares.map(|it| (it.std_error.powi(2), 1.0))).mean().sqrt();
-            println!("{step} {method} {}", claimed / spread);
             assert!(
                 (0.85..1.8).contains(&(claimed / spread)),
                 "{step}, {method}: {claimed} for {spread}"
@@ -171,13 +170,14 @@ fn a_watcher_can_stop_it() {
 }
 
 proptest! {
-    #![proptest_config(seeded(100))]
+    #![proptest_config(seeded(200))]
 
     #[test]
-    fn awkward_values_give_a_result_or_an_error(values in prop::collection::vec(awkward_values(), 2..4)) {
-        let samples = values.into_iter().flat_map(|values| Sample::from_vec(values)?.map(f64::abs));
+    fn awkward_values_give_a_result_or_an_error(values in prop::collection::vec(awkward_values(), 2..4), is_tame: bool) {
+        let samples = values.iter().map(|it| Sample::from_vec(tamed(it, is_tame)).unwrap().map(f64::abs).unwrap());
         let shown = format!("{:?}", Holdout::default().halves(&Vec::from_iter(samples.map(Group::new))));
         let is_scored = !shown.contains("Failed") && shown.starts_with("Ok");
+        prop_assert!(is_scored || !is_tame, "{shown}");
         prop_assert!(!is_scored || !shown.contains("NaN") && !shown.contains(": inf"), "{shown}");
         prop_assert!(!shown.contains("std_error: NaN"), "{shown}");
     }

@@ -11,23 +11,11 @@ const SAME: f64 = 1e-7;
 
 #[track_caller]
 fn assert_same(found: Result<Estimate, Error>, expected: Result<Estimate, Error>, unit: f64) {
-    match (found, expected) {
-        (Ok(found), Ok(expected)) => {
-            assert_close(found.mean(), expected.mean() * unit, SAME);
-            assert_close(found.std_error(), expected.std_error() * unit, SAME);
-            assert_close(
-                found.interval(0.9).unwrap().high(),
-                expected.interval(0.9).unwrap().high() * unit,
-                SAME,
-            );
-            assert_eq!(found.exceedances(), expected.exceedances());
-            assert_eq!(codes(found.warnings()), codes(expected.warnings()));
-        }
-        (Err(found), Err(expected)) => {
-            assert_eq!(std::mem::discriminant(&found), std::mem::discriminant(&expected))
-        }
-        different => panic!("{different:?}"),
-    }
+    let (found, expected) = (found.unwrap(), expected.unwrap());
+    let figures = |it: &Estimate| [it.mean(), it.std_error(), it.interval(0.9).unwrap().high()];
+    assert_all_close(&figures(&found), &figures(&expected).map(|it| it * unit), SAME);
+    assert_eq!(found.exceedances(), expected.exceedances());
+    assert_eq!(codes(found.warnings()), codes(expected.warnings()));
 }
 
 proptest! {

@@ -37,7 +37,7 @@ fn credibility_matches_actuar() {
     let portfolio = Portfolio::default().with_pooling(Pooling::Credibility);
     let plain = amounts.map(|values| group(values.into()));
     // predict(cm(~group, ratios, weights)) in R's actuar. With equal weights its variance between groups is negative.
-    means(&portfolio, &plain).into_iter().for_each(|mean| assert_close(mean, 69.1875, 1e-12));
+    assert_all_close(&means(&portfolio, &plain), &[69.1875; 4], 1e-12);
     let exposed = plain.into_iter().zip(exposures);
     let exposed: Vec<_> = exposed
         .map(|(group, years)| group.with_exposure(Sample::new(years).unwrap()).unwrap())
@@ -143,20 +143,19 @@ fn the_order_of_the_groups_the_units_and_the_threads_do_not_matter() {
     let scaled = |it: &Group| Group::new(it.sample().map(|x| -1e200 * x).unwrap());
     let changed: Vec<_> = groups.iter().rev().map(scaled).collect();
     let found = means(&Portfolio::default().with_tail(HeavyTail::Left), &changed);
-    found
-        .iter()
-        .rev()
-        .zip(&expected)
-        .for_each(|(found, mean)| assert_close(*found, -1e200 * mean, 1e-7));
+    assert_all_close(&Vec::from_iter(found.iter().rev().map(|it| it / -1e200)), &expected, 1e-7);
     let one_thread = rayon::ThreadPoolBuilder::new().num_threads(1).build().unwrap();
     assert_eq!(one_thread.install(|| means(&Portfolio::default(), &groups)), expected);
 }
 
 proptest! {
-    #![proptest_config(seeded(150))]
+    #![proptest_config(seeded(300))]
 
     #[test]
-    fn nothing_panics_or_returns_nan(values in prop::collection::vec(awkward_values(), 1..5), balanced: bool) {
+    fn nothing_panics_or_returns_nan(values in prop::collection::vec(awkward_values(), 1..5), balanced: bool, is_tame: bool) {
+        // Credibility needs two groups.
+        let values = values.iter().chain(is_tame.then_some(&values[0]));
+        let values = Vec::from_iter(values.map(|it| tamed(it, is_tame)));
         let exposed = |values: Vec<f64>| {
             let exposure = Sample::from_vec(values.iter().rev().map(|x| x.abs()).collect()).unwrap();
             group(values).with_exposure(exposure).unwrap()
@@ -169,6 +168,8 @@ proptest! {
                     Err(error) => error.to_string(),
                 };
                 assert!(!shown.contains("NaN"), "{shown}");
+                // Only a right tail can be balanced.
+                assert!(!is_tame || shown.starts_with("[Ok") == (!balanced || tail == HeavyTail::Right), "{shown}");
             }
         }
     }

@@ -24,12 +24,24 @@ fn only(compare: Compare, arms: &[Arm<'_>]) -> Comparison {
 
 /// Stores of these sizes, whose codes start at `first`. Each has a level of its own, which its covariate shows in part.
 fn stores(sizes: &[usize], first: usize, has_covariate: bool, rng: &mut Pcg64) -> Arm<'static> {
+    treated_stores(0.0, sizes, first, has_covariate, rng)
+}
+
+/// The same, with `effect` added to every value.
+fn treated_stores(
+    effect: f64,
+    sizes: &[usize],
+    first: usize,
+    has_covariate: bool,
+    rng: &mut Pcg64,
+) -> Arm<'static> {
     let mut noise = |spread: f64| rng.sample(LogNormal::new(0.0, spread).unwrap());
     let mut rows = Vec::new();
     for (store, &size) in sizes.iter().enumerate() {
         let (known, unknown) = (noise(0.3), noise(0.3));
         rows.extend(
-            (0..size).map(|_| [known * unknown * noise(1.0), known, (first + store) as f64]),
+            (0..size)
+                .map(|_| [effect + known * unknown * noise(1.0), known, (first + store) as f64]),
         );
     }
     let column = |at: usize| sample(rows.iter().map(|row| row[at]));
@@ -38,18 +50,27 @@ fn stores(sizes: &[usize], first: usize, has_covariate: bool, rng: &mut Pcg64) -
 }
 
 #[test]
-fn twelve_clusters_hold_the_level_however_uneven() {
+fn twelve_clusters_hold_the_level_and_find_a_large_effect_however_uneven() {
     for (sizes, has_covariate) in
         [([20; 6], false), ([20; 6], true), ([3, 5, 8, 12, 30, 150], false)]
     {
         let rng = &mut Pcg64::seed_from_u64(0);
-        let is_alarm = |_: &u32| {
-            let arms = [0, 6].map(|first| stores(&sizes, first, has_covariate, rng));
-            only(Compare::default(), &arms).evidence != Evidence::None
+        let mut findings = |effect: f64, experiments: u32| {
+            let is_found = |_: &u32| {
+                let arms = [(0.0, 0), (effect, 6)].map(|(effect, first)| {
+                    treated_stores(effect, &sizes, first, has_covariate, rng)
+                });
+                only(Compare::default(), &arms).evidence != Evidence::None
+            };
+            (0..experiments).filter(is_found).count()
         };
-        // Three standard deviations above 5% of 600.
-        let alarms = (0..600).filter(is_alarm).count();
+        // Three standard deviations above 5% of 600. The jackknife errs on the safe side, so there is no lower bound.
+        let alarms = findings(0.0, 600);
         assert!(alarms <= 46, "{sizes:?}, {has_covariate}: {alarms}");
+        // A store's mean has a standard deviation of about 1. At worst an arm is worth one store, and the test has one
+        // degree of freedom. Its power is then P(12.7 √2 |Z| < 40) = 97%, and 90 is four standard deviations under that.
+        let found = findings(40.0, 100);
+        assert!(found >= 90, "{sizes:?}, {has_covariate}: {found}");
     }
 }
 
@@ -131,7 +152,11 @@ fn a_planned_look_has_obrien_and_flemings_critical_value() {
             1e-3,
         );
         for contrast in [found.welch, found.difference] {
-            assert_eq!(contrast.p_value < 0.05, !contrast.interval.contains(0.0));
+            // The difference is 2.7 standard errors, which is past the last look's 2.04, and short of the first's 4.56.
+            assert_eq!(
+                [contrast.p_value < 0.05, !contrast.interval.contains(0.0)],
+                [share == 1.0; 2]
+            );
         }
     }
     assert!(Compare::default().with_looks(5).run(&arms, 0, None).is_err());

@@ -19,6 +19,14 @@ pub fn assert_close(found: f64, expected: f64, relative: f64) {
     );
 }
 
+#[track_caller]
+pub fn assert_all_close(found: &[f64], expected: &[f64], relative: f64) {
+    assert_eq!(found.len(), expected.len());
+    for (&found, &expected) in found.iter().zip(expected) {
+        assert_close(found, expected, relative);
+    }
+}
+
 /// `n` random values from a GPD.
 pub fn draw(shape: f64, scale: f64, n: usize, seed: u64) -> Vec<f64> {
     Gpd::new(shape, scale)
@@ -33,13 +41,22 @@ pub fn grid(shape: f64, scale: f64, n: usize) -> Vec<f64> {
     (0..n).map(|i| scale / shape * (((i as f64 + 0.5) / n as f64).powf(-shape) - 1.0)).collect()
 }
 
+/// Each slice of an [`exact_law`] holds this share of all that lies above its lower edge.
+pub const SLICE: f64 = 1.0 / 200.0;
+
 /// A frequency table that follows the GPD out to a survival probability of about 1e-15, shifted by `shift`.
 /// Each value is the exact mean of its slice of the law, so expectations of smooth functions are good to about 1e-5.
 pub fn exact_law(shape: f64, scale: f64, shift: f64) -> Sample<'static> {
-    let total = 1_u64 << 50;
+    exact_law_of(1 << 50, shape, scale, shift)
+}
+
+/// The same with `total` observations.
+pub fn exact_law_of(total: u64, shape: f64, scale: f64, shift: f64) -> Sample<'static> {
     let integral = |count: u64| (count as f64 / total as f64).powf(1.0 - shape) / (1.0 - shape);
-    let edges: Vec<u64> =
-        std::iter::successors(Some(total), |&n| (n > 0).then(|| n - n.div_ceil(200))).collect();
+    let edges: Vec<u64> = std::iter::successors(Some(total), |&n| {
+        (n > 0).then(|| n - n.div_ceil(SLICE.recip() as u64))
+    })
+    .collect();
     let slice = |pair: &[u64]| {
         let share = (pair[0] - pair[1]) as f64 / total as f64;
         (
@@ -87,4 +104,13 @@ pub fn awkward_values() -> impl Strategy<Value = Vec<f64>> {
         8 => (-3.0..8.0_f64).prop_map(f64::exp),
     ];
     prop::collection::vec(value, 1..80)
+}
+
+/// Awkward `values`, which may be refused, or if `is_tame` those that may not: the same with no extreme, and a dozen more.
+pub fn tamed(values: &[f64], is_tame: bool) -> Vec<f64> {
+    if !is_tame {
+        return values.to_vec();
+    }
+    let ordinary = values.iter().filter(|&&it| it == 0.0 || (1e-3..1e4).contains(&it.abs()));
+    ordinary.copied().chain(grid(0.3, 1.0, 12)).collect()
 }

@@ -131,7 +131,8 @@ fn noise_in_an_offset_is_no_loading_on_any_level() {
     }
     let fit = fit(&policies, Columns { offset: true, ..COUNTED });
     let factors = fit.relativities(0.95).unwrap();
-    factors.iter().flatten().for_each(|level| assert_close(level.value, 1.0, 0.1));
+    let found = Vec::from_iter(factors.iter().flatten().map(|level| level.value));
+    assert_all_close(&found, &[1.0; 5], 0.1);
 }
 
 #[test]
@@ -211,14 +212,6 @@ fn figures(policies: &[Policy], priced: &[Policy], columns: Columns) -> Vec<f64>
     prices.flat_map(|it| [it.rate, it.interval.low(), it.interval.high(), it.expected]).collect()
 }
 
-#[track_caller]
-fn assert_all_close(found: &[f64], expected: &[f64], relative: f64) {
-    found
-        .iter()
-        .zip(expected)
-        .for_each(|(&found, &expected)| assert_close(found, expected, relative));
-}
-
 proptest! {
     #![proptest_config(seeded(16))]
 
@@ -267,14 +260,20 @@ proptest! {
     }
 
     #[test]
-    fn awkward_books_give_figures_or_an_error(values in awkward_values(), has_terms: bool) {
-        let values = Vec::from_iter(values.iter().map(|value| value.abs()));
-        let mut book = Book::new(Sample::new(&values).unwrap());
-        book.factors = [2, 3].map(|size| (0..values.len() as u32).map(|row| row % size).collect()).into();
-        book.limit = has_terms.then(|| values.iter().map(|value| value.max(3.0)).collect());
-        if let Ok(cells) = Tariff::default().fit(&book).and_then(|fit| fit.cells(10)) {
-            for estimate in cells.fit.estimates().iter().flatten() {
-                prop_assert!(estimate.mean() >= 0.0 && estimate.mean().is_finite());
+    fn awkward_books_give_figures_unless_a_value_is_extreme(values in awkward_values(), has_terms: bool) {
+        for is_tame in [false, true] {
+            let values = Vec::from_iter(tamed(&values, is_tame).iter().map(|value| value.abs()));
+            let mut book = Book::new(Sample::new(&values).unwrap());
+            book.factors = [2, 3].map(|size| (0..values.len() as u32).map(|row| row % size).collect()).into();
+            book.limit = has_terms.then(|| values.iter().map(|value| value.max(3.0)).collect());
+            let cells = Tariff::default().fit(&book).and_then(|fit| fit.cells(10));
+            let estimates = cells.map_or_else(|error| vec![Err(error)], |it| it.fit.estimates().to_vec());
+            prop_assert!(!is_tame || estimates.len() == 6, "{estimates:?}");
+            for estimate in estimates {
+                match estimate {
+                    Ok(found) => prop_assert!(found.mean() >= 0.0 && found.mean().is_finite()),
+                    Err(error) => prop_assert!(!is_tame, "{error}"),
+                }
             }
         }
     }

@@ -241,12 +241,11 @@ fn an_exact_offset_gives_the_true_rates_though_the_levels_losses_differ_in_size(
     book.offset = Some(rows.iter().map(|row| row.3).collect());
 
     let fit = Tariff::default().fit(&book).unwrap();
-    for (estimate, scale) in fit.cells(2).unwrap().fit.estimates().iter().zip(scales) {
-        assert_close(estimate.as_ref().unwrap().mean(), 1000.0 * scale, 0.05);
-    }
-    fit.relativities(0.95).unwrap()[0]
-        .iter()
-        .for_each(|level| assert_close(level.value, 1.0, 0.05));
+    let cells = fit.cells(2).unwrap().fit;
+    let means = Vec::from_iter(cells.estimates().iter().map(|it| it.as_ref().unwrap().mean()));
+    assert_all_close(&means, &scales.map(|scale| 1000.0 * scale), 0.05);
+    let levels = fit.relativities(0.95).unwrap().remove(0);
+    assert_all_close(&Vec::from_iter(levels.iter().map(|level| level.value)), &[1.0; 2], 0.05);
 }
 
 #[test]
