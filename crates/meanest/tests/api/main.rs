@@ -9,6 +9,8 @@ mod continuity;
 mod covariates;
 mod credibility;
 mod distribution;
+mod every_estimator;
+mod every_rater;
 mod exact_cases;
 mod exposure;
 mod findings;
