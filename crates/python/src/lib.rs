@@ -2,6 +2,7 @@
 
 #![cfg(feature = "bindings")]
 
+mod array;
 mod arrow;
 mod distribution;
 mod failure;

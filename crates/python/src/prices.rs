@@ -6,8 +6,8 @@ use meanest_job::{NewRows, RatedBook, Request};
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
 
+use crate::array::Array;
 use crate::failure::{invalid, raised};
-use crate::refit::Array;
 use crate::table::Data;
 use crate::{keywords, spelling, worker};
 

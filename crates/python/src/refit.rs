@@ -4,36 +4,15 @@ use meanest::Sample;
 use meanest::portfolio::{Fit, Group};
 use meanest::tariff::Book;
 use meanest_job::{Error, Estimated, RatedBook, Request};
-use numpy::{Element, PyArray1, PyArrayMethods};
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
 
+use crate::array::Array;
 use crate::distribution::Distribution;
 use crate::failure::{invalid, raised};
 use crate::prices::{Fitted, Priced};
 use crate::table::Data;
 use crate::{keywords, worker};
-
-/// A NumPy array's items, held so that they can be used off Python's thread.
-pub struct Array<T>(pub Vec<T>);
-
-impl<'py, T: Element> IntoPyObject<'py> for Array<T> {
-    type Target = PyArray1<T>;
-    type Output = Bound<'py, PyArray1<T>>;
-    type Error = std::convert::Infallible;
-
-    fn into_pyobject(self, py: Python<'py>) -> Result<Self::Output, Self::Error> {
-        Ok(PyArray1::from_vec(py, self.0))
-    }
-}
-
-impl<'py, T: Element> FromPyObject<'_, 'py> for Array<T> {
-    type Error = PyErr;
-
-    fn extract(object: Borrowed<'_, 'py, PyAny>) -> PyResult<Self> {
-        Ok(Self(object.cast::<PyArray1<T>>()?.to_vec()?))
-    }
-}
 
 #[derive(FromPyObject, IntoPyObject)]
 #[pyo3(from_item_all)]

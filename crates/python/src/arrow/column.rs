@@ -11,7 +11,7 @@ use pyo3::prelude::*;
 use pyo3::types::{PyBytes, PyDict, PyList, PyString};
 
 use super::distinct::{Distinct, MISSING};
-use super::refused;
+use super::errors::refused;
 
 pub enum Column {
     /// Numbers of `width` bytes. `missing` stops after the last batch that has a null.

@@ -2,16 +2,17 @@
 
 mod column;
 mod distinct;
+mod errors;
 mod stream;
 
 use arrow_array::ffi::FFI_ArrowSchema;
 use arrow_data::ArrayData;
 use arrow_schema::{ArrowError, DataType};
-use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
 
 use column::Column;
+use errors::{failed, refused};
 use stream::{SPENT, Stream};
 
 /// A table or a single column, whose types are known and whose rows can be read once.
@@ -96,15 +97,4 @@ fn child(batch: &ArrayData, position: usize) -> Result<ArrayData, ArrowError> {
     let child = batch.child_data().get(position);
     let child = child.filter(|child| child.len() >= batch.offset() + batch.len());
     Ok(child.ok_or_else(|| refused("a column is cut short"))?.slice(batch.offset(), batch.len()))
-}
-
-fn refused(cause: impl Into<String>) -> ArrowError {
-    ArrowError::CDataInterface(cause.into())
-}
-
-fn failed(error: ArrowError) -> PyErr {
-    PyValueError::new_err(match error {
-        ArrowError::CDataInterface(cause) => cause,
-        other => other.to_string(),
-    })
 }

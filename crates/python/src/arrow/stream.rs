@@ -16,7 +16,7 @@ use arrow_schema::{ArrowError, DataType, Field};
 use pyo3::prelude::*;
 use pyo3::types::PyCapsule;
 
-use super::{failed, refused};
+use super::errors::{failed, refused};
 
 /// Arrays of one type.
 pub struct Stream {
