@@ -5,7 +5,6 @@ use std::ops::ControlFlow;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use clap::{CommandFactory, Parser};
 use meanest::portfolio::{Fit, Group};
 use meanest::{Background, Sample};
 pub use meanest_job::AnyReport;
@@ -13,7 +12,7 @@ use meanest_job::{ErrorKind, Input, Product, Request, Summarised};
 use meanest_read::Source;
 use meanest_report::EstimateReport;
 
-use crate::args::{Action, Cli, input_of};
+use crate::args::{self, Action, input_of};
 pub use crate::flags::Failure;
 use crate::flags::spelled;
 
@@ -59,8 +58,8 @@ pub struct Analysis(Box<dyn FnOnce() -> Result<Outcome, Failure> + Send>);
 impl Job {
     /// `words` start with the subcommand.
     pub fn parse(words: Vec<OsString>) -> Result<Self, Failure> {
-        let parsed = Cli::try_parse_from(["meanest".into()].into_iter().chain(words));
-        parsed.map(|cli| Self(cli.command.action())).map_err(|error| {
+        let parsed = args::parse(["meanest".into()].into_iter().chain(words));
+        parsed.map(Self).map_err(|error| {
             // What follows the first paragraph is about the command line.
             let text = error.to_string();
             let cause = text.trim_start_matches("error: ").split("\n\n").next().unwrap_or_default();
@@ -159,7 +158,7 @@ pub fn flags() -> Vec<(String, Vec<String>)> {
             flag.get_possible_values().iter().map(|value| value.get_name().into()).collect();
         Some((flag.get_long()?.into(), choices))
     };
-    Cli::command()
+    args::command()
         .get_subcommands()
         .flat_map(|command| command.get_arguments())
         .filter_map(describe)

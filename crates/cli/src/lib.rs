@@ -13,22 +13,20 @@ mod terminal;
 
 use std::ffi::OsString;
 
-use clap::Parser;
 use meanest_job::ErrorKind;
 
-use crate::args::Cli;
 use crate::flags::Failure;
 
 /// Runs a command line, whose first argument is the program's name. Returns the exit status.
 pub fn main(arguments: impl IntoIterator<Item = OsString>) -> u8 {
     meanest_read::silence_caught_panics();
-    let command = Cli::parse_from(arguments).command;
+    let action = args::parse(arguments).unwrap_or_else(|error| error.exit());
     // Where no handler can be set, the signal still ends the program.
     let _ = ctrlc::set_handler(|| {
         meanest_job::abandon_writes();
         std::process::exit(130);
     });
-    match terminal::run(command) {
+    match terminal::run(action) {
         Ok(()) => 0,
         Err(Failure { kind, text }) => {
             terminal::notify("error", &text);

@@ -9,15 +9,15 @@ use indicatif::HumanCount;
 use meanest_job::{AnyReport, ErrorKind, Job, Note, Product, Request, Summarised};
 use meanest_report::inert;
 
-use crate::args::{Action, Command, Format, input_of};
+use crate::args::{Action, Format, input_of};
 use crate::flags::{Failure, spelled};
 use crate::progress::Bars;
 
 type Result<T> = std::result::Result<T, Failure>;
 
 /// Runs a command, and shows what it gives.
-pub fn run(command: Command) -> Result<()> {
-    let call = match command.action() {
+pub fn run(action: Action) -> Result<()> {
+    let call = match action {
         Action::Run(call) => call,
         Action::Print(text) => return write_stdout(&text),
     };

@@ -1,8 +1,15 @@
 use std::path::PathBuf;
 
+use clap::ValueEnum;
 use meanest_job::{Input, Job, Request};
 
-use super::output::Format;
+#[derive(Clone, Copy, Default, PartialEq, ValueEnum)]
+pub enum Format {
+    #[default]
+    Table,
+    Json,
+    Csv,
+}
 
 /// A request, with the names of its inputs and the way to print its results.
 pub struct Call {

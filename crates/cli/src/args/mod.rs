@@ -1,99 +1,20 @@
 //! The command line's flags, and the request that they make. Which of them go together is the job's to check.
 
-mod backtest;
 mod call;
-mod compare;
-mod distribution;
-mod estimate;
-mod method;
-mod output;
-mod plan;
-mod rating;
-mod reading;
-mod score;
-mod source;
-mod summary;
+mod commands;
+mod setting;
 
-use clap::{CommandFactory, Parser, Subcommand};
+use std::ffi::OsString;
+use std::path::PathBuf;
+use std::sync::LazyLock;
 
-use self::backtest::BacktestArgs;
-pub use self::call::{Call, input_of};
-use self::compare::CompareArgs;
-use self::estimate::EstimateArgs;
-pub use self::output::Format;
-use self::plan::PlanArgs;
-use self::score::ScoreArgs;
-use self::summary::{SqlArgs, SummarizeArgs};
+use clap::error::ErrorKind;
+use clap::{ArgMatches, Command};
+use clap_complete::Shell;
+use meanest_job::Request;
 
-/// Estimate the mean and tail of heavy-tailed data, by borrowing the tail of a larger related sample.
-#[derive(Parser)]
-#[command(name = "meanest", version, max_term_width = 110)]
-pub struct Cli {
-    #[command(subcommand)]
-    pub command: Command,
-}
-
-#[derive(Subcommand)]
-pub enum Command {
-    /// Estimate the mean of a column, or of each group in it
-    #[command(after_help = "\
-Examples:
-  meanest estimate segment.csv --background everyone.csv
-  meanest estimate claims.csv --column amount --by region --report claims.html
-  meanest estimate claims.csv --column amount --by region --quantiles 0.99,0.999 --layer 10000:40000
-  meanest estimate policies.csv --column cost --per exposure --by region --balance
-  meanest estimate segment.csv --background everyone.csv --method tilt --threshold q0.9 --format json")]
-    Estimate(Box<EstimateArgs>),
-    /// Compare the arms of an experiment with a control
-    #[command(after_help = "\
-Examples:
-  meanest compare users.csv --column spend --by arm --control control
-  meanest compare orders.csv --column amount --by arm --control A --unit user --expected-split 50,50
-  meanest compare users.parquet --column spend --column visits --by arm --control A --covariate spend_before
-  meanest compare users.csv --column revenue --per orders --by arm --control A --sequential 200000
-  meanest compare users.csv --column spend --ratio spend orders --by arm --control A --margin 2% --segment country
-  meanest compare visits.csv --column spend --by arm --control A --cluster store --sequential 200000 --looks 5
-  meanest compare control.csv treatment.csv --column spend")]
-    Compare(Box<CompareArgs>),
-    /// Find the units that an experiment needs, or the lift that it can detect, from past data
-    #[command(after_help = "\
-Examples:
-  meanest plan last_month.csv --column spend --lift 0.05
-  meanest plan last_month.csv --column spend --units 50000 --covariate spend_before --report plan.html")]
-    Plan(PlanArgs),
-    /// Fit compare's score to past data, as a formula and as SQL, to replace another platform's cap
-    #[command(after_help = "\
-Example:
-  meanest score last_month.csv --column spend --dialect bigquery")]
-    Score(ScoreArgs),
-    /// Measure each method's error on samples drawn from your own data, or on rows that it has not seen
-    #[command(after_help = "\
-Examples:
-  meanest backtest segment.csv --background everyone.csv --sample-size 500
-  meanest backtest past.csv --column spend --by experiment --sample-size 2000 --history history.json
-  meanest backtest policies.csv --column cost --per exposure --by region --holdout
-  meanest backtest classes.csv --column loss --per payroll --by class --holdout year")]
-    Backtest(BacktestArgs),
-    /// Reduce files of any size to a small summary that every command accepts in their place
-    #[command(after_help = "\
-Examples:
-  meanest summarize january.csv.gz february.csv.gz --column spend --output winter.parquet
-  meanest summarize winter.parquet march.csv --column spend --output quarter.parquet")]
-    Summarize(SummarizeArgs),
-    /// Print a query that computes the same summary inside a database
-    #[command(after_help = "\
-Example:
-  meanest sql --dialect postgres --table sales.users --column spend --by arm | psql --csv > summary.csv")]
-    Sql(SqlArgs),
-    /// Print a script that completes meanest's flags in a shell
-    #[command(after_help = "\
-Example:
-  meanest completions bash > ~/.local/share/bash-completion/completions/meanest")]
-    Completions {
-        /// The shell
-        shell: clap_complete::Shell,
-    },
-}
+pub use self::call::{Call, Format, input_of};
+use crate::flags::spelled;
 
 /// What a command line asks for.
 pub enum Action {
@@ -101,45 +22,48 @@ pub enum Action {
     Print(String),
 }
 
-impl Command {
-    pub fn action(self) -> Action {
-        Action::Run(match self {
-            Self::Estimate(args) => args.into_call(),
-            Self::Compare(args) => args.into_call(),
-            Self::Plan(args) => args.into_call(),
-            Self::Score(args) => args.into_call(),
-            Self::Backtest(args) => args.into_call(),
-            Self::Summarize(args) => args.into_call(),
-            Self::Sql(args) => args.into_call(),
-            Self::Completions { shell } => return Action::Print(completions(shell)),
-        })
-    }
-}
-
-fn completions(shell: clap_complete::Shell) -> String {
-    let mut script = Vec::new();
-    clap_complete::generate(shell, &mut Cli::command(), "meanest", &mut script);
-    String::from_utf8_lossy(&script).into()
-}
-
-#[cfg(test)]
-mod tests {
-    use std::collections::BTreeSet;
-
-    use meanest_job::Request;
-
-    use super::*;
-
-    #[test]
-    fn the_flags_are_the_settings() {
-        for request in Request::all() {
-            let command = Cli::command().find_subcommand(request.name()).unwrap().clone();
-            let flags = command.get_arguments().filter_map(clap::Arg::get_long);
-            let flags = flags.filter(|flag| !["background", "format"].contains(flag));
-            assert_eq!(
-                BTreeSet::from_iter(flags.map(|flag| flag.replace('-', "_"))),
-                BTreeSet::from_iter(request.settings().into_iter().map(String::from)),
-            );
+/// `words` start with the program's name.
+pub fn parse(words: impl IntoIterator<Item = OsString>) -> Result<Action, clap::Error> {
+    let matches = command().try_get_matches_from(words)?;
+    let (name, matches) = matches.subcommand().expect("clap requires a subcommand");
+    let Some(mut request) = Request::named(name) else {
+        return Ok(Action::Print(completions(matches)));
+    };
+    for setting in request.declared() {
+        if let Some(value) = setting::value(&setting, matches) {
+            request.set(setting.name, &value).map_err(|error| {
+                command().error(ErrorKind::ValueValidation, spelled(error.message()))
+            })?;
         }
     }
+    let files = ["file", "more"].into_iter().flat_map(|id| given::<PathBuf>(matches, id)).collect();
+    let (background, format) = (given(matches, "background").pop(), given(matches, "format").pop());
+    Ok(Action::Run(Call { request, files, background, format: format.unwrap_or_default() }))
+}
+
+/// The values of an argument that only some subcommands have.
+fn given<T: Clone + Send + Sync + 'static>(matches: &ArgMatches, id: &str) -> Vec<T> {
+    matches.try_get_many(id).ok().flatten().into_iter().flatten().cloned().collect()
+}
+
+pub fn command() -> Command {
+    static COMMAND: LazyLock<Command> = LazyLock::new(|| {
+        let about = "Estimate the mean and tail of heavy-tailed data, by borrowing the tail of a larger related sample";
+        Command::new("meanest")
+            .about(about)
+            .version(env!("CARGO_PKG_VERSION"))
+            .max_term_width(110)
+            .subcommand_required(true)
+            .arg_required_else_help(true)
+            .subcommands(commands::all())
+    });
+    COMMAND.clone()
+}
+
+fn completions(matches: &ArgMatches) -> String {
+    let mut script = Vec::new();
+    for shell in given::<Shell>(matches, "shell") {
+        clap_complete::generate(shell, &mut command(), "meanest", &mut script);
+    }
+    String::from_utf8_lossy(&script).into()
 }

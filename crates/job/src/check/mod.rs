@@ -2,7 +2,6 @@
 //!
 //! What cannot be done is an error. A setting that would have no effect is a note.
 
-mod ranges;
 mod together;
 
 use meanest_read::{Message, Note};
@@ -18,7 +17,7 @@ pub struct Inputs {
 }
 
 pub fn check(request: &Request, inputs: Inputs) -> Result<Vec<Note>> {
-    ranges::check(request)?;
+    request.check_ranges()?;
     together::check(request, inputs)
 }
 

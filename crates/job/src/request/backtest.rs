@@ -1,71 +1,47 @@
 use std::path::PathBuf;
 
-use super::settings::settings;
-use super::value::{Expected, FromValue, Value};
-use super::{LEVEL, Reading};
+use super::reading::Reading;
+use super::settings::{LEVEL, settings};
+use super::value::{Expected, Form, FromValue, Kind, Value};
 
-/// Measures each method's error on samples drawn from the data, or on rows that it has not seen.
-#[derive(Clone, Debug, PartialEq)]
-#[non_exhaustive]
-pub struct Backtest {
-    /// The column of values. By default, the only numeric one.
-    pub column: Option<String>,
-    /// The column whose values are past experiments; or with a holdout, the groups to predict, or several factors.
-    pub by: Vec<String>,
-    /// The groups to test. By default, all.
-    pub group: Vec<String>,
-    /// The rows in each sample drawn, zeros included. Give this or `holdout`.
-    pub sample_size: Option<u32>,
-    /// The number of samples drawn. By default 1,000.
-    pub replicates: Option<u32>,
-    /// Which rows are left out and predicted.
-    pub holdout: Option<Holdout>,
-    /// With a holdout, the column of exposures.
-    pub per: Option<String>,
-    /// With a holdout, the column of each row's number of claims.
-    pub claims: Option<String>,
-    /// With a holdout, the column of an earlier model's expected value for each row.
-    pub offset: Option<String>,
-    /// The column of identifiers, such as policies', whose rows are summed first.
-    pub unit: Option<String>,
-    /// The seed of the samples or the halves. By default 0.
-    pub seed: Option<u64>,
-    /// A file that the results are added to, for [`Threshold::History`](super::Threshold::History).
-    pub history: Option<PathBuf>,
-    /// The background's column, if it is not named as the data's is.
-    pub background_column: Option<String>,
-    /// The confidence level of every interval.
-    pub level: f64,
-    /// A file for the report's page.
-    pub report: Option<PathBuf>,
-    /// How the data are read.
-    pub reading: Reading,
-}
-
-settings!(Backtest {
-    column, by, group, sample_size, replicates, holdout, per, claims, offset, unit, seed, history, background_column, level, report; reading
-});
-
-impl Default for Backtest {
-    fn default() -> Self {
-        Self {
-            column: None,
-            by: Vec::new(),
-            group: Vec::new(),
-            sample_size: None,
-            replicates: None,
-            holdout: None,
-            per: None,
-            claims: None,
-            offset: None,
-            unit: None,
-            seed: None,
-            history: None,
-            background_column: None,
-            level: LEVEL,
-            report: None,
-            reading: Reading::default(),
-        }
+settings! {
+    /// Measures each method's error on samples drawn from the data, or on rows that it has not seen.
+    pub struct Backtest {
+        /// The column of values; optional if only one is numeric.
+        column: Option<String> [value("NAME"), names(Values)],
+        /// Treat each value of this column as a past experiment. Without `background`, each borrows from the others.
+        /// With `holdout`, the groups to predict, or a tariff's rating factors.
+        by: Vec<String> [value("NAME"), names(Labels)] where distinct(),
+        /// Test only this group.
+        group: Vec<String> [value("LABEL"), names(Label)],
+        /// The number of rows in each sample drawn, zeros included. Give this or `holdout`.
+        sample_size: Option<u32> [value("N")] where counts(2..=100_000_000),
+        /// The number of samples drawn. By default, 1000.
+        replicates: Option<u32> [value("N")] where counts(2..=1_000_000),
+        /// Score how well each method predicts the groups' unseen rows: in random halves, or leaving out each value of
+        /// a column, such as a year, in turn.
+        holdout: Option<Holdout> [value("COLUMN"), names(Labels)],
+        /// With `holdout`, predict the values per unit of this column, such as cost per year of exposure.
+        per: Option<String> [value("COLUMN"), names(Numbers)],
+        /// With `holdout`, the number of claims in each row.
+        claims: Option<String> [value("COLUMN"), names(Numbers)],
+        /// With `holdout`, an earlier model's expected value for each row.
+        offset: Option<String> [value("COLUMN"), names(Numbers)],
+        /// Sum the rows of each value of this column first, such as each policy's claims.
+        unit: Option<String> [value("COLUMN"), names(Identifiers)],
+        /// The seed of the random draws. By default, 0.
+        seed: Option<u64>,
+        /// Add the results to this file, for an estimate's `threshold` history:FILE.
+        history: Option<PathBuf> [value("FILE")] where written_as(&["json"]),
+        /// The background's column, if it is not named as `column` says.
+        background_column: Option<String> [value("NAME"), names(Values)],
+        /// The confidence level of every interval.
+        level: f64 = LEVEL [under(Output)] where proportion(),
+        /// Also write a self-contained page with plots.
+        report: Option<PathBuf> [value("FILE.html"), under(Output)] where written_as(&["html", "htm"]),
+    } with {
+        /// How the data are read.
+        reading: Reading,
     }
 }
 
@@ -86,5 +62,9 @@ impl FromValue for Holdout {
             Value::Switch(false) => Err("leave it out for no holdout".into()),
             _ => String::from_value(value).map(Self::Column),
         }
+    }
+
+    fn form() -> Form {
+        Kind::SwitchOrText.into()
     }
 }

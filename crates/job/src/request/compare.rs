@@ -2,80 +2,51 @@ use std::path::PathBuf;
 
 use meanest::compare::Adjustment;
 
-use super::settings::settings;
-use super::value::{Expected, Fraction, FromValue, Value};
-use super::{LEVEL, Reading};
+use super::ranges::LOOKS;
+use super::reading::Reading;
+use super::settings::{LEVEL, settings};
+use super::value::{Expected, Fraction, FromValue, Value, choices};
 
-/// Compares the arms of an experiment with a control.
-#[derive(Clone, Debug, PartialEq)]
-#[non_exhaustive]
-pub struct Compare {
-    /// The metrics. By default, the only numeric column.
-    pub column: Vec<String>,
-    /// More metrics, each the ratio of two totals.
-    pub ratio: Vec<Ratio>,
-    /// The column that names each row's arm. Without it, each input is an arm, or each sheet of one workbook.
-    pub by: Option<String>,
-    /// The arm that the others are compared with. Without `by`, the first by default.
-    pub control: Option<String>,
-    /// The column of denominators. The metric is then the ratio of the two totals.
-    pub per: Option<String>,
-    /// The column of identifiers, such as users', whose rows are summed first.
-    pub unit: Option<String>,
-    /// Columns of numbers or categories from before the experiment, to adjust for.
-    pub covariate: Vec<String>,
-    /// The column by which arms were assigned, such as the store.
-    pub cluster: Option<String>,
-    /// The column within each of whose values the arms are also compared.
-    pub segment: Option<String>,
-    /// A loss, such as 0.02, that is to be ruled out.
-    pub margin: Option<Fraction>,
-    /// The shares that the arms' sizes are checked against.
-    pub expected_split: Option<ExpectedSplit>,
-    /// The units planned for all the arms. If given, the results are valid however often they are looked at.
-    pub sequential: Option<u64>,
-    /// With `sequential`, the number of even looks, if there are to be only so many.
-    pub looks: Option<u32>,
-    /// How p-values are adjusted over all the arms and metrics.
-    pub adjust: Adjustment,
-    /// The background's column, if it is not named as the data's is.
-    pub background_column: Option<String>,
-    /// The confidence level of every interval.
-    pub level: f64,
-    /// A file for the report's page.
-    pub report: Option<PathBuf>,
-    /// How the data are read.
-    pub reading: Reading,
-}
-
-settings!(Compare {
-    column, ratio, by, control, per, unit, covariate, cluster, segment, margin, expected_split, sequential, looks, adjust,
-    background_column, level, report;
-    reading
-});
-
-impl Default for Compare {
-    fn default() -> Self {
-        Self {
-            column: Vec::new(),
-            ratio: Vec::new(),
-            by: None,
-            control: None,
-            per: None,
-            unit: None,
-            covariate: Vec::new(),
-            cluster: None,
-            segment: None,
-            margin: None,
-            expected_split: None,
-            sequential: None,
-            looks: None,
-            adjust: Adjustment::default(),
-            background_column: None,
-            level: LEVEL,
-            report: None,
-            reading: Reading::default(),
-        }
+settings! {
+    /// Compares the arms of an experiment with a control.
+    pub struct Compare {
+        /// The metric; optional if only one column is numeric.
+        column: Vec<String> [value("NAME"), names(Values)],
+        /// One more metric: the total of a top column over that of a bottom one, such as revenue per order.
+        ratio: Vec<Ratio> [value("TOP", "BOTTOM")],
+        /// The column that names each row's arm. Without it, each file is an arm, or each sheet of one workbook.
+        by: Option<String> [value("NAME"), names(Labels)],
+        /// The arm that the others are compared with. By default, without `by`, the first.
+        control: Option<String> [value("LABEL"), names(Label)],
+        /// Compare the total of the metric over the total of this column, such as revenue per order.
+        per: Option<String> [value("COLUMN"), names(Numbers)],
+        /// Sum the rows of each value of this column first, such as each user's orders.
+        unit: Option<String> [value("COLUMN"), names(Identifiers)],
+        /// Adjust for this number or category from before the experiment (CUPED). It may be missing, as for new users.
+        covariate: Vec<String> [value("COLUMN"), names(Numbers)],
+        /// The column by which arms were assigned, such as the store or the city.
+        cluster: Option<String> [value("COLUMN"), names(Identifiers)],
+        /// Also give the effect within each value of this column, and test whether those differ.
+        segment: Option<String> [value("COLUMN"), names(Labels)],
+        /// Say whether a loss of this size, such as 0.02 or 2%, is ruled out.
+        margin: Option<Fraction> [value("LOSS"), signed] where share(),
+        /// Check the arms' sizes: LABEL=SHARE pairs, or shares alone with the control first and the rest by label.
+        expected_split: Option<ExpectedSplit> [value("SHARES")],
+        /// Keep the results valid however often you look. Give the units planned for all arms, the same at every look.
+        sequential: Option<u64> [value("PLANNED_UNITS")] where positive(),
+        /// With `sequential`, look only this many times, at even steps. That costs far less power.
+        looks: Option<u32> [value("K")] where counts(LOOKS),
+        /// How p-values are adjusted over all arms and metrics.
+        adjust: Adjustment = "holm",
+        /// The background's column, if it is not named as `column` says.
+        background_column: Option<String> [value("NAME"), names(Values)],
+        /// The confidence level of every interval.
+        level: f64 = LEVEL [under(Output)] where proportion(),
+        /// Also write a self-contained page with plots.
+        report: Option<PathBuf> [value("FILE.html"), under(Output)] where written_as(&["html", "htm"]),
+    } with {
+        /// How the data are read.
+        reading: Reading,
     }
 }
 
@@ -159,9 +130,9 @@ fn labelled_shares(text: &str) -> Option<Vec<(String, f64)>> {
     (start > text.len()).then_some(pairs)
 }
 
-impl FromValue for Adjustment {
-    fn from_value(value: &Value) -> Result<Self, Expected> {
-        let choices = [("holm", Self::Holm), ("bh", Self::BenjaminiHochberg)];
-        value.choice(&choices, &[("benjamini-hochberg", Self::BenjaminiHochberg)])
-    }
-}
+choices! { Adjustment {
+    /// Bound the chance of any false alarm.
+    Holm = "holm",
+    /// Benjamini–Hochberg: bound the share of false alarms among the findings.
+    BenjaminiHochberg = "bh" | "benjamini-hochberg",
+}}

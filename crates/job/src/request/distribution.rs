@@ -1,52 +1,37 @@
 use std::path::PathBuf;
 
 use super::settings::settings;
-use super::value::{Expected, FromValue, Value, comma_separated};
+use super::value::{Expected, Form, FromValue, Kind, Value, comma_separated};
 
-/// What is asked of the fitted distribution, beyond its mean.
-#[derive(Clone, Debug, Default, PartialEq)]
-#[non_exhaustive]
-pub struct Distribution {
-    /// The levels of the quantiles to estimate.
-    pub quantiles: Vec<f64>,
-    /// Those of the quantiles beyond which the mean is estimated.
-    pub shortfall: Vec<f64>,
-    /// The layers whose expected loss is estimated.
-    pub layer: Vec<Layer>,
-    /// The values whose probability of being exceeded is estimated.
-    pub exceedance: Vec<f64>,
-    /// Those at which the density is.
-    pub density: Vec<f64>,
-    /// The orders of the moments to estimate.
-    pub moments: Vec<u32>,
-    /// A base limit, and then the others whose increased-limit factors are estimated.
-    pub limit_factors: Vec<f64>,
-    /// How many samples from the fitted distribution are refitted, for a second view of the mean's error.
-    pub bootstrap: Option<u32>,
-    /// A CSV file for the distribution's values and weights.
-    pub atoms: Option<PathBuf>,
-    /// A CSV file for random values from it.
-    pub draws: Option<PathBuf>,
-    /// How many are drawn for each group. By default 10,000.
-    pub draw_count: Option<u32>,
-    /// The seed of the bootstrap and the draws.
-    pub seed: u64,
+settings! {
+    /// What is asked of the fitted distribution, beyond its mean.
+    pub struct Distribution under Distribution {
+        /// Quantiles to estimate, such as 0.99,0.999.
+        quantiles: Vec<f64> [value("LEVELS")] where proportions(),
+        /// Expected shortfall: the mean above each quantile. With `tail` left or both, below it for levels under 0.5.
+        shortfall: Vec<f64> [value("LEVELS")] where proportions(),
+        /// The expected loss per row, or per unit of `per`, between RETENTION and RETENTION + LIMIT. The limit may be inf.
+        layer: Vec<Layer> [value("RETENTION:LIMIT"), signed],
+        /// The probability of exceeding each value, and the cdf there.
+        exceedance: Vec<f64> [value("VALUES"), signed],
+        /// The density at each value.
+        density: Vec<f64> [value("VALUES"), signed],
+        /// The mean of each power of the values, such as 2,3.
+        moments: Vec<u32> [value("ORDERS")] where counts(1..=64),
+        /// Increased-limit factors: the mean loss up to each limit, over that up to the first.
+        limit_factors: Vec<f64> [value("BASE,L1,L2")] where limits(),
+        /// Refit on this many samples from the fitted distribution, for a second view of the mean's error.
+        bootstrap: Option<u32> [value("N")] where counts(2..=1_000_000),
+        /// Write the distribution's values and weights as CSV.
+        atoms: Option<PathBuf> [value("FILE")] where written_as(&["csv"]),
+        /// Write random values from the distribution as CSV.
+        draws: Option<PathBuf> [value("FILE")] where written_as(&["csv"]),
+        /// How many values `draws` writes for each group. By default, 10000.
+        draw_count: Option<u32> [value("N")] where counts(1..=100_000_000),
+        /// The seed of `bootstrap` and `draws`.
+        seed: u64 = "0",
+    }
 }
-
-settings!(Distribution {
-    quantiles,
-    shortfall,
-    layer,
-    exceedance,
-    density,
-    moments,
-    limit_factors,
-    bootstrap,
-    atoms,
-    draws,
-    draw_count,
-    seed
-});
 
 impl Distribution {
     /// Whether anything is asked for that only a method with a distribution can give.
@@ -87,5 +72,9 @@ impl FromValue for Layer {
             [Value::Integer(_) | Value::Number(_), ..] => Ok(vec![Self::from_value(value)?]),
             _ => comma_separated(value),
         }
+    }
+
+    fn form() -> Form {
+        Kind::Numeric.into()
     }
 }

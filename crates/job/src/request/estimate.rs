@@ -1,64 +1,46 @@
 use std::path::PathBuf;
 
-use super::settings::settings;
-use super::{Distribution, Estimator, LEVEL, Method, Rating, Reading};
+use super::distribution::Distribution;
+use super::estimator::{Estimator, Method};
+use super::rating::Rating;
+use super::reading::Reading;
+use super::settings::{LEVEL, settings};
 
-/// Estimates the mean of a column, or of each group in it.
-#[derive(Clone, Debug, PartialEq)]
-#[non_exhaustive]
-pub struct Estimate {
-    /// The column of values. By default, the only numeric one.
-    pub column: Option<String>,
-    /// The column whose values are groups. Without a background, each borrows from the others. Several are a tariff's factors.
-    pub by: Vec<String>,
-    /// The column of exposures. The result is the total of the values over the total of these.
-    pub per: Option<String>,
-    /// The column of identifiers, such as policies', whose rows are summed first.
-    pub unit: Option<String>,
-    /// Whether the groups are made to add up to the observed total.
-    pub balance: bool,
-    /// The background's column, if it is not named as the data's is.
-    pub background_column: Option<String>,
-    /// The confidence level of every interval.
-    pub level: f64,
-    /// A file for the report's page.
-    pub report: Option<PathBuf>,
-    /// A book's other columns, and its prices.
-    pub rating: Rating,
-    /// How the mean is estimated.
-    pub estimator: Estimator,
-    /// What else is.
-    pub distribution: Distribution,
-    /// How the data are read.
-    pub reading: Reading,
+settings! {
+    /// Estimates the mean of a column, or of each group in it.
+    pub struct Estimate {
+        /// The column of values; optional if only one is numeric.
+        column: Option<String> [value("NAME"), names(Values)],
+        /// Give a result per value of this column. Without `background`, each group borrows from the others.
+        /// Several are a tariff's rating factors.
+        by: Vec<String> [value("NAME"), names(Labels)] where distinct(),
+        /// Give the total of the values over the total of this column, such as cost per year of exposure.
+        per: Option<String> [value("COLUMN"), names(Numbers)],
+        /// Sum the rows of each value of this column first, such as each policy's claims.
+        unit: Option<String> [value("COLUMN"), names(Identifiers)],
+        /// Make the groups add up to the observed total, by each one's expected share of the large losses.
+        balance: bool,
+        /// The background's column, if it is not named as `column` says.
+        background_column: Option<String> [value("NAME"), names(Values)],
+        /// The confidence level of every interval.
+        level: f64 = LEVEL [under(Output)] where proportion(),
+        /// Also write a self-contained page with plots.
+        report: Option<PathBuf> [value("FILE.html"), under(Output)] where written_as(&["html", "htm"]),
+    } with {
+        /// A book's other columns, and its prices.
+        rating: Rating,
+        /// How the mean is estimated.
+        estimator: Estimator,
+        /// What else is.
+        distribution: Distribution,
+        /// How the data are read.
+        reading: Reading,
+    }
 }
-
-settings!(Estimate {
-    column, by, per, unit, balance, background_column, level, report; rating, estimator, distribution, reading
-});
 
 impl Estimate {
     /// Whether it fits a [tariff](meanest::tariff), in place of a portfolio.
     pub(crate) fn is_tariff(&self) -> bool {
         self.rating.has_columns() || self.by.len() > 1 && self.estimator.method() == Method::Auto
-    }
-}
-
-impl Default for Estimate {
-    fn default() -> Self {
-        Self {
-            column: None,
-            by: Vec::new(),
-            per: None,
-            unit: None,
-            balance: false,
-            background_column: None,
-            level: LEVEL,
-            report: None,
-            rating: Rating::default(),
-            estimator: Estimator::default(),
-            distribution: Distribution::default(),
-            reading: Reading::default(),
-        }
     }
 }

@@ -7,25 +7,25 @@ use meanest::tilt::Fit;
 use meanest::{HeavyTail, Kappa};
 
 use super::settings::settings;
-use super::value::{Expected, FromValue, Value};
+use super::value::{Expected, FromValue, Value, choices};
 
-/// How a mean is estimated.
-#[derive(Clone, Debug, Default, PartialEq)]
-#[non_exhaustive]
-pub struct Estimator {
-    /// By default [`Method::Auto`], or [`Method::Tilt`] if a threshold, `kappa` or `fit` is given.
-    pub method: Option<Method>,
-    /// Where the tail starts. By default, as the method chooses.
-    pub threshold: Option<Threshold>,
-    /// The tilt's bandwidth.
-    pub kappa: Option<Kappa>,
-    /// How the tilt is fitted.
-    pub fit: Option<Fit>,
-    /// Which tail is heavy. If not the right, a [`Threshold::Value`] is a distance from zero.
-    pub tail: HeavyTail,
+settings! {
+    /// How a mean is estimated.
+    pub struct Estimator under Method {
+        /// The estimator. By default, auto; tilt if `threshold`, `kappa` or `fit` is given.
+        method: Option<Method>,
+        /// Where the tail starts: a number, qP (a quantile of the positive values), kK (leave K values above),
+        /// guillou-hall, adaptive (from both samples) or history:FILE (from `meanest backtest`).
+        /// By default, guillou-hall; k1 for winsorized.
+        threshold: Option<Threshold> [value("RULE")],
+        /// The tilt's bandwidth: fit, threshold or a positive number. By default, fit.
+        kappa: Option<Kappa>,
+        /// How the tilt is fitted. By default, logistic.
+        fit: Option<Fit>,
+        /// Which tail is heavy. A numeric `threshold` is then a distance from zero.
+        tail: HeavyTail = "right",
+    }
 }
-
-settings!(Estimator { method, threshold, kappa, fit, tail });
 
 impl Estimator {
     /// The method that is used.
@@ -46,46 +46,29 @@ impl Estimator {
     }
 }
 
-/// An estimator of the mean.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Method {
-    /// A tilt that borrows as much as the data show the background, or the other groups, to be alike.
-    Auto,
-    /// Fithian and Wager's tilt of the background's tail, at one threshold.
-    Tilt,
-    /// The mean after capping at the threshold.
-    Winsorized,
-    /// A generalized Pareto tail fitted to the sample.
-    Pareto,
-    /// A strict Pareto tail with Hill's index.
-    Peng,
-    /// A generalized Pareto tail with a Beta(5, 5) prior on its index.
-    BayesPareto,
-    /// The plain mean.
-    Mean,
-    /// Bühlmann and Straub's credibility over the groups.
-    Credibility,
+choices! {
+    /// An estimator of the mean.
+    pub enum Method {
+        /// A tilt that borrows as much as the data show the background, or the other groups, to be alike.
+        Auto = "auto",
+        /// Fithian and Wager's tilt of the background's tail, at one threshold.
+        Tilt = "tilt",
+        /// The mean after capping at the threshold.
+        Winsorized = "winsorized",
+        /// A generalized Pareto tail fitted to the sample.
+        Pareto = "pareto",
+        /// A strict Pareto tail with Hill's index.
+        Peng = "peng",
+        /// A generalized Pareto tail with a Beta(5, 5) prior on its index.
+        BayesPareto = "bayes-pareto",
+        /// The plain mean.
+        Mean = "mean",
+        /// Bühlmann and Straub's credibility over the groups of `by`.
+        Credibility = "credibility",
+    }
 }
 
 impl Method {
-    /// Every method.
-    pub const ALL: &[Self] = &[
-        Self::Auto,
-        Self::Tilt,
-        Self::Winsorized,
-        Self::Pareto,
-        Self::Peng,
-        Self::BayesPareto,
-        Self::Mean,
-        Self::Credibility,
-    ];
-
-    /// Its name as a setting, such as `bayes-pareto`.
-    pub fn name(self) -> &'static str {
-        self.of_one_sample().map_or("credibility", meanest::Method::name)
-    }
-
     /// The library's method, unless this one needs all the groups at once.
     pub(crate) fn of_one_sample(self) -> Option<meanest::Method> {
         Some(match self {
@@ -103,12 +86,6 @@ impl Method {
     /// Whether it treats a tail differently from the other values.
     pub(crate) fn has_tail(self) -> bool {
         !matches!(self, Self::Mean | Self::Credibility)
-    }
-}
-
-impl FromValue for Method {
-    fn from_value(value: &Value) -> Result<Self, Expected> {
-        value.choice(&Vec::from_iter(Self::ALL.iter().map(|&method| (method.name(), method))), &[])
     }
 }
 
@@ -173,14 +150,5 @@ impl FromValue for Kappa {
     }
 }
 
-impl FromValue for Fit {
-    fn from_value(value: &Value) -> Result<Self, Expected> {
-        value.choice(&[("logistic", Self::Logistic), ("moment", Self::Moment)], &[])
-    }
-}
-
-impl FromValue for HeavyTail {
-    fn from_value(value: &Value) -> Result<Self, Expected> {
-        value.choice(&[("right", Self::Right), ("left", Self::Left), ("both", Self::Both)], &[])
-    }
-}
+choices! { Fit { Logistic = "logistic", Moment = "moment" } }
+choices! { HeavyTail { Right = "right", Left = "left", Both = "both" } }

@@ -8,6 +8,7 @@ mod distribution;
 mod estimate;
 mod estimator;
 mod plan;
+mod ranges;
 mod rating;
 mod reading;
 mod score;
@@ -29,12 +30,10 @@ pub use self::rating::{Predict, Rating};
 pub use self::reading::Reading;
 pub use self::score::Score;
 use self::settings::Settings;
+pub use self::settings::{Heading, Named, Setting};
 pub use self::summary::{Sql, Summarize, TableName};
-pub use self::value::{Expected, Fraction, FromValue, Value};
+pub use self::value::{Choice, Expected, Form, Fraction, FromValue, Kind, Value};
 use crate::error::Error;
-
-/// The confidence level of every interval, unless another is asked for.
-const LEVEL: f64 = 0.95;
 
 /// One job's settings. Its data go in a [`Job`](crate::Job).
 #[derive(Clone, Debug, PartialEq)]
@@ -107,15 +106,24 @@ impl Request {
         Self::all().into_iter().find(|request| request.name() == name)
     }
 
+    /// What is declared of each of its settings.
+    pub fn declared(&self) -> Vec<Setting> {
+        self.fields().list().into_iter().map(|(setting, _)| setting).collect()
+    }
+
     /// The names of all its settings.
     pub fn settings(&self) -> Vec<&'static str> {
-        self.fields().list().into_iter().map(|setting| setting.name).collect()
+        self.declared().into_iter().map(|setting| setting.name).collect()
     }
 
     /// The names of those that differ from their defaults.
     pub fn given(&self) -> Vec<&'static str> {
         let settings = self.fields().list().into_iter();
-        settings.filter(|setting| setting.is_given).map(|setting| setting.name).collect()
+        settings.filter_map(|(setting, is_given)| is_given.then_some(setting.name)).collect()
+    }
+
+    pub(crate) fn check_ranges(&self) -> Result<(), Error> {
+        self.fields().check()
     }
 
     /// Sets a field by its name, for a program whose settings are known only when it runs.

@@ -1,64 +1,43 @@
 use std::path::PathBuf;
 
 use super::compare::shares;
-use super::settings::settings;
+use super::ranges::LOOKS;
+use super::reading::Reading;
+use super::settings::{LEVEL, settings};
 use super::value::{Expected, Fraction, FromValue, Value};
-use super::{LEVEL, Reading};
 
-/// Finds the units that an experiment needs, or the lift that it can detect, from past data.
-#[derive(Clone, Debug, PartialEq)]
-#[non_exhaustive]
-pub struct Plan {
-    /// The metric. By default, the only numeric column.
-    pub column: Option<String>,
-    /// The lift, such as 0.05, for which the units are found. Give this or `units`.
-    pub lift: Option<Fraction>,
-    /// The units per arm for which the lift is found.
-    pub units: Option<u64>,
-    /// The chance of finding the lift. By default 0.8.
-    pub power: f64,
-    /// How the units are shared between the arms. By default equally.
-    pub split: Split,
-    /// Columns of numbers or categories from an earlier period, which the analysis will adjust for.
-    pub covariate: Vec<String>,
-    /// The column of denominators. The metric is then the ratio of the two totals.
-    pub per: Option<String>,
-    /// The column of identifiers, such as users', whose rows are summed first.
-    pub unit: Option<String>,
-    /// The column by which arms will be assigned, such as the store.
-    pub cluster: Option<String>,
-    /// The number of even looks. The size is that of the last.
-    pub looks: Option<u32>,
-    /// The seed of the simulated experiments.
-    pub seed: u64,
-    /// The confidence level of the test.
-    pub level: f64,
-    /// A file for the report's page.
-    pub report: Option<PathBuf>,
-    /// How the data are read.
-    pub reading: Reading,
-}
-
-settings!(Plan { column, lift, units, power, split, covariate, per, unit, cluster, looks, seed, level, report; reading });
-
-impl Default for Plan {
-    fn default() -> Self {
-        Self {
-            column: None,
-            lift: None,
-            units: None,
-            power: 0.8,
-            split: Split { control: 50.0, treatment: 50.0 },
-            covariate: Vec::new(),
-            per: None,
-            unit: None,
-            cluster: None,
-            looks: None,
-            seed: 0,
-            level: LEVEL,
-            report: None,
-            reading: Reading::default(),
-        }
+settings! {
+    /// Finds the units that an experiment needs, or the lift that it can detect, from past data.
+    pub struct Plan {
+        /// The metric; optional if only one column is numeric.
+        column: Option<String> [value("NAME"), names(Values)],
+        /// Find the units needed for this lift, such as 0.05 or 5%.
+        lift: Option<Fraction> [signed],
+        /// Find the lift that this many units per arm can detect. Give this or `lift`.
+        units: Option<u64> [value("N")] where positive(),
+        /// The chance of finding the lift.
+        power: f64 = "0.8" where proportion(),
+        /// The shares of the control and of the treatment.
+        split: Split = "50,50" [value("SHARES")],
+        /// Plan for an analysis that adjusts for this number or category from an earlier period.
+        covariate: Vec<String> [value("COLUMN"), names(Numbers)],
+        /// Plan for the total of the metric over the total of this column.
+        per: Option<String> [value("COLUMN"), names(Numbers)],
+        /// Sum the rows of each value of this column first, such as each user's orders.
+        unit: Option<String> [value("COLUMN"), names(Identifiers)],
+        /// Plan for arms that are assigned by this column, such as the store or the city.
+        cluster: Option<String> [value("COLUMN"), names(Identifiers)],
+        /// Plan for this many looks, at even steps.
+        looks: Option<u32> [value("K")] where counts(LOOKS),
+        /// The seed of the simulated experiments.
+        seed: u64 = "0",
+        /// The confidence level of every interval.
+        level: f64 = LEVEL [under(Output)] where proportion(),
+        /// Also write a self-contained page with plots.
+        report: Option<PathBuf> [value("FILE.html"), under(Output)] where written_as(&["html", "htm"]),
+    } with {
+        /// How the data are read.
+        reading: Reading,
     }
 }
 

@@ -1,27 +1,26 @@
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
+use super::ranges::Written;
 use super::settings::settings;
-use super::value::{Expected, FromValue, Value};
+use super::value::{Expected, Form, FromValue, Kind, Value};
 
-/// The columns of a book beyond its values, factors and exposures, and what is done with its prices.
-#[derive(Clone, Debug, Default, PartialEq)]
-#[non_exhaustive]
-pub struct Rating {
-    /// The column of each row's number of claims.
-    pub claims: Option<String>,
-    /// The column of an earlier model's expected value for each row.
-    pub offset: Option<String>,
-    /// The column of deductibles. A blank is none.
-    pub deductible: Option<String>,
-    /// The column of the most that is paid for one claim. A blank is no limit.
-    pub limit: Option<String>,
-    /// A CSV file for every level's relativity.
-    pub relativities: Option<PathBuf>,
-    /// New rows to price.
-    pub predict: Option<Predict>,
+settings! {
+    /// The columns of a book beyond its values, factors and exposures, and what is done with its prices.
+    pub struct Rating under Pricing {
+        /// The number of claims in each row.
+        claims: Option<String> [value("COLUMN"), names(Numbers)],
+        /// An earlier model's expected value for each row. The relativities are then loadings on it.
+        offset: Option<String> [value("COLUMN"), names(Numbers)],
+        /// Each row's deductible; a blank is none. The values are then payments, and the results describe whole losses.
+        deductible: Option<String> [value("COLUMN"), names(Numbers)],
+        /// The most that is paid for one of the row's claims; a blank is no limit.
+        limit: Option<String> [value("COLUMN"), names(Numbers)],
+        /// Write every level's relativity as CSV.
+        relativities: Option<PathBuf> [value("FILE")] where written_as(&["csv"]),
+        /// Write the rows of the file NEW, each with its estimate, to OUTPUT as CSV.
+        predict: Option<Predict> [value("NEW", "OUTPUT")] where written_as(&["csv"]),
+    }
 }
-
-settings!(Rating { claims, offset, deductible, limit, relativities, predict });
 
 impl Rating {
     /// Whether the values are payments under deductibles or limits.
@@ -50,5 +49,15 @@ impl FromValue for Predict {
             Ok([new, output]) => Ok(Self { new, output }),
             Err(_) => Err("give two paths, of the rows to price and of the CSV to write".into()),
         }
+    }
+
+    fn form() -> Form {
+        Kind::Path.into()
+    }
+}
+
+impl Written for Predict {
+    fn path(&self) -> &Path {
+        &self.output
     }
 }

@@ -5,40 +5,37 @@ use meanest_read::{
 };
 
 use super::settings::settings;
-use super::value::{Expected, FromValue, Value};
+use super::value::{Expected, FromValue, Value, choices};
 
-/// How the data are read. Each setting applies to every input of the job, and means what it does in [`Options`].
-#[derive(Clone, Debug, Default, PartialEq)]
-#[non_exhaustive]
-pub struct Reading {
-    /// Which rows are read. Its name as a setting is `where`.
-    pub conditions: Vec<Condition>,
-    /// Each label to be replaced, and the one to use in its place.
-    pub relabel: Vec<Relabel>,
-    /// What to do with a unit that is in several groups.
-    pub mixed_units: MixedUnits,
-    /// What a blank or NA value means.
-    pub missing: Missing,
-    /// The column that says how often each value occurs.
-    pub count_column: Option<String>,
-    /// The decimal mark.
-    pub decimal: Option<Decimal>,
-    /// What to do with a row that looks like a total.
-    pub totals: Totals,
-    /// What parts the fields of a line of text.
-    pub separator: Option<Separator>,
-    /// The line that holds the column names, or 0 if none does.
-    pub header_line: Option<u64>,
-    /// The encoding of text.
-    pub encoding: Option<Encoding>,
-    /// The worksheet to read. Several are the arms of a comparison.
-    pub sheet: Vec<String>,
+settings! {
+    /// How the data are read. Each setting applies to every input of the job, and means what it does in [`Options`].
+    /// As a setting, `conditions` is named `where`.
+    pub struct Reading under Reading {
+        /// Read only the rows with COLUMN=VALUE, or leave out those with COLUMN!=VALUE. Numbers also take <, <=, > and >=,
+        /// in quotes, as in 'premium>0'.
+        conditions as "where": Vec<Condition> [value("CONDITION"), names(Label)],
+        /// Use the label NEW in place of OLD, which merges the two if both exist.
+        relabel: Vec<Relabel> [value("OLD=NEW"), names(Label), signed],
+        /// What to do with a `unit` that is in more than one arm or group.
+        mixed_units: MixedUnits = "stop",
+        /// What a blank or NA value means.
+        missing: Missing = "stop",
+        /// The column that says how often each value occurs, in whichever files have it.
+        count_column: Option<String> [value("NAME"), names(Numbers)],
+        /// The decimal mark, where the values do not show it.
+        decimal: Option<Decimal>,
+        /// What to do with a row that looks like a total.
+        totals: Totals = "stop",
+        /// The field separator: one character, tab, space, spaces (two or more) or none. By default, detected.
+        separator: Option<Separator>,
+        /// The line that holds the column names, or 0 if none does. By default, detected.
+        header_line: Option<u64> [value("LINE")],
+        /// The text encoding, such as shift_jis. By default, UTF-8, UTF-16 or Windows-1252, detected.
+        encoding: Option<Encoding>,
+        /// The worksheet to read, if a workbook has several with numbers. Several are the arms of `compare`.
+        sheet: Vec<String> [value("NAME"), names(Label)],
+    }
 }
-
-settings!(Reading {
-    conditions as "where", relabel, mixed_units, missing, count_column, decimal, totals, separator, header_line,
-    encoding, sheet
-});
 
 impl Reading {
     pub(crate) fn options(&self) -> Options {
@@ -100,30 +97,37 @@ impl FromValue for Relabel {
     }
 }
 
-impl FromValue for MixedUnits {
-    fn from_value(value: &Value) -> Result<Self, Expected> {
-        value.choice(&[("stop", Self::Stop), ("drop", Self::Drop)], &[])
-    }
-}
+choices! { MixedUnits {
+    /// Stop, and say how many there are.
+    Stop = "stop",
+    /// Leave out all its rows.
+    Drop = "drop",
+}}
 
-impl FromValue for Missing {
-    fn from_value(value: &Value) -> Result<Self, Expected> {
-        value.choice(&[("stop", Self::Stop), ("zero", Self::Zero), ("drop", Self::Drop)], &[])
-    }
-}
+choices! { Missing {
+    /// Stop, and say how many there are.
+    Stop = "stop",
+    /// Count it as zero.
+    Zero = "zero",
+    /// Leave the row out.
+    Drop = "drop",
+}}
 
-impl FromValue for Decimal {
-    fn from_value(value: &Value) -> Result<Self, Expected> {
-        let aliases = [(".", Self::Point), ("dot", Self::Point), (",", Self::Comma)];
-        value.choice(&[("point", Self::Point), ("comma", Self::Comma)], &aliases)
-    }
-}
+choices! { Decimal {
+    /// 1,234.5
+    Point = "point" | "." | "dot",
+    /// 1.234,5
+    Comma = "comma" | ",",
+}}
 
-impl FromValue for Totals {
-    fn from_value(value: &Value) -> Result<Self, Expected> {
-        value.choice(&[("stop", Self::Stop), ("drop", Self::Drop), ("keep", Self::Keep)], &[])
-    }
-}
+choices! { Totals {
+    /// Stop, and name the row.
+    Stop = "stop",
+    /// Leave it out.
+    Drop = "drop",
+    /// Read it as data.
+    Keep = "keep",
+}}
 
 impl FromValue for Separator {
     fn from_value(value: &Value) -> Result<Self, Expected> {

@@ -1,28 +1,24 @@
 use meanest_report::Engine;
 
-use super::Reading;
+use super::reading::Reading;
 use super::settings::settings;
-use super::value::{Expected, FromValue, Value};
+use super::value::choices;
 
-/// Fits the comparison's score to past data, and writes it as a formula and as SQL.
-#[derive(Clone, Debug, Default, PartialEq)]
-#[non_exhaustive]
-pub struct Score {
-    /// The metric. By default, the only numeric column.
-    pub column: Option<String>,
-    /// The column of identifiers, such as users', whose rows are summed first.
-    pub unit: Option<String>,
-    /// The engine that will run the SQL.
-    pub dialect: Engine,
-    /// How the data are read.
-    pub reading: Reading,
-}
-
-settings!(Score { column, unit, dialect; reading });
-
-impl FromValue for Engine {
-    fn from_value(value: &Value) -> Result<Self, Expected> {
-        let choices = Vec::from_iter(Self::ALL.iter().map(|&engine| (engine.name(), engine)));
-        value.choice(&choices, &[("postgresql", Self::Postgres)])
+settings! {
+    /// Fits the comparison's score to past data, and writes it as a formula and as SQL.
+    pub struct Score {
+        /// The metric; optional if only one column is numeric.
+        column: Option<String> [value("NAME"), names(Values)],
+        /// Sum the rows of each value of this column first, such as each user's orders.
+        unit: Option<String> [value("COLUMN"), names(Identifiers)],
+        /// The engine that will run the SQL.
+        dialect: Engine = "duckdb",
+    } with {
+        /// How the data are read.
+        reading: Reading,
     }
 }
+
+choices! { Engine {
+    Duckdb = "duckdb", Postgres = "postgres" | "postgresql", Spark = "spark", Bigquery = "bigquery", Snowflake = "snowflake",
+}}

@@ -2,41 +2,38 @@ use std::path::PathBuf;
 
 use meanest_read::Dialect;
 
-use super::Reading;
+use super::reading::Reading;
 use super::settings::settings;
-use super::value::{Expected, FromValue, Value};
+use super::value::{Expected, FromValue, Value, choices};
 
-/// Reduces tables of any size, or earlier summaries, to one small summary.
-#[derive(Clone, Debug, Default, PartialEq)]
-#[non_exhaustive]
-pub struct Summarize {
-    /// The column of values. By default, the only numeric one.
-    pub column: Option<String>,
-    /// The column whose values are kept as groups.
-    pub by: Option<String>,
-    /// A file for the summary, which is Parquet.
-    pub output: Option<PathBuf>,
-    /// How the data are read.
-    pub reading: Reading,
+settings! {
+    /// Reduces tables of any size, or earlier summaries, to one small summary.
+    pub struct Summarize {
+        /// Where to write the summary, which is a Parquet file.
+        output: Option<PathBuf> [value("FILE")] where written_as(&["parquet"]),
+        /// The column of values; optional if only one is numeric.
+        column: Option<String> [value("NAME"), names(Values)],
+        /// Keep the values of this column as groups.
+        by: Option<String> [value("NAME"), names(Labels)],
+    } with {
+        /// How the data are read.
+        reading: Reading,
+    }
 }
 
-settings!(Summarize { column, by, output; reading });
-
-/// Writes a query that computes a summary inside a database. All but `by` must be given.
-#[derive(Clone, Debug, Default, PartialEq)]
-#[non_exhaustive]
-pub struct Sql {
-    /// The engine that will run it.
-    pub dialect: Option<Dialect>,
-    /// The table or view.
-    pub table: Option<TableName>,
-    /// The column of values.
-    pub column: Option<String>,
-    /// The column whose values are kept as groups.
-    pub by: Option<String>,
+settings! {
+    /// Writes a query that computes a summary inside a database. All but `by` must be given.
+    pub struct Sql {
+        /// The engine that will run the query.
+        dialect: Option<Dialect> [required],
+        /// The table or view, as NAME or SCHEMA.NAME. Write `\.` for a dot within a name.
+        table: Option<TableName> [value("NAME"), required],
+        /// The column of values.
+        column: Option<String> [value("NAME"), required],
+        /// Keep the values of this column as groups.
+        by: Option<String> [value("NAME")],
+    }
 }
-
-settings!(Sql { dialect, table, column, by });
 
 /// A table's name, after those of its schema and catalogue if any. As text, dots part them, and `\.` is a dot within one.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -55,10 +52,4 @@ impl FromValue for TableName {
     }
 }
 
-impl FromValue for Dialect {
-    fn from_value(value: &Value) -> Result<Self, Expected> {
-        let choices =
-            [("spark", Self::Spark), ("duckdb", Self::Duckdb), ("postgres", Self::Postgres)];
-        value.choice(&choices, &[("postgresql", Self::Postgres)])
-    }
-}
+choices! { Dialect { Spark = "spark", Duckdb = "duckdb", Postgres = "postgres" | "postgresql" } }

@@ -91,20 +91,99 @@ impl Value {
         let number = percentage.map_or(self.number(), |digits| Self::from(digits).number())?;
         number.is_finite().then_some((number, percentage.is_some()))
     }
+}
 
-    /// The one of `choices` that it names, perhaps by one of the `aliases`.
-    pub(super) fn choice<T: Copy>(
-        &self,
-        choices: &[(&str, T)],
-        aliases: &[(&str, T)],
-    ) -> Result<T, Expected> {
-        let found = choices.iter().chain(aliases).find(|(name, _)| Some(*name) == self.text());
-        found.map(|&(_, choice)| choice).ok_or_else(|| {
-            let names = Vec::from_iter(choices.iter().map(|&(name, _)| name));
-            Expected(format!("give one of {}", names.join(", ")))
-        })
+/// How the values of a setting's type are written.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Form {
+    /// What one value is.
+    pub kind: Kind,
+    /// Whether there may be any number of them.
+    pub repeats: bool,
+}
+
+impl From<Kind> for Form {
+    fn from(kind: Kind) -> Self {
+        Self { kind, repeats: false }
     }
 }
+
+/// What one value of a setting is.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Kind {
+    /// On or off.
+    Switch,
+    /// On, or else some text.
+    SwitchOrText,
+    /// Any text.
+    Text,
+    /// Numbers. If the setting repeats, commas may part its values.
+    Numeric,
+    /// A file's path.
+    Path,
+    /// One of these words.
+    Choice(&'static [Choice]),
+}
+
+/// A word that a setting may be.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Choice {
+    /// The word.
+    pub name: &'static str,
+    /// Others that are taken for it.
+    pub aliases: &'static [&'static str],
+    /// What it means, unless that is plain.
+    pub help: &'static str,
+}
+
+/// Makes an enum the type of a setting. Each variant has any help, its word and any aliases: `Comma = "comma" | ","`.
+macro_rules! choices {
+    ($type:ident {$($(#[doc = $doc:literal])* $variant:ident = $name:literal $(| $alias:literal)*),+ $(,)?}) => {
+        const _: () = {
+            use $crate::request::value::{Choice, Expected, Form, FromValue, Kind, Value};
+
+            impl FromValue for $type {
+                fn from_value(value: &Value) -> Result<Self, Expected> {
+                    match value.text() {
+                        $(Some($name $(| $alias)*) => Ok(Self::$variant),)+
+                        _ => Err(format!("give one of {}", [$($name),+].join(", ")).as_str().into()),
+                    }
+                }
+
+                fn form() -> Form {
+                    Kind::Choice(&[$(Choice { name: $name, aliases: &[$($alias),*], help: concat!($($doc),*) }),+]).into()
+                }
+            }
+        };
+    };
+    // Declares the enum too, with the help for its docs.
+    ($(#[$meta:meta])* pub enum $type:ident {$($(#[doc = $doc:literal])+ $variant:ident = $name:literal,)+}) => {
+        $(#[$meta])*
+        #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+        #[non_exhaustive]
+        pub enum $type {
+            $($(#[doc = $doc])+ $variant),+
+        }
+
+        impl $type {
+            /// Every one.
+            pub const ALL: &[Self] = &[$(Self::$variant),+];
+
+            /// Its name as a setting.
+            pub fn name(self) -> &'static str {
+                match self {
+                    $(Self::$variant => $name),+
+                }
+            }
+        }
+
+        choices!($type { $($(#[doc = $doc])+ $variant = $name),+ });
+    };
+}
+pub(super) use choices;
 
 /// What a setting takes, as advice: "give a number".
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -155,6 +234,11 @@ pub trait FromValue: Sized {
     fn list_from_value(value: &Value) -> Result<Vec<Self>, Expected> {
         value.items().iter().map(Self::from_value).collect()
     }
+
+    /// How its values are written.
+    fn form() -> Form {
+        Kind::Text.into()
+    }
 }
 
 /// For [`FromValue::list_from_value`], where no item can hold a comma.
@@ -172,11 +256,19 @@ impl<T: FromValue> FromValue for Option<T> {
         let is_empty = value.items().is_empty() || *value == Value::Map(Vec::new());
         (!is_empty).then(|| T::from_value(value)).transpose()
     }
+
+    fn form() -> Form {
+        T::form()
+    }
 }
 
 impl<T: FromValue> FromValue for Vec<T> {
     fn from_value(value: &Value) -> Result<Self, Expected> {
         T::list_from_value(value)
+    }
+
+    fn form() -> Form {
+        Form { repeats: true, ..T::form() }
     }
 }
 
@@ -186,6 +278,10 @@ impl FromValue for bool {
             Value::Switch(is_on) => Ok(*is_on),
             _ => Err("give true or false".into()),
         }
+    }
+
+    fn form() -> Form {
+        Kind::Switch.into()
     }
 }
 
@@ -210,6 +306,10 @@ impl FromValue for PathBuf {
             _ => Err("give a file's path".into()),
         }
     }
+
+    fn form() -> Form {
+        Kind::Path.into()
+    }
 }
 
 impl FromValue for f64 {
@@ -219,6 +319,10 @@ impl FromValue for f64 {
 
     fn list_from_value(value: &Value) -> Result<Vec<Self>, Expected> {
         comma_separated(value)
+    }
+
+    fn form() -> Form {
+        Kind::Numeric.into()
     }
 }
 
@@ -265,5 +369,9 @@ impl FromValue for u32 {
 
     fn list_from_value(value: &Value) -> Result<Vec<Self>, Expected> {
         comma_separated(value)
+    }
+
+    fn form() -> Form {
+        Kind::Numeric.into()
     }
 }

@@ -49,6 +49,18 @@ fn fields_are_checked_as_flags_are() {
 }
 
 #[test]
+fn a_help_mentions_only_what_exists() {
+    let requests = Request::all();
+    let mut known = Vec::from_iter(requests.iter().flat_map(Request::settings));
+    known.extend(requests.iter().map(Request::name).chain(["background"]));
+    let helps = Vec::from_iter(requests.iter().flat_map(Request::declared).map(|it| it.help));
+    let quoted = helps.iter().flat_map(|help| help.split('`').skip(1).step_by(2));
+    let names = Vec::from_iter(quoted.filter(|text| !text.contains([' ', '\\'])));
+    assert!(names.contains(&"sequential"));
+    assert_eq!(names.iter().find(|name| !known.contains(name)), None);
+}
+
+#[test]
 fn a_file_is_not_named_as_another_format() {
     for (name, path) in [("report", "out.xlsx"), ("atoms", "out.csv.gz"), ("draws", "out.HTML")] {
         let mut request = Request::named("estimate").unwrap();
