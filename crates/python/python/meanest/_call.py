@@ -14,12 +14,11 @@ import numpy as np
 from . import _native
 from ._data import inputs_of
 from ._errors import MeanestWarning, translated
+from ._settings import SWITCHES, TEXTS
 from ._text import text_of
 
 Progress = bool | Callable[[str, float | None], object]
 
-# The keywords whose values are labels, whatever their types.
-_LABELS = ("control", "group", "relabel", "sheet", "where")
 # This note reports what was asked for.
 _QUIET = ("rows_filtered",)
 
@@ -34,10 +33,9 @@ class Call:
         self.progress: Progress = given.pop("progress", False)
         if given.get("holdout") is False:
             del given["holdout"]
-        if "balance" in given:
-            given["balance"] = bool(given["balance"])
+        given |= {name: bool(given[name]) for name in SWITCHES if name in given}
         self.settings = {
-            name: _nested(value, text_of if name in _LABELS else _single)
+            name: _nested(value, text_of if name in TEXTS else _single)
             for name, value in given.items()
         }
 

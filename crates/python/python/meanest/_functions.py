@@ -1,4 +1,9 @@
-"""The package's functions. Each keyword is the flag of that name in `meanest COMMAND --help`."""
+"""The package's functions. Each keyword is the flag of that name in `meanest COMMAND --help`.
+
+`cargo test -p meanest-python` writes the keywords and their docs, from the settings' declarations.
+"""
+
+# fmt: off
 
 import os
 from collections.abc import Mapping, Sequence
@@ -17,16 +22,10 @@ Data: TypeAlias = Any
 """A list, an array, a series, a data frame, a dict of columns, a path or a `Summary`."""
 Companion: TypeAlias = Any
 """A column's name; or an array, if the data is one; or an array for each arm."""
-Covariates: TypeAlias = Any
+Companions: TypeAlias = Any
 """A column's name or a list of names; or, if the data is an array, an array or a dict of arrays."""
-Factors: TypeAlias = Covariates
-"""As `Covariates`."""
-Numbers: TypeAlias = float | Sequence[float]
 Layer: TypeAlias = str | tuple[float, float]
 Where: TypeAlias = str | Sequence[str] | Mapping[str, Any]
-Method: TypeAlias = Literal[
-    "auto", "tilt", "winsorized", "pareto", "peng", "bayes-pareto", "mean", "credibility"
-]
 
 
 def _keywords(arguments: dict[str, Any]) -> dict[str, Any]:
@@ -37,30 +36,30 @@ def estimate(
     data: Data,
     *,
     column: str | None = None,
-    by: Factors | None = None,
+    by: Companions | None = None,
     per: Companion | None = None,
     unit: Companion | None = None,
     balance: bool = False,
+    background: Data | None = None,
+    background_column: str | None = None,
     claims: Companion | None = None,
     offset: Companion | None = None,
     deductible: Companion | None = None,
     limit: Companion | None = None,
     relativities: Path | None = None,
     predict: tuple[Path, Path] | None = None,
-    background: Data | None = None,
-    background_column: str | None = None,
-    method: Method | None = None,
+    method: Literal["auto", "tilt", "winsorized", "pareto", "peng", "bayes-pareto", "mean", "credibility"] | None = None,
     threshold: str | float | None = None,
     kappa: Literal["fit", "threshold"] | float | None = None,
     fit: Literal["logistic", "moment"] | None = None,
     tail: Literal["right", "left", "both"] = "right",
-    quantiles: Numbers | None = None,
-    shortfall: Numbers | None = None,
+    quantiles: float | Sequence[float] | None = None,
+    shortfall: float | Sequence[float] | None = None,
     layer: Layer | Sequence[Layer] | None = None,
-    exceedance: Numbers | None = None,
-    density: Numbers | None = None,
+    exceedance: float | Sequence[float] | None = None,
+    density: float | Sequence[float] | None = None,
     moments: int | Sequence[int] | None = None,
-    limit_factors: Sequence[float] | None = None,
+    limit_factors: float | Sequence[float] | None = None,
     bootstrap: int | None = None,
     atoms: Path | None = None,
     draws: Path | None = None,
@@ -70,8 +69,8 @@ def estimate(
     report: Path | None = None,
     where: Where | None = None,
     relabel: Mapping[Any, Any] | None = None,
-    missing: Literal["stop", "zero", "drop"] = "stop",
     mixed_units: Literal["stop", "drop"] = "stop",
+    missing: Literal["stop", "zero", "drop"] = "stop",
     count_column: Companion | None = None,
     decimal: Literal["point", "comma"] | None = None,
     totals: Literal["stop", "drop", "keep"] = "stop",
@@ -85,25 +84,69 @@ def estimate(
 
     Args:
         data: A list, an array, a series, a data frame, a path or a `Summary`.
-        column: The column of values. It is optional if only one is numeric.
-        by: Gives a result for each of this column's values. Without `background`, the groups
-            borrow from each other. Several columns are the rating factors of a tariff.
-        per: Gives the total of the values over the total of this column, such as exposure.
-        unit: Sums the rows of each of this column's values first.
-        balance: Makes the groups add up to the observed total.
-        claims: The number of claims in each row.
-        offset: An earlier model's expected value for each row, on which the tariff is a loading.
-        deductible: Each row's deductible. With it or `limit`, the values are payments and the
-            results describe whole losses. A missing one is none.
-        limit: The most that is paid for one of the row's claims.
-        predict: A file of new rows, and a CSV file for them with their prices. For a frame, use the
-            result's `predict`.
-        limit_factors: A base limit, and the others whose increased-limit factors are wanted.
+
+    Keyword Args:
+        column: The column of values; optional if only one is numeric.
+        by: Give a result per value of this column. Without `background`, each group borrows from
+            the others. Several are a tariff's rating factors.
+        per: Give the total of the values over the total of this column, such as cost per year of
+            exposure.
+        unit: Sum the rows of each value of this column first, such as each policy's claims.
+        balance: Make the groups add up to the observed total, by each one's expected share of the
+            large losses.
         background: A larger related sample, whose tail is borrowed.
-        quantiles: Levels such as 0.99. `shortfall`, `exceedance` and the like ask for more.
-        layer: A retention and a limit, or several such pairs.
-        where: Conditions such as `"country=DE"` and `"premium>0"`, or a dict of wanted values.
-        missing: What a missing value means. By default it is an error.
+        background_column: The background's column, if it is not named as `column` says.
+        claims: The number of claims in each row.
+        offset: An earlier model's expected value for each row. The relativities are then loadings
+            on it.
+        deductible: Each row's deductible; a blank is none. The values are then payments, and the
+            results describe whole losses.
+        limit: The most that is paid for one of the row's claims; a blank is no limit.
+        relativities: Write every level's relativity as CSV.
+        predict: Write the rows of the file NEW, each with its estimate, to OUTPUT as CSV. Give the
+            two paths. For a frame, use the result's `predict`.
+        method: The estimator. By default, auto; tilt if `threshold`, `kappa` or `fit` is given.
+        threshold: Where the tail starts: a number, qP (a quantile of the positive values), kK
+            (leave K values above), guillou-hall, adaptive (from both samples) or history:FILE (from
+            `meanest backtest`). By default, guillou-hall; k1 for winsorized.
+        kappa: The tilt's bandwidth: fit, threshold or a positive number. By default, fit.
+        fit: How the tilt is fitted. By default, logistic.
+        tail: Which tail is heavy. A numeric `threshold` is then a distance from zero.
+        quantiles: Quantiles to estimate, such as 0.99,0.999.
+        shortfall: Expected shortfall: the mean above each quantile. With `tail` left or both, below
+            it for levels under 0.5.
+        layer: The expected loss per row, or per unit of `per`, between RETENTION and RETENTION +
+            LIMIT. The limit may be inf. Give a pair, or several.
+        exceedance: The probability of exceeding each value, and the cdf there.
+        density: The density at each value.
+        moments: The mean of each power of the values, such as 2,3.
+        limit_factors: Increased-limit factors: the mean loss up to each limit, over that up to the
+            first.
+        bootstrap: Refit on this many samples from the fitted distribution, for a second view of the
+            mean's error.
+        atoms: Write the distribution's values and weights as CSV.
+        draws: Write random values from the distribution as CSV.
+        draw_count: How many values `draws` writes for each group. By default, 10000.
+        seed: The seed of `bootstrap` and `draws`.
+        level: The confidence level of every interval.
+        report: Also write a self-contained page with plots.
+        where: Read only the rows with COLUMN=VALUE, or leave out those with COLUMN!=VALUE. Numbers
+            also take <, <=, > and >=, in quotes, as in 'premium>0'. Give one, several, or a dict of
+            wanted values.
+        relabel: Use the label NEW in place of OLD, which merges the two if both exist. Give a dict,
+            as in `{old: new}`.
+        mixed_units: What to do with a `unit` that is in more than one arm or group.
+        missing: What a blank or NA value means.
+        count_column: The column that says how often each value occurs, in whichever files have it.
+        decimal: The decimal mark, where the values do not show it.
+        totals: What to do with a row that looks like a total.
+        separator: The field separator: one character, tab, space, spaces (two or more) or none. By
+            default, detected.
+        header_line: The line that holds the column names, or 0 if none does. By default, detected.
+        encoding: The text encoding, such as shift_jis. By default, UTF-8, UTF-16 or Windows-1252,
+            detected.
+        sheet: The worksheet to read, if a workbook has several with numbers. Several are the arms
+            of `compare`.
         progress: Shows progress on standard error, or calls `progress(task, share_done)`.
 
     Raises:
@@ -122,7 +165,7 @@ def compare(
     control: object = None,
     per: Companion | None = None,
     unit: Companion | None = None,
-    covariate: Covariates | None = None,
+    covariate: Companions | None = None,
     cluster: Companion | None = None,
     segment: Companion | None = None,
     margin: float | str | None = None,
@@ -136,8 +179,8 @@ def compare(
     report: Path | None = None,
     where: Where | None = None,
     relabel: Mapping[Any, Any] | None = None,
-    missing: Literal["stop", "zero", "drop"] = "stop",
     mixed_units: Literal["stop", "drop"] = "stop",
+    missing: Literal["stop", "zero", "drop"] = "stop",
     count_column: Companion | None = None,
     decimal: Literal["point", "comma"] | None = None,
     totals: Literal["stop", "drop", "keep"] = "stop",
@@ -152,20 +195,30 @@ def compare(
     Args:
         data: A table whose column `by` names the arms. Without `by`: a dict of each arm's data by
             its label, the control's data followed by the other arms', or a workbook's path.
-        column: The metric, or several.
-        ratio: The top and the bottom of one more metric, such as revenue per order, or of several.
-        control: The label of the arm that the others are compared with. Without `by`, the first.
-        per: Compares the total of the metric over the total of this column, such as orders.
-        unit: Sums the rows of each of this column's values first, such as each user's.
-        covariate: Adjusts for this column from before the experiment, or for several. Text is a
-            category, and any value may be missing.
-        cluster: The column by which arms were assigned, such as the store.
-        segment: Also compares the arms within each of this column's values.
-        margin: Says whether a loss of this size, such as 0.02, is ruled out.
-        expected_split: Checks the arms' sizes against these shares.
-        sequential: Keeps the results valid however often you look. It is the number of units
-            planned for all the arms.
-        looks: With `sequential`, allows only this many even looks, which costs far less power.
+
+    Keyword Args:
+        column: The metric; optional if only one column is numeric.
+        ratio: One more metric: the total of a top column over that of a bottom one, such as revenue
+            per order. Give a pair of names, or several.
+        by: The column that names each row's arm. Without it, each file is an arm, or each sheet of
+            one workbook.
+        control: The arm that the others are compared with. By default, without `by`, the first.
+        per: Compare the total of the metric over the total of this column, such as revenue per
+            order.
+        unit: Sum the rows of each value of this column first, such as each user's orders.
+        covariate: Adjust for this number or category from before the experiment (CUPED). It may be
+            missing, as for new users.
+        cluster: The column by which arms were assigned, such as the store or the city.
+        segment: Also give the effect within each value of this column, and test whether those
+            differ.
+        margin: Say whether a loss of this size, such as 0.02 or 2%, is ruled out.
+        expected_split: Check the arms' sizes: LABEL=SHARE pairs, or shares alone with the control
+            first and the rest by label. Pairs may be a dict.
+        sequential: Keep the results valid however often you look. Give the units planned for all
+            arms, the same at every look.
+        looks: With `sequential`, look only this many times, at even steps. That costs far less
+            power.
+        adjust: How p-values are adjusted over all arms and metrics.
 
     The other keywords are as for `estimate`.
     """
@@ -177,11 +230,11 @@ def plan(
     data: Data,
     *,
     column: str | None = None,
-    lift: float | None = None,
+    lift: float | str | None = None,
     units: int | None = None,
     power: float = 0.8,
     split: tuple[float, float] | str = (50, 50),
-    covariate: Covariates | None = None,
+    covariate: Companions | None = None,
     per: Companion | None = None,
     unit: Companion | None = None,
     cluster: Companion | None = None,
@@ -191,8 +244,8 @@ def plan(
     report: Path | None = None,
     where: Where | None = None,
     relabel: Mapping[Any, Any] | None = None,
-    missing: Literal["stop", "zero", "drop"] = "stop",
     mixed_units: Literal["stop", "drop"] = "stop",
+    missing: Literal["stop", "zero", "drop"] = "stop",
     count_column: Companion | None = None,
     decimal: Literal["point", "comma"] | None = None,
     totals: Literal["stop", "drop", "keep"] = "stop",
@@ -206,12 +259,22 @@ def plan(
 
     Args:
         data: Units like those of the experiment, over a period as long.
-        lift: Finds the size for this lift, such as 0.05.
-        units: Finds the lift that this many units per arm can detect. Give this or `lift`.
+
+    Keyword Args:
+        column: The metric; optional if only one column is numeric.
+        lift: Find the units needed for this lift, such as 0.05 or 5%.
+        units: Find the lift that this many units per arm can detect. Give this or `lift`.
         power: The chance of finding the lift.
         split: The shares of the control and of the treatment.
+        covariate: Plan for an analysis that adjusts for this number or category from an earlier
+            period.
+        per: Plan for the total of the metric over the total of this column.
+        unit: Sum the rows of each value of this column first, such as each user's orders.
+        cluster: Plan for arms that are assigned by this column, such as the store or the city.
+        looks: Plan for this many looks, at even steps.
+        seed: The seed of the simulated experiments.
 
-    The other keywords are as for `compare`.
+    The other keywords are as for `estimate`.
     """
     call = Call("plan", [data], _keywords(locals()))
     return PlanResult(call.run(), call.inputs)
@@ -225,8 +288,8 @@ def score(
     dialect: Literal["duckdb", "postgres", "spark", "bigquery", "snowflake"] = "duckdb",
     where: Where | None = None,
     relabel: Mapping[Any, Any] | None = None,
-    missing: Literal["stop", "zero", "drop"] = "stop",
     mixed_units: Literal["stop", "drop"] = "stop",
+    missing: Literal["stop", "zero", "drop"] = "stop",
     count_column: Companion | None = None,
     decimal: Literal["point", "comma"] | None = None,
     totals: Literal["stop", "drop", "keep"] = "stop",
@@ -240,7 +303,11 @@ def score(
 
     Args:
         data: Units like those to be scored, over a period as long.
-        dialect: The engine that the result's `sql` is for.
+
+    Keyword Args:
+        column: The metric; optional if only one column is numeric.
+        unit: Sum the rows of each value of this column first, such as each user's orders.
+        dialect: The engine that will run the SQL.
 
     The other keywords are as for `estimate`.
     """
@@ -252,15 +319,15 @@ class _BacktestKeywords(TypedDict, total=False):
     """Those that both kinds of backtest take."""
 
     column: str | None
-    by: Companion | None
+    by: Companions | None
     unit: Companion | None
     seed: int | None
     level: float
     report: Path | None
     where: Where | None
     relabel: Mapping[Any, Any] | None
-    missing: Literal["stop", "zero", "drop"]
     mixed_units: Literal["stop", "drop"]
+    missing: Literal["stop", "zero", "drop"]
     count_column: Companion | None
     decimal: Literal["point", "comma"] | None
     totals: Literal["stop", "drop", "keep"]
@@ -301,16 +368,16 @@ def backtest(
 def backtest(
     data: Data,
     *,
-    sample_size: int | None = None,
-    holdout: bool | Companion | None = None,
     column: str | None = None,
-    by: Factors | None = None,
+    by: Companions | None = None,
+    group: object = None,
+    sample_size: int | None = None,
+    replicates: int | None = None,
+    holdout: bool | Companion | None = None,
     per: Companion | None = None,
     claims: Companion | None = None,
     offset: Companion | None = None,
     unit: Companion | None = None,
-    group: object = None,
-    replicates: int | None = None,
     seed: int | None = None,
     history: Path | None = None,
     background: Data | None = None,
@@ -319,8 +386,8 @@ def backtest(
     report: Path | None = None,
     where: Where | None = None,
     relabel: Mapping[Any, Any] | None = None,
-    missing: Literal["stop", "zero", "drop"] = "stop",
     mixed_units: Literal["stop", "drop"] = "stop",
+    missing: Literal["stop", "zero", "drop"] = "stop",
     count_column: Companion | None = None,
     decimal: Literal["point", "comma"] | None = None,
     totals: Literal["stop", "drop", "keep"] = "stop",
@@ -332,18 +399,21 @@ def backtest(
 ) -> BacktestResult | HoldoutResult:
     """Measures each method's error on samples drawn from your own data, or on its unseen rows.
 
-    Args:
-        sample_size: The rows in each sample, zeros included.
-        holdout: In place of `sample_size`, scores how well each method predicts the groups' unseen
-            rows. `True` uses random halves. A column, such as the year, has each of its values left
-            out in turn.
-        by: Treats each of this column's values as a past experiment, or as a group to predict.
-            With `holdout`, several columns are a tariff's factors, and a GLM joins the rivals.
-        per: With `holdout`, predicts the values per unit of this column, such as exposure.
-        replicates: The number of samples, by default 1,000.
-        seed: That of the samples or the halves, by default 0.
-        group: Tests only this group, or these.
-        history: Adds the results to this file, for `threshold="history:FILE"`.
+    Keyword Args:
+        by: Treat each value of this column as a past experiment. Without `background`, each borrows
+            from the others. With `holdout`, the groups to predict, or a tariff's rating factors.
+        group: Test only this group.
+        sample_size: The number of rows in each sample drawn, zeros included. Give this or
+            `holdout`.
+        replicates: The number of samples drawn. By default, 1000.
+        holdout: Score how well each method predicts the groups' unseen rows: in random halves, or
+            leaving out each value of a column, such as a year, in turn. `True` uses random halves.
+        per: With `holdout`, predict the values per unit of this column, such as cost per year of
+            exposure.
+        claims: With `holdout`, the number of claims in each row.
+        offset: With `holdout`, an earlier model's expected value for each row.
+        seed: The seed of the random draws. By default, 0.
+        history: Add the results to this file, for an estimate's `threshold` history:FILE.
 
     The other keywords are as for `estimate`.
     """
@@ -355,13 +425,13 @@ def backtest(
 def summarize(
     data: Data,
     *more: Data,
+    output: Path | None = None,
     column: str | None = None,
     by: Companion | None = None,
-    output: Path | None = None,
     where: Where | None = None,
     relabel: Mapping[Any, Any] | None = None,
-    missing: Literal["stop", "zero", "drop"] = "stop",
     mixed_units: Literal["stop", "drop"] = "stop",
+    missing: Literal["stop", "zero", "drop"] = "stop",
     count_column: Companion | None = None,
     decimal: Literal["point", "comma"] | None = None,
     totals: Literal["stop", "drop", "keep"] = "stop",
@@ -373,9 +443,9 @@ def summarize(
 ) -> Summary:
     """Reduces tables of any size, or earlier summaries, to one small summary.
 
-    Args:
-        by: Keeps this column's values as groups.
-        output: Also writes the summary to this file.
+    Keyword Args:
+        output: Where to write the summary, which is a Parquet file.
+        by: Keep the values of this column as groups.
 
     The other keywords are as for `estimate`.
     """
@@ -393,7 +463,13 @@ def sql(
 ) -> str:
     """A query that computes a summary inside a database. Its result is data for any function.
 
-    Args:
-        table: The table or view, as `name` or `schema.name`.
+    Keyword Args:
+        dialect: The engine that will run the query.
+        table: The table or view, as NAME or SCHEMA.NAME. Write `\\.` for a dot within a name.
+        column: The column of values.
+        by: Keep the values of this column as groups.
+
+    Raises:
+        MeanestError: If a keyword is at fault.
     """
     return Call("sql", [], locals()).run().contents().decode()

@@ -11,29 +11,15 @@ from ._arrow import is_arrow
 from ._columns import Use
 from ._errors import MeanestError
 from ._labels import Labels
+from ._settings import IDENTIFIERS, LABELS, MANY, NUMBERS, VALUES
 from ._text import text_of
 
-COMPANIONS = {
-    "by": Use.LABELS,
-    "unit": Use.IDENTIFIERS,
-    "per": Use.NUMBERS,
-    "covariate": Use.NUMBERS,
-    "count_column": Use.NUMBERS,
-    "holdout": Use.LABELS,
-    "cluster": Use.IDENTIFIERS,
-    "segment": Use.LABELS,
-    "claims": Use.NUMBERS,
-    "offset": Use.NUMBERS,
-    "deductible": Use.NUMBERS,
-    "limit": Use.NUMBERS,
-}
-"""The keywords that name a column beside the values. With an array for the data, they take arrays.
-
-A column that no keyword here names is not converted, so a new keyword of the kind must be added.
-"""
-_VALUES = ("column", "background_column")
-# Those that take a list of names.
-_MANY = ("by", "covariate", *_VALUES)
+COMPANIONS = (
+    dict.fromkeys(LABELS, Use.LABELS)
+    | dict.fromkeys(IDENTIFIERS, Use.IDENTIFIERS)
+    | dict.fromkeys(NUMBERS, Use.NUMBERS)
+)
+"""The keywords that name a column beside the values. If the data is an array, so are they."""
 
 
 def listed(value: Any) -> list[Any]:
@@ -108,15 +94,15 @@ def with_names(keywords: Mapping[str, Any], own_names: Sequence[Any]) -> dict[st
         return texts[name] if is_name(name) and name in texts else text_of(name)
 
     keywords = dict(keywords)
-    for keyword in keywords.keys() & {*COMPANIONS, *_VALUES}:
+    for keyword in keywords.keys() & {*COMPANIONS, *VALUES}:
         value = keywords[keyword]
         if keyword == "holdout" and isinstance(value, bool | np.bool_):
             keywords[keyword] = bool(value)
         elif is_name(value):
             keywords[keyword] = text(value)
-        elif keyword in _VALUES:
+        elif keyword in VALUES:
             keywords[keyword] = [text(name) for name in listed(value)]
-        elif keyword in _MANY and _is_list(value, lambda it: is_name(it) and it in texts):
+        elif keyword in MANY and _is_list(value, lambda it: is_name(it) and it in texts):
             keywords[keyword] = [text(name) for name in value]
     if ratios := listed(keywords.get("ratio")):
         pairs = [ratios] if is_name(ratios[0]) else ratios
@@ -142,7 +128,7 @@ def without_arrays(
     for keyword in (it for it in COMPANIONS if is_array(keywords.get(it))):
         value = keywords[keyword]
         are_levels = _is_list(value, lambda it: isinstance(it, str) and it in levels)
-        if not are_columns or (are_levels and keyword in _MANY):
+        if not are_columns or (are_levels and keyword in MANY):
             keywords[keyword] = _only_names(keyword, value)
             continue
         shares = [_by_name(keyword, it) for it in _for_each(keyword, value, tables)]
@@ -162,9 +148,9 @@ def without_arrays(
 def _only_names(keyword: str, value: Any) -> list[str]:
     are_names = _is_list(value, lambda it: isinstance(it, str | int | np.integer))
     # Labels repeat, as names do not.
-    if keyword in _MANY and are_names and (keyword != "by" or len(set(value)) == len(value)):
+    if keyword in MANY and are_names and (keyword != "by" or len(set(value)) == len(value)):
         return [text_of(name) for name in value]
-    expected = "the name of one column" + (", or a list of names" if keyword in _MANY else "")
+    expected = "the name of one column" + (", or a list of names" if keyword in MANY else "")
     raise MeanestError(f"with a table for the data, {keyword}= is {expected}")
 
 
@@ -176,7 +162,7 @@ def _for_each(keyword: str, value: Any, tables: Sequence[str]) -> list[Any]:
         by_text = {text_of(key): it for key, it in value.items()}
         if by_text.keys() == set(tables):
             return [by_text[table] for table in tables]
-        if keyword in _MANY and by_text:
+        if keyword in MANY and by_text:
             shares = [_for_each(keyword, it, tables) for it in by_text.values()]
             return [dict(zip(by_text, it, strict=True)) for it in zip(*shares, strict=True)]
     elif _is_list(value, is_array) and len(value) == len(tables):
@@ -188,7 +174,7 @@ def _for_each(keyword: str, value: Any, tables: Sequence[str]) -> list[Any]:
 
 
 def _by_name(keyword: str, value: Any) -> dict[str, Any]:
-    if keyword in _MANY and (isinstance(value, Mapping) or _pandas.is_a(value, "DataFrame")):
+    if keyword in MANY and (isinstance(value, Mapping) or _pandas.is_a(value, "DataFrame")):
         return {str(name): array for name, array in value.items()}
     return {keyword: value}
 
