@@ -11,8 +11,17 @@ use crate::wheels;
 /// The commit of the last release, whose public items must all still be there.
 const RELEASE: &str = "50831b4";
 /// The libraries that do the statistics.
-const CORE: [&str; 5] =
-    ["meanest-evt", "meanest-tilt", "meanest-threshold", "meanest-baselines", "meanest"];
+const CORE: [&str; 9] = [
+    "meanest-evt",
+    "meanest-tilt",
+    "meanest-threshold",
+    "meanest-baselines",
+    "meanest-core",
+    "meanest-pooling",
+    "meanest-tariff",
+    "meanest-experiment",
+    "meanest",
+];
 /// Dependencies that only the command may have.
 const TERMINAL: [&str; 3] = ["clap", "anyhow", "indicatif"];
 /// Those that only the reader may have, and the reader itself.

@@ -1,4 +1,5 @@
 //! Whole jobs, as a Rust program runs them.
 
 mod pairs;
+mod plugins;
 mod requests;
