@@ -100,7 +100,8 @@ impl<'a> Job<'a> {
     fn check(&self) -> Result<Vec<Note>> {
         let Data { tables, background, plugins, .. } = &self.data;
         plugin::check(plugins, &self.request, background.is_some())?;
-        let inputs = Inputs { data: tables.len(), has_background: background.is_some() };
+        let has_rater = plugins.iter().any(|plugin| plugin.rater().is_some());
+        let inputs = Inputs { data: tables.len(), has_background: background.is_some(), has_rater };
         let notes = check::check(&self.request, inputs)?;
         let new_rows = self.request.predict().map(|predict| &*predict.new);
         let files = || tables.iter().chain(background).filter_map(Input::file).chain(new_rows);

@@ -14,6 +14,7 @@ use crate::request::Request;
 pub struct Inputs {
     pub data: usize,
     pub has_background: bool,
+    pub has_rater: bool,
 }
 
 pub fn check(request: &Request, inputs: Inputs) -> Result<Vec<Note>> {

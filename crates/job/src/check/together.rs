@@ -13,7 +13,7 @@ pub fn check(request: &Request, inputs: Inputs) -> Result<Vec<Note>> {
     rules.inputs(request, inputs)?;
     rules.excludes("unit", "count_column", "a row that stands for many has no one identifier")?;
     match request {
-        Request::Estimate(it) => rules.estimate(it)?,
+        Request::Estimate(it) => rules.estimate(it, inputs)?,
         Request::Compare(it) => rules.compare(it)?,
         Request::Plan(_) => rules.plan()?,
         Request::Score(_) => rules.groups(false),
@@ -58,10 +58,10 @@ impl Rules {
         )
     }
 
-    fn estimate(&mut self, request: &Estimate) -> Result<()> {
+    fn estimate(&mut self, request: &Estimate, inputs: Inputs) -> Result<()> {
         let method = request.estimator.method();
         let named = || Message::default().setting("method", method.name());
-        self.rating(request)?;
+        self.rating(request, inputs)?;
         self.needs("draw_count", "draws")?;
         refuse_if(
             method != Method::Tilt && (self.has("kappa") || self.has("fit")),
@@ -100,8 +100,8 @@ impl Rules {
     }
 
     /// The settings of a tariff, and those that it cannot take.
-    fn rating(&self, request: &Estimate) -> Result<()> {
-        let is_tariff = request.is_tariff();
+    fn rating(&self, request: &Estimate, inputs: Inputs) -> Result<()> {
+        let is_tariff = request.is_tariff() || inputs.has_rater;
         let no_factors = "only a tariff has them: give several {by}, or one with {claims}, {offset}, {deductible} or {limit}";
         refuse_if(
             self.has("relativities") && !(is_tariff && self.has("by")),

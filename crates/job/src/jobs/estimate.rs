@@ -15,7 +15,7 @@ use super::book::{self, Labelled};
 use super::data::{Data, columns};
 use super::pooling::background_of;
 use super::{Work, metric};
-use crate::error::{Error, Result};
+use crate::error::{Error, Result, advice};
 use crate::files::{self, is_dash};
 use crate::input::Input;
 use crate::outcome::{Estimated, Product};
@@ -171,6 +171,11 @@ impl Fitted {
             Factor::new(name, labels.into_iter().zip(found))
         };
         setting.factors = request.by.iter().zip(relativities).map(factor).collect();
+        if setting.factors.is_empty() && request.rating.relativities.is_some() {
+            return Err(Error::request(advice(
+                "this rater has no relativities; drop {relativities}",
+            )));
+        }
         setting.base_rate = self.rates.base_rate();
         (setting.cells, setting.ground_up) = (Some(self.cells.count), request.rating.has_terms());
         setting.notices.extend(left_out(self.cells.levels.len(), self.cells.count));

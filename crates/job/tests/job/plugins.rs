@@ -124,6 +124,9 @@ fn a_setting_that_one_would_ignore_is_refused() {
     let mut balanced = estimate(&["g"]);
     balanced.balance = true;
     assert!(refusal(job(balanced).with_rater("mine", Steps)).contains("`balance`"));
+    let mut listed = estimate(&["g"]);
+    listed.rating.relativities = Some("never-written.csv".into());
+    assert!(refusal(job(listed).with_rater("mine", Steps)).contains("has no relativities"));
     let mut counted = estimate(&["g"]);
     counted.rating.claims = Some("v".into());
     assert!(refusal(job(counted).with_estimator("mine", HalfRange)).contains("`claims`"));
