@@ -2,12 +2,16 @@
 
 mod bench;
 mod browser;
+mod cases;
+mod data;
 mod engines;
 mod examples;
 mod process;
+mod progress;
 mod release;
 mod tune;
 mod wheels;
+mod yardsticks;
 
 use std::path::Path;
 

@@ -7,9 +7,9 @@ use meanest::threshold::{Adaptive, GuillouHall, TopK};
 use meanest::{Auto, Estimator, SampleMean, Tilt, Winsorized};
 
 use super::Options;
-use super::cases::{self, Kind, Set};
 use super::report::{Cell, Report, Table};
 use super::simulate::median;
+use crate::cases::samples::{self, Kind, Set};
 
 const HEADER: &str = "Case | n | Auto | Tilt, adaptive | Tilt, Guillou–Hall | Coverage % | t coverage % | Width / t | Warned %";
 
@@ -57,7 +57,7 @@ pub fn run(options: &Options) -> Result<Report> {
     };
     // Each row has the name of its table, and its kind.
     let mut rows = Vec::new();
-    for case in cases::all() {
+    for case in samples::all() {
         let (scenario, size) = (&case.scenario, case.scenario.sample.1);
         let replicates =
             if size > 20_000 { options.size(100, 1000) } else { options.size(500, 4000) };

@@ -3,20 +3,16 @@
 mod adaptive;
 mod average;
 mod calibration;
-pub mod cases;
-pub mod designs;
 mod experiments;
 mod exposure;
 mod filter;
-mod law;
 mod panels;
 pub mod paper;
-pub mod pooling;
+mod pooling;
 mod quantiles;
-pub mod real;
+mod real;
 mod report;
 mod rivals;
-pub mod robust;
 mod scorecard;
 pub mod simulate;
 mod speed;
@@ -31,7 +27,6 @@ use std::path::PathBuf;
 
 use anyhow::{Result, bail};
 use clap::Args;
-use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 use meanest_report::chart;
 use rand::SeedableRng;
 use rand_pcg::Pcg64;
@@ -125,15 +120,6 @@ fn fnv(name: &str, seed: u64) -> u64 {
 
 pub fn generator(name: &str, seed: u64) -> Pcg64 {
     Pcg64::seed_from_u64(fnv(name, seed))
-}
-
-pub fn progress(name: &str, length: usize) -> ProgressBar {
-    let style = ProgressStyle::with_template("{msg:50!} {wide_bar} {pos}/{len}")
-        .expect("the template is valid");
-    ProgressBar::new(length as u64)
-        .with_style(style)
-        .with_message(name.to_owned())
-        .with_finish(ProgressFinish::AndClear)
 }
 
 pub fn run(options: &Options) -> Result<()> {

@@ -8,9 +8,9 @@ use statrs::distribution::{ContinuousCDF, Gamma};
 
 use super::Options;
 use super::chart::{Axis, Chart, Mark};
-use super::law::log_gamma;
 use super::report::{Cell, Report, Table};
 use super::simulate::{Scenario, oracle};
+use crate::cases::law::log_gamma;
 
 /// The paper's variance, squared bias, MSE and the MSE's standard error.
 type Published = [f64; 4];

@@ -2,21 +2,19 @@
 
 use anyhow::Result;
 use meanest::evt::Moments;
-use meanest::portfolio::{Group, Pooling, Portfolio};
+use meanest::portfolio::{Group, Portfolio};
 use meanest::{Estimator, Sample, SampleMean};
 
 use super::Options;
-use super::designs::{self, PortfolioCase};
 use super::report::{Cell, Report, Table};
-use super::robust::robust_log_credibility;
 use super::simulate::{batches, median};
+use crate::cases::designs::{self, PortfolioCase};
 use crate::tune::cases::{self, Case, Problem};
 use crate::tune::loss::Estimated;
+use crate::yardsticks::{interval_score, portfolio_rivals, winsorized_mean};
 
 /// The replicates are dealt into this many parts, each left out in turn for the Monte Carlo errors.
 const PARTS: usize = 10;
-/// The quantile of the positive values at which the actuary's recipe caps.
-const RECIPE_CAP: f64 = 0.99;
 
 /// One group in one replicate. Errors are shares of the truth.
 #[derive(Clone, Copy)]
@@ -189,16 +187,6 @@ impl Figures {
     }
 }
 
-/// The mean with the largest value capped at the next.
-pub fn winsorized_mean(sample: &Sample<'_>) -> Result<f64> {
-    Ok(meanest::baselines::winsorized(sample, sample.ordered().largest(2))?.mean())
-}
-
-/// Gneiting and Raftery's score of a 95% interval: its width, plus 40 times any miss.
-pub fn interval_score([low, high]: [f64; 2], truth: f64) -> f64 {
-    high - low + 40.0 * (low - truth).max(truth - high).max(0.0)
-}
-
 impl Trial {
     /// `t` is the width and the score of the t interval.
     fn new(
@@ -229,30 +217,6 @@ fn score_case(case: &Case, estimates: Vec<Estimated>) -> Scored {
         groups: case.groups,
         trials: case.problems.iter().zip(estimates).map(trial).collect(),
     }
-}
-
-/// Each group's mean under a pooling.
-pub fn means(groups: &[Group<'_>], pooling: Pooling) -> Result<Vec<f64>> {
-    let fit = Portfolio::default().with_pooling(pooling).fit(groups.to_vec())?;
-    fit.estimates().iter().map(|estimate| Ok(estimate.clone()?.mean())).collect()
-}
-
-/// The actuary's usual recipe: cap every value, apply credibility, and load all the groups alike for what was cut.
-fn recipe(groups: &[Group<'_>]) -> Result<Vec<f64>> {
-    let all = Sample::pooled(groups.iter().map(Group::sample))?;
-    let cap = all.positive_quantile(RECIPE_CAP)?;
-    let capped = groups.iter().map(|group| Ok(Group::new(group.sample().map(|x| x.min(cap))?)));
-    let premiums = means(&capped.collect::<Result<Vec<_>>>()?, Pooling::Credibility)?;
-    let load = all.moments().mean() / all.map(|x| x.min(cap))?.moments().mean();
-    Ok(premiums.into_iter().map(|premium| premium * load).collect())
-}
-
-/// Each group's estimates by robust log credibility, by credibility and by the recipe.
-pub fn portfolio_rivals(samples: &[Sample<'_>]) -> Result<Vec<[f64; 3]>> {
-    let groups = Vec::from_iter(samples.iter().cloned().map(Group::new));
-    let rivals =
-        [robust_log_credibility(samples), means(&groups, Pooling::Credibility)?, recipe(&groups)?];
-    Ok((0..groups.len()).map(|at| rivals.each_ref().map(|rival| rival[at])).collect())
 }
 
 fn score_portfolio(options: &Options, case: &PortfolioCase) -> Result<Scored> {

@@ -7,10 +7,10 @@ use meanest::threshold::GuillouHall;
 use meanest::{Auto, Background, Estimator, Sample, Tilt};
 use statrs::distribution::{ContinuousCDF, Gamma, Normal};
 
-use super::law::{gpd, lognormal};
 use super::report::{Cell, Report, Table};
 use super::simulate::{BATCH, Scenario, oracle, scores};
 use super::{Options, paper};
+use crate::cases::law::{gpd, lognormal};
 
 const TARGETS: [&str; 3] = ["99%", "99.9%", "99% shortfall"];
 /// The numbers of largest values that Weissman's estimator and the GPD fit may use. Each gets its best in hindsight.

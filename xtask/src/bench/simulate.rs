@@ -7,8 +7,9 @@ use rand::SeedableRng;
 use rand_pcg::Pcg64;
 use rayon::prelude::*;
 
-use super::law::Law;
-use super::{Options, progress};
+use super::Options;
+use crate::cases::law::Law;
+use crate::progress::progress;
 
 /// Replicates that share one background.
 pub const BATCH: usize = 20;

@@ -7,9 +7,9 @@ use meanest::threshold::{Fixed, GuillouHall, Quantile};
 use meanest::{Auto, Background, Estimator, Sample, Tilt};
 
 use super::Options;
-use super::law::{Law, gpd};
 use super::report::{Cell, Report, Table};
 use super::simulate::batches;
+use crate::cases::law::{Law, gpd};
 
 /// The values as rows, and as a summary.
 fn both_ways(values: Vec<f64>) -> Result<[Sample<'static>; 2]> {

@@ -7,10 +7,10 @@ use meanest::threshold::{Fixed, GuillouHall, ThresholdRule};
 use meanest::{Background, Estimator, Sample, Tilt, Winsorized};
 
 use super::chart::{Axis, Chart, Mark};
-use super::law::{gpd, pareto};
 use super::report::{Cell, Report, Table};
 use super::simulate::{Scenario, batches, median, oracle, outcome, sample, scores};
 use super::{Options, paper};
+use crate::cases::law::{gpd, pareto};
 
 const TAIL_INDEX: f64 = 0.75;
 /// Slopes are fitted to this many independent parts of the replicates, whose spread gives the Monte Carlo error.

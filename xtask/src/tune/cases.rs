@@ -8,12 +8,12 @@ use meanest::tuning::{self, Fits, Rows};
 use meanest::{Background, Estimator, Sample, SampleMean, Tilt};
 use rayon::prelude::*;
 
-use crate::bench::cases::{self, Set};
-use crate::bench::designs::{self, PortfolioCase};
-use crate::bench::pooling::{interval_score, portfolio_rivals, winsorized_mean};
-use crate::bench::real::{DataSet, data_sets};
 use crate::bench::simulate::sample;
 use crate::bench::{generator, paper};
+use crate::cases::designs::{self, PortfolioCase};
+use crate::cases::samples::{self, Set};
+use crate::data::sets::{DataSet, data_sets};
+use crate::yardsticks::{interval_score, portfolio_rivals, winsorized_mean};
 
 /// Samples drawn from a real group.
 const REAL_REPLICATES: usize = 400;
@@ -93,7 +93,7 @@ pub fn all(folder: &Path, seed: u64) -> Result<Vec<Case>> {
         let found = all.iter().any(|case| case.design == design);
         ensure!(found, "{} has too few large groups to tune on", folder.display());
     }
-    let tuned = cases::all().into_par_iter().filter(|case| case.set != Set::HeldOut);
+    let tuned = samples::all().into_par_iter().filter(|case| case.set != Set::HeldOut);
     all.extend(
         tuned.map(|case| simulated(&case, seed)).collect::<Result<Vec<_>>>()?.into_iter().flatten(),
     );
@@ -127,7 +127,7 @@ fn real(data: &DataSet, seed: u64) -> Result<Vec<Case>> {
 }
 
 /// The case with its background, and without.
-fn simulated(case: &cases::Case, seed: u64) -> Result<[Case; 2]> {
+fn simulated(case: &samples::Case, seed: u64) -> Result<[Case; 2]> {
     let (scenario, core) = (&case.scenario, case.set == Set::Core);
     let (law, size) = &scenario.sample;
     let mut rng = generator(&format!("tune {}", scenario.name), seed);

@@ -6,7 +6,7 @@ use rayon::prelude::*;
 
 use super::cases::{Case, Design, Problem};
 use super::table::Stage;
-use crate::bench::pooling::interval_score;
+use crate::yardsticks::interval_score;
 
 /// What is asked of one design.
 struct Aim {

@@ -76,7 +76,7 @@ pub fn cross_validated(cases: &[Case]) -> Vec<(&Case, Vec<Estimated>)> {
     let fold_of =
         |case: &Case| sources.binary_search(&case.source.as_ref()?).ok().map(|at| at % FOLDS);
     let mut results = Vec::new();
-    for fold in crate::bench::progress("Cross-validating", FOLDS).wrap_iter(0..FOLDS) {
+    for fold in crate::progress::progress("Cross-validating", FOLDS).wrap_iter(0..FOLDS) {
         let (left_out, kept): (Vec<_>, Vec<_>) =
             cases.iter().partition(|case| fold_of(case) == Some(fold));
         let constants = fit(&kept).0;

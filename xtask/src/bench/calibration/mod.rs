@@ -27,7 +27,8 @@ use self::values::Values;
 use super::report::Report;
 use super::simulate::repeat;
 use super::verdict::Verdict;
-use super::{Options, progress, units};
+use super::{Options, units};
+use crate::progress::progress;
 
 pub fn run(options: &Options) -> Result<Report> {
     let designs = Design::cross(&Values::all(options.data.as_deref())?);

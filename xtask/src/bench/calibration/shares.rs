@@ -9,9 +9,9 @@ use rand_pcg::Pcg64;
 
 use crate::bench::Options;
 use crate::bench::average::Average;
-use crate::bench::law::{Law, lognormal};
 use crate::bench::report::Table;
 use crate::bench::simulate::{group, repeat};
+use crate::cases::law::{Law, lognormal};
 
 const OTHER_GROUPS: usize = 4;
 /// A whole portfolio is fitted for each trial, so there are fewer of them than a comparison has.

@@ -5,8 +5,8 @@ use std::path::Path;
 use anyhow::{Context, Result, ensure};
 use rand::RngExt;
 
-use crate::bench::law::{Law, lognormal};
-use crate::bench::real;
+use crate::cases::law::{Law, lognormal};
+use crate::data::sets;
 
 /// The usual tiers of purchases in an app, each with its percentage of the buyers.
 const PRICES: [(f64, usize); 5] = [(4.99, 50), (9.99, 25), (19.99, 15), (49.99, 7), (99.99, 3)];
@@ -28,7 +28,7 @@ impl Values {
             Self { name: "price points", law: resampled(prices.collect()) },
         ];
         if let Some(folder) = data {
-            let files = real::data_sets_where(folder, |name| name == REAL_FILE)
+            let files = sets::data_sets_where(folder, |name| name == REAL_FILE)
                 .with_context(|| format!("the real values come from {REAL_FILE}.csv"))?;
             let values = files.into_iter().flat_map(|file| file.groups).flat_map(|group| group.1);
             let positive = Vec::from_iter(values.filter(|&value| value > 0.0));

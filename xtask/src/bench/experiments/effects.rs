@@ -7,9 +7,9 @@ use rand_pcg::Pcg64;
 use super::spend::{RealSpend, Spend, Users};
 use super::trial::{Field, Tally, Trial};
 use crate::bench::Options;
-use crate::bench::law::{Law, burr, gpd, lognormal};
 use crate::bench::report::Table;
 use crate::bench::simulate::sample;
+use crate::cases::law::{Law, burr, gpd, lognormal};
 
 struct Effects<'o> {
     options: &'o Options,

@@ -10,10 +10,10 @@ use super::spend::{RealSpend, Spend, Users, with_zeros};
 use super::trial::rate;
 use crate::bench::Options;
 use crate::bench::generator;
-use crate::bench::law::Law;
 use crate::bench::report::{Cell, Table};
 use crate::bench::simulate::repeat;
 use crate::bench::verdict::is_finding;
+use crate::cases::law::Law;
 
 const LIFT: f64 = 0.2;
 const PAST_USERS: u64 = 1_000_000;

@@ -6,9 +6,9 @@ use rand_pcg::Pcg64;
 
 use super::trial::{Field, Tally};
 use crate::bench::Options;
-use crate::bench::law::{Law, gpd, lognormal, pareto};
 use crate::bench::report::Table;
 use crate::bench::simulate::sample;
+use crate::cases::law::{Law, gpd, lognormal, pareto};
 
 /// A buyer's revenue is their orders times their own price level, which is independent of the orders.
 /// So revenue per order is the mean price.

@@ -11,8 +11,8 @@ use rand_distr::Binomial;
 use rand_pcg::Pcg64;
 use statrs::function::beta::beta;
 
-use crate::bench::law::{Law, gpd, lognormal};
-use crate::bench::real;
+use crate::cases::law::{Law, gpd, lognormal};
+use crate::data::sets;
 
 /// The files that the suite uses, to keep it short: spend, play and claims.
 const FILES: [&str; 9] = [
@@ -141,12 +141,12 @@ pub struct RealSpend {
 
 impl RealSpend {
     pub fn read(folder: &Path) -> Result<Vec<Self>> {
-        let whole = |set: real::DataSet| {
+        let whole = |set: sets::DataSet| {
             let mut non_zero: Vec<f64> = set.groups.into_iter().flat_map(|group| group.1).collect();
             let zeros = non_zero.extract_if(.., |value| *value == 0.0).count() as u64;
             Self { name: set.name, non_zero, zeros }
         };
-        Ok(real::data_sets_where(folder, |name| FILES.contains(&name))?
+        Ok(sets::data_sets_where(folder, |name| FILES.contains(&name))?
             .into_iter()
             .map(whole)
             .collect())

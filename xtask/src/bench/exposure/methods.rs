@@ -5,8 +5,8 @@ use meanest::Sample;
 use meanest::portfolio::{Group, Pooling, Portfolio};
 
 use super::book::Book;
-use crate::bench::robust::robust_log_credibility_with_exposure;
 use crate::bench::simulate::group;
+use crate::yardsticks::robust::robust_log_credibility_with_exposure;
 
 /// The quantile of the positive costs at which capped credibility caps.
 const CAP_LEVEL: f64 = 0.99;

@@ -5,8 +5,8 @@ use rand::RngExt;
 use rand_distr::Poisson;
 use rand_pcg::Pcg64;
 
-use crate::bench::law::{Law, lognormal};
 use crate::bench::simulate::group;
+use crate::cases::law::{Law, lognormal};
 
 /// The standard deviation of the log of a claim.
 const CLAIM_SPREAD: f64 = 1.3;

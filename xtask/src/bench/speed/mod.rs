@@ -18,8 +18,8 @@ use rand::{RngExt, SeedableRng};
 use rand_pcg::Pcg64;
 
 use super::Options;
-use super::law::gpd;
 use super::report::{Cell, Report, Table};
+use crate::cases::law::gpd;
 use crate::process::{self, output, script};
 
 /// The best time of several runs, in seconds, and the answer.

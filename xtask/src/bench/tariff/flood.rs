@@ -6,8 +6,8 @@ use anyhow::Result;
 use meanest::Sample;
 use meanest::tariff::{Book, Tariff};
 
-use super::frame::Frame;
 use crate::bench::report::{Cell, Table};
+use crate::data::frame::Frame;
 
 /// Each figure's name, retention and limit.
 const LAYERS: [(&str, f64, f64); 4] = [

@@ -7,9 +7,9 @@ use meanest::Sample;
 use meanest::backtest::{Holdout, Predictor, Standings};
 use meanest::tariff::{Book, Risk, Tariff};
 
-use super::frame::Frame;
 use crate::bench::Options;
 use crate::bench::report::{Cell, Table};
+use crate::data::frame::Frame;
 
 type Factors = &'static [&'static str];
 

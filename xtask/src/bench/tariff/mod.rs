@@ -1,7 +1,6 @@
 //! Books with several factors, an earlier model, deductibles and limits.
 
 mod flood;
-mod frame;
 mod halves;
 mod simulated;
 mod terms;

@@ -9,11 +9,11 @@ use rand::RngExt;
 use rand::seq::IndexedRandom;
 use rand_pcg::Pcg64;
 
-use super::frame::Frame;
 use crate::bench::Options;
 use crate::bench::average::Average;
 use crate::bench::report::{Cell, Table};
 use crate::bench::simulate::batches;
+use crate::data::frame::Frame;
 
 const FILES: [&str; 4] =
     ["be_mtpl_province", "aus_bodily_injury", "us_auto_state", "fr_mpl_risk_area"];

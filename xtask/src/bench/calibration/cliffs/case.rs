@@ -5,8 +5,8 @@ use meanest::{Auto, Background, Error, Estimate, Estimator, FittedDistribution, 
 use rand::RngExt;
 use rand_pcg::Pcg64;
 
-use crate::bench::law::lognormal;
 use crate::bench::simulate::{group, sample};
+use crate::cases::law::lognormal;
 
 const CENT: f64 = 0.01;
 const MEDIAN_AMOUNT: f64 = 100.0;

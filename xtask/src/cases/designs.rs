@@ -6,9 +6,9 @@ use rand::RngExt;
 use rand_distr::StandardNormal;
 use rand_pcg::Pcg64;
 
-use super::generator;
 use super::law::{Law, gpd, lognormal};
-use super::real::DataSet;
+use crate::bench::generator;
+use crate::data::sets::DataSet;
 
 /// The numbers of positive values that a single sample is drawn to have.
 const POSITIVES: [usize; 3] = [600, 250, 100];
@@ -79,7 +79,8 @@ impl PortfolioCase {
     }
 
     pub fn draw(&self, rng: &mut Pcg64) -> Vec<Sample<'static>> {
-        let sample = |(law, size): &(Law, usize)| super::simulate::sample(law.draw(*size, rng));
+        let sample =
+            |(law, size): &(Law, usize)| crate::bench::simulate::sample(law.draw(*size, rng));
         self.groups.iter().map(sample).collect()
     }
 }

@@ -249,8 +249,8 @@ fn reml(observed: &[Normal]) -> Normal {
 mod tests {
     use super::*;
     use crate::bench::generator;
-    use crate::bench::law::lognormal;
     use crate::bench::simulate::sample;
+    use crate::cases::law::lognormal;
 
     fn assert_close(found: f64, expected: f64) {
         assert!((found - expected).abs() <= 1e-6 * expected.abs(), "{found} is not {expected}");

@@ -1,8 +1,8 @@
 //! The simulated cases of the `adaptive` suite. docs/auto.md says what part each set played in choosing `auto`'s constants.
 
 use super::law::{Law, burr, frechet, gpd, log_gamma, lognormal, pareto, top_coded, weibull};
-use super::paper;
-use super::simulate::Scenario;
+use crate::bench::paper;
+use crate::bench::simulate::Scenario;
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Set {

@@ -1,0 +1,4 @@
+//! The real data.
+
+pub mod frame;
+pub mod sets;
