@@ -8,8 +8,8 @@ use meanest::{Auto, Estimator, SampleMean, Tilt, Winsorized};
 
 use super::Options;
 use super::report::{Cell, Report, Table};
-use super::simulate::median;
-use crate::cases::samples::{self, Kind, Set};
+use super::simulate::{median, score};
+use crate::cases::samples::{self, Kind, Listed, Set};
 
 const HEADER: &str = "Case | n | Auto | Tilt, adaptive | Tilt, Guillou–Hall | Coverage % | t coverage % | Width / t | Warned %";
 
@@ -57,19 +57,19 @@ pub fn run(options: &Options) -> Result<Report> {
     };
     // Each row has the name of its table, and its kind.
     let mut rows = Vec::new();
-    for case in samples::all() {
-        let (scenario, size) = (&case.scenario, case.scenario.sample.1);
+    for Listed { set, kind, case } in samples::all()? {
+        let size = case.size();
         let replicates =
             if size > 20_000 { options.size(100, 1000) } else { options.size(500, 4000) };
-        let table = match case.set {
+        let table = match set {
             Set::Core => "core",
             Set::Tuning => "tuning",
             Set::HeldOut => "held out",
         };
         rows.push((
             table,
-            case.kind,
-            row(&scenario.name, size, scenario.score(options, replicates, &estimators)),
+            kind,
+            row(case.name(), size, score(options, &case, replicates, &estimators)?),
         ));
     }
 

@@ -7,14 +7,14 @@ mod experiments;
 mod exposure;
 mod filter;
 mod panels;
-pub mod paper;
+mod paper;
 mod pooling;
 mod quantiles;
 mod real;
 mod report;
 mod rivals;
 mod scorecard;
-pub mod simulate;
+mod simulate;
 mod speed;
 mod summaries;
 mod tariff;
@@ -27,11 +27,11 @@ use std::path::PathBuf;
 
 use anyhow::{Result, bail};
 use clap::Args;
+use meanest_league::Simulation;
 use meanest_report::chart;
-use rand::SeedableRng;
-use rand_pcg::Pcg64;
 
 use self::report::Report;
+use crate::progress::progress;
 
 type Suite = fn(&Options) -> Result<Report>;
 
@@ -107,19 +107,17 @@ impl Options {
     }
 
     fn seed(&self, name: &str) -> u64 {
-        fnv(name, self.seed)
+        Simulation::new(self.seed).seed(name)
     }
-}
 
-/// A seed that depends on the case's name alone, so that adding a case changes no other. The hash is FNV-1a.
-fn fnv(name: &str, seed: u64) -> u64 {
-    name.bytes().fold(0xcbf2_9ce4_8422_2325 ^ seed, |hash, byte| {
-        (hash ^ u64::from(byte)).wrapping_mul(0x100_0000_01b3)
-    })
-}
-
-pub fn generator(name: &str, seed: u64) -> Pcg64 {
-    Pcg64::seed_from_u64(fnv(name, seed))
+    /// The random streams, with a progress bar of this name for one run.
+    fn simulation(&self, name: &str) -> Simulation {
+        let bar = progress(name, 0);
+        Simulation::new(self.seed).with_progress(move |batches| {
+            bar.set_length(batches as u64);
+            bar.inc(1);
+        })
+    }
 }
 
 pub fn run(options: &Options) -> Result<()> {

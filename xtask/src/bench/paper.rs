@@ -4,13 +4,13 @@ use anyhow::Result;
 use meanest::backtest::{Figure, Score};
 use meanest::threshold::{Fixed, GuillouHall, TopK};
 use meanest::{BayesPareto, Estimator, ParetoTail, Peng, SampleMean, Tilt, Winsorized};
+use meanest_league::Case;
 use statrs::distribution::{ContinuousCDF, Gamma};
 
 use super::Options;
 use super::chart::{Axis, Chart, Mark};
 use super::report::{Cell, Report, Table};
-use super::simulate::{Scenario, oracle};
-use crate::cases::law::log_gamma;
+use super::simulate::{oracle, score};
 
 /// The paper's variance, squared bias, MSE and the MSE's standard error.
 type Published = [f64; 4];
@@ -49,15 +49,6 @@ const SHARES: [f64; 22] = [
     1e-3, 5e-4, 2e-4, 1e-4, 3e-5,
 ];
 
-pub fn scenario(index: f64, background_index: f64) -> Scenario {
-    let name = format!("log-gamma {index}, {background_index}");
-    Scenario::new(
-        &name,
-        (log_gamma(4.0, index), 1000),
-        (log_gamma(3.0, background_index), 1_000_000),
-    )
-}
-
 pub fn run(options: &Options) -> Result<Report> {
     let mut report = Report::default();
     for (index, background_index, scale, published) in CASES {
@@ -69,14 +60,14 @@ pub fn run(options: &Options) -> Result<Report> {
         };
         let families: Vec<Vec<_>> = METHODS.iter().map(build).collect();
         let estimators: Vec<_> = families.iter().flatten().map(Box::as_ref).collect();
-        let scenario = scenario(index, background_index);
-        let mut scores = scenario.score(options, options.size(200, 5000), &estimators).into_iter();
+        let case = Case::paper(index, background_index)?;
+        let mut scores = score(options, &case, options.size(200, 5000), &estimators)?.into_iter();
         let families: Vec<Vec<_>> =
             families.iter().map(|it| scores.by_ref().take(it.len()).collect()).collect();
 
         let header =
             "Method | Variance | Bias² | MSE | Failures | Paper's variance, bias², MSE | Agrees";
-        let mut table = Table::new(&scenario.name, header);
+        let mut table = Table::new(case.name(), header);
         for (i, ((name, _), family)) in METHODS.iter().zip(&families).enumerate() {
             let best = if family.len() == 1 {
                 Some(0)

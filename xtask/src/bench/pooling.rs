@@ -3,7 +3,7 @@
 use anyhow::Result;
 use meanest::evt::Moments;
 use meanest::portfolio::{Group, Portfolio};
-use meanest::{Estimator, Sample, SampleMean};
+use meanest::{Estimator, SampleMean};
 
 use super::Options;
 use super::report::{Cell, Report, Table};
@@ -220,11 +220,12 @@ fn score_case(case: &Case, estimates: Vec<Estimated>) -> Scored {
 }
 
 fn score_portfolio(options: &Options, case: &PortfolioCase) -> Result<Scored> {
-    let replicate = |samples: Vec<Sample<'static>>| -> Result<Vec<Trial>> {
+    let replicate = |rng: &mut _| -> Result<Vec<Trial>> {
+        let samples = case.draw(rng)?;
         let fit = Portfolio::default().fit(samples.iter().cloned().map(Group::new).collect())?;
         let rivals = portfolio_rivals(&samples)?;
         let of_group = |at: usize| {
-            let (auto, truth) = (fit.estimates()[at].clone()?, case.groups[at].0.mean);
+            let (auto, truth) = (fit.estimates()[at].clone()?, case.groups[at].0.mean());
             let (ours, t) =
                 (auto.interval(0.95)?, SampleMean.estimate(&samples[at], None)?.interval(0.95)?);
             let estimated = Estimated { value: auto.mean(), ends: [ours.low(), ours.high()] };
@@ -234,7 +235,7 @@ fn score_portfolio(options: &Options, case: &PortfolioCase) -> Result<Scored> {
         (0..samples.len()).map(of_group).collect()
     };
     let replicates = if case.groups.len() > 100 { 10 } else { options.size(40, 100) };
-    let trials = batches(options, &case.name, replicates, |rng| vec![replicate(case.draw(rng))]);
+    let trials = batches(options, &case.name, replicates, |rng| vec![replicate(rng)]);
     let trials = trials.into_iter().collect::<Result<Vec<_>>>()?.concat();
     Ok(Scored { name: case.name.clone(), groups: case.groups.len(), trials })
 }

@@ -5,11 +5,12 @@ use meanest::backtest::{Outcome, Score};
 use meanest::evt::{GpdFit, Hill, Moments};
 use meanest::threshold::GuillouHall;
 use meanest::{Auto, Background, Estimator, Sample, Tilt};
+use meanest_league::Case;
 use statrs::distribution::{ContinuousCDF, Gamma, Normal};
 
+use super::Options;
 use super::report::{Cell, Report, Table};
-use super::simulate::{BATCH, Scenario, oracle, scores};
-use super::{Options, paper};
+use super::simulate::oracle;
 use crate::cases::law::{gpd, lognormal};
 
 const TARGETS: [&str; 3] = ["99%", "99.9%", "99% shortfall"];
@@ -29,8 +30,8 @@ fn gpd_targets(start: f64, share: f64, shape: f64, scale: f64) -> [f64; 3] {
     })
 }
 
-fn cases() -> Result<Vec<(Scenario, [f64; 3])>> {
-    let pair = |name: &str, x, y| Scenario::new(name, (x, 1000), (y, 200_000));
+fn cases() -> Result<Vec<(Case, [f64; 3])>> {
+    let pair = |name: &str, x, y| Case::new(name, x, 1000).against(y, 200_000);
     let gpds = |name, shape, scale, background| {
         (pair(name, gpd(shape, scale), gpd(background, 1.0)), gpd_targets(0.0, 1.0, shape, scale))
     };
@@ -58,13 +59,10 @@ fn cases() -> Result<Vec<(Scenario, [f64; 3])>> {
             pair("lognormal 1.5, scale × 1.1", lognormal(0.1, 1.5), lognormal(0.0, 1.5)),
             log_normal(0.1, 1.5),
         ),
-        (paper::scenario(0.45, 0.45), log_gamma),
+        (Case::paper(0.45, 0.45)?, log_gamma),
         (
-            Scenario::new(
-                "GPD 0.5, scale × 1.2, n = 300",
-                (gpd(0.5, 1.2), 300),
-                (gpd(0.5, 1.0), 200_000),
-            ),
+            Case::new("GPD 0.5, scale × 1.2, n = 300", gpd(0.5, 1.2), 300)
+                .against(gpd(0.5, 1.0), 200_000),
             gpd_targets(0.0, 1.0, 0.5, 1.2),
         ),
         gpds("wrong: GPD 0.3 against 0.5", 0.3, 1.0, 0.5),
@@ -73,9 +71,13 @@ fn cases() -> Result<Vec<(Scenario, [f64; 3])>> {
 }
 
 /// For each target in turn: auto, the tilt, the empirical figure, then Weissman's and the GPD's at each count.
-fn replicate(sample: &Sample, background: &Background, truths: [f64; 3]) -> Vec<Option<Outcome>> {
+fn replicate(
+    sample: &Sample,
+    background: Option<&Background>,
+    truths: [f64; 3],
+) -> Vec<Option<Outcome>> {
     let fitted = |estimator: &dyn Estimator| {
-        let distribution = estimator.distribution(sample, Some(background)).ok()?;
+        let distribution = estimator.distribution(sample, background).ok()?;
         let found = [
             distribution.quantile(0.99).ok()?,
             distribution.quantile(0.999).ok()?,
@@ -120,11 +122,12 @@ fn replicate(sample: &Sample, background: &Background, truths: [f64; 3]) -> Vec<
 pub fn run(options: &Options) -> Result<Report> {
     let header = "Case | Target | Auto | Tilt, Guillou–Hall | Empirical | Weissman | GPD fit | Auto's coverage % | Tilt's coverage %";
     let mut table = Table::new("errors", header);
-    for (scenario, truths) in cases()? {
-        let rows = scenario.run(options, options.size(100, 2000), |sample, background| {
-            replicate(sample, background, truths)
-        });
-        let scores = scores(&rows, BATCH);
+    for (case, truths) in cases()? {
+        let simulation = options.simulation(case.name());
+        let scores =
+            case.score_with(&simulation, options.size(100, 2000), |sample, background| {
+                replicate(sample, background, truths)
+            })?;
         for (target, scores) in TARGETS.into_iter().zip(scores.chunks(scores.len() / 3)) {
             let best = |family: std::ops::Range<usize>| {
                 oracle(&scores[family.clone()], |it: &Score| Some(it.rmse()?.value))
@@ -133,7 +136,7 @@ pub fn run(options: &Options) -> Result<Report> {
             let rival = best(2..scores.len());
             let methods =
                 [Some(&scores[0]), Some(&scores[1]), Some(&scores[2]), best(3..7), best(7..11)];
-            let mut row = vec![scenario.name.clone().into(), target.into()];
+            let mut row = vec![case.name().into(), target.into()];
             row.extend(methods.map(|score| {
                 Cell::ratio(score.zip(rival).and_then(|(score, rival)| score.mse_ratio(rival)))
             }));

@@ -1,63 +1,46 @@
-//! Seeded, parallel replicates of a scenario.
+//! The league's simulations with the options' seed and a progress bar, and what the suites do with their results.
 
-use meanest::backtest::{Outcome, Score};
+use anyhow::Result;
+use meanest::backtest::Score;
 use meanest::portfolio::Group;
-use meanest::{Background, Estimator, Sample};
-use rand::SeedableRng;
+use meanest::{Estimator, Sample};
+use meanest_league::Case;
+use rand::RngExt;
+use rand_distr::Binomial;
 use rand_pcg::Pcg64;
-use rayon::prelude::*;
 
 use super::Options;
-use crate::cases::law::Law;
-use crate::progress::progress;
 
-/// Replicates that share one background.
-pub const BATCH: usize = 20;
-
-/// A sample's law and size, and its background's.
-#[derive(Clone)]
-pub struct Scenario {
-    pub name: String,
-    pub sample: (Law, usize),
-    pub background: (Law, usize),
-    /// One more background value, as a multiple of the largest.
-    pub freak: Option<f64>,
-}
-
-/// `batch(rng)` for each of `count` independent generators, joined in order.
+/// `batch(rng)` for each of `count` independent streams, joined in order.
 pub fn batches<T: Send>(
     options: &Options,
     name: &str,
     count: usize,
     batch: impl Fn(&mut Pcg64) -> Vec<T> + Sync,
 ) -> Vec<T> {
-    let bar = progress(name, count);
-    let run = |index: usize| {
-        let results = batch(&mut Pcg64::seed_from_u64(options.seed(&format!("{name} {index}"))));
-        bar.inc(1);
-        results
-    };
-    (0..count).into_par_iter().flat_map_iter(run).collect()
+    options.simulation(name).batches(name, count, batch).into_iter().flatten().collect()
 }
 
-/// `count` results of `one`, from streams that depend on the `name` and not on the number of threads.
 pub fn repeat<T: Send>(
     options: &Options,
     name: &str,
     count: usize,
     one: impl Fn(&mut Pcg64) -> T + Sync,
 ) -> Vec<T> {
-    let batch = |rng: &mut Pcg64| (0..BATCH.min(count)).map(|_| one(rng)).collect();
-    let mut results = batches(options, name, count.div_ceil(BATCH), batch);
-    results.truncate(count);
-    results
+    options.simulation(name).repeat(name, count, one)
 }
 
-/// One score per column of `rows`, each row being a replicate.
-pub fn scores(rows: &[Vec<Option<Outcome>>], batch: usize) -> Vec<Score> {
-    (0..rows[0].len())
-        .map(|i| Score::new(rows.iter().map(|row| row[i]).collect()).in_batches(batch))
-        .collect()
+pub fn score(
+    options: &Options,
+    case: &Case,
+    replicates: usize,
+    estimators: &[&dyn Estimator],
+) -> Result<Vec<Score>> {
+    Ok(case.score(&options.simulation(case.name()), replicates, estimators)?)
+}
+
+pub fn binomial(count: u64, chance: f64, rng: &mut Pcg64) -> u64 {
+    rng.sample(Binomial::new(count, chance).expect("the chance is a probability"))
 }
 
 pub fn sample(values: Vec<f64>) -> Sample<'static> {
@@ -69,57 +52,6 @@ pub fn group(values: Vec<f64>, exposures: Option<Vec<f64>>) -> Group<'static> {
     let group = Group::new(sample(values));
     let Some(exposures) = exposures else { return group };
     group.with_exposure(sample(exposures)).expect("each simulated value has an exposure")
-}
-
-pub fn outcome(
-    estimator: &dyn Estimator,
-    sample: &Sample,
-    background: &Background,
-    truth: f64,
-) -> Option<Outcome> {
-    Outcome::of(&estimator.estimate(sample, Some(background)).ok()?, 0.95, truth).ok()
-}
-
-impl Scenario {
-    pub fn new(name: &str, sample: (Law, usize), background: (Law, usize)) -> Self {
-        Self { name: name.into(), sample, background, freak: None }
-    }
-
-    pub fn draw_background(&self, rng: &mut Pcg64) -> Background<'static> {
-        let mut values = self.background.0.draw(self.background.1, rng);
-        values.extend(self.freak.map(|factor| factor * values.iter().copied().fold(0.0, f64::max)));
-        Background::prepared(sample(values))
-    }
-
-    /// `replicate(sample, background)` on fresh samples, with a fresh background for each batch.
-    pub fn run<T: Send>(
-        &self,
-        options: &Options,
-        replicates: usize,
-        replicate: impl Fn(&Sample, &Background) -> T + Sync,
-    ) -> Vec<T> {
-        batches(options, &self.name, replicates.div_ceil(BATCH), |rng| {
-            let background = self.draw_background(rng);
-            (0..BATCH)
-                .map(|_| replicate(&sample(self.sample.0.draw(self.sample.1, rng)), &background))
-                .collect()
-        })
-    }
-
-    pub fn score(
-        &self,
-        options: &Options,
-        replicates: usize,
-        estimators: &[&dyn Estimator],
-    ) -> Vec<Score> {
-        let rows = self.run(options, replicates, |sample, background| {
-            estimators
-                .iter()
-                .map(|&estimator| outcome(estimator, sample, background, self.sample.0.mean))
-                .collect()
-        });
-        scores(&rows, BATCH)
-    }
 }
 
 /// The index of the dependable score with the least `loss`.

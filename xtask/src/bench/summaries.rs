@@ -45,13 +45,14 @@ pub fn run(options: &Options) -> Result<Report> {
         "gaps",
         "Data | n | Auto | Tilt, q0.75 | Tilt, fixed | Tilt, Guillou–Hall | Compare",
     );
+    let smooth = [5.5, 5.0].map(|scale| gpd(0.5, scale));
+    let priced = |at: usize| smooth[at].clone().mixed(0.3, Law::new(9.99, |_| 9.99));
     let shapes = [
-        ("smooth", (|law| law) as fn(Law) -> Law),
-        ("whole numbers", Law::rounded),
-        ("30% at one price", |law| law.mixed(0.3, Law::new(9.99, |_| 9.99))),
+        ("smooth", smooth.clone()),
+        ("whole numbers", smooth.clone().map(Law::rounded)),
+        ("30% at one price", [priced(0)?, priced(1)?]),
     ];
-    for (name, shape) in shapes {
-        let [ours, theirs] = [5.5, 5.0].map(|scale| shape(gpd(0.5, scale)));
+    for (name, [ours, theirs]) in shapes {
         for n in [1000, 20_000, 300_000] {
             let trial = |rng: &mut _| {
                 vec![gaps(ours.draw(n, rng), theirs.draw(options.size(300_000, 1_000_000), rng))]

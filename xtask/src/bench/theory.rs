@@ -1,15 +1,16 @@
 //! The paper's two theorems and its corollary, against simulation.
 
 use anyhow::{Context, Result};
-use meanest::backtest::Score;
+use meanest::backtest::{Outcome, Score};
 use meanest::evt::Moments;
 use meanest::threshold::{Fixed, GuillouHall, ThresholdRule};
 use meanest::{Background, Estimator, Sample, Tilt, Winsorized};
+use meanest_league::Case;
 
+use super::Options;
 use super::chart::{Axis, Chart, Mark};
 use super::report::{Cell, Report, Table};
-use super::simulate::{Scenario, batches, median, oracle, outcome, sample, scores};
-use super::{Options, paper};
+use super::simulate::{median, oracle, score};
 use crate::cases::law::{gpd, pareto};
 
 const TAIL_INDEX: f64 = 0.75;
@@ -17,7 +18,7 @@ const TAIL_INDEX: f64 = 0.75;
 const PARTS: usize = 5;
 
 pub fn run(options: &Options) -> Result<Report> {
-    let mut report = Report { tables: vec![variance(options)], charts: Vec::new() };
+    let mut report = Report { tables: vec![variance(options)?], charts: Vec::new() };
     let mut table = Table::new("rates", "β | Slope against ln n of | Simulated | Theory");
     for beta in [0.5, 2.0] {
         report.charts.push((format!("rates-{beta}"), rates(options, beta, &mut table)?));
@@ -27,19 +28,19 @@ pub fn run(options: &Options) -> Result<Report> {
 }
 
 /// Theorem 1's plug-in variance over the variance of the estimates.
-fn variance(options: &Options) -> Table {
+fn variance(options: &Options) -> Result<Table> {
     let mut table = Table::new("variance", "Scenario | Threshold | Theorem 1 / simulated variance");
     let gpds =
-        |shape, name| Scenario::new(name, (gpd(shape, 1.2), 2000), (gpd(shape, 1.0), 1_000_000));
+        |shape, name| Case::new(name, gpd(shape, 1.2), 2000).against(gpd(shape, 1.0), 1_000_000);
     let cases = [
-        (paper::scenario(0.25, 0.25), [2.0, 5.0]),
-        (paper::scenario(0.45, 0.45), [5.0, 20.0]),
+        (Case::paper(0.25, 0.25)?, [2.0, 5.0]),
+        (Case::paper(0.45, 0.45)?, [5.0, 20.0]),
         (gpds(0.45, "GPD 0.45"), [1.0, 6.0]),
         (gpds(0.6, "GPD 0.6"), [1.0, 6.0]),
     ];
-    for (scenario, thresholds) in cases {
+    for (case, thresholds) in cases {
         let tilts = thresholds.map(|threshold| Tilt::new(Fixed(threshold)));
-        let scores = scenario.score(options, options.size(200, 4000), &[&tilts[0], &tilts[1]]);
+        let scores = score(options, &case, options.size(200, 4000), &[&tilts[0], &tilts[1]])?;
         for (threshold, score) in thresholds.into_iter().zip(scores) {
             // The tilt's 95% interval is 2 × 1.96 standard errors wide.
             let claimed = Moments::of(
@@ -49,10 +50,10 @@ fn variance(options: &Options) -> Table {
                 let ratio = claimed.mean() / actual.value.powi(2);
                 Cell::estimate(ratio, 2.0 * ratio * actual.std_error / actual.value, 2)
             });
-            table.push([scenario.name.clone().into(), Cell::number(threshold, 0), cell]);
+            table.push([case.name().into(), Cell::number(threshold, 0), cell]);
         }
     }
-    table
+    Ok(table)
 }
 
 /// The Pareto law as a frequency table of 2⁵² rows, since the theorems let N grow much faster than n.
@@ -70,7 +71,7 @@ fn exact_background() -> Result<Background<'static>> {
 
 /// Theorem 2 and the corollary, for the survival function x^(−1/γ)(1 + x^(−β))/2.
 fn rates(options: &Options, beta: f64, table: &mut Table) -> Result<Chart> {
-    let law = pareto(TAIL_INDEX).mixed(0.5, pareto(1.0 / (1.0 / TAIL_INDEX + beta)));
+    let law = pareto(TAIL_INDEX).mixed(0.5, pareto(1.0 / (1.0 / TAIL_INDEX + beta)))?;
     let background = exact_background()?;
     let sizes: Vec<usize> = (0..options.size(4, 5)).map(|step| 1000 << (2 * step)).collect();
     let part = options.size(12, 200);
@@ -82,16 +83,16 @@ fn rates(options: &Options, beta: f64, table: &mut Table) -> Result<Chart> {
         estimators.extend((-3..5).map(|i| {
             Box::new(Winsorized::new(Fixed((n as f64).powf(TAIL_INDEX) * 2_f64.powi(i)))) as _
         }));
-        let replicates = batches(options, &format!("rates {beta} {n}"), PARTS * part, |rng| {
-            let sample = sample(law.draw(n, rng));
-            let outcomes = estimators
-                .iter()
-                .map(|it| outcome(it, &sample, &background, law.mean))
-                .collect::<Vec<_>>();
-            vec![(outcomes, GuillouHall.threshold(&sample, None).unwrap_or(f64::NAN))]
-        });
-        let (rows, thresholds): (Vec<_>, Vec<_>) = replicates.into_iter().unzip();
-        let scores = scores(&rows, 1);
+        let case = Case::new(format!("rates {beta} {n}"), law.clone(), n)
+            .with_background(background.clone());
+        let simulation = options.simulation(case.name());
+        // The last score is the Guillou–Hall threshold's, as its error from 0.
+        let scores = case.score_with(&simulation, PARTS * part, |sample, background| {
+            let estimates = estimators.iter().map(|it| it.estimate(sample, background).ok());
+            let threshold = GuillouHall.threshold(sample, None).ok();
+            let outcomes = estimates.map(|it| Outcome::of(&it?, 0.95, case.truth()).ok());
+            outcomes.chain([threshold.map(|it| Outcome::new(it, [it; 2], 0.0))]).collect()
+        })?;
         let errors = |score: &Score| -> Vec<f64> {
             score
                 .outcomes()
@@ -104,9 +105,11 @@ fn rates(options: &Options, beta: f64, table: &mut Table) -> Result<Chart> {
                 .map(|i| errors(&family[i]))
                 .context("every fit failed")
         };
-        for (curve, values) in
-            curves.iter_mut().zip([best(&scores[..12])?, best(&scores[12..])?, thresholds])
-        {
+        for (curve, values) in curves.iter_mut().zip([
+            best(&scores[..12])?,
+            best(&scores[12..20])?,
+            errors(&scores[20]),
+        ]) {
             curve.push(
                 [&values[..]]
                     .into_iter()

@@ -7,8 +7,8 @@ use rand_distr::StandardNormal;
 use rand_pcg::Pcg64;
 
 use super::law::{Law, gpd, lognormal};
-use crate::bench::generator;
 use crate::data::sets::DataSet;
+use meanest_league::{Case, Simulation};
 
 /// The numbers of positive values that a single sample is drawn to have.
 const POSITIVES: [usize; 3] = [600, 250, 100];
@@ -25,23 +25,8 @@ fn positives(values: &[f64]) -> usize {
     values.iter().filter(|&&value| value > 0.0).count()
 }
 
-/// The law that draws one of `values` at random.
-fn resampling(values: &[f64]) -> Law {
-    let values = values.to_vec();
-    let mean = values.iter().sum::<f64>() / values.len() as f64;
-    Law::new(mean, move |rng| values[rng.random_range(0..values.len())])
-}
-
-/// One group, resampled, with the rest of its file as the background.
-pub struct OneSample {
-    pub name: String,
-    pub law: Law,
-    pub size: usize,
-    pub background: Background<'static>,
-}
-
-/// A file's cases: up to three of its groups with 500 positive values or more.
-pub fn one_sample_cases(data: &DataSet) -> Result<Vec<OneSample>> {
+/// Up to three of a file's groups with 500 positive values or more, each resampled, with the rest as the background.
+pub fn one_sample_cases(data: &DataSet) -> Result<Vec<Case>> {
     let mut groups: Vec<_> =
         data.groups.iter().filter(|group| positives(&group.1) >= 500).collect();
     groups.sort_by_key(|group| std::cmp::Reverse(positives(&group.1)));
@@ -49,13 +34,16 @@ pub fn one_sample_cases(data: &DataSet) -> Result<Vec<OneSample>> {
     let chosen = groups.iter().step_by((groups.len() / 3).max(1)).zip(POSITIVES);
     let all = Sample::from_vec(data.groups.iter().flat_map(|group| group.1.clone()).collect())?;
     let all = Background::prepared(all);
-    let mut cases: Vec<OneSample> = Vec::new();
+    let mut cases: Vec<Case> = Vec::new();
     for ((label, values), wanted) in chosen {
         let size = wanted.min(positives(values) / THINNING) * values.len() / positives(values);
         let name = format!("{}: {label}, n = {size}", data.name);
-        if cases.last().is_none_or(|last| last.name != name) {
-            let background = all.without(&Sample::new(values)?)?;
-            cases.push(OneSample { name, law: resampling(values), size, background });
+        if cases.last().is_none_or(|last| last.name() != name) {
+            let group = Sample::new(values)?;
+            cases.push(
+                Case::new(name, Law::resampling(&group), size)
+                    .with_background(all.without(&group)?),
+            );
         }
     }
     Ok(cases)
@@ -70,18 +58,17 @@ pub struct PortfolioCase {
 
 impl PortfolioCase {
     /// A file's groups with 100 positive values or more, each at a fifth of its size, if there are four.
-    pub fn real(data: &DataSet) -> Option<Self> {
-        let large = data.groups.iter().filter(|group| positives(&group.1) >= 100);
-        let groups: Vec<_> = large
-            .map(|(_, values)| (resampling(values), (values.len() / THINNING).max(20)))
-            .collect();
-        (groups.len() >= 4).then(|| Self { name: data.name.clone(), groups })
+    pub fn real(data: &DataSet) -> Result<Option<Self>> {
+        let mut groups = Vec::new();
+        for (_, values) in data.groups.iter().filter(|group| positives(&group.1) >= 100) {
+            groups
+                .push((Law::resampling(&Sample::new(values)?), (values.len() / THINNING).max(20)));
+        }
+        Ok((groups.len() >= 4).then(|| Self { name: data.name.clone(), groups }))
     }
 
-    pub fn draw(&self, rng: &mut Pcg64) -> Vec<Sample<'static>> {
-        let sample =
-            |(law, size): &(Law, usize)| crate::bench::simulate::sample(law.draw(*size, rng));
-        self.groups.iter().map(sample).collect()
+    pub fn draw(&self, rng: &mut Pcg64) -> Result<Vec<Sample<'static>>> {
+        self.groups.iter().map(|(law, size)| Ok(Sample::from_vec(law.draw(*size, rng))?)).collect()
     }
 }
 
@@ -124,7 +111,7 @@ fn simulated(variety: Variety, family: Family, count: usize, smallest: usize) ->
     };
     let name = format!("{}: {count} {family_name} groups from {smallest}", variety.name);
     // The groups' laws are part of the case, so they do not change with the seed.
-    let mut rng = generator(&name, 0);
+    let mut rng = Simulation::new(0).stream(&name);
     let group = |place: usize| {
         let scale = (variety.scale * rng.sample::<f64, _>(StandardNormal)).exp();
         let shift = variety.index * rng.random_range(-1.0..1.0);
@@ -137,7 +124,7 @@ fn simulated(variety: Variety, family: Family, count: usize, smallest: usize) ->
         match variety.frequency {
             Some(spread) => {
                 let share = 0.1 * (spread * rng.sample::<f64, _>(StandardNormal)).exp();
-                (law.with_zeros(1.0 - share.min(1.0)), 10 * size)
+                (law.with_zeros(1.0 - share.min(1.0)).expect("it is a share"), 10 * size)
             }
             None => (law, size),
         }

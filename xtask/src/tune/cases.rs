@@ -6,12 +6,11 @@ use anyhow::{Result, ensure};
 use meanest::threshold::GuillouHall;
 use meanest::tuning::{self, Fits, Rows};
 use meanest::{Background, Estimator, Sample, SampleMean, Tilt};
+use meanest_league::{Pcg64, Simulation};
 use rayon::prelude::*;
 
-use crate::bench::simulate::sample;
-use crate::bench::{generator, paper};
 use crate::cases::designs::{self, PortfolioCase};
-use crate::cases::samples::{self, Set};
+use crate::cases::samples::{self, Listed, Set};
 use crate::data::sets::{DataSet, data_sets};
 use crate::yardsticks::{interval_score, portfolio_rivals, winsorized_mean};
 
@@ -93,7 +92,7 @@ pub fn all(folder: &Path, seed: u64) -> Result<Vec<Case>> {
         let found = all.iter().any(|case| case.design == design);
         ensure!(found, "{} has too few large groups to tune on", folder.display());
     }
-    let tuned = samples::all().into_par_iter().filter(|case| case.set != Set::HeldOut);
+    let tuned = samples::all()?.into_par_iter().filter(|case| case.set != Set::HeldOut);
     all.extend(
         tuned.map(|case| simulated(&case, seed)).collect::<Result<Vec<_>>>()?.into_iter().flatten(),
     );
@@ -106,20 +105,25 @@ pub fn all(folder: &Path, seed: u64) -> Result<Vec<Case>> {
     Ok(all)
 }
 
+fn stream(name: &str, seed: u64) -> Pcg64 {
+    Simulation::new(seed).stream(&format!("tune {name}"))
+}
+
 fn real(data: &DataSet, seed: u64) -> Result<Vec<Case>> {
     let mut cases = Vec::new();
     for case in designs::one_sample_cases(data)? {
-        let mut rng = generator(&format!("tune {}", case.name), seed);
+        let mut rng = stream(case.name(), seed);
+        let background = case.draw_background(&mut rng)?;
         let problem = |_| {
-            let sample = sample(case.law.draw(case.size, &mut rng));
-            let tilt = Tilt::new(GuillouHall).estimate(&sample, Some(&case.background));
+            let sample = case.draw(&mut rng)?;
+            let tilt = Tilt::new(GuillouHall).estimate(&sample, background.as_ref());
             let rivals = [tilt.map_or(f64::NAN, |it| it.mean()), sample.moments().mean(), f64::NAN];
-            Ok(Problem { rivals, ..Problem::lone(&sample, Some(&case.background), case.law.mean)? })
+            Ok(Problem { rivals, ..Problem::lone(&sample, background.as_ref(), case.truth())? })
         };
         let problems = (0..REAL_REPLICATES).map(problem).collect::<Result<_>>()?;
-        cases.push(Case::new(&case.name, Design::RealSample, 1, problems));
+        cases.push(Case::new(case.name(), Design::RealSample, 1, problems));
     }
-    if let Some(case) = PortfolioCase::real(data) {
+    if let Some(case) = PortfolioCase::real(data)? {
         cases.push(portfolio(&case, Design::RealPortfolio, seed)?);
     }
     cases.iter_mut().for_each(|case| case.source = Some(designs::source_of(&data.name).into()));
@@ -127,38 +131,37 @@ fn real(data: &DataSet, seed: u64) -> Result<Vec<Case>> {
 }
 
 /// The case with its background, and without.
-fn simulated(case: &samples::Case, seed: u64) -> Result<[Case; 2]> {
-    let (scenario, core) = (&case.scenario, case.set == Set::Core);
-    let (law, size) = &scenario.sample;
-    let mut rng = generator(&format!("tune {}", scenario.name), seed);
+fn simulated(Listed { set, case, .. }: &Listed, seed: u64) -> Result<[Case; 2]> {
+    let core = *set == Set::Core;
+    let mut rng = stream(case.name(), seed);
     let (mut problems, mut alone) = (Vec::new(), Vec::new());
     for _ in 0..if core { 25 } else { 12 } {
-        let background = scenario.draw_background(&mut rng);
+        let background = case.draw_background(&mut rng)?;
         for _ in 0..BATCH {
-            let sample = sample(law.draw(*size, &mut rng));
-            problems.push(Problem::lone(&sample, Some(&background), law.mean)?);
-            alone.push(Problem::lone(&sample, None, law.mean)?);
+            let sample = case.draw(&mut rng)?;
+            problems.push(Problem::lone(&sample, background.as_ref(), case.truth())?);
+            alone.push(Problem::lone(&sample, None, case.truth())?);
         }
     }
     let design = if core { Design::Core } else { Design::Simulated };
-    let is_table_1 = scenario.name == paper::scenario(0.45, 0.45).name;
+    let is_table_1 = case.name() == meanest_league::Case::paper(0.45, 0.45)?.name();
     Ok([
-        Case { is_table_1, ..Case::new(&scenario.name, design, 1, problems) },
-        Case::new(&scenario.name, Design::Alone, 1, alone),
+        Case { is_table_1, ..Case::new(case.name(), design, 1, problems) },
+        Case::new(case.name(), Design::Alone, 1, alone),
     ])
 }
 
 fn portfolio(case: &PortfolioCase, design: Design, seed: u64) -> Result<Case> {
-    let mut rng = generator(&format!("tune {}", case.name), seed);
+    let mut rng = stream(&case.name, seed);
     let mut problems = Vec::new();
     for _ in 0..PORTFOLIO_REPLICATES[usize::from(design != Design::RealPortfolio)] {
-        let samples = case.draw(&mut rng);
+        let samples = case.draw(&mut rng)?;
         let fits = tuning::each(&samples, &Background::prepared(Sample::pooled(&samples)?));
         let rivals = portfolio_rivals(&samples)?;
         for (at, fits) in fits.into_iter().enumerate() {
             problems.push(Problem {
                 rivals: rivals[at],
-                ..Problem::new(&samples[at], fits, case.groups[at].0.mean)?
+                ..Problem::new(&samples[at], fits, case.groups[at].0.mean())?
             });
         }
     }

@@ -248,8 +248,11 @@ fn reml(observed: &[Normal]) -> Normal {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::bench::generator;
-    use crate::bench::simulate::sample;
+    use meanest_league::Simulation;
+
+    fn sample(values: Vec<f64>) -> Sample<'static> {
+        Sample::from_vec(values).unwrap()
+    }
     use crate::cases::law::lognormal;
 
     fn assert_close(found: f64, expected: f64) {
@@ -310,10 +313,11 @@ mod tests {
 
     #[test]
     fn identical_groups_are_drawn_together() {
-        let (law, mut rng) = (lognormal(0.0, 1.3).with_zeros(0.8), generator("identical", 0));
+        let (law, mut rng) =
+            (lognormal(0.0, 1.3).with_zeros(0.8).unwrap(), Simulation::new(0).stream("identical"));
         let groups = Vec::from_iter((0..200).map(|_| sample(law.draw(200, &mut rng))));
         let error =
-            |means: Vec<f64>| means.iter().map(|mean| (mean - law.mean).powi(2)).sum::<f64>();
+            |means: Vec<f64>| means.iter().map(|mean| (mean - law.mean()).powi(2)).sum::<f64>();
         let plain = error(groups.iter().map(|group| group.moments().mean()).collect());
         assert!(error(robust_log_credibility(&groups)) < plain / 2.0);
     }

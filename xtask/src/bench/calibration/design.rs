@@ -112,7 +112,7 @@ impl Design {
 
     /// The metric's true value before any effect.
     pub fn baseline(&self) -> f64 {
-        let amount = self.values.as_ref().map_or(1.0, |values| values.law.mean);
+        let amount = self.values.as_ref().map_or(1.0, |values| values.law.mean());
         match self.metric {
             Metric::Ratio => amount,
             Metric::Mean | Metric::Share => self.buying_rate * amount,

@@ -100,7 +100,7 @@ fn trial(
     let segments = std::iter::once(watched).chain([others; OTHER_GROUPS]);
     let fit =
         Portfolio::default().fit(segments.map(|it| it.draw(&amounts, exposed, rng)).collect())?;
-    let (estimate, truth) = (fit.estimates()[0].clone()?, watched.share * amounts.mean);
+    let (estimate, truth) = (fit.estimates()[0].clone()?, watched.share * amounts.mean());
     let interval = estimate.interval(0.95)?;
     Ok(Outcome::new(
         estimate.mean() / truth,

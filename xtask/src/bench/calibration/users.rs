@@ -1,11 +1,12 @@
 //! Draws an arm's users once, and gives their rows under each effect.
 
 use rand::RngExt;
-use rand_distr::{Binomial, StandardNormal};
+use rand_distr::StandardNormal;
 use rand_pcg::Pcg64;
 
 use super::design::{Design, LOSSES, Metric};
 use super::effect::Change;
+use crate::bench::simulate::binomial;
 use crate::bench::units::Unit;
 
 /// The standard deviation of the log of a user's past amount over their present one.
@@ -72,10 +73,6 @@ impl Users {
     }
 }
 
-fn binomial(count: u64, chance: f64, rng: &mut Pcg64) -> u64 {
-    rng.sample(Binomial::new(count, chance).expect("the chance is a probability"))
-}
-
 fn lognormal(spread: f64, rng: &mut Pcg64) -> f64 {
     (spread * rng.sample::<f64, _>(StandardNormal)).exp()
 }
@@ -113,11 +110,13 @@ fn counted(units: &[Unit]) -> Vec<Unit> {
 
 #[cfg(test)]
 mod tests {
+    use meanest_league::Simulation;
+
     use super::super::effect::Effect;
     use super::super::tables::Level;
     use super::super::values::Values;
     use super::*;
-    use crate::bench::{generator, rivals};
+    use crate::bench::rivals;
 
     #[test]
     fn each_effect_has_the_size_that_it_states() {
@@ -126,7 +125,7 @@ mod tests {
         assert!(!designs.is_empty());
         for design in designs {
             let name = Level::name_of(&design.levels());
-            let rng = &mut generator(&name, 0);
+            let rng = &mut Simulation::new(0).stream(&name);
             let users = design.sizes().map(|size| Users::draw(&design, size, rng));
             for effect in Effect::all_for(design.metric) {
                 let units = [0, 1].map(|side| users[side].units(&design, effect.changes()[side]));

@@ -3,7 +3,7 @@
 use std::path::Path;
 
 use anyhow::{Context, Result, ensure};
-use rand::RngExt;
+use meanest::Sample;
 
 use crate::cases::law::{Law, lognormal};
 use crate::data::sets;
@@ -25,7 +25,10 @@ impl Values {
         let prices = PRICES.iter().flat_map(|&(price, share)| std::iter::repeat_n(price, share));
         let mut all = vec![
             Self { name: "smooth", law: lognormal(3.0, 1.5) },
-            Self { name: "price points", law: resampled(prices.collect()) },
+            Self {
+                name: "price points",
+                law: Law::resampling(&Sample::from_vec(prices.collect())?),
+            },
         ];
         if let Some(folder) = data {
             let files = sets::data_sets_where(folder, |name| name == REAL_FILE)
@@ -33,13 +36,8 @@ impl Values {
             let values = files.into_iter().flat_map(|file| file.groups).flat_map(|group| group.1);
             let positive = Vec::from_iter(values.filter(|&value| value > 0.0));
             ensure!(!positive.is_empty(), "{REAL_FILE}.csv has no positive value");
-            all.push(Self { name: "real", law: resampled(positive) });
+            all.push(Self { name: "real", law: Law::resampling(&Sample::new(&positive)?) });
         }
         Ok(all)
     }
-}
-
-fn resampled(values: Vec<f64>) -> Law {
-    let mean = values.iter().sum::<f64>() / values.len() as f64;
-    Law::new(mean, move |rng| values[rng.random_range(0..values.len())])
 }

@@ -85,7 +85,7 @@ pub fn others(options: &Options) -> Table {
         let control = Users::usual(spend.law.clone());
         let treatments = [
             ("conversion × 1.15", Users { rate: 0.23, ..control.clone() }),
-            ("shift of 15%", Users::usual(spend.law.clone().plus(0.15 * spend.law.mean))),
+            ("shift of 15%", Users::usual(spend.law.clone().plus(0.15 * spend.law.mean()))),
             ("top 1% × 1.5", Users::usual(spend.top_times(1.5))),
             ("top 1% × 2", Users::usual(spend.top_times(2.0))),
             ("top 1% ÷ 2", Users::usual(spend.top_times(0.5))),

@@ -1,19 +1,19 @@
 //! The power that an experiment has at the size that `Plan` gives it.
 
 use anyhow::{Context, Result};
+use meanest::Sample;
 use meanest::compare::{Arm, Compare, Comparison, Contrast};
 use meanest::plan::{Goal, Plan, Test};
-use rand::RngExt;
 use rand_pcg::Pcg64;
 
 use super::spend::{RealSpend, Spend, Users, with_zeros};
 use super::trial::rate;
 use crate::bench::Options;
-use crate::bench::generator;
 use crate::bench::report::{Cell, Table};
 use crate::bench::simulate::repeat;
 use crate::bench::verdict::is_finding;
 use crate::cases::law::Law;
+use meanest_league::Simulation;
 
 const LIFT: f64 = 0.2;
 const PAST_USERS: u64 = 1_000_000;
@@ -25,13 +25,12 @@ pub fn run(options: &Options, real: &[RealSpend]) -> Result<Table> {
     let mut table = Table::new("plans", header);
     for Spend { name, law, .. } in Spend::simulated() {
         let users = Users { size: PAST_USERS, ..Users::usual(law) };
-        let past = users.arm(&mut generator(&name, options.seed));
+        let past = users.arm(&mut Simulation::new(options.seed).stream(&name));
         table.push(row(options, &name, &past, &users)?);
     }
     for file in real {
-        let (values, count) = (file.non_zero.clone(), file.non_zero.len());
-        let rate = count as f64 / file.rows() as f64;
-        let spend = Law::new(file.mean() / rate, move |rng| values[rng.random_range(0..count)]);
+        let rate = file.non_zero.len() as f64 / file.rows() as f64;
+        let spend = Law::resampling(&Sample::new(&file.non_zero)?);
         let past = Arm::new(with_zeros(file.non_zero.iter().copied(), file.zeros));
         table.push(row(options, &file.name, &past, &Users { spend, rate, size: file.rows() })?);
     }

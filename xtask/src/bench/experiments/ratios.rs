@@ -67,7 +67,7 @@ pub fn run(options: &Options) -> Table {
                     ]
                     .into()
                 };
-                let (count, truth) = (options.size(200, 1000), (factor - 1.0) * shop.price.mean);
+                let (count, truth) = (options.size(200, 1000), (factor - 1.0) * shop.price.mean());
                 let tally =
                     Tally::run(options, &described.join(" "), count, truth, Field::Reported, trial);
                 table.push(

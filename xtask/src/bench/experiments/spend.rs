@@ -5,12 +5,11 @@ use std::path::Path;
 use anyhow::Result;
 use meanest::Sample;
 use meanest::compare::Arm;
-use rand::RngExt;
 use rand::seq::SliceRandom;
-use rand_distr::Binomial;
 use rand_pcg::Pcg64;
 use statrs::function::beta::beta;
 
+use crate::bench::simulate::binomial;
 use crate::cases::law::{Law, gpd, lognormal};
 use crate::data::sets;
 
@@ -29,10 +28,6 @@ const FILES: [&str; 9] = [
 /// One way to move spend from the largest buyers to the rest is to raise it to this power.
 pub const FLATTENING: f64 = 0.9;
 
-pub fn binomial(count: u64, chance: f64, rng: &mut Pcg64) -> u64 {
-    rng.sample(Binomial::new(count, chance).expect("the chance is a probability"))
-}
-
 /// `size` users, each of whom buys with probability `rate`.
 #[derive(Clone)]
 pub struct Users {
@@ -48,7 +43,7 @@ impl Users {
     }
 
     pub fn mean(&self) -> f64 {
-        self.rate * self.spend.mean
+        self.rate * self.spend.mean()
     }
 
     pub fn sample(&self, rng: &mut Pcg64) -> Sample<'static> {
@@ -102,15 +97,15 @@ impl Spend {
         Self {
             name: "lognormal 1.8".into(),
             top_start: (1.8 * 2.326_348_f64).exp(),
-            top_mean: 0.299_323 * law.mean,
-            flattened_mean: lognormal(0.0, 1.8 * FLATTENING).mean,
+            top_mean: 0.299_323 * law.mean(),
+            flattened_mean: lognormal(0.0, 1.8 * FLATTENING).mean(),
             law,
         }
     }
 
     /// With the top 1% of buyers' spend multiplied by `factor`.
     pub fn top_times(&self, factor: f64) -> Law {
-        let (start, mean) = (self.top_start, self.law.mean + (factor - 1.0) * self.top_mean);
+        let (start, mean) = (self.top_start, self.law.mean() + (factor - 1.0) * self.top_mean);
         self.law.clone().map(mean, move |x| if x > start { factor * x } else { x })
     }
 
@@ -118,7 +113,7 @@ impl Spend {
     pub fn top_halved(&self) -> Law {
         let (start, excess) = (self.top_start, self.top_mean - 0.01 * self.top_start);
         let halved = move |x: f64| x.min((x + start) / 2.0);
-        self.at_the_same_mean(self.law.clone().map(self.law.mean - excess / 2.0, halved))
+        self.at_the_same_mean(self.law.clone().map(self.law.mean() - excess / 2.0, halved))
     }
 
     /// Raised to the power [`FLATTENING`], at the same mean.
@@ -127,7 +122,7 @@ impl Spend {
     }
 
     fn at_the_same_mean(&self, changed: Law) -> Law {
-        let factor = self.law.mean / changed.mean;
+        let factor = self.law.mean() / changed.mean();
         changed.times(factor)
     }
 }
@@ -171,14 +166,13 @@ impl RealSpend {
         let mean_of =
             |f: &dyn Fn(f64) -> f64| values.iter().map(|&x| f(x)).sum::<f64>() / count as f64;
         let top_start = values[count - count / 100 - 1];
-        let mean = mean_of(&|x| x);
         Some(Spend {
             name: self.name.clone(),
             top_start,
             // As if exactly 1% lay above, which keeps the excess right despite ties.
             top_mean: mean_of(&|x| (x - top_start).max(0.0)) + 0.01 * top_start,
             flattened_mean: mean_of(&|x| x.powf(FLATTENING)),
-            law: Law::new(mean, move |rng| values[rng.random_range(0..count)]),
+            law: Law::resampling(&Sample::new(&values).ok()?),
         })
     }
 

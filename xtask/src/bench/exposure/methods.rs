@@ -2,10 +2,11 @@
 
 use anyhow::Result;
 use meanest::Sample;
-use meanest::portfolio::{Group, Pooling, Portfolio};
+use meanest::portfolio::{Group, Pooling};
 
 use super::book::Book;
 use crate::bench::simulate::group;
+use crate::yardsticks::means;
 use crate::yardsticks::robust::robust_log_credibility_with_exposure;
 
 /// The quantile of the positive costs at which capped credibility caps.
@@ -34,8 +35,8 @@ impl Method {
     /// Each group's cost per unit of exposure.
     pub fn rates(self, groups: &[Group<'_>]) -> Result<Vec<f64>> {
         match self {
-            Self::Auto => pooled(groups, Pooling::Auto),
-            Self::Credibility => pooled(groups, Pooling::Credibility),
+            Self::Auto => means(groups, Pooling::Auto),
+            Self::Credibility => means(groups, Pooling::Credibility),
             Self::CappedCredibility => capped_credibility(groups),
             Self::RobustLogCredibility => Ok(robust_log_credibility_with_exposure(groups)),
             Self::PlainMeans => Ok(groups.iter().map(plain_mean).collect()),
@@ -63,11 +64,6 @@ fn plain_mean(group: &Group<'_>) -> f64 {
     group.sample().moments().mean() / group.mean_exposure()
 }
 
-fn pooled(groups: &[Group<'_>], pooling: Pooling) -> Result<Vec<f64>> {
-    let fit = Portfolio::default().with_pooling(pooling).fit(groups.to_vec())?;
-    fit.estimates().iter().map(|estimate| Ok(estimate.clone()?.mean())).collect()
-}
-
 /// Credibility on capped costs, with the excess spread in proportion to the premiums, so that the total is kept.
 fn capped_credibility(groups: &[Group<'_>]) -> Result<Vec<f64>> {
     let cap = Sample::pooled(groups.iter().map(Group::sample))?.positive_quantile(CAP_LEVEL)?;
@@ -79,7 +75,7 @@ fn capped_credibility(groups: &[Group<'_>]) -> Result<Vec<f64>> {
             None => costs,
         });
     }
-    let rates = pooled(&capped, Pooling::Credibility)?;
+    let rates = means(&capped, Pooling::Credibility)?;
     let observed: f64 = groups.iter().map(|group| plain_mean(group) * group.size()).sum();
     let fitted: f64 = groups.iter().zip(&rates).map(|(group, rate)| rate * group.size()).sum();
     Ok(rates.iter().map(|rate| rate * observed / fitted).collect())

@@ -59,7 +59,7 @@ impl Design {
                 let count =
                     std::iter::repeat_with(|| poisson(claims, rng)).find(|&count| count > 0);
                 let values = severity.draw(count.expect("the draws never end"), rng);
-                Risk { group: group(values, None), truth: severity.mean }
+                Risk { group: group(values, None), truth: severity.mean() }
             }
             Layout::LossRatios => {
                 let frequency = LOSS_RATIO / MEAN_CLAIM;
@@ -80,7 +80,7 @@ impl Design {
             (0..poisson(frequency * exposure, rng)).fold(0.0, |cost, _| cost + severity.one(rng))
         };
         let costs = exposures.iter().map(cost).collect();
-        Risk { group: group(costs, Some(exposures)), truth: frequency * severity.mean }
+        Risk { group: group(costs, Some(exposures)), truth: frequency * severity.mean() }
     }
 }
 
@@ -102,11 +102,11 @@ fn poisson(mean: f64, rng: &mut Pcg64) -> usize {
 mod tests {
     use super::*;
     use crate::bench::average::Average;
-    use crate::bench::generator;
+    use meanest_league::Simulation;
 
     #[test]
     fn plain_means_are_unbiased_for_the_stated_truth() {
-        let mut rng = generator("thin books", 0);
+        let mut rng = Simulation::new(0).stream("thin books");
         for layout in [Layout::Policies, Layout::Claims, Layout::LossRatios] {
             let design = Design { layout, claims: 10, spread: 0.3 };
             let ratio = Average::of((0..4000).map(|_| {
