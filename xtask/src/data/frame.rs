@@ -1,16 +1,13 @@
-//! A real table, by its columns' names.
+//! A CSV file, by its columns' names. Every real table is read through it.
 
 use std::collections::HashMap;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result};
 use csv::StringRecord;
 
-/// The columns that are cut into bands, and where.
-const AGES: [&str; 3] = ["OwnerAge", "age_policyholder", "age"];
-const AGE_BANDS: [f64; 6] = [26.0, 30.0, 36.0, 45.0, 55.0, 65.0];
-
 pub struct Frame {
+    path: PathBuf,
     header: StringRecord,
     rows: Vec<StringRecord>,
 }
@@ -18,49 +15,49 @@ pub struct Frame {
 impl Frame {
     /// `file` is without `.csv`.
     pub fn read(folder: &Path, file: &str) -> Result<Self> {
-        let path = folder.join(file).with_extension("csv");
-        let mut reader =
-            csv::Reader::from_path(&path).with_context(|| path.display().to_string())?;
-        Ok(Self {
-            header: reader.headers()?.clone(),
-            rows: reader.records().collect::<Result<_, _>>()?,
-        })
+        let path = folder.join(format!("{file}.csv"));
+        let read = |mut reader: csv::Reader<_>| {
+            Ok((reader.headers()?.clone(), reader.records().collect::<Result<_, _>>()?))
+        };
+        let (header, rows) = csv::Reader::from_path(&path)
+            .and_then(read)
+            .with_context(|| path.display().to_string())?;
+        Ok(Self { path, header, rows })
     }
 
-    fn texts(&self, name: &str) -> Result<impl Iterator<Item = &str>> {
-        let at = self
-            .header
-            .iter()
-            .position(|it| it == name)
-            .with_context(|| format!("there is no column {name}"))?;
-        Ok(self.rows.iter().map(move |row| &row[at]))
+    pub fn names(&self) -> Vec<&str> {
+        self.header.iter().collect()
+    }
+
+    pub fn texts(&self, name: &str) -> Result<Vec<&str>> {
+        let at = self.header.iter().position(|it| it == name);
+        let at = at.with_context(|| format!("{} has no column {name}", self.path.display()))?;
+        Ok(self.rows.iter().map(|row| &row[at]).collect())
     }
 
     /// A blank is NaN.
     pub fn numbers(&self, name: &str) -> Result<Vec<f64>> {
-        self.texts(name)?
-            .map(|text| Ok(if text.is_empty() { f64::NAN } else { text.parse()? }))
-            .collect()
+        let number = |text: &str| {
+            let context = || format!("{}: {text:?} in {name} is not a number", self.path.display());
+            if text.is_empty() { Ok(f64::NAN) } else { text.parse().with_context(context) }
+        };
+        self.texts(name)?.into_iter().map(number).collect()
     }
 
-    /// Levels are numbered in order of appearance.
-    pub fn factor(&self, name: &str) -> Result<Vec<u32>> {
-        if AGES.contains(&name) {
-            let band = |age: f64| AGE_BANDS.partition_point(|&from| from <= age) as u32;
-            return Ok(self.numbers(name)?.into_iter().map(band).collect());
-        }
+    /// Numbers the combinations of these columns' labels, in order of appearance.
+    pub fn levels(&self, names: &[&str]) -> Result<Vec<u32>> {
+        let columns = names.iter().map(|name| self.texts(name)).collect::<Result<Vec<_>>>()?;
         let mut levels = HashMap::new();
-        let code = |text| {
+        let level = |row: usize| {
             let next = levels.len() as u32;
-            *levels.entry(text).or_insert(next)
+            *levels.entry(Vec::from_iter(columns.iter().map(|texts| texts[row]))).or_insert(next)
         };
-        Ok(self.texts(name)?.map(code).collect())
+        Ok((0..self.rows.len()).map(level).collect())
     }
 
     /// The rows whose index `keep` accepts.
     pub fn part(&self, keep: impl Fn(usize) -> bool) -> Self {
-        let rows =
-            self.rows.iter().enumerate().filter(|&(at, _)| keep(at)).map(|(_, row)| row.clone());
-        Self { header: self.header.clone(), rows: rows.collect() }
+        let rows = (0..self.rows.len()).filter(|&at| keep(at)).map(|at| self.rows[at].clone());
+        Self { path: self.path.clone(), header: self.header.clone(), rows: rows.collect() }
     }
 }

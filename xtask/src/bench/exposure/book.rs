@@ -1,11 +1,12 @@
 //! A real table's rows, each in a group and in a cell.
 
-use std::collections::{BTreeMap, HashMap};
+use std::collections::BTreeMap;
 use std::path::Path;
 
-use anyhow::{Context, Result, ensure};
+use anyhow::{Result, ensure};
 
 use super::sources::Source;
+use crate::data::frame::Frame;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Row {
@@ -26,31 +27,31 @@ pub struct Book {
 impl Book {
     /// The rows of positive exposure, in groups by the columns `by` and in cells by the columns `within`.
     pub fn read(folder: &Path, source: &Source, by: &[&str], within: &[&str]) -> Result<Self> {
-        let path = folder.join(source.file).with_extension("csv");
-        Self::read_file(&path, source, by, within).with_context(|| path.display().to_string())
-    }
+        let frame = Frame::read(folder, source.file)?;
+        let amounts = |frame: &Frame, name| {
+            let amounts = frame.numbers(name)?;
+            let valid = amounts.iter().all(|it| it.is_finite() && *it >= 0.0);
+            ensure!(valid, "{}: each {name} must be a number of 0 or more", source.file);
+            Ok(amounts)
+        };
+        let exposures = amounts(&frame, source.exposure)?;
+        let frame = frame.part(|at| exposures[at] > 0.0);
+        let (costs, exposures) = (amounts(&frame, source.cost)?, amounts(&frame, source.exposure)?);
+        ensure!(costs.iter().any(|&it| it > 0.0), "{}: no exposed row has a cost", source.file);
 
-    fn read_file(path: &Path, source: &Source, by: &[&str], within: &[&str]) -> Result<Self> {
-        let mut reader = csv::Reader::from_path(path)?;
-        let header = reader.headers()?.clone();
-        let (cost, exposure) =
-            (position(&header, source.cost)?, position(&header, source.exposure)?);
-        let (mut groups, mut cells) = (Factor::new(&header, by)?, Factor::new(&header, within)?);
-        let mut rows = Vec::new();
-        for record in reader.records() {
-            let record = record?;
-            let (cost, exposure) = (amount(&record[cost])?, amount(&record[exposure])?);
-            if exposure > 0.0 {
-                rows.push(Row {
-                    group: groups.level(&record),
-                    cell: cells.level(&record),
-                    cost,
-                    exposure,
-                });
-            }
-        }
-        ensure!(rows.iter().any(|row| row.cost > 0.0), "no row has both a cost and an exposure");
-        Ok(Self { rows, groups: groups.levels.len(), cells: cells.levels.len() })
+        let (groups, cells) = (frame.levels(by)?, frame.levels(within)?);
+        let row = |at: usize| Row {
+            group: groups[at] as usize,
+            cell: cells[at] as usize,
+            cost: costs[at],
+            exposure: exposures[at],
+        };
+        let count = |levels: &[u32]| levels.iter().max().map_or(0, |&last| last as usize + 1);
+        Ok(Self {
+            rows: (0..costs.len()).map(row).collect(),
+            groups: count(&groups),
+            cells: count(&cells),
+        })
     }
 
     /// The rows whose index `keep` accepts. The levels keep their numbers.
@@ -83,34 +84,6 @@ impl Book {
     pub fn flat_rate(&self) -> f64 {
         let cost: f64 = self.rows.iter().map(|row| row.cost).sum();
         cost / self.rows.iter().map(|row| row.exposure).sum::<f64>()
-    }
-}
-
-fn position(header: &csv::StringRecord, name: &str) -> Result<usize> {
-    header.iter().position(|it| it == name).with_context(|| format!("it has no column {name}"))
-}
-
-fn amount(text: &str) -> Result<f64> {
-    let amount = text.parse().ok().filter(|it: &f64| it.is_finite() && *it >= 0.0);
-    amount.with_context(|| format!("{text:?} is not a number of 0 or more"))
-}
-
-/// Numbers the combinations of some columns' labels, in order of appearance.
-struct Factor {
-    columns: Vec<usize>,
-    levels: HashMap<Vec<String>, usize>,
-}
-
-impl Factor {
-    fn new(header: &csv::StringRecord, names: &[&str]) -> Result<Self> {
-        let columns = names.iter().map(|name| position(header, name)).collect::<Result<_>>()?;
-        Ok(Self { columns, levels: HashMap::new() })
-    }
-
-    fn level(&mut self, record: &csv::StringRecord) -> usize {
-        let labels = self.columns.iter().map(|&at| record[at].to_owned()).collect();
-        let next = self.levels.len();
-        *self.levels.entry(labels).or_insert(next)
     }
 }
 

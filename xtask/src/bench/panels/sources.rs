@@ -1,5 +1,10 @@
 //! Which columns of which files the suite reads.
 
+use anyhow::Result;
+
+use crate::bench::units::{Columns, Unit};
+use crate::data::frame::Frame;
+
 #[derive(Clone, Copy)]
 pub struct Source {
     pub name: &'static str,
@@ -13,11 +18,11 @@ pub struct Source {
 }
 
 impl Source {
-    const fn new(name: &'static str, file: &'static str, outcome: &'static str) -> Self {
+    pub const fn new(name: &'static str, file: &'static str, outcome: &'static str) -> Self {
         Self { name, file, outcome, denominator: None, covariate: None, lift: None }
     }
 
-    const fn given(self, covariate: &'static str) -> Self {
+    pub const fn given(self, covariate: &'static str) -> Self {
         Self { covariate: Some(covariate), ..self }
     }
 
@@ -28,11 +33,31 @@ impl Source {
     const fn lifted(self, lift: f64) -> Self {
         Self { lift: Some(lift), ..self }
     }
+
+    pub fn columns(&self) -> Columns {
+        Columns { denominator: self.denominator.is_some(), covariate: self.covariate.is_some() }
+    }
+
+    /// Each row of its file, or `None` where one of its columns is blank.
+    pub fn units(&self, frame: &Frame) -> Result<Vec<Option<Unit>>> {
+        let values = frame.numbers(self.outcome)?;
+        let column = |name: Option<&str>, default| {
+            name.map_or(Ok(vec![default; values.len()]), |name| frame.numbers(name))
+        };
+        let (denominators, covariates) =
+            (column(self.denominator, 1.0)?, column(self.covariate, 0.0)?);
+        let unit = |at: usize| {
+            let (value, denominator, covariate) = (values[at], denominators[at], covariates[at]);
+            let unit = Unit { value, denominator, covariate, count: 1 };
+            (!(value + denominator + covariate).is_nan()).then_some(unit)
+        };
+        Ok((0..values.len()).map(unit).collect())
+    }
 }
 
 const RETAIL: &str = "user_online_retail";
 const TWO_YEARS: &str = "user_two_years";
-const UGANDA: &str = "experiment_uganda_farmers";
+pub const UGANDA: &str = "experiment_uganda_farmers";
 const JOB_CORPS: &str = "experiment_job_corps";
 
 /// The lifts give the cap a power near 60%, where a better or a worse test shows most.

@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 use std::path::Path;
 
-use anyhow::{Context, Result};
+use anyhow::Result;
 use meanest::compare::{Arm, Compare};
 use meanest::{Error, Sample};
 use rand::RngExt;
@@ -12,32 +12,22 @@ use rand_pcg::Pcg64;
 use statrs::distribution::{ContinuousCDF, StudentsT};
 
 use crate::bench::panels::panel::CAP;
+use crate::bench::panels::sources::Source;
 use crate::bench::rivals::positive_quantile;
 use crate::bench::units::{Columns, Unit, arms};
 use crate::bench::verdict::{counts_as_found, is_finding};
+use crate::data::frame::Frame;
 
 pub type Cluster = Vec<Unit>;
 
 /// A real table's clusters, without the rows in which the outcome or the covariate is blank.
-pub fn read(path: &Path, outcome: &str, covariate: Option<&str>) -> Result<Vec<Cluster>> {
-    let mut reader = csv::Reader::from_path(path).with_context(|| path.display().to_string())?;
-    let header = reader.headers()?.clone();
-    let position = |name: &str| {
-        header.iter().position(|it| it == name).with_context(|| format!("no column {name}"))
-    };
-    let (cluster, outcome) = (position("cluster")?, position(outcome)?);
-    let covariate = covariate.map(position).transpose()?;
-    let mut clusters = BTreeMap::<String, Cluster>::new();
-    for record in reader.records() {
-        let record = record?;
-        let texts = [&record[outcome], covariate.map_or("0", |at| &record[at])];
-        if !texts.contains(&"") {
-            let (value, covariate) = (texts[0].parse()?, texts[1].parse()?);
-            let unit = Unit { value, covariate, denominator: 1.0, count: 1 };
-            clusters.entry(record[cluster].into()).or_default().push(unit);
-        }
+pub fn read(folder: &Path, source: &Source) -> Result<Vec<Cluster>> {
+    let frame = Frame::read(folder, source.file)?;
+    let mut clusters = BTreeMap::<&str, Cluster>::new();
+    for (cluster, unit) in frame.texts("cluster")?.into_iter().zip(source.units(&frame)?) {
+        clusters.entry(cluster).or_default().extend(unit);
     }
-    Ok(clusters.into_values().collect())
+    Ok(clusters.into_values().filter(|units| !units.is_empty()).collect())
 }
 
 /// Half of its units buy, for lognormal amounts. Its level is lognormal too, and the covariate is half of that level's log.

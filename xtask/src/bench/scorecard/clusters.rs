@@ -12,8 +12,15 @@ use rand_pcg::Pcg64;
 use super::cluster_trials::{Cluster, Trial, read, simulated};
 use super::split::percent;
 use crate::bench::Options;
+use crate::bench::panels::sources::{Source, UGANDA};
 use crate::bench::report::{Cell, Table};
 use crate::bench::simulate::repeat;
+
+const SOURCES: [Source; 3] = [
+    Source::new("Uganda harvest", UGANDA, "harvest_kg").given("pre_harvest_kg"),
+    Source::new("Uganda sales", UGANDA, "revenue").given("pre_revenue"),
+    Source::new("Mozambique savings", "experiment_mozambique_savings", "savings"),
+];
 
 struct Real {
     name: &'static str,
@@ -32,20 +39,11 @@ impl Real {
 }
 
 pub fn tables(options: &Options, folder: &Path) -> Result<Vec<Table>> {
-    let real = |name, file: &str, outcome, covariate: Option<&str>| {
-        let clusters = read(&folder.join(file), outcome, covariate)?;
-        anyhow::Ok(Real { name, clusters, has_covariate: covariate.is_some() })
+    let real = |source: &Source| {
+        let (clusters, has_covariate) = (read(folder, source)?, source.covariate.is_some());
+        Ok(Real { name: source.name, clusters, has_covariate })
     };
-    let real = [
-        real(
-            "Uganda harvest",
-            "experiment_uganda_farmers.csv",
-            "harvest_kg",
-            Some("pre_harvest_kg"),
-        )?,
-        real("Uganda sales", "experiment_uganda_farmers.csv", "revenue", Some("pre_revenue"))?,
-        real("Mozambique savings", "experiment_mozambique_savings.csv", "savings", None)?,
-    ];
+    let real = SOURCES.iter().map(real).collect::<Result<Vec<_>>>()?;
     Ok(vec![alarms(options, &real), power(options, &real)?])
 }
 

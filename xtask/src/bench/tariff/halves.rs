@@ -11,6 +11,10 @@ use crate::bench::Options;
 use crate::bench::report::{Cell, Table};
 use crate::data::frame::Frame;
 
+/// The columns that are cut into bands, and where.
+const AGES: [&str; 3] = ["OwnerAge", "age_policyholder", "age"];
+const AGE_BANDS: [f64; 6] = [26.0, 30.0, 36.0, 45.0, 55.0, 65.0];
+
 type Factors = &'static [&'static str];
 
 struct Source {
@@ -123,7 +127,7 @@ impl Source {
         let [cost, exposure, claims] = self.columns.map(|name| frame.numbers(name));
         let mut book = Book::new(Sample::from_vec(cost?)?);
         (book.exposure, book.claims) = (Some(exposure?), Some(claims?));
-        book.factors = factors.iter().map(|name| frame.factor(name)).collect::<Result<_>>()?;
+        book.factors = factors.iter().map(|name| factor(frame, name)).collect::<Result<_>>()?;
         Ok(book)
     }
 
@@ -172,4 +176,12 @@ impl Source {
         book.offset = Some(exposures.map(offset).collect::<Result<_>>()?);
         Ok(book)
     }
+}
+
+fn factor(frame: &Frame, name: &str) -> Result<Vec<u32>> {
+    if !AGES.contains(&name) {
+        return frame.levels(&[name]);
+    }
+    let band = |age: f64| AGE_BANDS.partition_point(|&from| from <= age) as u32;
+    Ok(frame.numbers(name)?.into_iter().map(band).collect())
 }

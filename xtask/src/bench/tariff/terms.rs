@@ -102,7 +102,7 @@ impl Populations {
     fn read(folder: &Path, file: &str) -> Result<Self> {
         let frame = Frame::read(folder, file)?;
         let mut groups = Vec::new();
-        for (group, value) in frame.factor("group")?.into_iter().zip(frame.numbers("value")?) {
+        for (group, value) in frame.levels(&["group"])?.into_iter().zip(frame.numbers("value")?) {
             groups.resize(groups.len().max(group as usize + 1), Vec::new());
             groups[group as usize].extend((value > 0.0).then_some(value));
         }
