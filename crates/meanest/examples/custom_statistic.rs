@@ -5,7 +5,7 @@ use meanest::{Background, Estimator, Sample, Tilt, evt::Gpd, threshold::Quantile
 use rand::{SeedableRng, distr::Distribution};
 
 /// The paper's statistic and its square, which also lets the middle of the tail bend.
-struct Quadratic;
+pub struct Quadratic;
 
 impl SufficientStatistic for Quadratic {
     fn dimension(&self) -> usize {

@@ -5,7 +5,7 @@ use meanest::{Background, Estimator, Sample, Tilt, evt::Gpd};
 use rand::{SeedableRng, distr::Distribution};
 
 /// The highest decile of the sample that leaves this many background values to borrow.
-struct EnoughBackground(u64);
+pub struct EnoughBackground(pub u64);
 
 impl ThresholdRule for EnoughBackground {
     fn threshold(&self, sample: &Sample, background: Option<&Background>) -> Result<f64, Error> {

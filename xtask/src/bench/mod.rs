@@ -6,6 +6,7 @@ mod calibration;
 mod experiments;
 mod exposure;
 mod filter;
+mod league;
 mod panels;
 mod paper;
 mod pooling;
@@ -36,6 +37,7 @@ use crate::progress::progress;
 type Suite = fn(&Options) -> Result<Report>;
 
 const SUITES: &[(&str, Suite)] = &[
+    ("league", league::run),
     ("paper", paper::run),
     ("theory", theory::run),
     ("real", real::run),
@@ -69,7 +71,7 @@ pub struct Options {
     /// In calibration, panels and tariff, run only the cells or parts whose names have these whole words; may repeat, and all must match
     #[arg(long, value_name = "TEXT", allow_hyphen_values = true, conflicts_with = "docs")]
     only: Vec<String>,
-    /// In calibration and panels, the replicates of each cell [default: 200, or 2000 with --full]
+    /// In league, calibration and panels, the replicates of each cell [default: 200, or 2000 with --full]
     #[arg(long, value_name = "N")]
     replicates: Option<NonZeroUsize>,
     /// Where to write the results [default: target/bench]
