@@ -18,10 +18,12 @@ mod scorecard;
 mod simulate;
 mod speed;
 mod summaries;
+mod tally;
 mod tariff;
 mod theory;
+mod trial;
+mod truth;
 mod units;
-mod verdict;
 
 use std::num::NonZeroUsize;
 use std::path::PathBuf;

@@ -107,6 +107,7 @@ impl Design {
         Columns {
             denominator: self.metric == Metric::Ratio,
             covariate: self.covariate != Covariate::None,
+            label: None,
         }
     }
 

@@ -2,7 +2,7 @@
 
 use super::design::{Design, Metric};
 use super::tables::Level;
-use crate::bench::verdict::Truth;
+use crate::bench::truth::Truth;
 
 const LIFTS: [f64; 3] = [-0.5, 0.2, 1.0];
 

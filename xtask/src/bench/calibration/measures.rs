@@ -2,23 +2,15 @@
 
 use crate::bench::average::Average;
 use crate::bench::report::Cell;
-use crate::bench::verdict::Verdict;
+use crate::bench::tally::Tally;
+use crate::bench::trial::Replicate;
+use crate::bench::truth::Truth;
 
 /// The targets, in percent. The first two are the nominal 5 and 95 with room for Monte Carlo and approximation error:
 /// at 2,000 replicates, one standard error is 0.5.
 const MOST_FALSE_ALARMS: f64 = 6.5;
 const LEAST_COVERAGE: f64 = 92.0;
 const MOST_OVERSTATED: f64 = 5.0;
-
-/// How one replicate ended.
-#[derive(Clone, Copy)]
-pub enum Outcome {
-    Result(Verdict),
-    /// An arm has no denominators at all, which `compare` is right to refuse.
-    NoRatio,
-    /// `compare` gave some other error.
-    Error,
-}
 
 /// Percentages. The last two are of all the replicates, and the rest of those that gave a result.
 pub struct Measures {
@@ -37,21 +29,22 @@ impl Measures {
     /// The headings of [`Measures::cells`].
     pub const HEADER: &str = "Found % | Lift's coverage | Difference's coverage | Plain near end beyond the truth | No lift | No denominators | Other errors";
 
-    pub fn of(outcomes: &[Outcome], is_null: bool) -> Self {
-        let verdicts = outcomes.iter().filter_map(|outcome| match outcome {
-            Outcome::Result(verdict) => Some(verdict),
-            Outcome::NoRatio | Outcome::Error => None,
-        });
-        let percent = |event: fn(&Verdict) -> bool| Average::percent(verdicts.clone().map(event));
+    /// A replicate is `None` if it had no denominators.
+    pub fn of(replicates: Vec<Option<Replicate>>, truth: Truth, is_null: bool) -> Self {
+        let no_ratio = Average::percent(replicates.iter().map(Option::is_none));
+        let errors = Average::percent(
+            replicates.iter().map(|it| it.as_ref().is_some_and(|it| it.ours.is_err())),
+        );
+        let tally = Tally(replicates.into_iter().flatten().filter(|it| it.ours.is_ok()).collect());
         Self {
             is_null,
-            found: percent(|it| it.found),
-            lift_coverage: percent(|it| it.covers_lift),
-            difference_coverage: percent(|it| it.covers_difference),
-            plain_overstates: Verdict::plain_overstates(verdicts.clone()),
-            no_lift: percent(|it| it.lift_width.is_none()),
-            no_ratio: Average::percent(outcomes.iter().map(|it| matches!(it, Outcome::NoRatio))),
-            errors: Average::percent(outcomes.iter().map(|it| matches!(it, Outcome::Error))),
+            found: tally.found(truth.difference),
+            lift_coverage: tally.lift_coverage(truth.lift),
+            difference_coverage: tally.rate(|it| it.difference.interval.contains(truth.difference)),
+            plain_overstates: tally.plain_overstates(truth.difference),
+            no_lift: tally.no_lift(),
+            no_ratio,
+            errors,
         }
     }
 

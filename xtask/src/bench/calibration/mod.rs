@@ -20,14 +20,14 @@ use meanest::compare::Compare;
 
 use self::design::Design;
 use self::effect::Effect;
-use self::measures::{Measures, Outcome};
+use self::measures::Measures;
 use self::tables::{Level, Row};
 use self::users::Users;
 use self::values::Values;
+use super::Options;
 use super::report::Report;
 use super::simulate::repeat;
-use super::verdict::Verdict;
-use super::{Options, units};
+use super::trial::{Replicate, Trial};
 use crate::progress::progress;
 
 pub fn run(options: &Options) -> Result<Report> {
@@ -55,24 +55,22 @@ fn rows_of(options: &Options, design: &Design) -> Vec<Row> {
     let stream = Level::name_of(&design.levels());
     let replicates = repeat(options, &stream, design.replicates(options.replicates()), |rng| {
         let users = design.sizes().map(|size| Users::draw(design, size, rng));
-        Vec::from_iter(effects.iter().map(|&effect| outcome(design, effect, &users)))
+        Vec::from_iter(effects.iter().map(|&effect| replicate(design, effect, &users)))
     });
-    let row = |(at, &effect): (usize, &Effect)| {
-        let outcomes = Vec::from_iter(replicates.iter().map(|outcomes| outcomes[at]));
-        Row { levels: levels(effect), measures: Measures::of(&outcomes, effect == Effect::None) }
+    let mut replicates = Vec::from_iter(replicates.into_iter().map(Vec::into_iter));
+    let row = |&effect: &Effect| {
+        let ours = replicates.iter_mut().filter_map(Iterator::next).collect();
+        Row {
+            levels: levels(effect),
+            measures: Measures::of(ours, effect.truth(design), effect == Effect::None),
+        }
     };
-    effects.iter().enumerate().map(row).collect()
+    effects.iter().map(row).collect()
 }
 
-fn outcome(design: &Design, effect: Effect, users: &[Users; 2]) -> Outcome {
-    let changes = effect.changes();
-    let units = [0, 1].map(|side| users[side].units(design, changes[side]));
-    if units.iter().any(|arm| arm.iter().all(|unit| unit.denominator == 0.0)) {
-        return Outcome::NoRatio;
-    }
-    units::arms(&units, design.columns())
-        .and_then(|arms| Compare::default().run(&arms, 0, None))
-        .map_or(Outcome::Error, |experiment| {
-            Outcome::Result(Verdict::of(&experiment.comparisons[0], effect.truth(design)))
-        })
+/// `None` if an arm has no denominators at all, which `compare` is right to refuse.
+fn replicate(design: &Design, effect: Effect, users: &[Users; 2]) -> Option<Replicate> {
+    let units = [0, 1].map(|side| users[side].units(design, effect.changes()[side]));
+    let has_ratio = units.iter().all(|arm| arm.iter().any(|unit| unit.denominator != 0.0));
+    has_ratio.then(|| Trial::new(units, design.columns()).run(&Compare::default(), &[]))
 }

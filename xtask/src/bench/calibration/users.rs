@@ -11,7 +11,7 @@ use crate::bench::units::Unit;
 
 /// The standard deviation of the log of a user's past amount over their present one.
 const NOISE: f64 = 0.3;
-const NOTHING: Unit = Unit { value: 0.0, denominator: 1.0, covariate: 0.0, count: 1 };
+const NOTHING: Unit = Unit::of(0.0);
 
 struct Buyer {
     unit: Unit,

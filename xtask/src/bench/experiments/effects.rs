@@ -1,14 +1,14 @@
 //! Power, coverage and error where the means differ.
 
-use meanest::Background;
-use meanest::compare::Arm;
 use rand_pcg::Pcg64;
 
+use super::columns::{self, ACCURACY, FINDINGS, RIVAL_FINDINGS, RIVALS};
 use super::spend::{RealSpend, Spend, Users};
-use super::trial::{Field, Tally, Trial};
 use crate::bench::Options;
 use crate::bench::report::Table;
-use crate::bench::simulate::sample;
+use crate::bench::tally::Tally;
+use crate::bench::trial::Trial;
+use crate::bench::units::{Columns, Unit};
 use crate::cases::law::{Law, burr, gpd, lognormal};
 
 struct Effects<'o> {
@@ -19,8 +19,7 @@ struct Effects<'o> {
 
 impl<'o> Effects<'o> {
     fn new(options: &'o Options, name: &str, replicates: usize) -> Self {
-        let header =
-            format!("Case | {} | {} | {}", Tally::FINDINGS, Tally::RIVALS, Tally::ACCURACY);
+        let header = format!("Case | {FINDINGS} | {RIVAL_FINDINGS} | {ACCURACY}");
         Self {
             options,
             table: Table::new(name, &header),
@@ -29,22 +28,21 @@ impl<'o> Effects<'o> {
     }
 
     fn add(&mut self, name: String, truth: f64, trial: impl Fn(&mut Pcg64) -> Trial + Sync) {
-        let tally =
-            Tally::run(self.options, &name, self.replicates, truth, Field::WithRivals, trial);
+        let tally = Tally::run(self.options, &name, self.replicates, &RIVALS, trial);
         self.table.push(
             [name.into()]
                 .into_iter()
-                .chain(tally.findings())
-                .chain(tally.rivals())
-                .chain(tally.accuracy()),
+                .chain(columns::findings(&tally, truth))
+                .chain(columns::rival_findings(&tally, truth))
+                .chain(columns::accuracy(&tally, truth)),
         );
     }
 
     fn add_users(&mut self, name: String, control: &Users, treated: &Users, history: Option<&Law>) {
         let past = history.map(|law| Users { size: 100_000, ..Users::usual(law.clone()) });
         self.add(name, treated.mean() - control.mean(), |rng| {
-            Trial::from([control.arm(rng), treated.arm(rng)])
-                .with_history(past.as_ref().map(|past| Background::new(past.sample(rng))))
+            let trial = control.against(treated, rng);
+            Trial { history: past.as_ref().map(|past| past.draw(rng)), ..trial }
         });
     }
 }
@@ -102,7 +100,7 @@ pub fn injected(options: &Options, real: &[RealSpend]) -> Table {
     let mut effects = Effects::new(options, "real effects", 1000);
     for file in real {
         effects.add(format!("{}, × 1.05", file.name), 0.05 * file.mean(), |rng| {
-            file.split(0.5, 1.05, rng).into()
+            file.split(0.5, 1.05, rng)
         });
     }
     effects.table
@@ -117,6 +115,12 @@ fn returning_users(factor: f64, adjusted: bool, rng: &mut Pcg64) -> Trial {
         Vec::from_iter(tastes[side].iter().map(|taste| factor * taste * luck.one(rng)))
     };
     let (before, during) = ([spend(0, 1.0), spend(1, 1.0)], [spend(0, 1.0), spend(1, factor)]);
-    let trial = Trial::from(during.map(|values| Arm::new(sample(values))));
-    if adjusted { trial.with_covariates(before) } else { trial }
+    let units = [0, 1].map(|side| {
+        let unit = |(&value, &past)| Unit {
+            covariate: if adjusted { past } else { 0.0 },
+            ..Unit::of(value)
+        };
+        during[side].iter().zip(&before[side]).map(unit).collect()
+    });
+    Trial::new(units, Columns { covariate: adjusted, ..Columns::default() })
 }

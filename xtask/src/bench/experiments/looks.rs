@@ -1,15 +1,14 @@
 //! Experiments that are looked at again and again, and stopped at the first finding.
 
-use meanest::Sample;
-use meanest::compare::{Arm, Compare};
+use meanest::compare::Compare;
 use rand_pcg::Pcg64;
 
 use super::spend::{Spend, Users};
-use super::trial::rate;
 use crate::bench::Options;
+use crate::bench::average::Average;
 use crate::bench::report::{Cell, Table};
 use crate::bench::simulate::repeat;
-use crate::bench::verdict::is_finding;
+use crate::bench::trial::Trial;
 
 const LOOKS: u64 = 20;
 const PLANNED: u64 = 40_000;
@@ -26,18 +25,11 @@ struct Findings {
 
 /// `batches` are the users who join each arm between looks.
 fn watch(batches: &[Users; 2], rng: &mut Pcg64) -> Findings {
-    let (mut findings, mut rows) = (Findings::default(), [Vec::new(), Vec::new()]);
+    let (mut findings, mut trial) = (Findings::default(), Trial::plain(Default::default()));
     let difference = batches[1].mean() - batches[0].mean();
     for look in 1..=LOOKS {
-        let arms = [0, 1].map(|side| {
-            rows[side].extend(batches[side].sample(rng).iter());
-            Arm::new(Sample::from_pairs(rows[side].iter().copied()).expect("the values are finite"))
-        });
-        let finds = |compare: Compare| {
-            compare
-                .run(&arms, 0, None)
-                .is_ok_and(|found| is_finding(&found.comparisons[0], difference))
-        };
+        trial.units.iter_mut().zip(batches).for_each(|(arm, batch)| arm.extend(batch.draw(rng)));
+        let finds = |compare: Compare| trial.finds(&compare, difference);
         findings.sequential =
             findings.sequential || finds(Compare::default().with_sequential(PLANNED));
         findings.at_the_end = (look == LOOKS || !findings.peeking) && finds(Compare::default());
@@ -61,13 +53,15 @@ pub fn run(options: &Options) -> Table {
             let name = format!("{name}, spend × {factor}");
             let seed = format!("{name} {buying} {split}");
             let runs = repeat(options, &seed, options.size(40, 600), |rng| watch(&batches, rng));
+            let rate =
+                |found: fn(&Findings) -> bool| Average::percent(runs.iter().map(found)).cell();
             table.push([
                 name.into(),
                 format!("{split}/{}", 100 - split).into(),
                 Cell::number(buying * treated as f64, 0),
-                rate(runs.iter().map(|run| run.sequential)),
-                rate(runs.iter().map(|run| run.peeking)),
-                rate(runs.iter().map(|run| run.at_the_end)),
+                rate(|run| run.sequential),
+                rate(|run| run.peeking),
+                rate(|run| run.at_the_end),
             ]);
         }
     }

@@ -1,12 +1,12 @@
 //! `Compare` and `Plan` against their rivals: false alarms, power, coverage and error.
 
 mod alarms;
+mod columns;
 mod effects;
 mod looks;
 mod plans;
 mod ratios;
 mod spend;
-mod trial;
 
 use anyhow::Result;
 

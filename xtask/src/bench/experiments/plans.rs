@@ -2,16 +2,15 @@
 
 use anyhow::{Context, Result};
 use meanest::Sample;
-use meanest::compare::{Arm, Compare, Comparison, Contrast};
+use meanest::compare::{Comparison, Contrast};
 use meanest::plan::{Goal, Plan, Test};
-use rand_pcg::Pcg64;
 
 use super::spend::{RealSpend, Spend, Users, with_zeros};
-use super::trial::rate;
 use crate::bench::Options;
 use crate::bench::report::{Cell, Table};
-use crate::bench::simulate::repeat;
-use crate::bench::verdict::is_finding;
+use crate::bench::tally::Tally;
+use crate::bench::trial::is_finding;
+use crate::bench::units::{Columns, Unit, arm};
 use crate::cases::law::Law;
 use meanest_league::Simulation;
 
@@ -25,40 +24,33 @@ pub fn run(options: &Options, real: &[RealSpend]) -> Result<Table> {
     let mut table = Table::new("plans", header);
     for Spend { name, law, .. } in Spend::simulated() {
         let users = Users { size: PAST_USERS, ..Users::usual(law) };
-        let past = users.arm(&mut Simulation::new(options.seed).stream(&name));
+        let past = users.draw(&mut Simulation::new(options.seed).stream(&name));
         table.push(row(options, &name, &past, &users)?);
     }
     for file in real {
         let rate = file.non_zero.len() as f64 / file.rows() as f64;
         let spend = Law::resampling(&Sample::new(&file.non_zero)?);
-        let past = Arm::new(with_zeros(file.non_zero.iter().copied(), file.zeros));
+        let past = with_zeros(file.non_zero.iter().copied(), file.zeros);
         table.push(row(options, &file.name, &past, &Users { spend, rate, size: file.rows() })?);
     }
     Ok(table)
 }
 
 /// Plans from `past`, then runs experiments of the planned sizes on fresh `users`.
-fn row(options: &Options, name: &str, past: &Arm<'_>, users: &Users) -> Result<Vec<Cell>> {
+fn row(options: &Options, name: &str, past: &[Unit], users: &Users) -> Result<Vec<Cell>> {
+    let past = arm(past, Columns::default())?;
     let mut cells = vec![name.to_owned().into()];
-    for forecast in Plan::new(Goal::Lift(LIFT)).with_seed(options.seed).run(past)?.tests {
+    for forecast in Plan::new(Goal::Lift(LIFT)).with_seed(options.seed).run(&past)?.tests {
         let size = forecast.point.context("a plan found no size")?.units_per_arm;
         let arms = [1.0, 1.0 + LIFT].map(|factor| Users {
             spend: users.spend.clone().times(factor),
             size,
             ..*users
         });
-        let finds = |rng: &mut Pcg64| {
-            let experiment =
-                Compare::default().run(&arms.each_ref().map(|users| users.arm(rng)), 0, None);
-            experiment.is_ok_and(|it| finds_a_rise(forecast.test, &it.comparisons[0]))
-        };
-        let runs = repeat(
-            options,
-            &format!("{name} {}", forecast.test.name()),
-            options.size(100, 1000),
-            finds,
-        );
-        cells.extend([Cell::number(size as f64, 0), rate(runs.into_iter())]);
+        let (name, count) = (format!("{name} {}", forecast.test.name()), options.size(100, 1000));
+        let tally = Tally::run(options, &name, count, &[], |rng| arms[0].against(&arms[1], rng));
+        let power = tally.rate(|it| finds_a_rise(forecast.test, it));
+        cells.extend([Cell::number(size as f64, 0), power.cell()]);
     }
     let moments = past.sample().moments();
     cells.push(Cell::number(

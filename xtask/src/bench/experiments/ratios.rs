@@ -1,13 +1,14 @@
 //! Revenue per order, where either column may be heavy-tailed and most users have no order.
 
-use meanest::compare::Arm;
 use rand::RngExt;
 use rand_pcg::Pcg64;
 
-use super::trial::{Field, Tally};
+use super::columns::{FINDINGS, coverage, findings};
 use crate::bench::Options;
 use crate::bench::report::Table;
-use crate::bench::simulate::sample;
+use crate::bench::tally::Tally;
+use crate::bench::trial::Trial;
+use crate::bench::units::{Columns, Unit};
 use crate::cases::law::{Law, gpd, lognormal, pareto};
 
 /// A buyer's revenue is their orders times their own price level, which is independent of the orders.
@@ -34,24 +35,19 @@ impl Shop {
     }
 
     /// `size` users, of whom 30% buy. Their covariate is their revenue before, from other orders at a like price.
-    fn arm(&self, size: usize, factor: f64, adjusted: bool, rng: &mut Pcg64) -> Arm<'static> {
-        let (mut revenue, mut orders, mut before) = (Vec::new(), Vec::new(), Vec::new());
-        for _ in 0..size {
+    fn draw(&self, size: usize, factor: f64, rng: &mut Pcg64) -> Vec<Unit> {
+        let user = |_| {
             let (price, buys) = (self.price.one(rng), rng.random_bool(0.3));
-            let count = if buys { self.orders.one(rng) } else { 0.0 };
-            revenue.push(factor * price * count);
-            orders.push(count);
-            before.push(price * (count + rng.random::<f64>()));
-        }
-        let arm =
-            Arm::new(sample(revenue)).with_denominator(sample(orders)).expect("some users buy");
-        if adjusted { arm.with_covariate(sample(before)).expect("the rows match") } else { arm }
+            let orders = if buys { self.orders.one(rng) } else { 0.0 };
+            let covariate = price * (orders + rng.random::<f64>());
+            Unit { denominator: orders, covariate, ..Unit::of(factor * price * orders) }
+        };
+        (0..size).map(user).collect()
     }
 }
 
 pub fn run(options: &Options) -> Table {
-    let header =
-        format!("Case | Users | Prices | {} | Coverage % | Welch's coverage", Tally::FINDINGS);
+    let header = format!("Case | Users | Prices | {FINDINGS} | Coverage % | Welch's coverage");
     let mut table = Table::new("ratios", &header);
     for shop in Shop::all() {
         for (sizes, adjusted) in [([4000, 4000], false), ([7200, 800], false), ([4000, 4000], true)]
@@ -60,23 +56,17 @@ pub fn run(options: &Options) -> Table {
                 let name = format!("{}{}", shop.name, if adjusted { ", covariate" } else { "" });
                 let described =
                     [name, format!("{} and {}", sizes[0], sizes[1]), format!("× {factor}")];
+                let columns = Columns { denominator: true, covariate: adjusted, label: None };
                 let trial = |rng: &mut Pcg64| {
-                    [
-                        shop.arm(sizes[0], 1.0, adjusted, rng),
-                        shop.arm(sizes[1], factor, adjusted, rng),
-                    ]
-                    .into()
+                    Trial::new(
+                        [shop.draw(sizes[0], 1.0, rng), shop.draw(sizes[1], factor, rng)],
+                        columns,
+                    )
                 };
                 let (count, truth) = (options.size(200, 1000), (factor - 1.0) * shop.price.mean());
-                let tally =
-                    Tally::run(options, &described.join(" "), count, truth, Field::Reported, trial);
-                table.push(
-                    described
-                        .map(Into::into)
-                        .into_iter()
-                        .chain(tally.findings())
-                        .chain(tally.coverage()),
-                );
+                let tally = Tally::run(options, &described.join(" "), count, &[], trial);
+                let cells = findings(&tally, truth).into_iter().chain(coverage(&tally, truth));
+                table.push(described.map(Into::into).into_iter().chain(cells));
             }
         }
     }

@@ -4,12 +4,13 @@ use std::path::Path;
 
 use anyhow::Result;
 use meanest::Sample;
-use meanest::compare::Arm;
 use rand::seq::SliceRandom;
 use rand_pcg::Pcg64;
 use statrs::function::beta::beta;
 
 use crate::bench::simulate::binomial;
+use crate::bench::trial::Trial;
+use crate::bench::units::Unit;
 use crate::cases::law::{Law, gpd, lognormal};
 use crate::data::sets;
 
@@ -46,19 +47,19 @@ impl Users {
         self.rate * self.spend.mean()
     }
 
-    pub fn sample(&self, rng: &mut Pcg64) -> Sample<'static> {
+    pub fn draw(&self, rng: &mut Pcg64) -> Vec<Unit> {
         let buyers = binomial(self.size, self.rate, rng);
         with_zeros(self.spend.draw(buyers as usize, rng), self.size - buyers)
     }
 
-    pub fn arm(&self, rng: &mut Pcg64) -> Arm<'static> {
-        Arm::new(self.sample(rng))
+    /// An experiment with these as the control.
+    pub fn against(&self, treated: &Self, rng: &mut Pcg64) -> Trial {
+        Trial::plain([self.draw(rng), treated.draw(rng)])
     }
 }
 
-pub fn with_zeros(values: impl IntoIterator<Item = f64>, zeros: u64) -> Sample<'static> {
-    let rows = values.into_iter().map(|value| (value, 1)).chain([(0.0, zeros)]);
-    Sample::from_pairs(rows).expect("the values are finite")
+pub fn with_zeros(values: impl IntoIterator<Item = f64>, zeros: u64) -> Vec<Unit> {
+    values.into_iter().map(Unit::of).chain([Unit { count: zeros, ..Unit::of(0.0) }]).collect()
 }
 
 /// A law of buyers' spend, with what is needed to change its shape and know the new mean.
@@ -177,15 +178,15 @@ impl RealSpend {
     }
 
     /// Sends each row with probability `share` to a treatment that multiplies it by `factor`.
-    pub fn split(&self, share: f64, factor: f64, rng: &mut Pcg64) -> [Arm<'static>; 2] {
+    pub fn split(&self, share: f64, factor: f64, rng: &mut Pcg64) -> Trial {
         let treated_zeros = binomial(self.zeros, share, rng);
         let treated_rows = binomial(self.non_zero.len() as u64, share, rng);
         let mut values = self.non_zero.clone();
         let (treated, control) = values.partial_shuffle(rng, treated_rows as usize);
-        [
-            Arm::new(with_zeros(control.iter().copied(), self.zeros - treated_zeros)),
-            Arm::new(with_zeros(treated.iter().map(|value| factor * value), treated_zeros)),
-        ]
+        Trial::plain([
+            with_zeros(control.iter().copied(), self.zeros - treated_zeros),
+            with_zeros(treated.iter().map(|value| factor * value), treated_zeros),
+        ])
     }
 }
 
@@ -199,8 +200,9 @@ mod tests {
     fn a_change_of_shape_keeps_the_mean() {
         let spend = Spend::pareto(0.2);
         for law in [spend.top_halved(), spend.flattened()] {
-            let moments =
-                with_zeros(law.draw(2_000_000, &mut Pcg64::seed_from_u64(0)), 0).moments();
+            let moments = Sample::from_vec(law.draw(2_000_000, &mut Pcg64::seed_from_u64(0)))
+                .unwrap()
+                .moments();
             assert!(
                 (moments.mean() - 1.25).abs() < 4.0 * moments.std_error().unwrap(),
                 "{moments:?}"

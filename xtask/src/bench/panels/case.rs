@@ -8,8 +8,9 @@ use rand_pcg::Pcg64;
 
 use super::effect::Effect;
 use super::panel::Panel;
+use crate::bench::trial::Trial;
+use crate::bench::truth::Truth;
 use crate::bench::units::Unit;
-use crate::bench::verdict::Truth;
 
 #[derive(Clone, Copy)]
 pub struct Split {
@@ -68,7 +69,7 @@ impl<'p> Case<'p> {
     }
 
     /// The control and the treatment, of fixed sizes, from a random permutation of the users.
-    pub fn draw(&self, rng: &mut Pcg64) -> [Vec<Unit>; 2] {
+    pub fn draw(&self, rng: &mut Pcg64) -> Trial {
         let mut order = Vec::from_iter(0..self.panel.units.len());
         order.shuffle(rng);
         let (treated, control) = order.split_at(self.treated_count);
@@ -76,7 +77,9 @@ impl<'p> Case<'p> {
         let treated = treated
             .iter()
             .map(|&at| Unit { value: self.treated_outcomes[at], ..self.panel.units[at] });
-        [self.thinned(control, self.kept[0], rng), self.thinned(treated, self.kept[1], rng)]
+        let units =
+            [self.thinned(control, self.kept[0], rng), self.thinned(treated, self.kept[1], rng)];
+        Trial::new(units, self.panel.columns)
     }
 
     fn thinned(&self, units: impl Iterator<Item = Unit>, kept: f64, rng: &mut Pcg64) -> Vec<Unit> {

@@ -1,14 +1,14 @@
 //! The measures by which `compare` is judged, over several panels, beside the cap's.
 
 use super::effect::Effect;
-use super::tally::{Performance, Tally};
+use super::row::{Performance, Row};
 use crate::bench::average::Average;
 use crate::bench::report::{Cell, Table};
 
 /// A row is the mean over its cases unless it says otherwise, and is left out if none of them ran.
-pub fn table(name: &str, tallies: &[&Tally]) -> Table {
+pub fn table(name: &str, all: &[&Row]) -> Table {
     let select = |is_ratio: bool, wanted: fn(Effect) -> bool| {
-        let cases = tallies.iter().copied();
+        let cases = all.iter().copied();
         Vec::from_iter(cases.filter(|it| it.is_ratio == is_ratio && wanted(it.effect)))
     };
     let null = select(false, |effect| effect == Effect::None);
@@ -20,7 +20,7 @@ pub fn table(name: &str, tallies: &[&Tally]) -> Table {
     let ratio_spend = select(true, |effect| effect == Effect::Spend);
     let modelled = [spend.as_slice(), &conversion].concat();
 
-    let found = |cases: &[&Tally]| both(cases, |it| it.found).map(Average::mean);
+    let found = |cases: &[&Row]| both(cases, |it| it.found).map(Average::mean);
     let ours_alone = |ours: Average| [ours, Average::of([])];
     let rows = [
         ("A/A findings %", found(&null)),
@@ -34,7 +34,7 @@ pub fn table(name: &str, tallies: &[&Tally]) -> Table {
         ),
         (
             "Plain near end beyond the truth, in the worst case %",
-            ours_alone(Average::highest(tallies.iter().map(|it| it.plain_overstates))),
+            ours_alone(Average::highest(all.iter().map(|it| it.plain_overstates))),
         ),
         ("Findings at equal means %", found(&equal)),
         ("Power for spend %", found(&spend)),
@@ -60,7 +60,7 @@ pub fn table(name: &str, tallies: &[&Tally]) -> Table {
 }
 
 /// A measure in each case: ours, then the cap's.
-fn both(cases: &[&Tally], measure: fn(Performance) -> Average) -> [Vec<Average>; 2] {
+fn both(cases: &[&Row], measure: fn(Performance) -> Average) -> [Vec<Average>; 2] {
     [
         cases.iter().map(|case| measure(case.ours)).collect(),
         cases.iter().map(|case| measure(case.cap)).collect(),

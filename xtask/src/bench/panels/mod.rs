@@ -4,8 +4,8 @@ mod case;
 mod effect;
 mod headline;
 pub mod panel;
+mod row;
 pub mod sources;
-mod tally;
 
 use std::path::Path;
 
@@ -14,8 +14,8 @@ use anyhow::{Context, Result, ensure};
 use self::case::{Case, Split};
 use self::effect::Effect;
 use self::panel::Panel;
+use self::row::Row;
 use self::sources::Source;
-use self::tally::Tally;
 use super::Options;
 use super::report::{Report, Table};
 
@@ -70,30 +70,30 @@ pub fn run(options: &Options) -> Result<Report> {
     for section in &SECTIONS {
         sections.push((section.name, section.run(options, folder)?));
     }
-    sections.retain(|(_, tallies)| !tallies.is_empty());
+    sections.retain(|(_, cases)| !cases.is_empty());
     ensure!(!sections.is_empty(), "no panel cell's name matches every --only");
 
     let headlines = HEADLINES.iter().filter_map(|&(name, parts)| {
         let parts = sections.iter().filter(|section| parts.contains(&section.0));
-        let tallies = Vec::from_iter(parts.flat_map(|section| &section.1));
-        (!tallies.is_empty()).then(|| headline::table(name, &tallies))
+        let cases = Vec::from_iter(parts.flat_map(|section| &section.1));
+        (!cases.is_empty()).then(|| headline::table(name, &cases))
     });
-    let rows = sections.iter().map(|(name, tallies)| {
-        let mut table = Table::new(name, Tally::HEADER);
-        tallies.iter().for_each(|tally| table.push(tally.cells()));
+    let rows = sections.iter().map(|(name, cases)| {
+        let mut table = Table::new(name, Row::HEADER);
+        cases.iter().for_each(|row| table.push(row.cells()));
         table
     });
     Ok(Report { tables: headlines.chain(rows).collect(), charts: Vec::new() })
 }
 
 impl Section {
-    fn run(&self, options: &Options, folder: &Path) -> Result<Vec<Tally>> {
+    fn run(&self, options: &Options, folder: &Path) -> Result<Vec<Row>> {
         // The held-out tables say something only as long as nobody tunes on them, so they must be asked for.
         let asked_for = options.docs || options.only.iter().any(|words| words.starts_with("held"));
         if self.name == "held out" && !asked_for {
             return Ok(Vec::new());
         }
-        let mut tallies = Vec::new();
+        let mut cases = Vec::new();
         for source in self.sources {
             let name = |effect: Effect| {
                 format!("{}, {}, {}, {}", self.name, source.name, self.split, effect.name())
@@ -102,11 +102,11 @@ impl Section {
             let selected = Vec::from_iter(effects.filter(|&effect| options.selects(&name(effect))));
             if !selected.is_empty() {
                 let panel = Panel::read(folder, source)?;
-                tallies.extend(selected.into_iter().map(|effect| {
-                    Tally::run(options, &name(effect), &Case::new(&panel, self.split, effect))
+                cases.extend(selected.into_iter().map(|effect| {
+                    Row::run(options, &name(effect), &Case::new(&panel, self.split, effect))
                 }));
             }
         }
-        Ok(tallies)
+        Ok(cases)
     }
 }

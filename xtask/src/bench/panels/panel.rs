@@ -6,12 +6,9 @@ use anyhow::{Context, Result, ensure};
 use statrs::distribution::{ContinuousCDF, Normal};
 
 use super::sources::Source;
-use crate::bench::rivals;
+use crate::bench::rivals::{self, CAP};
 use crate::bench::units::{Columns, Unit};
 use crate::data::frame::Frame;
-
-/// The quantile at which the rival caps each column.
-pub const CAP: f64 = 0.99;
 
 pub struct Panel {
     pub name: &'static str,

@@ -35,7 +35,11 @@ impl Source {
     }
 
     pub fn columns(&self) -> Columns {
-        Columns { denominator: self.denominator.is_some(), covariate: self.covariate.is_some() }
+        Columns {
+            denominator: self.denominator.is_some(),
+            covariate: self.covariate.is_some(),
+            label: None,
+        }
     }
 
     /// Each row of its file, or `None` where one of its columns is blank.
@@ -48,7 +52,7 @@ impl Source {
             (column(self.denominator, 1.0)?, column(self.covariate, 0.0)?);
         let unit = |at: usize| {
             let (value, denominator, covariate) = (values[at], denominators[at], covariates[at]);
-            let unit = Unit { value, denominator, covariate, count: 1 };
+            let unit = Unit { denominator, covariate, ..Unit::of(value) };
             (!(value + denominator + covariate).is_nan()).then_some(unit)
         };
         Ok((0..values.len()).map(unit).collect())

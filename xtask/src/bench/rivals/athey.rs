@@ -127,12 +127,7 @@ mod tests {
     fn arms(covariate: fn(f64) -> f64) -> [Vec<Unit>; 2] {
         let logs = (0..5000).map(|i| Normal::standard().inverse_cdf((f64::from(i) + 0.5) / 5000.0));
         [0.0, 0.06].map(|shift| {
-            let unit = |x: f64| Unit {
-                value: (x + shift).exp(),
-                denominator: 1.0,
-                covariate: covariate(x),
-                count: 1,
-            };
+            let unit = |x: f64| Unit { covariate: covariate(x), ..Unit::of((x + shift).exp()) };
             logs.clone().map(unit).collect()
         })
     }

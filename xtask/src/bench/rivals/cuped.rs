@@ -3,7 +3,6 @@
 use statrs::distribution::{ContinuousCDF, StudentsT};
 
 use crate::bench::units::Unit;
-use crate::bench::verdict::counts_as_found;
 
 /// The two arms' adjusted means, or ratios of totals.
 #[derive(Clone, Copy)]
@@ -11,7 +10,7 @@ pub struct Estimate {
     means: [f64; 2],
     /// The sampling variance of each.
     variances: [f64; 2],
-    /// The 97.5th percentile of Student's t, at Satterthwaite's degrees of freedom.
+    /// The 97.5th percentile of Student's t.
     critical: f64,
 }
 
@@ -28,10 +27,9 @@ impl Estimate {
         (self.variances[0] + self.variances[1]).sqrt()
     }
 
-    /// Whether it is significant at 5%, in a way that [counts](counts_as_found) given the true `difference`.
-    pub fn finds(&self, difference: f64) -> bool {
-        self.difference().abs() > self.critical * self.std_error()
-            && counts_as_found(self.difference(), difference)
+    /// The difference, if it is significant at 5%.
+    pub fn significant(&self) -> Option<f64> {
+        Some(self.difference()).filter(|it| it.abs() > self.critical * self.std_error())
     }
 
     /// The lift's 95% interval, by the delta method.
@@ -63,6 +61,30 @@ pub fn cap_with_cuped(arms: &[Vec<Unit>; 2], quantile: f64) -> Option<Estimate> 
     adjusted(&arms, slope, mean(&pooled, |unit| unit.covariate))
 }
 
+/// As [`cap_with_cuped`] for a mean, where each run of one label is a cluster, on G − 2 degrees of freedom.
+///
+/// # Formula
+/// An arm of n units in g clusters has the variance g/(g − 1) Σ (a cluster's total residual)² / n², known as CR1.
+pub fn clustered_cap(arms: &[Vec<Unit>; 2], quantile: f64) -> Option<Estimate> {
+    let arms = capped(arms, quantile);
+    let pooled = arms.concat();
+    let (slope, centre) =
+        (slope_on_covariate(&pooled, |unit| unit.value), mean(&pooled, |unit| unit.covariate));
+    let outcome = |unit: &Unit| unit.value - slope * (unit.covariate - centre);
+    let (mut means, mut variances, mut freedom) = ([0.0; 2], [0.0; 2], 0.0);
+    for (side, arm) in arms.iter().enumerate() {
+        means[side] = mean(arm, outcome);
+        let clusters = arm.chunk_by(|a, b| a.label == b.label);
+        let squares =
+            clusters.clone().map(|it| (count(it) * (mean(it, outcome) - means[side])).powi(2));
+        let clusters = clusters.count() as f64;
+        variances[side] = clusters / (clusters - 1.0) * squares.sum::<f64>() / count(arm).powi(2);
+        freedom += clusters - 1.0;
+    }
+    let critical = StudentsT::new(0.0, 1.0, freedom).ok()?.inverse_cdf(0.975);
+    Some(Estimate { means, variances, critical })
+}
+
 /// The quantile of a column's positive values, interpolated between ranks (Hyndman and Fan's type 7).
 pub fn positive_quantile<'u>(
     units: impl IntoIterator<Item = &'u Unit>,
@@ -89,7 +111,7 @@ fn capped(arms: &[Vec<Unit>; 2], quantile: f64) -> [Vec<Unit>; 2] {
         value: unit.value.min(value),
         denominator: unit.denominator.min(denominator),
         covariate: unit.covariate.min(covariate),
-        count: unit.count,
+        ..*unit
     };
     arms.each_ref().map(|arm| arm.iter().map(capped).collect())
 }
@@ -139,7 +161,7 @@ mod tests {
     use super::*;
 
     fn arm(rows: &[(f64, f64)]) -> Vec<Unit> {
-        let unit = |&(value, covariate)| Unit { value, denominator: 1.0, covariate, count: 1 };
+        let unit = |&(value, covariate)| Unit { covariate, ..Unit::of(value) };
         rows.iter().map(unit).collect()
     }
 

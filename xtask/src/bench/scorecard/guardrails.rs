@@ -2,12 +2,15 @@
 
 use meanest::compare::{Compare, Evidence};
 
-use super::split::{halves, percent};
-use crate::bench::panels::panel::{CAP, Panel};
+use crate::bench::Options;
+use crate::bench::average::Average;
+use crate::bench::panels::panel::Panel;
 use crate::bench::report::{Cell, Table};
+use crate::bench::rivals::{CAP, Rival};
 use crate::bench::simulate::repeat;
-use crate::bench::units::arms;
-use crate::bench::{Options, rivals};
+use crate::bench::tally::Tally;
+use crate::bench::trial::Trial;
+use crate::bench::units::halves;
 
 /// The shares of the experiments that clear a `margin`: at all, with nothing assumed, and by the cap with CUPED.
 fn cleared(
@@ -16,24 +19,18 @@ fn cleared(
     margin: f64,
     effect: impl Fn(f64) -> f64 + Sync,
 ) -> [Cell; 3] {
-    let runs = repeat(
-        options,
-        &format!("{} margin {margin}", panel.name),
-        options.size(100, 2000),
-        |rng| {
-            let users = halves(&panel.units, &effect, rng);
-            let compare = Compare::default().with_margin(margin);
-            let found = arms(&users, panel.columns).and_then(|arms| compare.run(&arms, 0, None));
-            let evidence = found.ok().and_then(|it| it.comparisons[0].margin).map(|it| it.evidence);
-            [
-                evidence.is_some_and(|it| it != Evidence::None),
-                evidence == Some(Evidence::AssumptionFree),
-                rivals::cap_with_cuped(&users, CAP)
-                    .is_some_and(|it| it.lift_interval()[0] > -margin),
-            ]
-        },
-    );
-    [0, 1, 2].map(|at| percent(runs.iter().map(|run| run[at])))
+    let (compare, cap) = (Compare::default().with_margin(margin), Rival::Cap(CAP));
+    let name = format!("{} margin {margin}", panel.name);
+    let tally = Tally(repeat(options, &name, options.size(100, 2000), |rng| {
+        Trial::new(halves(&panel.units, &effect, rng), panel.columns).run(&compare, &[cap])
+    }));
+    let cap_lifts = tally.claims(cap).map(|it| it?.lift_interval);
+    [
+        tally.rate(|it| it.margin.is_some_and(|it| it.evidence != Evidence::None)),
+        tally.rate(|it| it.margin.is_some_and(|it| it.evidence == Evidence::AssumptionFree)),
+        Average::percent(cap_lifts.map(|it| it.is_some_and(|[low, _]| low > -margin))),
+    ]
+    .map(Average::cell)
 }
 
 pub fn table(options: &Options, panels: &[Panel]) -> Table {

@@ -5,20 +5,15 @@ use meanest::compare::Compare;
 use meanest::plan::{Goal, Plan};
 use rand::seq::IndexedRandom;
 
-use super::split::{halves, percent};
 use crate::bench::Options;
+use crate::bench::average::Average;
 use crate::bench::panels::panel::Panel;
 use crate::bench::report::{Cell, Table};
 use crate::bench::simulate::repeat;
-use crate::bench::units::{Unit, arms};
-use crate::bench::verdict::is_finding;
+use crate::bench::trial::Trial;
+use crate::bench::units::{Unit, arm, halves};
 
 const LOOKS: u32 = 5;
-
-fn finds(compare: &Compare, panel: &Panel, users: &[Vec<Unit>; 2], lift: f64) -> bool {
-    let found = arms(users, panel.columns).and_then(|arms| compare.run(&arms, 0, None));
-    found.is_ok_and(|found| is_finding(&found.comparisons[0], lift))
-}
 
 fn finds_at_any_look(panel: &Panel, users: &[Vec<Unit>; 2], lift: f64) -> bool {
     let planned = (users[0].len() + users[1].len()) as u64;
@@ -26,22 +21,23 @@ fn finds_at_any_look(panel: &Panel, users: &[Vec<Unit>; 2], lift: f64) -> bool {
     // The last look is the likeliest to have a finding.
     (1..=LOOKS as usize).rev().any(|look| {
         let so_far = users.each_ref().map(|arm| arm[..arm.len() * look / LOOKS as usize].to_vec());
-        finds(&compare, panel, &so_far, lift)
+        Trial::new(so_far, panel.columns).finds(&compare, lift)
     })
 }
 
 /// The power that a plan's size delivers on users drawn afresh from the table.
 fn delivered(options: &Options, panel: &Panel) -> Result<Cell> {
-    let [past, _] = arms(&[panel.units.clone(), panel.units.clone()], panel.columns)?;
+    let past = arm(&panel.units, panel.columns)?;
     let forecast = Plan::new(Goal::Lift(panel.lift)).with_looks(LOOKS).run(&past)?;
     let size = forecast.tests[0].point.context("the power is out of reach")?.units_per_arm;
-    Ok(percent(repeat(options, &format!("{} plan", panel.name), options.size(40, 600), |rng| {
+    let runs = repeat(options, &format!("{} plan", panel.name), options.size(40, 600), |rng| {
         let users = [1.0, 1.0 + panel.lift].map(|factor| {
             let drawn = (0..size).filter_map(|_| panel.units.choose(rng));
             drawn.map(|&unit| Unit { value: factor * unit.value, ..unit }).collect()
         });
         finds_at_any_look(panel, &users, panel.lift)
-    })))
+    });
+    Ok(Average::percent(runs).cell())
 }
 
 pub fn table(options: &Options, panels: &[Panel]) -> Result<Table> {
@@ -55,10 +51,10 @@ pub fn table(options: &Options, panels: &[Panel]) -> Result<Table> {
                 let users = halves(&panel.units, |value| (1.0 + lift) * value, rng);
                 [
                     finds_at_any_look(panel, &users, lift),
-                    finds(&Compare::default(), panel, &users, lift),
+                    Trial::new(users, panel.columns).finds(&Compare::default(), lift),
                 ]
             });
-            row.extend([0, 1].map(|at| percent(runs.iter().map(|run| run[at]))));
+            row.extend([0, 1].map(|at| Average::percent(runs.iter().map(|run| run[at])).cell()));
         }
         table.push(row.into_iter().chain([delivered(options, panel)?]));
     }

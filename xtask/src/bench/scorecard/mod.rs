@@ -1,12 +1,10 @@
 //! `compare`'s options, on real users and real clusters: whether each keeps its error rates, and what it costs.
 
-mod cluster_trials;
 mod clusters;
 mod drift;
 mod guardrails;
 mod looks;
 mod segments;
-mod split;
 
 use anyhow::{Context, Result};
 
@@ -22,7 +20,7 @@ pub fn run(options: &Options) -> Result<Report> {
     tables.extend([
         looks::table(options, &panels)?,
         guardrails::table(options, &panels),
-        segments::table(options, &panels),
+        segments::table(options, &panels)?,
         drift::table(&panels)?,
     ]);
     Ok(Report { tables, charts: Vec::new() })
