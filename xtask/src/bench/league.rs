@@ -22,7 +22,7 @@ use crate::progress::progress;
 pub fn run(options: &Options) -> Result<Report> {
     let bar = progress("league", Case::standard().len());
     let standings = League::new()
-        .with_replicates(options.replicates())
+        .with_replicates(options.replicates.map_or(options.size(100, 200), Into::into))
         .with_seed(options.seed)
         .with_progress(move |_| bar.inc(1))
         .enter("custom_estimator", custom_estimator::CapAndRestore(0.9))

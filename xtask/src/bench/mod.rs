@@ -73,7 +73,7 @@ pub struct Options {
     /// In calibration, panels and tariff, run only the cells or parts whose names have these whole words; may repeat, and all must match
     #[arg(long, value_name = "TEXT", allow_hyphen_values = true, conflicts_with = "docs")]
     only: Vec<String>,
-    /// In league, calibration and panels, the replicates of each cell [default: 200, or 2000 with --full]
+    /// In league, calibration and panels, the replicates of each cell [default: 200, or 2000 with --full; in league 100 and 200]
     #[arg(long, value_name = "N")]
     replicates: Option<NonZeroUsize>,
     /// Where to write the results [default: target/bench]
