@@ -147,6 +147,9 @@ impl NewRows {
         fit: &portfolio::Fit<'_>,
         levels: &[Vec<String>],
     ) -> Result<Prices> {
+        if fit.prior_mean().is_none() {
+            return Ok(self.unpriced());
+        }
         let of_factor = |factor: usize| {
             Vec::from_iter(BTreeSet::from_iter(
                 levels.iter().filter_map(|own| own.get(factor).cloned()),
@@ -157,6 +160,11 @@ impl NewRows {
             |(label, known): (&String, &Vec<String>)| known.partition_point(|it| it < label) as u32;
         let codes = levels.iter().map(|own| own.iter().zip(&known).map(code).collect());
         self.priced(&ByCell::new(fit, codes), &known)
+    }
+
+    /// Blank prices, for a fit in which no group has an estimate. Its report says why.
+    pub(crate) fn unpriced(&self) -> Prices {
+        self.with_notices(vec![Price::default(); self.rows.count], None)
     }
 
     /// `codes` has, for each factor, the book's level for each of these rows' labels.

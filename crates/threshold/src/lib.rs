@@ -30,4 +30,5 @@ pub use adaptive::Adaptive;
 pub use error::Error;
 pub use history::History;
 pub use ladder::{Ladder, Rung};
+pub use meanest_evt::{Background, Sample};
 pub use rule::{Fixed, GuillouHall, Quantile, ThresholdRule, TopK};

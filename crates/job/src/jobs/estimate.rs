@@ -49,10 +49,7 @@ pub fn read(mut request: Estimate, data: &mut Data<'_>) -> Result<Work> {
         if rater.is_some() {
             fitted.describe_book(&request, &mut setting)?;
         }
-        let prices = new_rows
-            .as_ref()
-            .map(|rows| rows.priced(&*fitted.rates, &fitted.levels))
-            .transpose()?;
+        let prices = new_rows.as_ref().map(|rows| fitted.prices(rows)).transpose()?;
         setting.notices.extend(prices.iter().flat_map(|prices| prices.notices.clone()));
 
         let estimated = fitted.into_estimated(&request, setting, plugin.as_ref());
@@ -162,6 +159,13 @@ impl Fitted {
             each => each.iter().map(|codes| book::label(&levels, codes)).collect(),
         };
         Ok(Self { rates, cells, labels, levels, book: Some(book) })
+    }
+
+    fn prices(&self, rows: &NewRows) -> Result<Prices> {
+        if self.cells.fit.estimates().iter().all(|it| it.is_err()) {
+            return Ok(rows.unpriced());
+        }
+        rows.priced(&*self.rates, &self.levels)
     }
 
     /// Adds what a report says of a book as a whole.

@@ -91,6 +91,20 @@ fn a_rater_gives_cells_prices_and_a_page() {
 }
 
 #[test]
+fn groups_that_all_fail_say_why_and_leave_the_prices_blank() {
+    let folder = tempfile::tempdir().unwrap();
+    let [new, output] = ["new.csv", "prices.csv"].map(|name| folder.path().join(name));
+    std::fs::write(&new, "g\nb\n").unwrap();
+    let mut request = estimate(&["g"]);
+    request.rating.predict = Some(Predict { new, output: output.clone() });
+    let too_high = meanest::Tilt::new(meanest::threshold::Fixed(1000.0));
+
+    let found = json(&job(request).with_estimator("too high", too_high).run().unwrap());
+    assert!(found["results"][1]["error"].as_str().unwrap().contains("1000"));
+    assert!(std::fs::read_to_string(output).unwrap().ends_with("b,,,,\n"));
+}
+
+#[test]
 fn a_holdout_scores_them_beside_the_built_in_methods() {
     for by in [&["g"][..], &["g", "h"]] {
         let mut request = Backtest::default();
