@@ -7,6 +7,7 @@ mod figures;
 mod group;
 mod rater;
 mod risk;
+mod stretch;
 
 pub use self::book::{Book, Cell};
 pub use self::by_cell::ByCell;
@@ -15,3 +16,4 @@ pub use self::figures::{Answer, Answers, Question, Questions};
 pub use self::group::Group;
 pub use self::rater::{Quoter, Rater, Rates};
 pub use self::risk::{Quote, Relativity, Risk};
+pub use self::stretch::Stretch;

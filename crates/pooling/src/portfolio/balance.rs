@@ -1,22 +1,13 @@
 //! Spreads the gap between the fitted and the observed total over the groups.
-//!
-//! The gap comes from the largest values, which are mostly chance within a group and are real within the portfolio.
-//! So every group's fitted excess over one high threshold is stretched by one factor.
 
-use meanest_core::rating::Group;
+use meanest_core::rating::{Group, Stretch};
 use meanest_core::{Error, Estimate, FittedDistribution};
 use meanest_evt::Sample;
 use rayon::prelude::*;
 
-/// Large losses are the excesses over the first of these quantiles of the positive values that can bear the gap.
-const QUANTILES: [f64; 3] = [0.99, 0.9, 0.5];
-/// No excess shrinks to less than this share of itself while a lower threshold is left to try.
-const LEAST_FACTOR: f64 = 0.5;
-
 #[derive(Debug)]
 pub(super) struct Balance {
-    threshold: f64,
-    factor: f64,
+    stretch: Stretch,
     /// What each group's mean per row gains.
     shifts: Vec<f64>,
 }
@@ -28,23 +19,23 @@ impl Balance {
         gap: f64,
         expected_excess: impl Fn(usize, f64) -> Result<f64, Error> + Sync,
     ) -> Result<Self, Error> {
+        let mut shifts = vec![0.0; groups.len()];
         if gap == 0.0 {
-            return Ok(Self { threshold: 0.0, factor: 1.0, shifts: vec![0.0; groups.len()] });
+            return Ok(Self { stretch: Stretch::NONE, shifts });
         }
-        for threshold in thresholds(groups)? {
-            let excesses = (0..groups.len())
-                .into_par_iter()
-                .map(|index| expected_excess(index, threshold))
-                .collect::<Result<Vec<f64>, Error>>()?;
-            let rows = groups.iter().map(|group| group.sample().count() as f64);
-            let growth = gap / rows.zip(&excesses).map(|(rows, excess)| rows * excess).sum::<f64>();
-            let least = if threshold > 0.0 { LEAST_FACTOR } else { 0.0 };
-            if growth.is_finite() && 1.0 + growth > least {
-                let shifts = excesses.iter().map(|excess| growth * excess).collect();
-                return Ok(Self { threshold, factor: 1.0 + growth, shifts });
-            }
-        }
-        Err(Error::Balance("the positive estimates are too small to bear the difference"))
+        let stretch =
+            Stretch::closing(&Sample::pooled(groups.iter().map(Group::sample))?, |threshold| {
+                let excesses = (0..groups.len())
+                    .into_par_iter()
+                    .map(|index| expected_excess(index, threshold));
+                let excesses = excesses.collect::<Result<Vec<f64>, Error>>()?;
+                let rows = groups.iter().map(|group| group.sample().count() as f64);
+                let growth =
+                    gap / rows.zip(&excesses).map(|(rows, excess)| rows * excess).sum::<f64>();
+                shifts = excesses.iter().map(|excess| growth * excess).collect();
+                Ok(1.0 + growth)
+            })?;
+        Ok(Self { stretch, shifts })
     }
 
     pub fn applied_to(
@@ -65,16 +56,6 @@ impl Balance {
         fitted: FittedDistribution,
     ) -> Result<FittedDistribution, Error> {
         let estimate = fitted.estimate().clone().moved(self.shifts[index]);
-        fitted.stretched(self.threshold, self.factor, estimate)
+        fitted.stretched(self.stretch.threshold, self.stretch.factor, estimate)
     }
-}
-
-/// The thresholds to try, highest first. The last is 0, which spreads the gap over all the positive amounts.
-fn thresholds(groups: &[Group<'_>]) -> Result<Vec<f64>, Error> {
-    let all = Sample::pooled(groups.iter().map(Group::sample))?;
-    Ok(QUANTILES
-        .iter()
-        .filter_map(|&level| all.positive_quantile(level).ok())
-        .chain([0.0])
-        .collect())
 }
