@@ -4,6 +4,7 @@ use meanest_evt::{Sample, is_rounded_from};
 use rayon::prelude::*;
 
 use super::group::Group;
+use super::review::RowKind;
 use super::risk::Risk;
 use crate::Error;
 
@@ -25,6 +26,19 @@ pub struct Book<'a> {
     pub deductible: Option<Vec<f64>>,
     /// The most that is paid for one of the row's claims, which is infinite if it has no limit.
     pub limit: Option<Vec<f64>>,
+    /// What a row stands for. Without it, a rater may guess.
+    pub rows: Option<RowKind>,
+    /// What warnings call each factor and its levels. Without them, they give the indices.
+    pub names: Vec<FactorNames>,
+}
+
+/// The names of a factor and of its levels.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct FactorNames {
+    /// The factor's.
+    pub factor: String,
+    /// Each level's, by its index.
+    pub levels: Vec<String>,
 }
 
 /// The rows of a book that share a level of every factor.
@@ -48,12 +62,26 @@ impl<'a> Book<'a> {
             offset: None,
             deductible: None,
             limit: None,
+            rows: None,
+            names: Vec::new(),
         }
     }
 
     /// Whether it has deductibles or limits.
     pub fn has_terms(&self) -> bool {
         self.deductible.is_some() || self.limit.is_some()
+    }
+
+    /// A level as a warning names it, such as `level "north" of "region"`.
+    pub fn level_name(&self, factor: usize, level: u32) -> String {
+        match self
+            .names
+            .get(factor)
+            .and_then(|it| Some((&it.factor, it.levels.get(level as usize)?)))
+        {
+            Some((factor, level)) => format!("level {level:?} of {factor:?}"),
+            None => format!("level {level} of factor {factor}"),
+        }
     }
 
     /// The cells that have any rows, in ascending order of their levels. A book with no factor is one cell.
@@ -91,6 +119,8 @@ impl<'a> Book<'a> {
             offset: numbers(&self.offset),
             deductible: numbers(&self.deductible),
             limit: numbers(&self.limit),
+            rows: self.rows,
+            names: self.names.clone(),
         })
     }
 

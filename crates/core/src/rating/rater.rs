@@ -8,6 +8,7 @@ use rayon::prelude::*;
 
 use super::book::{Book, Cell};
 use super::estimates::{Cells, GroupEstimates};
+use super::review::Review;
 use super::risk::{Quote, Relativity, Risk};
 use crate::interval::critical_value;
 use crate::{Error, Estimate, Interval};
@@ -120,6 +121,11 @@ pub trait Rates: Any + Send + Sync {
 
     /// The rate that the relativities multiply, if there are any.
     fn base_rate(&self) -> Option<f64> {
+        None
+    }
+
+    /// The fit's account of itself. Unless overridden, it has none.
+    fn review(&self) -> Option<&Review> {
         None
     }
 }
