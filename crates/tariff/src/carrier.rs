@@ -3,9 +3,10 @@
 use std::ops::Range;
 
 use meanest_core::Error;
+use meanest_core::formulas::cap_rank;
 use meanest_evt::Moments;
 
-use super::claims::Claims;
+use super::claims::{Claims, total};
 use super::product_limit::{Atom, ProductLimit};
 use super::tail::Tail;
 
@@ -47,6 +48,8 @@ pub(super) struct Carrier {
     pub bins: Vec<Bin>,
     pub tail: Option<Tail>,
     pub mean: f64,
+    /// The loss that only as many claims are expected to pass as a portfolio caps. No data can tell the mean beyond it.
+    pub cap: f64,
 }
 
 impl Carrier {
@@ -69,7 +72,12 @@ impl Carrier {
             bin.hazard = bin.mass / reaching;
         }
         let mean = bins.iter().map(|bin| bin.mass * bin.mean).sum();
-        Ok(Self { places: places(&atoms, &bins), atoms, bins, tail, mean })
+        let passing =
+            (cap_rank(claims.count).floor() - 1.0) / total(&claims.claims, |claim| claim.weight);
+        let cap = tail.map_or(f64::INFINITY, |tail| {
+            tail.law.value_leaving(passing / beyond).unwrap_or(claims.start)
+        });
+        Ok(Self { places: places(&atoms, &bins), atoms, bins, tail, mean, cap })
     }
 
     pub fn binned(&self, of: impl Fn(&Bin) -> f64) -> Binned {

@@ -2,16 +2,17 @@
 
 use std::sync::Arc;
 
-use meanest_core::distribution::{self, SmoothTail, TailFit, Target};
 use meanest_core::rating::{Cells, Group, GroupEstimates, GroupModel, Total};
 use meanest_core::{Diagnostics, Error, Estimate, FittedDistribution, Warning};
 use meanest_evt::{Background, Sample};
 use rayon::prelude::*;
 
 use super::design::Point;
-use super::law::{Heights, Law, covariance, mean_of};
+use super::heights::{covariance, mean_of};
 use super::model::Model;
+use super::row_law;
 use super::rows::{Row, sum};
+use super::uncertainty::{freedom, log_errors};
 
 pub(super) fn of_model(
     model: &Arc<Model>,
@@ -20,7 +21,7 @@ pub(super) fn of_model(
     is_balanced: bool,
     warnings: Vec<Warning>,
 ) -> Result<Cells, Error> {
-    let mut cells = Vec::from_iter(model.rows.by_cell());
+    let mut cells = Vec::from_iter(model.parts.rows.by_cell());
     let count = cells.len();
     if count > most {
         // The bits of amounts are in the amounts' order.
@@ -28,14 +29,15 @@ pub(super) fn of_model(
         cells.truncate(most);
         cells.sort_by_key(|rows| rows[0].cell);
     }
-    let exposure = model.rows.given.exposure.then_some::<fn(&Row) -> f64>(|row| row.exposure);
+    let exposure = model.parts.rows.given.exposure.then_some::<fn(&Row) -> f64>(|row| row.exposure);
     let groups: Vec<_> =
         cells.par_iter().map(|rows| Row::group(rows, exposure)).collect::<Result<_, _>>()?;
     let rated: Vec<_> = cells.par_iter().map(|rows| Rated::new(model, rows)).collect();
     let estimates: Vec<_> =
         rated.par_iter().zip(&groups).map(|(it, group)| it.per_exposure(model, group)).collect();
-    let levels =
-        |rows: &&[Row]| model.rows.design.levels(rows[0].cell)[..model.rows.given.factors].to_vec();
+    let levels = |rows: &&[Row]| {
+        model.parts.rows.design.levels(rows[0].cell)[..model.parts.rows.given.factors].to_vec()
+    };
     let fit = GroupEstimates::new(groups.into_iter().zip(estimates))
         .with_model(Listed { model: Arc::clone(model), cells: rated })
         .with_total(total)
@@ -62,14 +64,17 @@ impl Rated {
             return Self {
                 cell,
                 log_offset: 0.0,
-                rate: model.loading_of(&rows[0]) * model.rows.volume_per_exposure(&rows[0]),
+                rate: model.rate(model.parts.rows.point(&rows[0]))
+                    * model.parts.rows.volume_per_exposure(&rows[0]),
             };
         }
         // Terms are taken out of the cell as a whole, since a row that pays a tiny share says little of the rest.
-        let covered =
-            sum(rows, |row| row.exposure * model.offset_share(model.rows.point(row), row.terms));
-        let of_alike =
-            |rows: &[Row]| sum(rows, |row| row.volume / covered) * model.loading_of(&rows[0]);
+        let covered = sum(rows, |row| {
+            row.exposure * model.parts.offset_share(model.parts.rows.point(row), row.terms)
+        });
+        let of_alike = |rows: &[Row]| {
+            sum(rows, |row| row.volume / covered) * model.rate(model.parts.rows.point(&rows[0]))
+        };
         Self {
             cell,
             log_offset: sum(rows, |row| row.volume / volume * row.log_offset),
@@ -78,12 +83,12 @@ impl Rated {
     }
 
     fn point<'m>(&self, model: &'m Model) -> Point<'m> {
-        model.rows.design.point(self.cell, self.log_offset)
+        model.parts.rows.design.point(self.cell, self.log_offset)
     }
 
     /// The number of amounts that a row of this exposure expects.
     fn amounts(&self, model: &Model, exposure: f64) -> f64 {
-        self.rate * exposure / model.mean_size(self.point(model))
+        self.rate * exposure / model.loaded_law(self.point(model)).0.mean()
     }
 
     /// The estimate for rows of this mean exposure.
@@ -94,12 +99,14 @@ impl Rated {
         exposure: f64,
     ) -> Result<Estimate, Error> {
         let (mean, point) = (self.rate * exposure, self.point(model));
+        let errors = log_errors(model, point).map(|error| mean * error);
         let mut diagnostics = Diagnostics::default();
         diagnostics.credibility = Some(credibility(model, point));
-        Ok(Estimate::borrowed("auto", sample, mean, mean * model.log_error(point))?
+        Ok(Estimate::borrowed("auto", sample, mean, errors.below)?
+            .with_spread(errors.below, errors.above)?
             .on_log_scale()
-            .with_degrees_of_freedom(model.freedom())
-            .with_tail_index(model.severity.carrier.tail.map(|tail| tail.law.shape()))
+            .with_degrees_of_freedom(freedom(model))
+            .with_tail_index(model.parts.severity.shape.carrier.tail.map(|tail| tail.law.shape()))
             .with_diagnostics(diagnostics))
     }
 
@@ -115,11 +122,12 @@ impl Rated {
 
 /// The mean of the frequency's leverage and the scale's, each weighted by what it adds to the variance of a plain rate.
 fn credibility(model: &Model, point: Point<'_>) -> f64 {
-    let (law, sizes) = (model.severity.law(point), &model.sizes.means);
+    let (law, sizes) = (model.parts.severity.shape.law(point), &model.sizes.means);
     let of_sizes = covariance(&law, sizes, sizes) / mean_of(&law, sizes).powi(2);
-    let scale = model.severity.tilts.first().map_or(0.0, |tilt| tilt.leverage(point));
-    let Some(log_rate) = &model.frequency.log_rate else { return scale };
-    let of_counts = model.frequency.elasticity(log_rate.mode.at(point)).max(f64::MIN_POSITIVE);
+    let scale = model.parts.severity.scale.log_scale.as_ref().map_or(1.0, |it| it.leverage(point));
+    let Some(log_rate) = &model.parts.frequency.log_rate else { return scale };
+    let of_counts =
+        model.parts.frequency.elasticity(log_rate.mode.at(point)).max(f64::MIN_POSITIVE);
     (of_counts * log_rate.leverage(point) + of_sizes * scale) / (of_counts + of_sizes)
 }
 
@@ -133,7 +141,7 @@ impl GroupModel for Listed {
     /// Where claims are counted, a row that expects several losses has a part for each.
     fn parts(&self, index: usize, group: &Group<'_>) -> f64 {
         let amounts = self.cells[index].amounts(&self.model, group.mean_exposure());
-        if self.model.frequency.is_counted { amounts.max(1.0) } else { 1.0 }
+        if self.model.parts.frequency.is_counted { amounts.max(1.0) } else { 1.0 }
     }
 
     /// A part has one amount or none, so that a layer applies to each claim. Where they are not counted, an amount is a whole row's,
@@ -146,69 +154,17 @@ impl GroupModel for Listed {
     ) -> Result<FittedDistribution, Error> {
         group.check_exposed()?;
         let (model, rated) = (&self.model, self.cells[index]);
-        let (carrier, point) = (&model.severity.carrier, rated.point(model));
         let parts = self.parts(index, group);
         let exposure = group.mean_exposure() / parts;
         let estimate = rated.estimate(model, group.sample(), exposure)?;
-        let (law, losses) = (Law::new(&model.severity, point), rated.amounts(model, exposure));
-        let share = if model.frequency.log_rate.is_some() { losses.min(1.0) } else { 1.0 };
-        // Rounding must not move a loss off a round amount.
-        let scale = if (losses / share - 1.0).abs() < 1e-9 { 1.0 } else { losses / share };
-
-        let amounts =
-            model.nodes.iter().map(|it| (scale * it.value, share * law.masses[it.bin] * it.share));
-        let atoms = amounts.chain([(0.0, 1.0 - share)]).collect();
-        let tail = carrier.tail.map(|tail| {
-            let (mass, law) = (share * law.masses[carrier.bins.len() - 1], tail.law);
-            SmoothTail::new(scale * law.start, mass, law.shape(), scale * law.scale())
-        });
-        let frequency_variance = model.frequency.relative_variance(point);
-        let fit = RowLaw { model: Arc::clone(model), law, share, scale, frequency_variance };
-        let fit = distribution::Model::new(group.sample(), None, fit)?;
-        let fitted = FittedDistribution::continued(estimate, fit, atoms, tail.transpose()?)?;
+        let fitted = row_law::distribution(
+            model,
+            rated.point(model),
+            rated.amounts(model, exposure),
+            estimate,
+            group.sample(),
+        )?;
         // Payments say nothing directly of losses from the ground up, nor do sums of their parts.
-        Ok(if model.rows.given.terms || parts > 1.0 { fitted.unobserved() } else { fitted })
-    }
-}
-
-/// The law of one row: `scale` times a loss with the probability `share`, and otherwise nothing.
-#[derive(Debug)]
-struct RowLaw {
-    model: Arc<Model>,
-    law: Law,
-    share: f64,
-    scale: f64,
-    /// That of the log of the share.
-    frequency_variance: f64,
-}
-
-impl TailFit for RowLaw {
-    fn std_error(
-        &self,
-        _: &distribution::Model,
-        Target { f, cuts, unit }: Target<'_>,
-    ) -> Result<f64, Error> {
-        let Model { severity, nodes, .. } = &*self.model;
-        let cuts = Vec::from_iter(cuts.iter().map(|cut| cut / self.scale));
-        let gain = |loss: f64| (f(self.scale * loss) - f(0.0)) / unit;
-        let heights = Heights::new(&severity.carrier, nodes, &gain, &cuts)?;
-        let of_counts = mean_of(&self.law.masses, &heights.means).powi(2) * self.frequency_variance;
-        Ok(unit * self.share * (self.law.variance(severity, &heights) + of_counts).sqrt())
-    }
-
-    fn own_weight(&self) -> f64 {
-        0.0
-    }
-
-    fn tail_index(&self) -> Option<f64> {
-        Some(self.model.severity.carrier.tail.map_or(0.0, |tail| tail.law.shape()))
-    }
-
-    fn support(&self, x: f64) -> Option<u64> {
-        Some(self.model.claims.reaching(x / self.scale))
-    }
-
-    fn largest_limit(&self) -> Option<f64> {
-        self.model.claims.largest_limit.map(|limit| limit * self.scale.max(1.0))
+        Ok(if model.parts.rows.given.terms || parts > 1.0 { fitted.unobserved() } else { fitted })
     }
 }

@@ -2,32 +2,41 @@
 
 use meanest_core::diagnostics::{exceedances_warning, extreme_warnings, heaviness_warning};
 use meanest_core::piles::limits_warning;
-use meanest_core::rating::Book;
+use meanest_core::rating::{Book, Review, RowKind, Total};
 use meanest_core::warning::Short;
 use meanest_core::{Source, Warning};
 use meanest_evt::{Sample, is_rounded_from};
 
-use super::law::{excess, survival};
+use super::claims::{Claim, Claims};
+use super::law::Law;
 use super::model::Model;
 use super::rows::Row;
+use super::{findings, kind};
 
 /// The mean depends on what lies past the largest limit if that is over this share of it.
 const ASSUMED: f64 = 0.01;
-/// A level's rate depends on what lies under its deductibles if that is over this share of the pooled mean,
+/// A level's rate depends on what lies under its deductibles if that is over this share of its mean,
 const HIDDEN: f64 = 0.1;
 /// and it has this many claims. One with fewer leans on the others in any case.
 const FEWEST_CLAIMS: f64 = 30.0;
-/// Up to this share of a listing's rows may be claims for which nothing was paid.
-const NIL_CLAIMS: f64 = 0.05;
+/// This many claims, evenly spaced, stand for the book's laws.
+const SAMPLED: usize = 256;
 /// This many payments of just the limit less the deductible are not chance, if they outnumber those at the limit.
 const FEWEST_AT_NET_LIMIT: f64 = 3.0;
 
-pub(super) fn warnings(book: &Book<'_>, model: &Model) -> Vec<Warning> {
-    let mut warnings = Vec::from_iter(mismatched_claims(book));
+pub(super) fn warnings(
+    book: &Book<'_>,
+    model: &Model,
+    review: &Review,
+    total: Total,
+    is_balanced: bool,
+) -> Vec<Warning> {
+    let mut warnings = findings::warnings(book, model, review, total, is_balanced);
+    warnings.extend(mismatched_claims(book));
     warnings.extend(summed_claims(model));
     warnings.extend(claims_alone(model));
-    warnings.extend((!model.is_settled()).then_some(Warning::Unsettled));
-    warnings.extend(exceedances_warning(model.claims.count as u64));
+    warnings.extend((!model.regressions().all(|it| it.is_settled)).then_some(Warning::Unsettled));
+    warnings.extend(exceedances_warning(model.parts.claims.count as u64));
     warnings.extend(tail_warnings(book, model));
     warnings.extend(under_deductible(model));
     warnings.extend(level_under_deductible(model));
@@ -36,20 +45,27 @@ pub(super) fn warnings(book: &Book<'_>, model: &Model) -> Vec<Warning> {
     warnings
 }
 
-/// They look at single losses, since the rows' totals also vary with their exposures.
+/// They look at single losses, since the rows' totals also vary with their exposures. The tail's weight is judged on those over their
+/// scales, since a mixture of scales looks heavier than any of its parts.
 fn tail_warnings(book: &Book<'_>, model: &Model) -> Vec<Warning> {
-    let losses =
-        Sample::from_pairs(model.claims.claims.iter().map(|it| (it.loss, it.count as u64)));
-    let tail = losses.and_then(|losses| losses.coarse_tail(0.0, &[])).ok();
+    let tail = |claims: &Claims| {
+        let losses = Sample::from_pairs(claims.claims.iter().map(|it| (it.loss, it.count as u64)));
+        losses.and_then(|losses| losses.coarse_tail(0.0, &[])).ok()
+    };
+    let claims = &model.parts.claims;
     let mut warnings =
-        Vec::from_iter(tail.iter().flat_map(|tail| extreme_warnings(tail, Source::Sample)));
-    if book.limit.is_some() {
+        Vec::from_iter(tail(claims).iter().flat_map(|tail| extreme_warnings(tail, Source::Sample)));
+    if claims.claims.iter().any(|claim| claim.is_censored) {
         warnings.retain(|warning| matches!(warning, Warning::DominantValue { .. }));
     } else {
-        warnings.extend(heaviness_warning(None, tail.as_ref()));
+        warnings.extend(heaviness_warning(None, tail(&model.parts.severity.scaled).as_ref()));
         warnings.extend(limits_warning([&book.values]));
     }
     warnings
+}
+
+fn law_of<'m>(model: &'m Model, claim: &Claim) -> Law<'m> {
+    model.loaded_law(model.parts.rows.design.point(claim.cell, claim.log_offset)).0
 }
 
 fn mismatched_claims(book: &Book<'_>) -> Option<Warning> {
@@ -73,12 +89,12 @@ fn mismatched_claims(book: &Book<'_>) -> Option<Warning> {
 
 /// Under policy terms, even a few such rows may hide a claim at its limit.
 fn summed_claims(model: &Model) -> Option<Warning> {
-    let rows = &model.rows;
+    let rows = &model.parts.rows;
     let several = rows.sum(|row| f64::from(row.claims > 1.0));
-    (rows.hold_many_claims() || rows.given.terms && several > 0.0).then(|| {
+    (kind::hold_many_claims(rows) || rows.have_terms() && several > 0.0).then(|| {
         let rows = several as u64;
         let message = format!(
-            "Rows that hold several claims: {rows}. Their mean claim stands for each, so high layers, \
+            "Rows that hold several claims: {rows}. Their own sizes are not known, so high layers, \
              quantiles and limit factors can be far too low, and one at its limit may go unseen. A row for each claim would be better."
         );
         Warning::SummedClaims { rows, message }
@@ -87,19 +103,20 @@ fn summed_claims(model: &Model) -> Option<Warning> {
 
 /// Policies that hold so few claims would often have none.
 fn claims_alone(model: &Model) -> Option<Warning> {
-    let rows = &model.rows;
-    let lack_zeros = rows.sum(|row| f64::from(row.value == 0.0)) < NIL_CLAIMS * rows.sum(|_| 1.0);
-    (rows.given.has_volume()
-        && model.frequency.is_counted
-        && lack_zeros
-        && !rows.hold_many_claims())
-    .then_some(Warning::ClaimsAlone)
+    let (rows, frequency) = (&model.parts.rows, &model.parts.frequency);
+    let is_doubtful =
+        frequency.kind == RowKind::Policies && frequency.is_counted && rows.given.has_volume();
+    (is_doubtful && kind::lack_zeros(rows, &[])).then_some(Warning::ClaimsAlone)
 }
 
 fn past_limit(model: &Model) -> Option<Warning> {
-    let (carrier, limit) = (&model.severity.carrier, model.claims.largest_limit?);
-    let share = excess(carrier, &carrier.binned(|bin| bin.mass), limit) / carrier.mean;
-    let tail_index = carrier.tail?.law.shape();
+    let (claims, limit) = (&model.parts.claims, model.largest_limit?);
+    let sampled = claims.claims.iter().step_by(claims.claims.len().div_ceil(SAMPLED));
+    let sums = sampled.map(|it| (it.count, law_of(model, it))).map(|(count, law)| {
+        [limit, 0.0].map(|x| count * (law.excess(x) - law.excess(law.cap())).max(0.0))
+    });
+    let [beyond, mean] = sums.fold([0.0; 2], |sum, it| [sum[0] + it[0], sum[1] + it[1]]);
+    let (share, tail_index) = (beyond / mean, model.parts.severity.shape.carrier.tail?.law.shape());
     (share > ASSUMED).then(|| {
         let message = format!(
             "Next to nothing is known of losses past the limit at {} from the ground up. They are taken to go on as \
@@ -113,7 +130,10 @@ fn past_limit(model: &Model) -> Option<Warning> {
 }
 
 fn under_deductible(model: &Model) -> Option<Warning> {
-    let (deductible, left_out) = (model.claims.floor, model.claims.under_floor);
+    let (deductible, left_out) = (
+        model.parts.rows.floor,
+        model.parts.rows.sum(|row| f64::from(row.value > 0.0 && row.claims == 0.0)) as u64,
+    );
     (deductible > 0.0).then(|| {
         let mut message = format!(
             "Nothing is known of losses up to the deductible of {}, so the figures count only those \
@@ -122,7 +142,7 @@ fn under_deductible(model: &Model) -> Option<Warning> {
         );
         if left_out > 0 {
             message += &format!(
-                " Too few claims have a smaller deductible; sizes left out for that: {left_out}."
+                " Too few claims have a smaller deductible; claims left out for that: {left_out}."
             );
         }
         Warning::UnderDeductible { deductible, left_out, message }
@@ -130,20 +150,23 @@ fn under_deductible(model: &Model) -> Option<Warning> {
 }
 
 fn level_under_deductible(model: &Model) -> Option<Warning> {
-    let (design, carrier) = (&model.rows.design, &model.severity.carrier);
+    let (design, claims) = (&model.parts.rows.design, &model.parts.claims.claims);
     let of_factor = |(factor, &size): (usize, &usize)| {
-        // Each level's claims, and their smallest deductible.
-        let mut levels = vec![(0.0, f64::INFINITY); size];
-        for claim in &model.claims.claims {
+        // Each level's claims, and the one with the smallest deductible.
+        let mut levels = vec![(0.0, None::<&Claim>); size];
+        for claim in claims {
             let (count, smallest) = &mut levels[design.levels(claim.cell)[factor] as usize];
-            (*count, *smallest) = (*count + claim.count, smallest.min(claim.deductible));
+            *count += claim.count;
+            *smallest = smallest.filter(|it| it.deductible <= claim.deductible).or(Some(claim));
         }
-        levels.into_iter().filter(|level| level.0 >= FEWEST_CLAIMS).map(|level| level.1)
+        levels.into_iter().filter(|level| level.0 >= FEWEST_CLAIMS).filter_map(|level| level.1)
     };
-    let deductible = design.sizes.iter().enumerate().flat_map(of_factor).reduce(f64::max)?;
-    let law = carrier.binned(|bin| bin.mass);
-    let seen = excess(carrier, &law, deductible) + deductible * survival(carrier, &law, deductible);
-    (1.0 - seen / carrier.mean > HIDDEN).then(|| {
+    let is_hidden = |claim: &&Claim| {
+        let (law, deductible) = (law_of(model, claim), claim.deductible);
+        1.0 - (law.excess(deductible) + deductible * law.survival(deductible)) / law.mean() > HIDDEN
+    };
+    let hidden = design.sizes.iter().enumerate().flat_map(of_factor).filter(is_hidden);
+    hidden.map(|claim| claim.deductible).reduce(f64::max).map(|deductible| {
         let message = format!(
             "All the claims of some level have a deductible of {} or more, so its smaller losses are inferred from \
              other levels'. Its figures from the ground up, and their split into frequency and severity, can be \
@@ -157,7 +180,7 @@ fn level_under_deductible(model: &Model) -> Option<Warning> {
 fn limit_before_deductible(model: &Model) -> Option<Warning> {
     let paid = |amount: fn(&Row) -> f64| {
         let is_paid = |row: &Row| row.value > 0.0 && is_rounded_from(row.value, amount(row));
-        model.rows.sum(|row| f64::from(row.terms.deductible > 0.0 && is_paid(row)))
+        model.parts.rows.sum(|row| f64::from(row.terms.deductible > 0.0 && is_paid(row)))
     };
     let count = paid(|row| row.terms.limit - row.terms.deductible);
     (count >= FEWEST_AT_NET_LIMIT && count > paid(|row| row.terms.limit)).then(|| {

@@ -3,24 +3,27 @@
 use meanest_core::Error;
 use meanest_core::formulas::cap_rank;
 use meanest_evt::is_rounded_from;
+use rayon::prelude::*;
 
 use super::rows::{Row, Rows};
 
-/// A product-limit estimate is erratic where few claims are at risk (Lai and Ying, 1991). So the law starts at the smallest
-/// deductible under which there are this many claims, or the root of their number if that is fewer.
-const FEWEST_AT_RISK: f64 = 30.0;
 const TOO_FEW: Error = Error::Book(
     "claim sizes need two or more positive values, and one under its limit; check the column, or give more rows",
 );
 
+/// A positive row's mean claim.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Claim {
     pub cell: usize,
     pub log_offset: f64,
-    /// How many such claims there are,
+    /// How many such rows there are.
     pub count: f64,
-    /// and what they count for together.
+    /// n, the claims in one of them.
+    pub amounts: f64,
+    /// What they count for together as single claims, which show the law's shape. Each is 1/n² of one, or n if that is less.
     pub weight: f64,
+    /// What they count for as sums, which show only its mean. Payments under terms do not add up to losses, so theirs is 0.
+    pub sum_weight: f64,
     /// The payment and the deductible. If it is censored, the loss is larger.
     pub loss: f64,
     pub is_censored: bool,
@@ -30,18 +33,46 @@ pub(super) struct Claim {
     pub top: f64,
 }
 
+impl Claim {
+    fn new(row: &Row, amounts: f64, kept: f64, floor: f64) -> Self {
+        let terms = row.terms;
+        let is_censored = is_rounded_from(row.value / amounts, terms.limit);
+        let paid = if is_censored { terms.limit } else { row.value / amounts };
+        let (single, deductible) = (amounts.min(amounts.powi(-2)), terms.deductible.max(floor));
+        let is_whole = deductible == 0.0 && terms.limit.is_infinite();
+        Self {
+            cell: row.cell,
+            log_offset: row.log_offset,
+            count: row.weight(),
+            amounts,
+            weight: row.weight() * single,
+            sum_weight: if is_whole { row.weight() * kept * (1.0 - single / amounts) } else { 0.0 },
+            // A payment may be too small to show beside its deductible.
+            loss: (terms.deductible + paid).max(deductible.next_up()),
+            is_censored,
+            deductible,
+            top: terms.deductible + terms.limit,
+        }
+    }
+
+    /// The same claim, in units of `scale`.
+    pub fn over(self, scale: f64) -> Self {
+        let deductible = self.deductible / scale;
+        Self {
+            loss: (self.loss / scale).max(deductible.next_up()),
+            deductible,
+            top: self.top / scale,
+            ..self
+        }
+    }
+}
+
 #[derive(Debug)]
 pub(super) struct Claims {
     /// In the order of their rows.
     pub claims: Vec<Claim>,
-    /// Nothing is known of losses up to this.
-    pub floor: f64,
-    /// The claims that are left out for lying there.
-    pub under_floor: u64,
-    /// The number of the others.
+    /// Those rows' number.
     pub count: f64,
-    /// The limit, from the ground up, past which next to nothing can be seen.
-    pub largest_limit: Option<f64>,
     /// The claims again, from the largest loss down.
     pub descending: Vec<Claim>,
     /// The loss from which a smooth tail takes over.
@@ -49,57 +80,60 @@ pub(super) struct Claims {
 }
 
 impl Claims {
-    /// `amounts` says how many claims a row's value is the sum of. Their mean stands for them, with the root of their number
-    /// for its weight, since only part of a mean's variance falls with that.
-    pub fn new(rows: &Rows, amounts: impl Fn(&Row) -> f64) -> Result<Self, Error> {
-        let claim = |row: &Row| {
-            let (amounts, terms) = (amounts(row), row.terms);
-            let is_censored = is_rounded_from(row.value / amounts, terms.limit);
-            let paid = if is_censored { terms.limit } else { row.value / amounts };
-            Claim {
-                cell: row.cell,
-                log_offset: row.log_offset,
-                count: row.weight(),
-                weight: row.weight() * amounts.sqrt(),
-                // A payment may be too small to show beside its deductible.
-                loss: (terms.deductible + paid).max(terms.deductible.next_up()),
-                is_censored,
-                deductible: terms.deductible,
-                top: terms.deductible + terms.limit,
-            }
+    /// `amounts(index, row)` says how many claims a row's value is the sum of, and what share of them it counts for.
+    pub fn new(rows: &Rows, amounts: impl Fn(usize, &Row) -> (f64, f64)) -> Result<Self, Error> {
+        let claim = |(at, row): (usize, &Row)| {
+            let (amounts, kept) = amounts(at, row);
+            Claim::new(row, amounts, kept, rows.floor)
         };
-        let mut claims = Vec::from_iter(rows.rows.iter().filter(|row| row.value > 0.0).map(claim));
+        let claims =
+            Vec::from_iter(rows.rows.iter().enumerate().filter(|it| it.1.claims > 0.0).map(claim));
         if claims.iter().any(|claim| !claim.loss.is_finite()) {
             return Err(Error::Book(
                 "every row is positive, so a row with no exposure has no rate; leave such rows out",
             ));
         }
-        let floor = floor_of(&claims);
-        let under_floor = total(&claims, |it| if it.loss > floor { 0.0 } else { it.count }) as u64;
-        claims.retain(|claim| claim.loss > floor);
-        let count = total(&claims, |claim| claim.count);
-        if count < 2.0 || claims.iter().all(|claim| claim.is_censored) {
+        if total(&claims, |claim| claim.count) < 2.0 || claims.iter().all(|claim| claim.is_censored)
+        {
             return Err(TOO_FEW);
         }
-        let scale = count / total(&claims, |claim| claim.weight);
-        for claim in &mut claims {
-            (claim.weight, claim.deductible) = (scale * claim.weight, claim.deductible.max(floor));
-        }
-        let mut descending = claims.clone();
-        descending.sort_by(|a, b| b.loss.total_cmp(&a.loss));
-        let start = start_of(&descending, count);
-        let largest_limit = largest_limit(&descending, start);
-        Ok(Self { claims, floor, under_floor, count, largest_limit, descending, start })
+        Ok(Self::of(claims))
+    }
+
+    /// The same, each as `change` has it.
+    pub fn map(&self, change: impl Fn(Claim) -> Claim + Sync) -> Self {
+        Self::of(self.claims.par_iter().map(|&claim| change(claim)).collect())
+    }
+
+    fn of(claims: Vec<Claim>) -> Self {
+        let (count, mut descending) = (total(&claims, |claim| claim.count), claims.clone());
+        descending.par_sort_by(|a, b| b.loss.total_cmp(&a.loss));
+        Self { start: start_of(&descending, count), claims, count, descending }
     }
 
     pub fn require_some(rows: &Rows) -> Result<(), Error> {
         if rows.rows.iter().any(|row| row.value > 0.0) { Ok(()) } else { Err(TOO_FEW) }
     }
 
+    /// The share of all their amounts that are known singly.
+    pub fn single_share(&self) -> f64 {
+        (total(&self.claims, |it| it.weight) / total(&self.claims, |it| it.count * it.amounts))
+            .min(1.0)
+    }
+
     /// The number of losses of at least `x`, counted up to a hundred.
     pub fn reaching(&self, x: f64) -> u64 {
         let reaching = self.descending.iter().take(100).take_while(|claim| claim.loss >= x);
         reaching.map(|claim| claim.count).sum::<f64>() as u64
+    }
+
+    /// The limit, from the ground up, past which next to nothing can be seen. It is the largest that a claim in the tail reached, since
+    /// a few claims with larger limits show little. If none did, it is the largest of all, unless some claim has none.
+    pub fn largest_limit(&self) -> Option<f64> {
+        let reached =
+            self.descending.iter().find(|claim| claim.is_censored && claim.loss >= self.start);
+        let largest = self.claims.iter().map(|claim| claim.top).fold(0.0, f64::max);
+        reached.map(|claim| claim.loss).or(largest.is_finite().then_some(largest))
     }
 }
 
@@ -115,23 +149,4 @@ fn start_of(descending: &[Claim], count: f64) -> f64 {
         rank <= 0.0
     });
     found.map_or(0.0, |claim| claim.loss)
-}
-
-/// The largest that a claim in the tail reached, since a few claims with larger limits show little. If none did, it is the
-/// largest of all, unless some claim has none.
-fn largest_limit(descending: &[Claim], start: f64) -> Option<f64> {
-    let reached = descending.iter().find(|claim| claim.is_censored && claim.loss >= start);
-    let largest = descending.iter().map(|claim| claim.top).fold(0.0, f64::max);
-    reached.map(|claim| claim.loss).or(largest.is_finite().then_some(largest))
-}
-
-fn floor_of(claims: &[Claim]) -> f64 {
-    let mut entries = Vec::from_iter(claims.iter().map(|claim| (claim.deductible, claim.count)));
-    entries.sort_unstable_by(|a, b| a.0.total_cmp(&b.0));
-    let mut wanted = total(claims, |claim| claim.count).sqrt().floor().min(FEWEST_AT_RISK);
-    let enough = entries.into_iter().find(|(_, count)| {
-        wanted -= count;
-        wanted <= 0.0
-    });
-    enough.map_or(0.0, |(deductible, _)| deductible)
 }

@@ -151,11 +151,7 @@ impl Curvature {
 
     /// The variance of `share` times the sum of these levels' coefficients, plus the slope times `regressor`.
     pub fn variance(&self, design: &Design, levels: &[u32], share: f64, regressor: f64) -> f64 {
-        let times = |matrix: &DMatrix<f64>, column: usize| {
-            let column = &matrix.as_slice()[column * design.dense..][..design.dense];
-            let of_levels: f64 = design.columns(levels).map(|at| column[at]).sum();
-            share * (column[INTERCEPT] + of_levels) + regressor * column[SLOPE]
-        };
+        let times = |matrix, column| times(matrix, column, design, levels, share, regressor);
         let of_levels: f64 = design.columns(levels).map(|at| times(&self.covariance, at)).sum();
         let dense = share * (times(&self.covariance, INTERCEPT) + of_levels)
             + regressor * times(&self.covariance, SLOPE);
@@ -164,4 +160,37 @@ impl Curvature {
         });
         (dense + wide).max(0.0)
     }
+
+    /// The covariance of that sum with the effect of its level of `factor`, which is in the book.
+    pub fn covariance(
+        &self,
+        design: &Design,
+        levels: &[u32],
+        share: f64,
+        regressor: f64,
+        factor: usize,
+    ) -> f64 {
+        let times = |matrix, column| times(matrix, column, design, levels, share, regressor);
+        let level = levels[factor] as usize;
+        if factor == design.widest {
+            return share * self.variances.wide[level] - times(&self.projected, level);
+        }
+        let column = design.starts[factor] + level;
+        times(&self.covariance, column)
+            - design.wide_level(levels).map_or(0.0, |wide| share * self.projected[(column, wide)])
+    }
+}
+
+/// One column of a matrix, times the dense part of a row of the design.
+fn times(
+    matrix: &DMatrix<f64>,
+    column: usize,
+    design: &Design,
+    levels: &[u32],
+    share: f64,
+    regressor: f64,
+) -> f64 {
+    let column = &matrix.as_slice()[column * design.dense..][..design.dense];
+    let of_levels: f64 = design.columns(levels).map(|at| column[at]).sum();
+    share * (column[INTERCEPT] + of_levels) + regressor * column[SLOPE]
 }

@@ -2,8 +2,11 @@
 
 use std::sync::Arc;
 
+use meanest_core::estimate::Sides;
 use meanest_core::interval::critical_value;
-use meanest_core::rating::{Book, Cells, Quote, Quoter, Rater, Rates, Relativity, Risk, Total};
+use meanest_core::rating::{
+    Book, Cells, Quote, Quoter, Rater, Rates, Relativity, Review, Risk, Total,
+};
 use meanest_core::{Error, Interval, Warning};
 use meanest_evt::Error as InputError;
 use meanest_tilt::SufficientStatistic;
@@ -14,7 +17,9 @@ use super::design::Point;
 use super::model::Model;
 use super::relativities;
 use super::rows::{Rows, Terms};
-use super::severity::SizeStatistic;
+use super::shape::SizeStatistic;
+use super::uncertainty::{freedom, log_errors};
+use super::{balance, review};
 
 /// The settings of a tariff's fit. See the [module's example](super).
 #[derive(Clone, Copy, Debug)]
@@ -33,14 +38,14 @@ impl Default for Tariff {
 impl<S: SufficientStatistic> Tariff<S> {
     /// Tilts the law of losses along this statistic, in place of [`SizeStatistic`].
     ///
-    /// Its excess is the mean loss in each of at most 32 bins, and its κ is the book's mean loss. Put the components that matter
-    /// most first: the variances of the levels' effects are learned for two, and any others get small main effects. A component
-    /// that is constant on the bins, or collinear with earlier ones, takes no part.
+    /// Its excess is a loss over its cell's scale, as the mean in each of at most 32 bins, and its κ is the mean of those. Each
+    /// component has a regression of its own. One that is constant on the bins, or collinear with earlier ones, takes no part.
     pub fn with_statistic<T: SufficientStatistic>(self, statistic: T) -> Tariff<T> {
         Tariff { balanced: self.balanced, statistic }
     }
 
-    /// Makes the rows' expected payments add up to the observed total, by one factor on every rate.
+    /// Makes the rows' expected payments add up to the observed total. As in a portfolio, every loss's excess over one high threshold
+    /// is stretched by one factor.
     #[must_use]
     pub fn with_balance(self, balanced: bool) -> Self {
         Self { balanced, ..self }
@@ -52,21 +57,18 @@ impl<S: SufficientStatistic> Tariff<S> {
     /// If its columns do not line up, a row is impossible, it has under two claims, or its factors have too many levels.
     /// Also if the statistic is not finite.
     pub fn fit(&self, book: &Book<'_>) -> Result<Fit, Error> {
-        let mut model = Model::fit(Rows::new(book)?, &self.statistic)?;
-        let (observed, mut fitted) = (model.rows.sum(|row| row.value), model.fitted_total());
-        if !(observed / fitted).is_normal() {
+        let (mut model, expected) = Model::fit(Rows::new(book)?, &self.statistic)?;
+        let mut total = Total::new(model.parts.rows.sum(|row| row.value), model.fitted_total());
+        if !(total.observed / total.fitted).is_normal() {
             return Err(InputError::OutOfRange { what: "the book's total" }.into());
         }
+        let review = review::review(&model, &expected)?;
+        let warnings = checks::warnings(book, &model, &review, total, self.balanced);
         if self.balanced {
-            (model.balance, fitted) = (model.balance * (observed / fitted), observed);
+            balance::balance(&mut model, total.observed, total.fitted)?;
+            total.fitted = total.observed;
         }
-        let warnings = checks::warnings(book, &model);
-        Ok(Fit {
-            model: Arc::new(model),
-            total: Total::new(observed, fitted),
-            is_balanced: self.balanced,
-            warnings,
-        })
+        Ok(Fit { model: Arc::new(model), total, is_balanced: self.balanced, review, warnings })
     }
 }
 
@@ -76,6 +78,7 @@ pub struct Fit {
     model: Arc<Model>,
     total: Total,
     is_balanced: bool,
+    review: Review,
     warnings: Vec<Warning>,
 }
 
@@ -98,6 +101,11 @@ impl Fit {
         self.total
     }
 
+    /// How it read the rows, what it learned, and actual against expected for the whole book and each level.
+    pub fn review(&self) -> &Review {
+        &self.review
+    }
+
     /// Warnings about the book as a whole.
     pub fn warnings(&self) -> &[Warning] {
         &self.warnings
@@ -108,7 +116,7 @@ impl Fit {
     /// # Errors
     /// Unless `level` is strictly between 0 and 1.
     pub fn relativities(&self, level: f64) -> Result<Vec<Vec<Relativity>>, Error> {
-        relativities::of_factors(&self.model, critical_value(level, self.model.freedom())?)
+        relativities::of_factors(&self.model, critical_value(level, freedom(&self.model))?)
     }
 
     /// The rate at which every relativity is 1: the rows' geometric mean, weighted by exposure. With offsets it is a loading, and
@@ -134,7 +142,7 @@ impl Fit {
         &self,
         level: f64,
     ) -> Result<impl Fn(&Risk) -> Result<Price, Error> + Sync, Error> {
-        let critical = critical_value(level, self.model.freedom())?;
+        let critical = critical_value(level, freedom(&self.model))?;
         Ok(move |risk: &Risk| price(&self.model, risk, critical))
     }
 
@@ -159,7 +167,10 @@ impl Rates for Fit {
     }
 
     fn std_error(&self, risk: &Risk) -> Result<f64, Error> {
-        with_rate(&self.model, risk, |rate, point, _| Ok(rate * self.model.log_error(point)))
+        with_rate(&self.model, risk, |rate, point, _| {
+            let Sides { below, above } = log_errors(&self.model, point);
+            Ok(rate * below.midpoint(above))
+        })
     }
 
     fn quoter(&self, level: f64) -> Result<Quoter<'_>, Error> {
@@ -180,13 +191,21 @@ impl Rates for Fit {
     fn base_rate(&self) -> Option<f64> {
         Some(self.base_rate())
     }
+
+    fn review(&self) -> Option<&Review> {
+        Some(&self.review)
+    }
 }
 
 fn price(model: &Model, risk: &Risk, critical: f64) -> Result<Price, Error> {
     with_rate(model, risk, |rate, point, volume| {
-        let reach = (critical * model.log_error(point)).exp();
+        let reach = log_errors(model, point).map(|error| (critical * error).exp());
         let expected = volume * model.payment(point, terms_of(risk));
-        Ok(Price { rate, interval: Interval::new(rate / reach, rate * reach)?, expected })
+        Ok(Price {
+            rate,
+            interval: Interval::new(rate / reach.below, rate * reach.above)?,
+            expected,
+        })
     })
 }
 
@@ -196,12 +215,13 @@ fn with_rate<T>(
     risk: &Risk,
     then: impl FnOnce(f64, Point<'_>, f64) -> Result<T, Error>,
 ) -> Result<T, Error> {
-    let (rows, terms) = (&model.rows, terms_of(risk));
+    let (rows, terms) = (&model.parts.rows, terms_of(risk));
     let (levels, volume) = rows.place(risk)?;
-    let share = model.first_offset_share(rows.new_point(&levels, volume, risk.exposure), terms);
+    let share =
+        model.parts.first_offset_share(rows.new_point(&levels, volume, risk.exposure), terms);
     let point = rows.new_point(&levels, volume / share, risk.exposure);
     let paid_rate = share * (point.log_offset + rows.mean_log_offset).exp();
-    then(model.loading(point) * paid_rate / model.offset_share(point, terms), point, volume)
+    then(model.rate(point) * paid_rate / model.parts.offset_share(point, terms), point, volume)
 }
 
 fn terms_of(risk: &Risk) -> Terms {

@@ -1,63 +1,93 @@
 //! How often a row has a claim.
 //!
 //! # Formula
-//! A row of volume v has a Poisson number of paid claims with mean x = λ v S(d), where S(d) is the share of losses that pass its
-//! deductible. If the numbers are not given, it is positive with probability 1 − exp(−x), as in a portfolio. Under
-//! policy terms a positive row is one claim, so they are always known.
+//! A row of volume v has a quasi-Poisson number n of paid claims with mean x = λ v S(d), where S(d) is the share of losses that pass
+//! its deductible. Its residual (n − x)/√(x + 1) is [capped](super::dispersion::cap). If the numbers are not given, it is positive with
+//! probability 1 − exp(−x), as in a portfolio. Under policy terms a positive row is one claim, so they are always known.
 
 use meanest_core::Error;
 use meanest_core::formulas::claims_if_any;
+use meanest_core::rating::RowKind;
 use rayon::prelude::*;
 
 use super::design::Point;
-use super::regression::{Posterior, Prior, Regression, Score, Scores};
+use super::dispersion::{self, Dispersion};
+use super::kind;
+use super::posterior::Posterior;
+use super::prior::{Prior, Usual};
+use super::regression::Regression;
 use super::rows::{Given, Row, Rows};
+use super::scores::{Score, Scores};
 
 /// Levels' log frequencies usually have about this variance: a standard deviation of 14%.
-pub(super) const USUAL: Prior = Prior::Learned(0.02);
+pub(super) const USUAL: Prior =
+    Prior::Learned { usual: Usual { variance: 0.02, effects: 0.5 }, has_cells: true };
 
 #[derive(Debug)]
 pub(super) struct Frequency {
     /// `None` if every row is positive and no counts tell them apart, so that there is no frequency to estimate.
     pub log_rate: Option<Posterior>,
+    pub kind: RowKind,
     pub is_counted: bool,
-    pub is_settled: bool,
-    /// Whether the rows are a listing of claims. They are there because they were paid, so no deductible thins them.
-    is_listing: bool,
+    /// φ.
+    pub dispersion: f64,
+    /// The rows whose counts were capped.
+    pub capped: Vec<Capped>,
     /// v̄, the mean volume of a row.
     volume: f64,
+}
+
+/// A row with far more claims than any like it.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Capped {
+    /// Its index among the rows.
+    pub row: usize,
+    pub expected: f64,
+    /// The claims that it counts for.
+    pub kept: f64,
 }
 
 impl Frequency {
     /// `passing` has S(d) for each row, over any share that its offset stands for. It is empty if there are no terms.
     pub fn fit(rows: &Rows, passing: &[f64], prior: Prior) -> Result<Self, Error> {
-        let volume = rows.sum(|row| row.volume) / rows.sum(|_| 1.0);
-        let Given { claims, terms, .. } = rows.given;
-        let has_volume = rows.given.has_volume();
-        let is_listing = terms && !has_volume && rows.lack_zeros(passing);
-        let are_positive = rows.are_all_positive();
+        let (kind, Given { claims, terms, .. }) = (kind::of(rows, passing), rows.given);
         // Where each row is one claim, the counts do not vary by chance.
-        let are_claims = (is_listing || are_positive && !has_volume)
-            && rows.rows.iter().all(|row| row.claims <= 1.0);
+        let are_claims = kind == RowKind::Claims && rows.rows.iter().all(|row| row.claims <= 1.0);
         let is_counted = (claims || terms) && !are_claims;
-        if are_positive && !is_counted {
-            return Ok(Self { log_rate: None, is_counted, is_settled: true, is_listing, volume });
-        }
-        let passing = if is_listing { &[] } else { passing };
+        let volume = rows.sum(|row| row.volume) / rows.sum(|_| 1.0);
+        let none =
+            Self { log_rate: None, kind, is_counted, dispersion: 1.0, capped: Vec::new(), volume };
         let per_row = rows.sum(|row| row.claims) / rows.sum(|_| 1.0);
+        if !is_counted && rows.rows.iter().all(|row| row.claims > 0.0) {
+            return Ok(none);
+        }
         let start = if is_counted { per_row } else { -(-per_row).ln_1p() };
-        let mut regression = Regression::new(&rows.design, prior, start.ln());
-        let is_dispersed = is_counted && matches!(prior, Prior::Learned(_));
-        let counts = Counts { rows, passing, volume, is_counted, is_dispersed };
-        let is_settled = regression.fit(|it| counts.scores(it))?.is_settled();
-        let scores = counts.scores(&regression);
-        Ok(Self {
-            log_rate: Some(regression.into_posterior(&scores)?),
-            is_counted,
-            is_settled,
-            is_listing,
+        let mut counts = Counts {
+            rows,
+            passing: if kind == RowKind::Claims { &[] } else { passing },
             volume,
+            is_counted,
+            is_robust: is_counted && matches!(prior, Prior::Learned { .. }),
+            dispersion: Dispersion::new(1.0, 1.0),
+            capped: Vec::new(),
+        };
+        let log_rate = Posterior::fit(Regression::new(&rows.design, prior, start.ln()), |it| {
+            counts.scores(it)
+        })?;
+        Ok(Self {
+            log_rate: Some(log_rate),
+            dispersion: counts.dispersion.value,
+            capped: counts.capped,
+            ..none
         })
+    }
+
+    /// The share of its claims that the row at this index counts for.
+    pub fn kept(&self, rows: &Rows, row: usize) -> f64 {
+        self.capped
+            .iter()
+            .find(|it| it.row == row)
+            .map_or(1.0, |it| it.kept / rows.rows[row].claims)
     }
 
     /// ln(λ v̄).
@@ -77,7 +107,9 @@ impl Frequency {
 
     /// The number of payments per unit of volume, if this share of the losses pass the deductible.
     pub fn payments(&self, point: Point<'_>, passing: f64) -> f64 {
-        self.per_volume(self.at(point) + if self.is_listing { 0.0 } else { passing.ln() })
+        self.per_volume(
+            self.at(point) + if self.kind == RowKind::Claims { 0.0 } else { passing.ln() },
+        )
     }
 
     /// The slope of the log of the number of amounts in the predictor.
@@ -85,11 +117,25 @@ impl Frequency {
         if self.is_counted { 1.0 } else { slope_if_any(predictor.exp()) }
     }
 
-    /// The variance of the log of the number of amounts.
-    pub fn relative_variance(&self, point: Point<'_>) -> f64 {
-        let variance =
-            |it: &Posterior| it.variance(point) * self.elasticity(it.mode.at(point)).powi(2);
-        self.log_rate.as_ref().map_or(0.0, variance)
+    /// The variance of the log of the number of amounts: the part that the whole book shares, and the rest.
+    pub fn variances(&self, point: Point<'_>) -> [f64; 2] {
+        let Some(log_rate) = &self.log_rate else { return [0.0; 2] };
+        let slope = self.elasticity(log_rate.mode.at(point));
+        [log_rate.shared_variance, log_rate.own_variance(point)]
+            .map(|variance| slope * slope * variance)
+    }
+
+    /// A row's expected claims, or its chance of being positive if they are not counted, and the variance of the actual number. It makes
+    /// this `number` of payments per unit of volume.
+    pub fn expected(&self, row: &Row, point: Point<'_>, number: f64) -> (f64, f64) {
+        let claims =
+            row.volume * if self.is_counted { number } else { self.at(point).exp() / self.volume };
+        let chance = -(-claims).exp_m1();
+        if self.is_counted {
+            (claims, self.dispersion * claims)
+        } else {
+            (chance, chance * (1.0 - chance))
+        }
     }
 
     /// How many amounts a positive row's value is the sum of. If the claims are not counted, an amount is what a positive row of
@@ -115,25 +161,50 @@ struct Counts<'c> {
     passing: &'c [f64],
     volume: f64,
     is_counted: bool,
-    /// Whether counts may vary by more than Poisson's.
-    is_dispersed: bool,
+    /// Whether counts may vary by more than Poisson's, and the most extreme are capped.
+    is_robust: bool,
+    dispersion: Dispersion,
+    capped: Vec<Capped>,
 }
 
 impl Counts<'_> {
-    fn scores(&self, regression: &Regression) -> Scores {
+    fn scores(&mut self, regression: &Regression) -> Scores {
         let rows = &self.rows.rows;
         let expected = |(at, row): (usize, &Row)| {
             let passing = self.passing.get(at).unwrap_or(&1.0);
             regression.at(self.rows.point(row)).exp() * passing * (row.volume / self.volume)
         };
         let expected: Vec<f64> = rows.par_iter().enumerate().map(expected).collect();
-        let dispersion = self.dispersion(&expected);
+        let rated = || {
+            rows.iter().zip(expected.iter().copied()).enumerate().filter(|(_, it)| !it.0.is_orphan)
+        };
+        let residual = |row: &Row, expected: f64| (row.claims - expected) / (expected + 1.0).sqrt();
+        let positive = rated()
+            .filter(|(_, it)| it.0.claims > 0.0)
+            .map(|(_, (row, x))| (residual(row, x), row.weight()));
+        let cap = if self.is_robust {
+            dispersion::cap(positive, self.dispersion.value.sqrt())
+        } else {
+            f64::INFINITY
+        };
+
         let mut scores = Scores::default();
-        for (row, expected) in rows.iter().zip(expected) {
-            let Score { gradient, information } = self.score(row, expected);
-            let weight = row.weight() / dispersion;
-            let score = Score { gradient: weight * gradient, information: weight * information };
-            scores.add(row.cell, score, row.log_offset);
+        self.capped.clear();
+        for (at, (row, expected)) in rated() {
+            let mut score = self.score(row, expected);
+            if row.claims > cap && residual(row, expected) > cap {
+                // As in Huber's reweighted least squares, so that a row which is merely far from the start is still reached.
+                score = score.times(cap / residual(row, expected));
+                self.capped.push(Capped { row: at, expected, kept: expected + score.gradient });
+            }
+            scores.add(
+                row.cell,
+                self.dispersion.weigh(regression, row.cell, row.weight(), score),
+                row.log_offset,
+            );
+        }
+        if self.is_robust {
+            self.dispersion.update();
         }
         scores
     }
@@ -144,17 +215,5 @@ impl Counts<'_> {
         }
         let slope = slope_if_any(expected);
         Score { gradient: slope, information: (slope * (expected + slope - 1.0)).max(0.0) }
-    }
-
-    /// φ of a quasi-Poisson model, as Σ (n − x)² / Σ x, which a row with next to no exposure cannot sway.
-    fn dispersion(&self, expected: &[f64]) -> f64 {
-        if !self.is_dispersed {
-            return 1.0;
-        }
-        let sum = |of: fn(f64, f64) -> f64| -> f64 {
-            let rows = self.rows.rows.iter().zip(expected);
-            rows.map(|(row, &expected)| row.weight() * of(row.claims, expected)).sum()
-        };
-        (sum(|claims, expected| (claims - expected).powi(2)) / sum(|_, expected| expected)).max(1.0)
     }
 }

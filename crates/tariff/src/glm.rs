@@ -7,8 +7,11 @@ use meanest_core::rating::{Book, Rater, Rates, Risk};
 use super::claims::Claims;
 use super::design::Point;
 use super::frequency::Frequency;
-use super::regression::{Posterior, Prior, Regression, Score, Scores};
+use super::posterior::Posterior;
+use super::prior::Prior;
+use super::regression::Regression;
 use super::rows::Rows;
+use super::scores::{Score, Scores};
 
 /// With no penalty at all, a level with no claim would get the rate 0, and lose any holdout outright.
 const SLIGHT_PENALTY: f64 = 1.0;
@@ -69,7 +72,8 @@ impl Rates for Fitted {
         let (levels, volume) = self.rows.place(risk)?;
         let point = self.rows.new_point(&levels, volume, risk.exposure);
         Ok(self.rate(risk)?
-            * (self.frequency.relative_variance(point) + self.severity.variance(point)).sqrt())
+            * (self.frequency.variances(point).iter().sum::<f64>() + self.severity.variance(point))
+                .sqrt())
     }
 }
 
@@ -93,13 +97,15 @@ fn severity(rows: &Rows, frequency: &Frequency, prior: Prior) -> Result<Posterio
         }
         scores
     };
-    if !(regression.fit(|it| scores(it, true))?.is_settled() && frequency.is_settled) {
+    if !(regression.fit(|it| scores(it, true))?.is_settled()
+        && frequency.log_rate.as_ref().is_none_or(|it| it.is_settled))
+    {
         return Err(Error::Book(
             "the GLM did not settle, as can happen when some levels' claims dwarf the others'; merge or leave out such levels",
         ));
     }
     let scores = scores(&regression, false);
-    regression.into_posterior(&scores)
+    Posterior::at(regression, &scores, true)
 }
 
 #[cfg(test)]

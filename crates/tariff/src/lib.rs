@@ -26,30 +26,46 @@
 //! # Ok::<(), meanest_tariff::Error>(())
 //! ```
 
-// A book becomes `rows` in a `design`. `frequency` and `severity` are each a `regression`; the latter tilts a `carrier`,
-// which is the `product_limit` estimate of the `claims` with a `tail`. `model` joins the two, and `fit` shows them.
+// A book becomes `rows` in a `design`. The `frequency`, the `scale`, each tilt of the `shape` and the `loading` are each a `regression`
+// with a `prior`. The shape tilts a `carrier`, which is the `product_limit` estimate of the scaled `claims` with a `tail`. `model` joins
+// them, `review` checks them, and `fit` shows them.
 mod backfit;
+mod balance;
 mod carrier;
 mod cells;
 mod checks;
 mod claims;
 mod curvature;
 mod design;
+mod dispersion;
+mod findings;
 mod fit;
 mod frequency;
 mod glm;
+mod heights;
+mod kind;
 mod law;
+mod life_table;
+mod loading;
 mod model;
+mod posterior;
+mod prior;
 mod product_limit;
 mod regression;
 mod relativities;
+mod review;
+mod row_law;
 mod rows;
+mod scale;
+mod scores;
 mod severity;
+mod shape;
 mod tail;
+mod uncertainty;
 
-pub use meanest_core::rating::{Book, Cells, Relativity, Risk};
+pub use meanest_core::rating::{Book, Cells, Relativity, Review, Risk, RowKind};
 pub use meanest_core::{Error, Rater, Rates, Sample};
 
 pub use self::fit::{Fit, Price, Tariff};
 pub use self::glm::Glm;
-pub use self::severity::SizeStatistic;
+pub use self::shape::SizeStatistic;

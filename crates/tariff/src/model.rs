@@ -1,172 +1,247 @@
-//! Frequency and severity, fitted to one book.
+//! Frequency, severity and a loading, fitted to one book.
 
 use meanest_core::Error;
+use meanest_core::rating::Stretch;
 use meanest_tilt::SufficientStatistic;
 use rayon::prelude::*;
 
-use super::claims::Claims;
+use super::claims::{Claim, Claims};
 use super::design::Point;
 use super::frequency::{self, Frequency};
-use super::law::{self, Heights, Law, Node, mean_of};
-use super::rows::{Row, Rows, Terms};
+use super::heights::{self, Heights, Node, covariance, mean_of};
+use super::kind;
+use super::law::Law;
+use super::loading::{Expectation, Loading};
+use super::posterior::Posterior;
+use super::rows::{Row, Rows, Terms, sum};
 use super::severity::Severity;
 
-/// No interval reaches further than this standard deviation takes it, on the log scale.
-const WIDEST: f64 = 2.0;
+/// Where one cell's claims are all known singly, their law is the product-limit estimate, and needs no loading. It has the whole of
+/// one when this share of them are in sums.
+const SUMMED: f64 = 0.05;
+
+/// Frequency and severity, before any loading.
+#[derive(Debug)]
+pub(super) struct Parts {
+    pub rows: Rows,
+    pub claims: Claims,
+    pub frequency: Frequency,
+    pub severity: Severity,
+    /// If offsets are net of terms, the severity with no slope on them. It takes the terms out of what the slopes are on.
+    by_factors: Option<Severity>,
+    /// The share of the claims that are known singly.
+    pub single_share: f64,
+}
 
 #[derive(Debug)]
 pub(super) struct Model {
-    pub(super) rows: Rows,
-    pub(super) claims: Claims,
-    pub(super) frequency: Frequency,
-    pub(super) severity: Severity,
-    /// If offsets are net of terms, the severity with no slope on them. It takes the terms out of what the slopes are on.
-    by_factors: Option<Severity>,
-    pub(super) nodes: Vec<Node>,
-    /// The loss itself, in units of the pooled mean.
-    pub(super) sizes: Heights,
-    /// The factor on every rate that makes the book add up.
-    pub(super) balance: f64,
+    pub parts: Parts,
+    pub loading: Loading,
+    /// Under terms the loading is on the number of losses, since payments are not in proportion to their scale.
+    loads_scale: bool,
+    /// What makes the book add up.
+    pub stretch: Stretch,
+    pub largest_limit: Option<f64>,
+    pub nodes: Vec<Node>,
+    /// The scaled loss in units of its pooled mean: up to the cap, and whole.
+    pub sizes: Heights,
+    pub whole_sizes: Heights,
 }
 
-impl Model {
-    pub fn fit(rows: Rows, statistic: &dyn SufficientStatistic) -> Result<Self, Error> {
+impl Parts {
+    fn fit(rows: Rows, statistic: &dyn SufficientStatistic) -> Result<Self, Error> {
         if rows.sum(|row| row.exposure) == 0.0 {
             return Err(Error::Exposure(
                 "no row has any exposure, so there is no rate; check the exposures",
             ));
         }
+        kind::check(&rows)?;
         let is_net = rows.given.offset && rows.given.terms;
         let by_factors = is_net.then(|| by_factors_alone(&rows, statistic)).transpose()?;
         let rows = match &by_factors {
-            Some(severity) => rows.grossed_up(|point, terms| paid_share(severity, point, terms)),
+            Some(severity) => rows.grossed_up(|point, terms| severity.law(point).paid_share(terms)),
             None => rows,
         };
-        let (claims, frequency, severity) = if rows.given.terms {
-            with_terms(&rows, statistic)?
-        } else {
-            without_terms(&rows, statistic)?
-        };
-        let carrier = &severity.carrier;
-        let nodes = law::nodes_of(carrier);
-        let sizes = Heights::new(carrier, &nodes, &|loss| loss / carrier.mean, &[])?;
-        let model =
-            Self { rows, claims, frequency, severity, by_factors, nodes, sizes, balance: 1.0 };
-        if model.frequency.is_counted || !model.rows.given.has_volume() {
-            return Ok(model);
-        }
-        // Without counts it is only a guess that a large row has more claims, and not larger ones. The total does not depend on that.
-        Ok(Self { balance: model.smoothed_total() / model.fitted_total(), ..model })
-    }
-
-    /// Whether every one of its regressions settled.
-    pub(super) fn is_settled(&self) -> bool {
-        self.frequency.is_settled
-            && self.severity.is_settled
-            && self.by_factors.as_ref().is_none_or(|it| it.is_settled)
-    }
-
-    /// The observed total, with each loss in the smooth tail at that tail's mean.
-    fn smoothed_total(&self) -> f64 {
-        let tail = self.severity.carrier.tail;
-        self.rows.sum(|row| {
-            if row.value == 0.0 {
-                return 0.0;
-            }
-            let amounts = self.frequency.amounts_in(row, self.rows.point(row));
-            let tail = tail.filter(|tail| row.value / amounts > tail.law.start);
-            tail.map_or(row.value, |tail| amounts * tail.mean_beyond(0.0))
+        let fit = if rows.have_terms() { with_terms } else { without_terms };
+        let (claims, frequency, severity) = fit(&rows, statistic)?;
+        Ok(Self {
+            single_share: claims.single_share(),
+            rows,
+            claims,
+            frequency,
+            severity,
+            by_factors,
         })
     }
 
-    /// A row's expected loss per unit of volume.
-    pub fn loading_of(&self, row: &Row) -> f64 {
-        self.loading(self.rows.point(row))
-    }
-
-    pub(super) fn loading(&self, point: Point<'_>) -> f64 {
-        self.balance * self.frequency.per_volume(self.frequency.at(point)) * self.mean_size(point)
-    }
-
-    pub(super) fn mean_size(&self, point: Point<'_>) -> f64 {
-        mean_of(&self.severity.law(point), &self.sizes.means) * self.severity.carrier.mean
-    }
-
-    /// The standard error of the log of that.
-    pub(super) fn log_error(&self, point: Point<'_>) -> f64 {
-        let law = Law::new(&self.severity, point);
-        let of_size = law.variance(&self.severity, &self.sizes)
-            / mean_of(&law.masses, &self.sizes.means).powi(2);
-        (self.frequency.relative_variance(point) + of_size).sqrt().min(WIDEST)
-    }
-
-    /// The degrees of freedom of that error.
-    pub(super) fn freedom(&self) -> f64 {
-        (self.claims.count - 1.0).max(1.0)
-    }
-
-    /// The expected payment per unit of volume under these terms: how often one is made, times its mean. A book with no zeros
-    /// has only the losses that were paid, so for it this is the mean of one payment.
-    pub(super) fn payment(&self, point: Point<'_>, terms: Terms) -> f64 {
-        if terms == Terms::NONE {
-            return self.loading(point);
-        }
-        let (carrier, law) = (&self.severity.carrier, self.severity.law(point));
-        let passing = law::survival(carrier, &law, terms.deductible);
-        if passing == 0.0 {
-            return 0.0;
-        }
-        let payments = self.frequency.payments(point, passing / self.offset_share(point, terms));
-        self.balance * payments * (law::payment(carrier, &law, terms) / passing)
-    }
-
     /// The share of a row's losses that its offset stands for. It is 1 if the book has no offsets.
-    pub(super) fn offset_share(&self, point: Point<'_>, terms: Terms) -> f64 {
+    pub fn offset_share(&self, point: Point<'_>, terms: Terms) -> f64 {
         offset_share(&self.rows, &self.severity, point, terms)
     }
 
     /// That share as the factors alone give it, whatever the point's offset.
-    pub(super) fn first_offset_share(&self, point: Point<'_>, terms: Terms) -> f64 {
+    pub fn first_offset_share(&self, point: Point<'_>, terms: Terms) -> f64 {
         let severity = self.by_factors.as_ref().unwrap_or(&self.severity);
         offset_share(&self.rows, severity, Point { log_offset: 0.0, ..point }, terms)
     }
 
-    pub(super) fn base_rate(&self) -> f64 {
-        let volume = self.rows.sum(|row| row.volume);
-        let of_alike = |rows: &[Row]| {
-            super::rows::sum(rows, |row| row.volume / volume) * self.loading_of(&rows[0]).ln()
+    /// The number of payments per unit of volume under these terms, and the mean of one. A listing has only the losses that were paid.
+    fn payments(&self, point: Point<'_>, law: &Law<'_>, terms: Terms) -> (f64, f64) {
+        match law.survival(terms.deductible) {
+            0.0 => (0.0, 0.0),
+            passing => (
+                self.frequency.payments(point, passing / self.offset_share(point, terms)),
+                law.payment(terms) / passing,
+            ),
+        }
+    }
+
+    /// What they expect of each row.
+    fn expectations(&self) -> Vec<Expectation> {
+        let (rows, carrier) = (&self.rows, &self.severity.shape.carrier);
+        let sizes = carrier.binned(|bin| bin.mean.min(self.severity.scaled.start) / carrier.mean);
+        let of_alike = |alike: &[Row]| {
+            let point = rows.point(&alike[0]);
+            let law = self.severity.law(point);
+            let of_singles =
+                covariance(&law.masses, &sizes, &sizes) / mean_of(&law.masses, &sizes).powi(2);
+            let variation = self.single_share * of_singles
+                + (1.0 - self.single_share) * self.severity.scale.variation;
+            let (loss, mut last) = (law.mean(), None::<(Terms, (f64, f64))>);
+            let of_row = |row: &Row| {
+                let known = last.filter(|last| last.0 == row.terms).map(|last| last.1);
+                let (number, payment) =
+                    known.unwrap_or_else(|| self.payments(point, &law, row.terms));
+                last = Some((row.terms, (number, payment)));
+                let amounts =
+                    if row.claims > 0.0 { self.frequency.amounts_in(row, point) } else { 0.0 };
+                Expectation {
+                    cost: row.volume * number * payment,
+                    number,
+                    payment,
+                    loss,
+                    variation,
+                    amounts,
+                    kept: 1.0,
+                }
+            };
+            Vec::from_iter(alike.iter().map(of_row))
         };
-        let alike = self.rows.rows.par_chunk_by(Row::is_rated_like);
-        alike.map(of_alike).collect::<Vec<f64>>().iter().sum::<f64>().exp()
+        let mut each: Vec<_> =
+            rows.rows.par_chunk_by(Row::is_rated_like).flat_map_iter(of_alike).collect();
+        self.frequency
+            .capped
+            .iter()
+            .for_each(|it| each[it.row].kept = self.frequency.kept(rows, it.row));
+        each
+    }
+}
+
+impl Model {
+    /// The model, and what it expected of each row before the loading.
+    pub fn fit(
+        rows: Rows,
+        statistic: &dyn SufficientStatistic,
+    ) -> Result<(Self, Vec<Expectation>), Error> {
+        let parts = Parts::fit(rows, statistic)?;
+        let (rows, carrier, expected) =
+            (&parts.rows, &parts.severity.shape.carrier, parts.expectations());
+        let is_lone = parts.severity.scale.log_scale.is_none();
+        let share = if is_lone { ((1.0 - parts.single_share) / SUMMED).min(1.0) } else { 1.0 };
+        let loading = Loading::fit(rows, &expected, share)?;
+        let nodes = heights::nodes_of(carrier);
+        let sizes = Heights::new(
+            carrier,
+            &nodes,
+            &|loss| loss.min(carrier.cap) / carrier.mean,
+            &[carrier.cap],
+        )?;
+        let whole_sizes = Heights::new(carrier, &nodes, &|loss| loss / carrier.mean, &[])?;
+        let (loads_scale, largest_limit) = (!rows.have_terms(), parts.claims.largest_limit());
+        Ok((
+            Self {
+                parts,
+                loading,
+                loads_scale,
+                stretch: Stretch::NONE,
+                largest_limit,
+                nodes,
+                sizes,
+                whole_sizes,
+            },
+            expected,
+        ))
+    }
+
+    pub fn regressions(&self) -> impl Iterator<Item = &Posterior> {
+        let Parts { frequency, severity, .. } = &self.parts;
+        let sizes = severity.scale.log_scale.iter().chain(&severity.shape.tilts);
+        frequency.log_rate.iter().chain(sizes).chain([&self.loading.log_loading])
+    }
+
+    /// The law of a loss, and the loading on their number.
+    pub fn loaded_law(&self, point: Point<'_>) -> (Law<'_>, f64) {
+        let (law, loading) = (self.parts.severity.law(point), self.loading.at(point));
+        let (on_scale, on_number) = if self.loads_scale { (loading, 1.0) } else { (1.0, loading) };
+        (Law { scale: on_scale * law.scale, stretch: self.stretch, ..law }, on_number)
+    }
+
+    /// The expected loss per unit of volume.
+    pub fn rate(&self, point: Point<'_>) -> f64 {
+        let frequency = &self.parts.frequency;
+        frequency.per_volume(frequency.at(point)) * self.loaded_size(point)
+    }
+
+    /// The mean loss, with all the loading.
+    pub fn loaded_size(&self, point: Point<'_>) -> f64 {
+        let (law, on_number) = self.loaded_law(point);
+        on_number * law.mean()
+    }
+
+    /// The expected payment per unit of volume under these terms. For a listing it is the mean of one payment.
+    pub fn payment(&self, point: Point<'_>, terms: Terms) -> f64 {
+        let (law, on_number) = self.loaded_law(point);
+        let (number, payment) = self.parts.payments(point, &law, terms);
+        on_number * number * payment
+    }
+
+    pub fn base_rate(&self) -> f64 {
+        let (rows, volume) = (&self.parts.rows, self.parts.rows.sum(|row| row.volume));
+        let of_alike = |alike: &[Row]| {
+            sum(alike, |row| row.volume / volume) * self.rate(rows.point(&alike[0])).ln()
+        };
+        rows.rows
+            .par_chunk_by(Row::is_rated_like)
+            .map(of_alike)
+            .collect::<Vec<f64>>()
+            .iter()
+            .sum::<f64>()
+            .exp()
     }
 
     /// The expected payments of all the rows.
-    pub(super) fn fitted_total(&self) -> f64 {
-        let of_alike = |rows: &[Row]| {
-            let volume = super::rows::sum(rows, |row| row.volume);
-            volume * self.payment(self.rows.point(&rows[0]), rows[0].terms)
+    pub fn fitted_total(&self) -> f64 {
+        let rows = &self.parts.rows;
+        let of_alike = |alike: &[Row]| {
+            sum(alike, |row| row.volume) * self.payment(rows.point(&alike[0]), alike[0].terms)
         };
-        let alike = self.rows.rows.par_chunk_by(|a, b| a.is_rated_like(b) && a.terms == b.terms);
+        let alike = rows.rows.par_chunk_by(|a, b| a.is_rated_like(b) && a.terms == b.terms);
         alike.map(of_alike).collect::<Vec<f64>>().iter().sum()
     }
 }
 
 /// An offset is an expected payment, so it already allows for the row's terms.
 fn offset_share(rows: &Rows, severity: &Severity, point: Point<'_>, terms: Terms) -> f64 {
-    if rows.given.offset { paid_share(severity, point, terms) } else { 1.0 }
-}
-
-fn paid_share(severity: &Severity, point: Point<'_>, terms: Terms) -> f64 {
-    if terms == Terms::NONE {
-        return 1.0;
+    if rows.given.offset && terms != Terms::NONE {
+        severity.law(point).paid_share(terms)
+    } else {
+        1.0
     }
-    law::paid_share(&severity.carrier, &severity.law(point), terms)
 }
 
 fn by_factors_alone(rows: &Rows, statistic: &dyn SufficientStatistic) -> Result<Severity, Error> {
-    let mut claims = Claims::new(rows, |row| row.claims)?;
-    claims.claims.iter_mut().for_each(|claim| claim.log_offset = 0.0);
-    Severity::fit(rows, &claims, statistic)
+    let claims = Claims::new(rows, |_, row| (row.claims, 1.0))?;
+    Severity::fit(rows, &claims.map(|claim| Claim { log_offset: 0.0, ..claim }), statistic)
 }
 
 /// The frequency comes first, since it says how many claims a row holds.
@@ -176,7 +251,9 @@ fn without_terms(
 ) -> Result<(Claims, Frequency, Severity), Error> {
     Claims::require_some(rows)?;
     let frequency = Frequency::fit(rows, &[], frequency::USUAL)?;
-    let claims = Claims::new(rows, |row| frequency.amounts_in(row, rows.point(row)))?;
+    let claims = Claims::new(rows, |at, row| {
+        (frequency.amounts_in(row, rows.point(row)), frequency.kept(rows, at))
+    })?;
     let severity = Severity::fit(rows, &claims, statistic)?;
     Ok((claims, frequency, severity))
 }
@@ -186,20 +263,12 @@ fn with_terms(
     rows: &Rows,
     statistic: &dyn SufficientStatistic,
 ) -> Result<(Claims, Frequency, Severity), Error> {
-    if rows.are_all_positive() && !rows.given.claims && rows.given.has_volume() {
-        return Err(Error::Book(
-            "every row has a claim, but under deductibles or limits an exposure or an offset needs the policies that had \
-             none as well; add those rows, or, if there are none, give each row's number of claims",
-        ));
-    }
-    let claims = Claims::new(rows, |row| row.claims)?;
+    let claims = Claims::new(rows, |_, row| (row.claims, 1.0))?;
     let severity = Severity::fit(rows, &claims, statistic)?;
     let passing = |row: &Row| {
-        let point = rows.point(row);
-        let passing = match row.terms.deductible {
-            deductible if deductible <= claims.floor => 1.0,
-            deductible => law::survival(&severity.carrier, &severity.law(point), deductible),
-        };
+        let (point, deductible) = (rows.point(row), row.terms.deductible);
+        let passing =
+            if deductible <= rows.floor { 1.0 } else { severity.law(point).survival(deductible) };
         passing / offset_share(rows, &severity, point, row.terms)
     };
     let passing: Vec<f64> = rows.rows.par_iter().map(passing).collect();

@@ -3,12 +3,14 @@
 //! # Formula
 //! S(x) = Π (1 − dᵢ/rᵢ) over the losses xᵢ ≤ x, where dᵢ claims end at xᵢ, and rᵢ have a deductible under it and reach it.
 
-use super::claims::Claim;
+use super::claims::{Claim, total};
+use super::rows::fewest_at_risk;
 
-/// Where every claim at risk ends before others enter, this much of one is taken to go on. Those others show that some do.
-const BRIDGE: f64 = 0.5;
-/// A sum of weights under this is what rounding leaves of none.
-const NONE: f64 = 1e-9;
+/// The weight of the claims that go on past some loss, when the `later` ones, of `all`, have yet to enter. Those show that some losses
+/// do go on, so where few claims are at risk, their ends are not taken to be those of the whole law.
+pub(super) fn padded(going_on: f64, later: f64, all: f64) -> f64 {
+    going_on.max(later.min(fewest_at_risk(all).max(1.0) / 2.0))
+}
 
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Atom {
@@ -32,6 +34,7 @@ impl ProductLimit {
         let mut entries = Vec::from_iter(descending.iter().map(|it| (it.deductible, it.weight)));
         entries.sort_by(|a, b| b.0.total_cmp(&a.0));
         let mut entries = entries.into_iter().peekable();
+        let all = total(descending, |claim| claim.weight);
         // Sums from the top are exact where few claims are left.
         let (mut larger, mut later, mut steps) = (0.0, 0.0, Vec::new());
         for tied in descending.chunk_by(|a, b| a.loss == b.loss) {
@@ -43,7 +46,7 @@ impl ProductLimit {
                 tied.iter().filter(|it| it.is_censored == is_censored).map(|it| it.weight).sum()
             };
             let (events, going_on) = (weight(false), larger + weight(true) - later);
-            let going_on = if later > 0.0 && going_on < NONE { BRIDGE } else { going_on };
+            let going_on = padded(going_on, later, all);
             if events > 0.0 && value <= end {
                 steps.push((value, events, going_on));
             }

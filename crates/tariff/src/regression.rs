@@ -1,13 +1,6 @@
 //! One linear predictor of a tariff: an intercept, a slope on the offset, and an effect for each level and each cell.
 //!
-//! # Formula
-//! The effects β of a term, which is a factor, the slope or the cells, are normal with mean 0 and variance σ². Newton's method
-//! finds their mode. Between its steps σ² follows MacKay's update (1992), which maximises the marginal likelihood. With
-//! γ = 1 − var β / σ², the share of an effect that the data determine, it is settled where
-//!
-//! ```text
-//! σ² = (Σ β² + ν σ₀²) / (Σ γ + ν)
-//! ```
+//! Newton's method finds the effects' mode. Between its steps, their [prior](super::prior) is learned.
 
 use std::sync::Arc;
 
@@ -16,16 +9,18 @@ use meanest_tilt::newton::{Convergence, Problem, Solver, Step};
 use rayon::prelude::*;
 
 use super::curvature::{Coefficients, Curvature, Precision};
-use super::design::{Design, INTERCEPT, Point, SLOPE, UNSEEN};
+use super::design::{Design, INTERCEPT, Point, SLOPE};
+use super::prior::{Effect, Prior, Term, Usual};
+use super::scores::{CellScore, Scores, Seen};
 
-/// ν: the usual variance σ₀² counts as this many well-determined effects, so that no term is shrunk to nothing.
-const PRIOR_EFFECTS: f64 = 0.3;
 /// The intercept's prior is flat. This precision only keeps a step finite where the data say nothing.
-const FLAT: f64 = 1e-6;
+pub(super) const FLAT: f64 = 1e-6;
 /// No coefficient moves further in one step, since the likelihood is far from quadratic there.
 const LONGEST_STEP: f64 = 1.0;
-/// Variances are learned from this step on, when the effects are near their mode.
-const FIRST_LEARNING: usize = 2;
+/// Variances start at this multiple of the usual one. Student's prior can give an odd level two modes, and this finds the further.
+const WIDE_START: f64 = 10.0;
+/// They are learned once a step is this short, so that the effects are near their mode, or else after so many.
+const FIRST_LEARNING: (f64, usize) = (0.2, 15);
 const MOST_STEPS: usize = 60;
 /// A fit has settled when no coefficient moves by 5e-4, once the variances have had some steps to be learned.
 pub(super) const SOLVER: Solver = Solver::new(5e-4, LONGEST_STEP).with_steps(8, MOST_STEPS);
@@ -35,126 +30,28 @@ const NEAR: f64 = 0.5;
 /// The cells that one thread takes at a time.
 const CHUNK: usize = 8192;
 
-/// The first derivative of a log likelihood in the linear predictor, and the information.
-#[derive(Clone, Copy, Debug, Default)]
-pub(super) struct Score {
-    pub gradient: f64,
-    pub information: f64,
-}
-
-/// The sum of one cell's scores, and their moments in the log of the offset.
-#[derive(Clone, Copy, Debug, Default)]
-struct CellScore {
-    cell: usize,
-    gradient: [f64; 2],
-    information: [f64; 3],
-}
-
-/// The scores of the cells that have any, in their order.
-#[derive(Clone, Debug, Default)]
-pub(super) struct Scores(Vec<CellScore>);
-
-impl Scores {
-    /// Cells come in their order.
-    pub fn add(&mut self, cell: usize, score: Score, log_offset: f64) {
-        if self.0.last().is_none_or(|last| last.cell != cell) {
-            self.0.push(CellScore { cell, ..CellScore::default() });
-        }
-        self.0.last_mut().into_iter().for_each(|last| last.add(score, log_offset));
-    }
-}
-
-impl CellScore {
-    fn add(&mut self, Score { gradient, information }: Score, log_offset: f64) {
-        self.gradient[0] += gradient;
-        self.gradient[1] += gradient * log_offset;
-        self.information[0] += information;
-        self.information[1] += information * log_offset;
-        self.information[2] += information * log_offset * log_offset;
-    }
-
-    fn seen(&self) -> Seen {
-        let information = self.information[0];
-        let log_offset = if information > 0.0 { self.information[1] / information } else { 0.0 };
-        Seen { information, log_offset }
-    }
-}
-
-/// A cell's information, and the mean log offset that it comes from.
-#[derive(Clone, Copy, Debug, Default)]
-struct Seen {
-    information: f64,
-    log_offset: f64,
-}
-
-/// What is known of the effects beforehand.
-#[derive(Clone, Copy, Debug)]
-pub(super) enum Prior {
-    /// σ₀², from which each term's variance is learned.
-    Learned(f64),
-    /// Main effects alone, all with this variance.
-    Fixed(f64),
-}
-
-/// σ² of each term.
-#[derive(Clone, Debug)]
-struct Variances {
-    factors: Vec<f64>,
-    slope: f64,
-    cells: f64,
-}
-
-/// The sums over a term's effects from which its variance is learned.
-#[derive(Clone, Copy, Debug, Default)]
-struct Evidence {
-    /// Σ β².
-    squares: f64,
-    /// Σ γ, and Σ γ².
-    determined: f64,
-    information: f64,
-}
-
-impl Evidence {
-    fn of(effect: f64, determined: f64) -> Self {
-        let determined = determined.max(0.0);
-        Self { squares: effect * effect, determined, information: determined * determined }
-    }
-
-    fn plus(self, other: Self) -> Self {
-        Self {
-            squares: self.squares + other.squares,
-            determined: self.determined + other.determined,
-            information: self.information + other.information,
-        }
-    }
-
-    /// The next σ². MacKay's step crawls where each effect is barely determined, as a lone policy's is. It is then lengthened to
-    /// half of Fisher's scoring step in ln σ², which is longer by (Σ γ + ν) / (Σ γ² + ν + ν σ₀²/σ²).
-    fn update(self, variance: f64, usual: f64) -> f64 {
-        let determined = self.determined + PRIOR_EFFECTS;
-        let step = ((self.squares + PRIOR_EFFECTS * usual) / determined / variance).ln();
-        let stretch =
-            determined / (self.information + PRIOR_EFFECTS * (1.0 + usual / variance)) / 2.0;
-        let longer = (stretch * step).clamp(-LONGEST_STEP, LONGEST_STEP);
-        variance * if longer.abs() > step.abs() { longer.exp() } else { step.exp() }
-    }
-}
-
 /// A regression on its way to the mode.
 #[derive(Debug)]
 pub(super) struct Regression {
-    design: Arc<Design>,
+    pub design: Arc<Design>,
     prior: Prior,
-    variances: Variances,
-    effects: Coefficients,
+    pub factors: Vec<Term>,
+    slope: Term,
+    /// `None` if they have no effects of their own.
+    pub cells: Option<Term>,
+    pub effects: Coefficients,
     of_cells: Vec<f64>,
+    /// The posterior variance of each cell's predictor, once it has been learned in a regression that may have cells' effects.
+    cell_variances: Vec<f64>,
     steps: usize,
+    is_learning: bool,
 }
 
 /// Newton's step in a regression, and what it was found from.
 pub(super) struct Update {
     effects: Coefficients,
     of_cells: Vec<f64>,
+    length: f64,
     scores: Vec<CellScore>,
     curvature: Curvature,
 }
@@ -162,7 +59,7 @@ pub(super) struct Update {
 /// A regression that is fitted alone, and the function that gives its scores.
 struct Alone<'r, F>(&'r mut Regression, F);
 
-impl<F: Fn(&Regression) -> Scores> Problem for Alone<'_, F> {
+impl<F: FnMut(&Regression) -> Scores> Problem for Alone<'_, F> {
     type Direction = Update;
     type Error = Error;
 
@@ -175,35 +72,29 @@ impl<F: Fn(&Regression) -> Scores> Problem for Alone<'_, F> {
     }
 }
 
-/// A regression, with the normal approximation to its posterior.
-#[derive(Debug)]
-pub(super) struct Posterior {
-    pub mode: Regression,
-    curvature: Curvature,
-    seen: Vec<Seen>,
-}
-
 impl Regression {
     pub fn new(design: &Arc<Design>, prior: Prior, intercept: f64) -> Self {
-        let (variance, cells) = match prior {
-            Prior::Learned(variance) => {
-                (variance, if design.is_crossed() { variance } else { 0.0 })
+        let (variance, of_cells) = match prior {
+            Prior::Learned { usual, has_cells } => {
+                (WIDE_START * usual.variance, has_cells.then_some(usual.variance))
             }
-            Prior::Fixed(variance) => (variance, 0.0),
+            Prior::Fixed(variance) => (variance, None),
         };
         let mut effects = Coefficients::zeros(design);
         effects.dense[INTERCEPT] = intercept;
         Self {
             design: Arc::clone(design),
             prior,
-            variances: Variances {
-                factors: vec![variance; design.sizes.len()],
-                slope: variance,
-                cells,
-            },
+            factors: design.sizes.iter().map(|&levels| Term::new(levels, variance)).collect(),
+            slope: Term::new(1, variance),
+            cells: of_cells
+                .filter(|_| design.is_crossed())
+                .map(|variance| Term::new(design.cells(), variance)),
             effects,
             of_cells: vec![0.0; design.cells()],
+            cell_variances: Vec::new(),
             steps: 0,
+            is_learning: false,
         }
     }
 
@@ -217,8 +108,13 @@ impl Regression {
         self.effects.of_factor(&self.design, factor)
     }
 
+    /// The posterior variance of a cell's predictor at the last step, if it is known yet.
+    pub fn cell_variance(&self, cell: usize) -> Option<f64> {
+        self.cell_variances.get(cell).copied()
+    }
+
     /// Moves to the mode of the likelihood that has these `scores`.
-    pub fn fit(&mut self, scores: impl Fn(&Self) -> Scores) -> Result<Convergence, Error> {
+    pub fn fit(&mut self, scores: impl FnMut(&Self) -> Scores) -> Result<Convergence, Error> {
         SOLVER.solve(&mut Alone(self, scores))
     }
 
@@ -231,35 +127,36 @@ impl Regression {
         let length = all.fold(0.0, |longest: f64, step| longest.max(step.abs()));
         let is_near =
             self.steps + 1 == MOST_STEPS && !self.moves_a_cell(&scores, &effects, &of_cells);
-        let update = Update { effects, of_cells, scores, curvature };
+        let update = Update { effects, of_cells, length, scores, curvature };
         Ok(Step::new(update, if is_near { 0.0 } else { length }).with_length(length))
     }
 
     /// Takes this share of a step, and then learns the variances.
-    pub fn advance(&mut self, Update { effects, of_cells, scores, curvature }: Update, share: f64) {
+    pub fn advance(
+        &mut self,
+        Update { effects, of_cells, length, scores, curvature }: Update,
+        share: f64,
+    ) {
         self.effects.dense += share * effects.dense;
         self.effects.wide += share * effects.wide;
         for (score, step) in scores.iter().zip(of_cells) {
             self.of_cells[score.cell] += share * step;
         }
-        if let Prior::Learned(usual) = self.prior
-            && self.steps >= FIRST_LEARNING
-        {
-            self.variances = self.learned(usual, &scores, &curvature);
-        }
         self.steps += 1;
-    }
-
-    /// `scores` are those at the mode.
-    pub fn into_posterior(self, Scores(scores): &Scores) -> Result<Posterior, Error> {
-        let (_, curvature) = self.normal_equations(scores)?;
-        let mut seen = vec![Seen::default(); self.design.cells()];
-        scores.iter().for_each(|score| seen[score.cell] = score.seen());
-        Ok(Posterior { mode: self, curvature, seen })
+        self.is_learning |= length < FIRST_LEARNING.0 || self.steps >= FIRST_LEARNING.1;
+        if let (Prior::Learned { usual, has_cells }, true) = (self.prior, self.is_learning) {
+            if has_cells {
+                self.learn_cells(usual, &scores, &curvature);
+            }
+            self.learn_factors(usual, &curvature);
+        }
     }
 
     /// The gradient and curvature of the log posterior.
-    fn normal_equations(&self, scores: &[CellScore]) -> Result<(Coefficients, Curvature), Error> {
+    pub fn normal_equations(
+        &self,
+        scores: &[CellScore],
+    ) -> Result<(Coefficients, Curvature), Error> {
         // Each part needs a matrix of its own, so there are only two.
         let (first, second) =
             scores.split_at(if scores.len() > CHUNK { scores.len() / 2 } else { scores.len() });
@@ -282,7 +179,7 @@ impl Regression {
         for score in scores {
             let (Seen { information, log_offset }, [total, moment], cell) =
                 (score.seen(), score.gradient, score.cell);
-            let (levels, left) = (design.levels(cell), self.left_by_cell(information));
+            let (levels, left) = (design.levels(cell), self.left_by_cell(cell, information));
             gradient.add(
                 design,
                 levels,
@@ -299,31 +196,39 @@ impl Regression {
         (gradient, precision)
     }
 
-    fn left_by_cell(&self, information: f64) -> f64 {
-        (1.0 + self.variances.cells * information).recip()
+    /// τ, the prior variance of a cell's own effect.
+    pub fn variance_of_cell(&self, cell: Option<usize>) -> f64 {
+        self.cells.as_ref().map_or(0.0, |term| cell.map_or(term.scale, |cell| term.variances[cell]))
+    }
+
+    pub fn left_by_cell(&self, cell: usize, information: f64) -> f64 {
+        (1.0 + self.variance_of_cell(Some(cell)) * information).recip()
     }
 
     fn prior_precisions(&self) -> Coefficients {
         let mut precisions = Coefficients::zeros(&self.design);
         precisions.dense[INTERCEPT] = FLAT;
-        precisions.dense[SLOPE] = self.variances.slope.recip();
-        for (factor, variance) in self.variances.factors.iter().enumerate() {
-            precisions.of_factor_mut(&self.design, factor).fill(variance.recip());
+        precisions.dense[SLOPE] = self.slope.variances[0].recip();
+        for (factor, term) in self.factors.iter().enumerate() {
+            let own = precisions.of_factor_mut(&self.design, factor).iter_mut();
+            own.zip(&term.variances)
+                .for_each(|(precision, variance)| *precision = variance.recip());
         }
         precisions
     }
 
-    /// Newton's step in each cell's effect, given that in the others.
+    /// Newton's step in each cell's effect, given that in the others. One with no information has no effect.
     fn cell_steps(&self, scores: &[CellScore], step: &Coefficients) -> Vec<f64> {
         let of_cell = |score: &CellScore| {
             let (Seen { information, log_offset }, cell) = (score.seen(), score.cell);
-            let explained = if information > 0.0 {
-                information * step.at(&self.design, self.design.levels(cell), log_offset)
-            } else {
-                0.0
-            };
-            let pull = self.variances.cells * (score.gradient[0] - explained) - self.of_cells[cell];
-            self.left_by_cell(information) * pull
+            if information == 0.0 || self.cells.is_none() {
+                return -self.of_cells[cell];
+            }
+            let explained =
+                information * step.at(&self.design, self.design.levels(cell), log_offset);
+            let pull = self.variance_of_cell(Some(cell)) * (score.gradient[0] - explained)
+                - self.of_cells[cell];
+            self.left_by_cell(cell, information) * pull
         };
         scores.par_iter().with_min_len(CHUNK).map(of_cell).collect()
     }
@@ -336,101 +241,44 @@ impl Regression {
         })
     }
 
-    fn learned(&self, usual: f64, scores: &[CellScore], curvature: &Curvature) -> Variances {
-        let Variances { ref factors, slope, cells } = self.variances;
-        let of_factor = |(factor, &prior): (usize, &f64)| {
-            let levels = self
-                .of_factor(factor)
-                .iter()
-                .zip(curvature.variances.of_factor(&self.design, factor));
-            let each =
-                levels.map(|(&effect, variance)| Evidence::of(effect, 1.0 - variance / prior));
-            each.fold(Evidence::default(), Evidence::plus).update(prior, usual)
+    /// A factor's effects, and how far the data determine each.
+    pub fn levels(&self, factor: usize, curvature: &Curvature) -> Vec<Effect> {
+        let variances = curvature.variances.of_factor(&self.design, factor);
+        let effect = |(index, &value): (usize, &f64)| {
+            let determined = 1.0 - variances[index] / self.factors[factor].variances[index];
+            Effect { index, value, determined: determined.max(0.0) }
         };
-        let of_slope =
-            Evidence::of(self.effects.dense[SLOPE], 1.0 - curvature.variances.dense[SLOPE] / slope);
-        Variances {
-            factors: factors.iter().enumerate().map(of_factor).collect(),
-            slope: of_slope.update(slope, usual),
-            cells: if cells > 0.0 {
-                self.of_all_cells(scores, curvature).update(cells, usual)
-            } else {
-                0.0
-            },
+        self.of_factor(factor).iter().enumerate().map(effect).collect()
+    }
+
+    fn learn_factors(&mut self, usual: Usual, curvature: &Curvature) {
+        for factor in 0..self.factors.len() {
+            let levels = self.levels(factor, curvature);
+            self.factors[factor].learn(&levels, usual);
         }
+        let determined =
+            (1.0 - curvature.variances.dense[SLOPE] / self.slope.variances[0]).max(0.0);
+        self.slope
+            .learn(&[Effect { index: 0, value: self.effects.dense[SLOPE], determined }], usual);
     }
 
-    fn of_all_cells(&self, scores: &[CellScore], curvature: &Curvature) -> Evidence {
+    fn learn_cells(&mut self, usual: Usual, scores: &[CellScore], curvature: &Curvature) {
         let of_cell = |score: &CellScore| {
-            let Seen { information, log_offset } = score.seen();
-            let left = self.left_by_cell(information);
+            let (Seen { information, log_offset }, cell) = (score.seen(), score.cell);
+            let left = self.left_by_cell(cell, information);
             let others =
-                curvature.variance(&self.design, self.design.levels(score.cell), 1.0, log_offset);
-            Evidence::of(
-                self.of_cells[score.cell],
-                (1.0 - left) * (1.0 - left * information * others),
-            )
+                left * curvature.variance(&self.design, self.design.levels(cell), 1.0, log_offset);
+            let determined = ((1.0 - left) * (1.0 - information * others)).max(0.0);
+            let variance = left * (others + self.variance_of_cell(Some(cell)));
+            (Effect { index: cell, value: self.of_cells[cell], determined }, variance)
         };
-        let of_chunk = |chunk: &[CellScore]| {
-            chunk.iter().map(of_cell).fold(Evidence::default(), Evidence::plus)
-        };
-        let chunks: Vec<_> = scores.par_chunks(CHUNK).map(of_chunk).collect();
-        chunks.into_iter().fold(Evidence::default(), Evidence::plus)
+        let (effects, variances): (Vec<_>, Vec<_>) =
+            scores.par_iter().with_min_len(CHUNK).map(of_cell).unzip();
+        self.cell_variances.resize(self.design.cells(), 0.0);
+        effects
+            .iter()
+            .zip(variances)
+            .for_each(|(it, variance)| self.cell_variances[it.index] = variance);
+        self.cells.iter_mut().for_each(|term| term.learn(&effects, usual));
     }
-}
-
-impl Posterior {
-    /// The variance of the linear predictor. A level or a cell that was not seen adds its prior's.
-    pub fn variance(&self, point: Point<'_>) -> f64 {
-        let Regression { design, variances, .. } = &self.mode;
-        let seen = point.cell.map_or(Seen::default(), |cell| self.seen[cell]);
-        let left = self.mode.left_by_cell(seen.information);
-        let regressor = point.log_offset - (1.0 - left) * seen.log_offset;
-        let unseen = point.levels.iter().zip(&variances.factors).filter(|it| *it.0 == UNSEEN);
-        self.curvature.variance(design, point.levels, left, regressor)
-            + left * variances.cells
-            + unseen.map(|it| it.1).sum::<f64>()
-    }
-
-    /// The information of all the cells together.
-    pub fn information(&self) -> f64 {
-        self.seen.iter().map(|seen| seen.information).sum()
-    }
-
-    /// The weight of a cell's own experience in its linear predictor.
-    pub fn leverage(&self, point: Point<'_>) -> f64 {
-        let information = point.cell.map_or(0.0, |cell| self.seen[cell].information);
-        (information * self.variance(point)).min(1.0)
-    }
-
-    /// For each level of a factor, its effect less their mean under these `weights`, and the variance of that. It includes the slope
-    /// times the level's part of the log offset, whose mean is 0.
-    pub fn contrasts(&self, factor: usize, weights: &[f64], log_offsets: &[f64]) -> Vec<Contrast> {
-        let design = &*self.mode.design;
-        let mean = |values: &[f64]| values.iter().zip(weights).map(|(a, b)| a * b).sum::<f64>();
-        let (mut average, mut slope) = (Coefficients::zeros(design), Coefficients::zeros(design));
-        average.of_factor_mut(design, factor).copy_from_slice(weights);
-        slope.dense[SLOPE] = 1.0;
-        let (solved, of_slope) = (self.curvature.solve(&average), self.curvature.solve(&slope));
-        let (effects, covariances) =
-            (self.mode.of_factor(factor), solved.of_factor(design, factor));
-        let (centre, of_centre) = (mean(effects), mean(covariances));
-        let variances = self.curvature.variances.of_factor(design, factor);
-        let contrast = |level: usize| {
-            let part = log_offsets[level];
-            let own = variances[level] - 2.0 * covariances[level] + of_centre;
-            let with_slope = of_slope.of_factor(design, factor)[level] - solved.dense[SLOPE];
-            Contrast {
-                effect: effects[level] - centre + part * self.mode.effects.dense[SLOPE],
-                variance: (own + part * (2.0 * with_slope + part * of_slope.dense[SLOPE])).max(0.0),
-            }
-        };
-        (0..weights.len()).map(contrast).collect()
-    }
-}
-
-#[derive(Clone, Copy, Debug)]
-pub(super) struct Contrast {
-    pub effect: f64,
-    pub variance: f64,
 }

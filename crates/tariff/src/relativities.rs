@@ -8,10 +8,11 @@ use rayon::prelude::*;
 
 use super::backfit;
 use super::design::Point;
-use super::law::{covariance, mean_of};
+use super::heights::{covariance, mean_of};
 use super::model::Model;
-use super::regression::{Contrast, Posterior};
-use super::rows::{Row, sum};
+use super::posterior::Posterior;
+use super::rows::{Row, Rows, sum};
+use super::uncertainty::WIDEST;
 
 /// This many of the largest cells stand for the book's mix.
 const STANDARD_CELLS: usize = 256;
@@ -27,8 +28,6 @@ struct Experience {
 
 /// What the levels are compared at.
 struct Base<'m> {
-    /// The book's mean predictor of the frequency.
-    frequency: f64,
     /// The levels of its largest cells, and their volumes.
     cells: Vec<(&'m [u32], f64)>,
     /// For each factor, each level's part of the log offset.
@@ -36,16 +35,12 @@ struct Base<'m> {
 }
 
 impl<'m> Base<'m> {
-    fn new(model: &'m Model) -> Self {
-        let (rows, volume) = (&model.rows, model.rows.sum(|row| row.volume));
-        let mean =
-            |it: &Posterior| rows.sum(|row| row.volume / volume * it.mode.at(rows.point(row)));
+    fn new(rows: &'m Rows) -> Self {
         let cell = |own: &[Row]| (rows.design.levels(own[0].cell), sum(own, |row| row.volume));
         let mut cells = Vec::from_iter(rows.by_cell().map(cell));
         cells.sort_by(|a, b| b.1.total_cmp(&a.1));
         cells.truncate(STANDARD_CELLS);
-        let frequency = model.frequency.log_rate.as_ref().map_or(0.0, mean);
-        Self { frequency, cells, log_offsets: backfit::log_offsets(rows) }
+        Self { cells, log_offsets: backfit::log_offsets(rows) }
     }
 
     /// The mix of the other factors' levels among those cells, as shares.
@@ -63,36 +58,82 @@ impl<'m> Base<'m> {
 
 type Mix = BTreeMap<Vec<u32>, f64>;
 
-/// The log of the mean loss that a level would have in a mix of the other factors, and its slope in each component of the tilt.
-/// Tilts add, but their effects on the mean do not quite multiply, so no one point can stand for the mix.
-struct Size {
-    log_mean: f64,
+/// What a level would have in a mix of the other factors. Tilts add, but their effects on the mean do not quite multiply, and cells have
+/// effects of their own, so no one point can stand for the mix.
+#[derive(Clone, Default)]
+struct Mixed {
+    /// The mean logs of the number of losses and of their size.
+    logs: [f64; 2],
+    /// The slope of the first in the frequency's predictor,
+    elasticity: f64,
+    /// and those of the second in each component of the tilt.
     slopes: Vec<f64>,
 }
 
-impl Size {
+impl Mixed {
     fn new(model: &Model, base: &Base<'_>, mix: &Mix, factor: usize, level: usize) -> Self {
-        let (severity, sizes) = (&model.severity, &model.sizes.means);
-        let mut size = Self { log_mean: 0.0, slopes: vec![0.0; severity.tilts.len()] };
+        let (frequency, shape, sizes) =
+            (&model.parts.frequency, &model.parts.severity.shape, &model.sizes.means);
+        let mut mixed = Self { slopes: vec![0.0; shape.tilts.len()], ..Self::default() };
         for (others, share) in mix {
             let mut levels = others.clone();
             levels[factor] = level as u32;
-            let cell = model.rows.design.find(&levels);
+            let cell = model.parts.rows.design.find(&levels);
             let parts = base.log_offsets.iter().zip(&levels).map(|(it, &own)| it[own as usize]);
-            let law = severity.law(Point { levels: &levels, cell, log_offset: parts.sum() });
-            let mean = mean_of(&law, sizes);
-            size.log_mean += share * mean.ln();
-            for (slope, statistic) in size.slopes.iter_mut().zip(severity.family.statistics()) {
-                *slope += share * covariance(&law, sizes, statistic) / mean;
+            let point = Point { levels: &levels, cell, log_offset: parts.sum() };
+            let (predictor, (law, on_number)) = (frequency.at(point), model.loaded_law(point));
+            mixed.logs[0] += share * frequency.per_volume(predictor).ln();
+            mixed.logs[1] += share * (on_number * law.mean()).ln();
+            mixed.elasticity += share * frequency.elasticity(predictor);
+            for (slope, statistic) in mixed.slopes.iter_mut().zip(shape.family.statistics()) {
+                *slope +=
+                    share * covariance(&law.masses, sizes, statistic) / mean_of(&law.masses, sizes);
             }
         }
-        size
+        mixed
+    }
+}
+
+/// For each stage, the variance of each level's effect about the factor's mean.
+struct Contrasts {
+    frequency: Option<Vec<f64>>,
+    scale: Option<Vec<f64>>,
+    tilts: Vec<Vec<f64>>,
+    loading: Vec<f64>,
+}
+
+impl Contrasts {
+    fn new(model: &Model, of: impl Fn(&Posterior) -> Vec<f64>) -> Self {
+        let severity = &model.parts.severity;
+        Self {
+            frequency: model.parts.frequency.log_rate.as_ref().map(&of),
+            scale: severity.scale.log_scale.as_ref().map(&of),
+            tilts: severity.shape.tilts.iter().map(&of).collect(),
+            loading: of(&model.loading.log_loading),
+        }
+    }
+
+    /// That of the log of a level's relativity. The stages combine as they do for a [cell](super::uncertainty).
+    fn variance(&self, model: &Model, factor: usize, level: usize, mixed: &Mixed) -> f64 {
+        let of = |stage: &Option<Vec<f64>>| stage.as_ref().map_or(0.0, |it| it[level]);
+        let left = |stage: &Posterior| stage.left_in_level(factor, level);
+        let earlier = mixed.elasticity.powi(2) * of(&self.frequency)
+            + model.parts.severity.shape.tilts.first().map_or(1.0, left) * of(&self.scale)
+            + self
+                .tilts
+                .iter()
+                .zip(&mixed.slopes)
+                .map(|(it, slope)| slope * slope * it[level])
+                .sum::<f64>();
+        left(&model.loading.log_loading) * earlier + self.loading[level]
     }
 }
 
 pub(super) fn of_factors(model: &Model, critical: f64) -> Result<Vec<Vec<Relativity>>, Error> {
-    let base = Base::new(model);
-    (0..model.rows.given.factors).map(|factor| of_factor(model, &base, factor, critical)).collect()
+    let base = Base::new(&model.parts.rows);
+    (0..model.parts.rows.given.factors)
+        .map(|factor| of_factor(model, &base, factor, critical))
+        .collect()
 }
 
 fn of_factor(
@@ -101,30 +142,29 @@ fn of_factor(
     factor: usize,
     critical: f64,
 ) -> Result<Vec<Relativity>, Error> {
-    let levels = experience(model, factor);
+    let levels = experience(&model.parts.rows, factor);
     let total = |of: fn(&Experience) -> f64| levels.iter().map(of).sum::<f64>();
     let (volume, value) = (total(|it| it.volume), total(|it| it.value));
     let weights = Vec::from_iter(levels.iter().map(|level| level.volume / volume));
     let contrasts =
-        |posterior: &Posterior| posterior.contrasts(factor, &weights, &base.log_offsets[factor]);
-    let of_frequency = model.frequency.log_rate.as_ref().map(contrasts);
-    let of_tilts = Vec::from_iter(model.severity.tilts.iter().map(contrasts));
+        Contrasts::new(model, |stage| stage.contrasts(factor, &weights, &base.log_offsets[factor]));
     let mix = base.mix_beside(factor);
-    let size = |level: usize| Size::new(model, base, &mix, factor, level);
-    let sizes: Vec<Size> = (0..levels.len()).into_par_iter().map(size).collect();
-    let centre = sizes.iter().zip(&weights).map(|(size, weight)| weight * size.log_mean).sum();
+    let mixed: Vec<Mixed> = (0..levels.len())
+        .into_par_iter()
+        .map(|level| Mixed::new(model, base, &mix, factor, level))
+        .collect();
+    let centres = [0, 1].map(|part| {
+        mixed.iter().zip(&weights).map(|(it, weight)| weight * it.logs[part]).sum::<f64>()
+    });
 
     let relativity = |(level, own): (usize, &Experience)| {
-        let frequency =
-            of_frequency.as_ref().map_or(Part::NONE, |it| Part::frequency(model, base, it[level]));
-        let severity = Part::severity(&sizes[level], centre, of_tilts.iter().map(|it| it[level]));
-        let both = frequency.ratio * severity.ratio;
-        let reach = (critical * (frequency.variance + severity.variance).sqrt()).exp();
-        let mut relativity = Relativity::new(
-            frequency.ratio,
-            severity.ratio,
-            Interval::new(both / reach, both * reach)?,
-        );
+        let [frequency, severity] =
+            [0, 1].map(|part| (mixed[level].logs[part] - centres[part]).exp());
+        let frequency = if contrasts.frequency.is_some() { frequency } else { 1.0 };
+        let log_error = contrasts.variance(model, factor, level, &mixed[level]).sqrt().min(WIDEST);
+        let (both, reach) = (frequency * severity, (critical * log_error).exp());
+        let mut relativity =
+            Relativity::new(frequency, severity, Interval::new(both / reach, both * reach)?);
         (relativity.rows, relativity.exposure) = (own.rows, own.exposure);
         relativity.observed =
             (own.volume > 0.0).then(|| (own.value / value) / (own.volume / volume));
@@ -133,10 +173,10 @@ fn of_factor(
     levels.iter().enumerate().map(relativity).collect()
 }
 
-fn experience(model: &Model, factor: usize) -> Vec<Experience> {
-    let design = &model.rows.design;
+fn experience(rows: &Rows, factor: usize) -> Vec<Experience> {
+    let design = &rows.design;
     let mut levels = vec![Experience::default(); design.sizes[factor]];
-    for rows in model.rows.by_cell() {
+    for rows in rows.by_cell() {
         let level = &mut levels[design.levels(rows[0].cell)[factor] as usize];
         level.rows += rows.iter().map(|row: &Row| row.count).sum::<u64>();
         level.exposure += sum(rows, |row| row.exposure);
@@ -144,29 +184,4 @@ fn experience(model: &Model, factor: usize) -> Vec<Experience> {
         level.value += sum(rows, |row| row.value);
     }
     levels
-}
-
-/// A ratio to the base, and the variance of its log.
-#[derive(Clone, Copy)]
-struct Part {
-    ratio: f64,
-    variance: f64,
-}
-
-impl Part {
-    const NONE: Self = Self { ratio: 1.0, variance: 0.0 };
-
-    fn frequency(model: &Model, base: &Base<'_>, Contrast { effect, variance }: Contrast) -> Self {
-        let (frequency, own) = (&model.frequency, base.frequency + effect);
-        Self {
-            ratio: frequency.per_volume(own) / frequency.per_volume(base.frequency),
-            variance: variance * frequency.elasticity(own).powi(2),
-        }
-    }
-
-    fn severity(size: &Size, centre: f64, contrasts: impl Iterator<Item = Contrast>) -> Self {
-        let variances =
-            contrasts.zip(&size.slopes).map(|(own, slope)| own.variance * slope * slope);
-        Self { ratio: (size.log_mean - centre).exp(), variance: variances.sum() }
-    }
 }

@@ -1,19 +1,23 @@
 //! A book's rows, in an order that does not depend on the one given.
 
+use std::collections::BTreeSet;
 use std::sync::Arc;
 
 use meanest_core::Error;
-use meanest_core::rating::{Book, Group, Risk};
+use meanest_core::rating::{Book, Group, Risk, RowKind};
 use meanest_evt::{Error as InputError, Moments, Sample};
 use rayon::prelude::*;
 
 use super::design::{Design, Point, UNSEEN};
 
-/// Rows are taken for sums of many claims from this many to a positive row.
-const MANY_CLAIMS: f64 = 2.0;
+/// A product-limit estimate is erratic where few claims are at risk (Lai and Ying, 1991). So the law starts at the smallest
+/// deductible under which there are this many claims, or the root of their number if that is fewer.
+const FEWEST_AT_RISK: f64 = 30.0;
 
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Row {
+    /// Its index in the book.
+    pub source: usize,
     pub cell: usize,
     pub count: u64,
     pub value: f64,
@@ -22,9 +26,11 @@ pub(super) struct Row {
     pub volume: f64,
     /// The log of its offset per unit of exposure, from the ground up, less the book's mean.
     pub log_offset: f64,
-    /// The claims for which something was paid: none if the value is zero, and otherwise at least one.
+    /// The claims for which something was paid: none if the value is zero or the loss is under the floor, and otherwise at least one.
     pub(super) claims: f64,
     pub(super) terms: Terms,
+    /// Whether one of its levels has no exposure at all, so that it says nothing of any rate.
+    pub is_orphan: bool,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -45,6 +51,7 @@ pub(super) struct Given {
     pub claims: bool,
     pub offset: bool,
     pub terms: bool,
+    pub rows: Option<RowKind>,
 }
 
 impl Given {
@@ -62,6 +69,10 @@ pub(super) struct Rows {
     pub given: Given,
     /// The mean that was taken from the logs of the offsets.
     pub mean_log_offset: f64,
+    /// Nothing is known of losses up to this.
+    pub floor: f64,
+    /// The factors and levels that have claims and no exposure.
+    pub orphans: Vec<(usize, u32)>,
 }
 
 impl Rows {
@@ -74,6 +85,7 @@ impl Rows {
             let exposure = item(&book.exposure, source, 1.0);
             let volume = item(&book.offset, source, exposure);
             Row {
+                source,
                 cell: cells[source],
                 count,
                 value,
@@ -81,6 +93,7 @@ impl Rows {
                 volume,
                 log_offset: volume.ln() - exposure.ln(),
                 claims: if value > 0.0 { item(&book.claims, source, 1.0).max(1.0) } else { 0.0 },
+                is_orphan: false,
                 terms: Terms {
                     deductible: item(&book.deductible, source, 0.0),
                     limit: item(&book.limit, source, f64::INFINITY),
@@ -97,8 +110,11 @@ impl Rows {
             claims: book.claims.is_some(),
             offset: book.offset.is_some(),
             terms: book.has_terms(),
+            rows: book.rows,
         };
-        Ok(Self { rows, design: Arc::new(design), given, mean_log_offset })
+        let floor = leave_out_under_floor(&mut rows);
+        let orphans = mark_orphans(&mut rows, &design);
+        Ok(Self { rows, design: Arc::new(design), given, mean_log_offset, floor, orphans })
     }
 
     /// The same rows, with the logs of their offsets from the ground up, given the share of the losses that terms pay.
@@ -128,19 +144,9 @@ impl Rows {
         self.rows.iter().all(|row| row.value > 0.0)
     }
 
-    pub(super) fn hold_many_claims(&self) -> bool {
-        self.sum(|row| row.claims) >= MANY_CLAIMS * self.sum(|row| f64::from(row.claims > 0.0))
-    }
-
-    /// Whether rows with no payment seem to have been left out, given the share S of each one's losses that pass its deductible. If
-    /// each had its m losses, and at least one, (1 − S)ᵐ of them would still be zero. A listing has under half that, in nil claims.
-    pub(super) fn lack_zeros(&self, passing: &[f64]) -> bool {
-        let over_rows = |of: &dyn Fn(f64) -> f64| -> f64 {
-            self.rows.iter().zip(passing).map(|(row, &share)| row.weight() * of(share)).sum()
-        };
-        let losses = (self.sum(|row| row.claims) / over_rows(&|share| share)).max(1.0);
-        let fewest = over_rows(&|share| (1.0 - share).max(0.0).powf(losses));
-        self.sum(|row| f64::from(row.value == 0.0)) <= fewest / 2.0
+    /// Whether any row has a deductible or a limit, and not merely a blank column of them.
+    pub fn have_terms(&self) -> bool {
+        self.given.terms && self.rows.iter().any(|row| row.terms != Terms::NONE)
     }
 
     pub(super) fn point(&self, row: &Row) -> Point<'_> {
@@ -234,6 +240,48 @@ fn item(column: &Option<Vec<f64>>, row: usize, default: f64) -> f64 {
 
 pub(super) fn sum(rows: &[Row], of: impl Fn(&Row) -> f64) -> f64 {
     rows.iter().map(|row| row.weight() * of(row)).sum()
+}
+
+/// The fewest of so many claims that a product-limit estimate should have at risk.
+pub(super) fn fewest_at_risk(claims: f64) -> f64 {
+    claims.sqrt().floor().min(FEWEST_AT_RISK)
+}
+
+/// Returns the floor. The few losses under it are not among those that the fit describes, so they are not counted either.
+fn leave_out_under_floor(rows: &mut [Row]) -> f64 {
+    let mut entries = Vec::from_iter(
+        rows.iter().filter(|it| it.claims > 0.0).map(|it| (it.terms.deductible, it.weight())),
+    );
+    entries.sort_unstable_by(|a, b| a.0.total_cmp(&b.0));
+    let mut wanted = fewest_at_risk(entries.iter().map(|it| it.1).sum());
+    let enough = entries.into_iter().find(|(_, count)| {
+        wanted -= count;
+        wanted <= 0.0
+    });
+    let floor = enough.map_or(0.0, |(deductible, _)| deductible);
+    let is_under = |row: &&mut Row| {
+        row.terms.deductible < floor && row.terms.deductible + row.value / row.claims <= floor
+    };
+    rows.iter_mut().filter(is_under).for_each(|row| row.claims = 0.0);
+    floor
+}
+
+fn mark_orphans(rows: &mut [Row], design: &Design) -> Vec<(usize, u32)> {
+    let mut orphans = BTreeSet::new();
+    if rows.iter().any(|row| row.volume == 0.0 && row.claims > 0.0) {
+        for (factor, &size) in design.sizes.iter().enumerate() {
+            let level = |row: &Row| design.levels(row.cell)[factor];
+            let mut is_exposed = vec![false; size];
+            rows.iter().for_each(|row| is_exposed[level(row) as usize] |= row.volume > 0.0);
+            for row in
+                rows.iter_mut().filter(|row| row.claims > 0.0 && !is_exposed[level(row) as usize])
+            {
+                row.is_orphan = true;
+                orphans.insert((factor, level(row)));
+            }
+        }
+    }
+    orphans.into_iter().collect()
 }
 
 fn sort(rows: &mut [Row]) {

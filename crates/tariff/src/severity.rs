@@ -1,240 +1,45 @@
-//! How large a cell's losses are: the carrier, tilted.
-//!
-//! # Formula
-//! A claim's likelihood is its bin's probability, or all that past its limit if it is censored, over all that past its
-//! deductible. So its score in η is E[T | what was seen] − E[T | past the deductible].
+//! How large a cell's losses are: a scale, times a draw from a tilted law.
 
 use meanest_core::Error;
-use meanest_evt::Error as InputError;
-use meanest_tilt::newton::{Problem, Step};
-use meanest_tilt::{Family, SufficientStatistic};
-use rayon::prelude::*;
+use meanest_core::rating::Stretch;
+use meanest_tilt::SufficientStatistic;
 
-use super::carrier::{BINS, Binned, Carrier, Place};
-use super::claims::{Claim, Claims};
-use super::design::{Design, Point};
-use super::regression::{Posterior, Prior, Regression, SOLVER, Score, Scores, Update};
+use super::claims::Claims;
+use super::design::Point;
+use super::law::Law;
 use super::rows::Rows;
-
-/// Levels' tilts usually have about this variance, in units of the statistic's standard deviation. Past the second component it is
-/// not learned: the few claims in a tail cannot tell its index, and heaps among the others are taken for it.
-const USUAL: [Prior; 3] = [Prior::Learned(0.005), Prior::Learned(0.005), Prior::Fixed(0.001)];
-/// The claims that one thread takes at a time.
-const CHUNK: usize = 1024;
-
-/// A tariff's default statistic. At a loss of s times κ, it is s/(s + 2), ln(s + 0.05) and ln(1 + s/2).
-///
-/// The first component is the paper's, which changes the scale. The second changes the share of small losses, and the third the
-/// tail index.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub struct SizeStatistic;
-
-impl SufficientStatistic for SizeStatistic {
-    fn evaluate(&self, loss: f64, kappa: f64, out: &mut [f64]) {
-        let size = loss / kappa;
-        out.copy_from_slice(&[size / (size + 2.0), (size + 0.05).ln(), (size / 2.0).ln_1p()]);
-    }
-
-    fn dimension(&self) -> usize {
-        3
-    }
-
-    fn is_smooth(&self) -> bool {
-        true
-    }
-}
+use super::scale::Scale;
+use super::shape::Shape;
 
 #[derive(Debug)]
 pub(super) struct Severity {
-    pub carrier: Carrier,
-    pub family: Family<BINS>,
-    /// One for each component of T.
-    pub tilts: Vec<Posterior>,
-    /// The variance that each would have if every cell shared it. The carrier's own variance includes that.
-    pub shared_variances: Vec<f64>,
-    pub is_settled: bool,
-}
-
-/// Σ p·f over what lies above a place, for a function that is constant within each bin.
-pub(super) fn sum_above(law: &Binned, place: Place, f: impl Fn(usize) -> f64) -> f64 {
-    let later: f64 = (place.bin + 1..BINS).map(|bin| law[bin] * f(bin)).sum();
-    later + place.share * law[place.bin] * f(place.bin)
-}
-
-/// A claim, among the bins.
-struct Observation {
-    claim: Claim,
-    /// Its bin, unless it is censored.
-    bin: Option<usize>,
-    past_deductible: Place,
-    /// `None` if it has no limit.
-    past_limit: Option<Place>,
-}
-
-impl Observation {
-    fn new(claim: Claim, carrier: &Carrier) -> Self {
-        // T is constant in the tail, so a place within it says no more than its start.
-        let above = |x: f64| carrier.above(carrier.tail.map_or(x, |tail| x.min(tail.law.start)));
-        Self {
-            claim,
-            bin: (!claim.is_censored).then(|| carrier.bin_of(claim.loss)),
-            past_deductible: above(claim.deductible),
-            past_limit: claim.top.is_finite().then(|| above(claim.top)).filter(|it| it.share > 0.0),
-        }
-    }
-
-    /// The information is the expected one: the variance of T past the deductible, less what the limit hides.
-    fn score(&self, law: &Binned, statistic: &Binned) -> Score {
-        let entered = Conditional::new(law, statistic, self.past_deductible);
-        let cut = self.past_limit.map(|place| Conditional::new(law, statistic, place));
-        let seen = self.bin.map(|bin| statistic[bin]).or(cut.map(|cut| cut.mean));
-        let hidden = cut.map_or(0.0, |cut| cut.mass / entered.mass * cut.variance);
-        Score {
-            gradient: self.claim.weight * seen.map_or(0.0, |seen| seen - entered.mean),
-            information: self.claim.weight * (entered.variance - hidden).max(0.0),
-        }
-    }
-
-    /// Adds its score in the log of each bin's mass.
-    fn add_gradient(&self, law: &Binned, gradient: &mut Binned) {
-        let mut spread = |place: Place, weight: f64| {
-            let each = weight / sum_above(law, place, |_| 1.0);
-            gradient[place.bin] += each * place.share * law[place.bin];
-            (place.bin + 1..BINS).for_each(|bin| gradient[bin] += each * law[bin]);
-        };
-        spread(self.past_deductible, -self.claim.weight);
-        match (self.bin, self.past_limit) {
-            (Some(bin), _) => gradient[bin] += self.claim.weight,
-            (None, place) => spread(place.unwrap_or(self.past_deductible), self.claim.weight),
-        }
-    }
-}
-
-/// The probability above a place, and the moments of T there.
-#[derive(Clone, Copy)]
-struct Conditional {
-    mass: f64,
-    mean: f64,
-    variance: f64,
-}
-
-impl Conditional {
-    fn new(law: &Binned, statistic: &Binned, place: Place) -> Self {
-        let mass = sum_above(law, place, |_| 1.0);
-        let mean = sum_above(law, place, |bin| statistic[bin]) / mass;
-        let variance = sum_above(law, place, |bin| (statistic[bin] - mean).powi(2)) / mass;
-        Self { mass, mean, variance }
-    }
-}
-
-/// The fit on its way.
-struct Fitter<'f> {
-    design: &'f Design,
-    observations: Vec<Observation>,
-    carrier: &'f Carrier,
-    family: Family<BINS>,
-    tilts: Vec<Regression>,
-}
-
-impl Fitter<'_> {
-    /// Calls `add(result, observation, law)` for each, and gives each chunk's result in order.
-    fn fold<T: Default + Send>(
-        &self,
-        add: impl Fn(&mut T, &Observation, &Binned) + Sync,
-    ) -> Vec<T> {
-        let rated = |it: &Observation| (it.claim.cell, it.claim.log_offset);
-        let of_chunk = |chunk: &[Observation]| {
-            let mut result = T::default();
-            for alike in chunk.chunk_by(|a, b| rated(a) == rated(b)) {
-                let (cell, log_offset) = rated(&alike[0]);
-                let point = self.design.point(cell, log_offset);
-                let law = self.family.law(self.tilts.iter().map(|tilt| tilt.at(point)));
-                alike.iter().for_each(|observation| add(&mut result, observation, &law));
-            }
-            result
-        };
-        self.observations.par_chunks(CHUNK).map(of_chunk).collect()
-    }
-
-    fn scores(&self, component: usize) -> Scores {
-        let statistic = &self.family.statistics()[component];
-        let each = self.fold(|each: &mut Vec<Score>, it, law| each.push(it.score(law, statistic)));
-        let mut scores = Scores::default();
-        for (Observation { claim, .. }, score) in self.observations.iter().zip(each.concat()) {
-            scores.add(claim.cell, score, claim.log_offset);
-        }
-        scores
-    }
-}
-
-/// A step in one block of the parameters.
-enum Change {
-    /// In this component of the tilt.
-    Tilt(usize, Box<Update>),
-    /// In the carrier's log masses.
-    Carrier(Box<Binned>),
-}
-
-/// Each component of the tilt steps in turn, and then the carrier.
-impl Problem for Fitter<'_> {
-    type Direction = Change;
-    type Error = Error;
-
-    fn blocks(&self) -> usize {
-        self.tilts.len() + 1
-    }
-
-    fn step(&mut self, block: usize) -> Result<Step<Change>, Error> {
-        if let Some(tilt) = self.tilts.get(block) {
-            return Ok(tilt.step(self.scores(block))?.map(|it| Change::Tilt(block, Box::new(it))));
-        }
-        let parts = self.fold(|gradient: &mut Binned, it, law| it.add_gradient(law, gradient));
-        let gradient = std::array::from_fn(|bin| parts.iter().map(|part| part[bin]).sum());
-        let step = self.carrier.step(&gradient);
-        let length = step.into_iter().fold(0.0, |longest: f64, it| longest.max(it.abs()));
-        // The tilts alone say when the fit has settled, since they move while the carrier does.
-        Ok(Step::new(Change::Carrier(Box::new(step)), 0.0).with_length(length))
-    }
-
-    fn advance(&mut self, change: Change, share: f64) {
-        match change {
-            Change::Tilt(component, update) => self.tilts[component].advance(*update, share),
-            Change::Carrier(step) => self.family.shift_carrier(step.map(|it| share * it)),
-        }
-    }
+    pub scale: Scale,
+    pub shape: Shape,
+    /// The claims, each over its scale.
+    pub scaled: Claims,
+    floor: f64,
 }
 
 impl Severity {
-    /// `statistic` is evaluated at each bin's mean loss, with the pooled mean as its bandwidth.
     pub fn fit(
         rows: &Rows,
         claims: &Claims,
         statistic: &dyn SufficientStatistic,
     ) -> Result<Self, Error> {
-        let carrier = Carrier::new(claims)?;
-        if !(carrier.mean > 0.0 && carrier.mean.is_finite()) {
-            return Err(InputError::OutOfRange { what: "the book's total" }.into());
-        }
-        let (means, masses): (Vec<_>, Vec<_>) =
-            carrier.bins.iter().map(|bin| (bin.mean, bin.mass)).unzip();
-        let family = Family::new(&means, &masses, statistic, carrier.mean)?;
-        let observations =
-            claims.claims.par_iter().map(|it| Observation::new(*it, &carrier)).collect();
-        let tilt = |at: usize| Regression::new(&rows.design, USUAL[at.min(USUAL.len() - 1)], 0.0);
-        let tilts = (0..family.statistics().len()).map(tilt).collect();
-        let mut fitter =
-            Fitter { design: &rows.design, observations, carrier: &carrier, family, tilts };
-        let is_settled = SOLVER.solve(&mut fitter)?.is_settled();
-
-        let scores = Vec::from_iter((0..fitter.tilts.len()).map(|at| fitter.scores(at)));
-        let Fitter { family, tilts, .. } = fitter;
-        let tilts = tilts.into_iter().zip(&scores).map(|(it, scores)| it.into_posterior(scores));
-        let tilts: Vec<Posterior> = tilts.collect::<Result<_, _>>()?;
-        let shared_variances = tilts.iter().map(|tilt| tilt.information().recip()).collect();
-        Ok(Self { carrier, family, tilts, shared_variances, is_settled })
+        let scale = Scale::fit(rows, claims)?;
+        let scaled = claims
+            .map(|claim| claim.over(scale.at(rows.design.point(claim.cell, claim.log_offset))));
+        Ok(Self { shape: Shape::fit(rows, &scaled, statistic)?, scale, scaled, floor: rows.floor })
     }
 
-    pub fn law(&self, point: Point<'_>) -> Binned {
-        self.family.law(self.tilts.iter().map(|tilt| tilt.mode.at(point)))
+    pub fn law(&self, point: Point<'_>) -> Law<'_> {
+        let (carrier, masses) = (&self.shape.carrier, self.shape.law(point));
+        Law {
+            carrier,
+            masses,
+            scale: self.scale.at(point),
+            floor: self.floor,
+            stretch: Stretch::NONE,
+        }
     }
 }

@@ -25,6 +25,9 @@ const FREAK: f64 = 4.0;
 /// No data can show that the law goes on as it was fitted. This is the allowance for that, in the log of the mean excess.
 const EXTRAPOLATION: f64 = 0.2;
 
+/// The error of that log where the data say nothing.
+const UNKNOWN: f64 = 1.0;
+
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Tail {
     /// Its probability is 1.
@@ -35,7 +38,8 @@ pub(super) struct Tail {
 
 impl Tail {
     pub fn fit(claims: &Claims) -> Result<Self, Error> {
-        let Claims { ref descending, start, floor, .. } = *claims;
+        let Claims { ref descending, start, .. } = *claims;
+        let floor = descending.iter().map(|claim| claim.deductible).fold(f64::INFINITY, f64::min);
         let larger = larger_claims(descending);
         let threshold = descending.get(larger.len()).map_or(floor, |next| next.loss);
         let excesses =
@@ -44,7 +48,10 @@ impl Tail {
         // With none that ends, as when all but freaks are at their limits, the prior's index stands for one.
         let events: f64 = excesses.iter().map(|it| it.events).sum();
         if events == 0.0 {
-            return Ok(Self { law: SmoothTail::pareto(start, 1.0, PRIOR_MEAN)?, scale_error: 1.0 });
+            return Ok(Self {
+                law: SmoothTail::pareto(start, 1.0, PRIOR_MEAN)?,
+                scale_error: UNKNOWN,
+            });
         }
         let ratio = |step: u32| (9.0 * f64::from(step) / f64::from(STEPS) - 5.0).exp();
         let fits = Vec::from_iter(
@@ -67,7 +74,8 @@ impl Tail {
             )?,
             scale_error: (log_mean_excess.std_dev().powi(2) + events.recip())
                 .sqrt()
-                .hypot(EXTRAPOLATION),
+                .hypot(EXTRAPOLATION)
+                .min(UNKNOWN),
         })
     }
 
