@@ -65,7 +65,7 @@ pub(super) fn log_errors(model: &Model, point: Point<'_>) -> Sides {
         (mean, (variances.at_scale(model, &masses, sizes) / (mean * mean) + variances.scale).sqrt())
     });
     let beyond = model.parts.single_share * (whole / capped).ln();
-    Sides { below, above: above + crate::knob("UP", 0.5) * beyond }.map(|error| error.min(WIDEST))
+    Sides { below, above: above + beyond / 2.0 }.map(|error| error.min(WIDEST))
 }
 
 /// The degrees of freedom of that error.
