@@ -11,10 +11,13 @@
 //! A [`League`] plays the [standard cases](Case::standard), and any [`Case`] that you build from a [`Law`] or from your
 //! own data. Its [`Standings`] give bias, mean squared error and coverage, each with its Monte Carlo error. They also
 //! count each estimator's failures, and name each [`Check`] that it breaks.
+//!
+//! [`convergence`] tries any [`Rater`](meanest::Rater), or a comparison of arms, on large random data whose truth is known.
 
 mod attempt;
 mod case;
 mod check;
+pub mod convergence;
 mod error;
 mod figure;
 mod law;
