@@ -5,7 +5,7 @@ use std::fmt::Debug;
 use meanest_evt::{Moments, Sample, Tail};
 
 use crate::Error;
-use crate::diagnostics::{far_index, top};
+use crate::diagnostics::{IGNORED, far_index, top};
 
 /// The tail index assumed where too few values show one.
 const TYPICAL_INDEX: f64 = 0.5;
@@ -100,12 +100,12 @@ impl Model {
         self.carrier.iter().map(Sample::max).fold(self.sample.max(), f64::max)
     }
 
-    /// The number of observations above `x` that the fit mainly rests on.
+    /// The number of observations above `x` that the fit rests on. The background's count unless it is ignored.
     pub fn support(&self, x: f64) -> u64 {
         if let Some(count) = self.fit.support(x) {
             return count;
         }
-        let carrier = self.carrier.as_ref().filter(|_| self.fit.own_weight() < 0.5);
+        let carrier = self.carrier.as_ref().filter(|_| 1.0 - self.fit.own_weight() >= IGNORED);
         carrier.map_or(0, |carrier| carrier.ordered().count_above(x))
             + self.sample.ordered().count_above(x)
     }
