@@ -96,6 +96,11 @@ fn hint(code: &str, is_estimate: bool) -> &'static str {
         "plain_mean" => " ({tail left} models negative values)",
         "policy_limits" => " ({limit COLUMN})",
         "cells_left_out" => " ({predict NEW OUTPUT})",
+        "far_total" => " ({balance})",
+        "claims_alone" => " ({claims COLUMN}, or {rows sums})",
+        "actual_against_expected" => " ({report FILE.html} shows every level)",
+        "extreme_count" | "no_exposure" => " ({per COLUMN})",
+        "offset_slope" | "offset_form" => " ({offset COLUMN})",
         "capped" => " ({method auto})",
         _ => "",
     }

@@ -35,7 +35,7 @@ impl Plugin {
         const OF_METHOD: &[&str] = &["method", "threshold", "kappa", "fit"];
         let refused: &[&str] = match (request, &self.model) {
             (Request::Estimate(_), Model::Estimator(_)) => {
-                &["claims", "offset", "deductible", "limit", "relativities"]
+                &["claims", "offset", "deductible", "limit", "rows", "relativities"]
             }
             (Request::Estimate(_), Model::Rater(_)) => {
                 &["background", "tail", "balance", "bootstrap"]

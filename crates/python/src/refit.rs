@@ -129,7 +129,9 @@ impl Refit {
         let Samples(groups, background) = samples;
         let fit = || {
             if let Some(book) = book {
-                let rated = RatedBook::new(book.into_book()?, request.balance)?;
+                let mut book = book.into_book()?;
+                book.rows = request.rating.rows;
+                let rated = RatedBook::new(book, request.balance)?;
                 return Ok(Self { groups: rated.cells()?.fit, tariff: Some(rated) });
             }
             let groups = groups.into_iter().map(GroupRows::into_group).collect::<Result<_, _>>()?;

@@ -31,6 +31,7 @@ def test_released_results_open_with_their_figures(released):
     assert results["auto"]["B"].mean == documents["auto"]["results"][1]["mean"]
     assert results["compare"].lift == documents["compare"]["comparisons"][0]["lift"]
     assert results["auto"]["B"].credibility is None and results["compare"].plain is None
+    assert results["auto"].checks == () and results["auto"].rows is None
     assert meanest.estimate(released["summary"], method="mean").results[0].n == 400
 
 

@@ -97,3 +97,25 @@ def test_limit_factors_are_ratios_of_layers():
 def test_a_holdout_takes_several_factors():
     result = meanest.backtest(BOOK, **RATED, holdout=True)
     assert {"auto", "glm"} <= {it.method for it in result.holdout}
+
+
+def test_the_checks_are_records_of_the_books_own_sums():
+    result = meanest.estimate(BOOK, **RATED)
+    whole, *levels = result.checks
+    assert (whole.factor, whole.claims.actual) == (None, BOOK["claims"].sum())
+    areas = {it.level: it.claims.actual for it in levels if it.factor == "area"}
+    assert areas == BOOK.groupby("area")["claims"].sum().to_dict()
+    assert [it.factor for it in result.variances] == ["area", "age", None]
+    assert (result.rows, result.offset_slope) == ("policies", None)
+    assert pickle.loads(pickle.dumps(result)).checks == result.checks
+
+
+def test_the_kind_of_rows_survives_a_refit():
+    listing, new = BOOK[BOOK["paid"] > 0], {"area": ["city"], "deductible": [1000]}
+    costs = {}
+    for rows in ("claims", "policies"):
+        result = meanest.estimate(listing, column="paid", by="area", **TERMS, rows=rows)
+        reopened = pickle.loads(pickle.dumps(result))
+        costs[rows] = result.predict(new)["expected"][0]
+        assert (reopened.rows, reopened.predict(new)["expected"][0]) == (rows, costs[rows])
+    assert costs["claims"] != pytest.approx(costs["policies"], rel=0.01)

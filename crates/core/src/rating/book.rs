@@ -79,6 +79,7 @@ impl<'a> Book<'a> {
             .get(factor)
             .and_then(|it| Some((&it.factor, it.levels.get(level as usize)?)))
         {
+            Some((factor, level)) if level.is_empty() => format!("the blank level of {factor:?}"),
             Some((factor, level)) => format!("level {level:?} of {factor:?}"),
             None => format!("level {level} of factor {factor}"),
         }

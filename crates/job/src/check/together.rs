@@ -102,7 +102,7 @@ impl Rules {
     /// The settings of a tariff, and those that it cannot take.
     fn rating(&self, request: &Estimate, inputs: Inputs) -> Result<()> {
         let is_tariff = request.is_tariff() || inputs.has_rater;
-        let no_factors = "only a tariff has them: give several {by}, or one with {claims}, {offset}, {deductible} or {limit}";
+        let no_factors = "only a tariff has them: give several {by}, or one with {claims}, {offset}, {deductible}, {limit} or {rows}";
         refuse_if(
             self.has("relativities") && !(is_tariff && self.has("by")),
             advice("{relativities} are those of rating factors, and ").advice(no_factors),
@@ -111,8 +111,8 @@ impl Rules {
             self.needs("balance", "by")?;
             return self.needs("predict", "by");
         }
-        let columns = ["claims", "offset", "deductible", "limit"];
-        let cause = match columns.into_iter().find(|name| self.has(name)) {
+        let selectors = ["claims", "offset", "deductible", "limit", "rows"];
+        let cause = match selectors.into_iter().find(|name| self.has(name)) {
             Some(name) => Message::default().setting(name, ""),
             None => advice("a second {by}"),
         };
@@ -181,6 +181,7 @@ impl Rules {
         self.needs("group", "by")?;
         self.needs("claims", "holdout")?;
         self.needs("offset", "holdout")?;
+        self.needs("rows", "holdout")?;
         refuse_if(
             request.by.len() > 1,
             advice("samples are drawn from the groups of one {by}; give {holdout} to use several"),

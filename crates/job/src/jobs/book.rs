@@ -1,6 +1,6 @@
 //! A table that is read row by row, with its rating factors and terms.
 
-use meanest::rating::Book;
+use meanest::rating::{Book, FactorNames, RowKind};
 use meanest_read::{Covariate, Message, Metric, Request};
 use meanest_report::Label;
 
@@ -18,7 +18,7 @@ pub struct Labelled {
 
 impl Labelled {
     /// `metric` is what the reader gave for `columns`.
-    pub fn new(mut metric: Metric, columns: &Request) -> Result<Self> {
+    pub fn new(mut metric: Metric, columns: &Request, rows: Option<RowKind>) -> Result<Self> {
         let mut group =
             metric.groups.pop().ok_or_else(|| Error::data(Message::new("no row was read")))?;
         let read = columns.named(group.take_covariates());
@@ -33,13 +33,17 @@ impl Labelled {
         book.offset = filled(read.offset, 0.0);
         book.deductible = filled(read.deductible, 0.0);
         book.limit = filled(read.limit, f64::INFINITY);
+        book.rows = rows;
 
         let levels = columns
             .named(metric.covariates)
             .factors
             .into_iter()
             .map(|it| it.categories.unwrap_or_default());
-        Ok(Self { book, levels: levels.collect(), covariate: read.covariates.into_iter().next() })
+        let levels = Vec::from_iter(levels);
+        let names = |(factor, levels)| FactorNames { factor, levels };
+        book.names = columns.factors.iter().cloned().zip(levels.clone()).map(names).collect();
+        Ok(Self { book, levels, covariate: read.covariates.into_iter().next() })
     }
 }
 

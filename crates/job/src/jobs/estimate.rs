@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use meanest::bootstrap::Bootstrap;
 use meanest::portfolio::{Pooling, Portfolio};
-use meanest::rating::{Book, ByCell, Cells, Question, Questions};
+use meanest::rating::{Book, ByCell, Cells, Question, Questions, RowKind};
 use meanest::tariff::{self, Tariff};
 use meanest::{Rater, Rates};
 use meanest_read::{Message, Metric, Request};
@@ -42,8 +42,8 @@ pub fn read(mut request: Estimate, data: &mut Data<'_>) -> Result<Work> {
         let mut setting = setting_of(&request, &mut metric, plugin.as_ref());
         let portfolio = || portfolio_of(&request, &setting, plugin.as_ref());
         let fitted = match &rater {
-            Some(rater) => Fitted::of_book(metric, &columns, rater)?,
-            None if request.by.len() > 1 => Fitted::of_book(metric, &columns, &portfolio()?)?,
+            Some(rater) => Fitted::of_book(metric, &columns, request.rating.rows, rater)?,
+            None if request.by.len() > 1 => Fitted::of_book(metric, &columns, None, &portfolio()?)?,
             None => Fitted::of_groups(metric, &portfolio()?)?,
         };
         if rater.is_some() {
@@ -149,9 +149,14 @@ impl Fitted {
         Ok(Self { rates, cells, labels, levels, book: None })
     }
 
-    fn of_book(metric: Metric, columns: &Request, rater: &impl Rater) -> Result<Self> {
+    fn of_book(
+        metric: Metric,
+        columns: &Request,
+        rows: Option<RowKind>,
+        rater: &impl Rater,
+    ) -> Result<Self> {
         let missing = metric.groups.iter().map(|group| group.missing).sum();
-        let Labelled { book, levels, .. } = Labelled::new(metric, columns)?;
+        let Labelled { book, levels, .. } = Labelled::new(metric, columns, rows)?;
         let rates = rater.rates(&book)?;
         let cells = rates.cells(&book, MOST_CELLS)?;
         let labels = match &cells.levels[..] {
@@ -180,6 +185,8 @@ impl Fitted {
                 "this rater has no relativities; drop {relativities}",
             )));
         }
+        setting.review = self.rates.review().cloned();
+        setting.names = self.book.iter().flat_map(|book| book.names.clone()).collect();
         setting.base_rate = self.rates.base_rate();
         (setting.cells, setting.ground_up) = (Some(self.cells.count), request.rating.has_terms());
         setting.notices.extend(left_out(self.cells.levels.len(), self.cells.count));

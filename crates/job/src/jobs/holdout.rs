@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use meanest::backtest::{self, Standings};
 use meanest::portfolio::Pooling;
-use meanest_read::{Metric, Request};
+use meanest_read::Metric;
 use meanest_report::{HoldoutReport, HoldoutSetting, Notice};
 
 use super::book::Labelled;
@@ -19,7 +19,10 @@ use crate::request::{Backtest, Holdout};
 const BLANK: f64 = f64::MIN;
 
 pub fn read(request: Backtest, data: &mut Data<'_>) -> Result<Work> {
-    let is_book = request.by.len() > 1 || request.claims.is_some() || request.offset.is_some();
+    let is_book = request.by.len() > 1
+        || request.claims.is_some()
+        || request.offset.is_some()
+        || request.rows.is_some();
     let mut columns = columns(&request.column, &request.by.first().filter(|_| !is_book).cloned());
     if is_book {
         (columns.factors, columns.is_book) = (request.by.clone(), true);
@@ -43,7 +46,7 @@ pub fn read(request: Backtest, data: &mut Data<'_>) -> Result<Work> {
     Ok(Box::new(move || {
         let setting = setting(&request, &metric);
         let standings = if is_book {
-            of_book(&holdout, metric, &columns)?
+            of_book(&holdout, Labelled::new(metric, &columns, request.rows)?)?
         } else {
             of_groups(&holdout, metric)?
         };
@@ -65,8 +68,8 @@ fn of_groups(holdout: &backtest::Holdout, metric: Metric) -> Result<Standings> {
     })
 }
 
-fn of_book(holdout: &backtest::Holdout, metric: Metric, columns: &Request) -> Result<Standings> {
-    let Labelled { book, covariate, .. } = Labelled::new(metric, columns)?;
+fn of_book(holdout: &backtest::Holdout, labelled: Labelled) -> Result<Standings> {
+    let Labelled { book, covariate, .. } = labelled;
     let labels = covariate.map(|column| metric::filled(&column, BLANK));
     Ok(holdout.of_book(&book, labels.as_deref())?)
 }

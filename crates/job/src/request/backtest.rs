@@ -1,5 +1,7 @@
 use std::path::PathBuf;
 
+use meanest::rating::RowKind;
+
 use super::reading::Reading;
 use super::settings::{LEVEL, settings};
 use super::value::{Expected, Form, FromValue, Kind, Value};
@@ -27,6 +29,8 @@ settings! {
         claims: Option<String> [value("COLUMN"), names(Numbers)],
         /// With `holdout`, an earlier model's expected value for each row.
         offset: Option<String> [value("COLUMN"), names(Numbers)],
+        /// With `holdout`, what each row stands for. By default, the tariff guesses.
+        rows: Option<RowKind> [value("KIND")],
         /// Sum the rows of each value of this column first, such as each policy's claims.
         unit: Option<String> [value("COLUMN"), names(Identifiers)],
         /// The seed of the random draws. By default, 0.

@@ -41,6 +41,6 @@ settings! {
 impl Estimate {
     /// Whether it fits a [tariff](meanest::tariff), in place of a portfolio.
     pub(crate) fn is_tariff(&self) -> bool {
-        self.rating.has_columns() || self.by.len() > 1 && self.estimator.method() == Method::Auto
+        self.rating.needs_tariff() || self.by.len() > 1 && self.estimator.method() == Method::Auto
     }
 }

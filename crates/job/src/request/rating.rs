@@ -1,8 +1,10 @@
 use std::path::{Path, PathBuf};
 
+use meanest::rating::RowKind;
+
 use super::ranges::Written;
 use super::settings::settings;
-use super::value::{Expected, Form, FromValue, Kind, Value};
+use super::value::{Expected, Form, FromValue, Kind, Value, choices};
 
 settings! {
     /// The columns of a book beyond its values, factors and exposures, and what is done with its prices.
@@ -15,6 +17,8 @@ settings! {
         deductible: Option<String> [value("COLUMN"), names(Numbers)],
         /// The most that is paid for one of the row's claims; a blank is no limit.
         limit: Option<String> [value("COLUMN"), names(Numbers)],
+        /// What each row of a tariff's book stands for. By default, the fit guesses, and says what it guessed.
+        rows: Option<RowKind> [value("KIND")],
         /// Write every level's relativity as CSV.
         relativities: Option<PathBuf> [value("FILE")] where written_as(&["csv"]),
         /// Write the rows of the file NEW, each with its estimate, to OUTPUT as CSV.
@@ -28,9 +32,20 @@ impl Rating {
         self.deductible.is_some() || self.limit.is_some()
     }
 
-    /// Whether it names a column that only a tariff can use.
-    pub(crate) fn has_columns(&self) -> bool {
-        self.claims.is_some() || self.offset.is_some() || self.has_terms()
+    /// Whether it has a setting that only a tariff can use.
+    pub(crate) fn needs_tariff(&self) -> bool {
+        self.claims.is_some() || self.offset.is_some() || self.has_terms() || self.rows.is_some()
+    }
+}
+
+choices! {
+    RowKind {
+        /// A listing, with a row for each claim that was made.
+        Claims = "claims",
+        /// Policies, with or without a claim.
+        Policies = "policies",
+        /// Sums over many policies or claims.
+        Sums = "sums",
     }
 }
 

@@ -28,8 +28,8 @@ const fn needing(name: &'static str, value: &'static str, needs: &'static [&str]
     Example { name, value, needs, rows: "" }
 }
 
-/// These say what the file is, and here say it wrongly. A setting that is heeded then stops the job.
-const CONTRADICTIONS: &[&str] = &["separator", "header_line", "encoding", "decimal"];
+/// These say what the file is, and here say it wrongly. A setting that is heeded then stops the job, or a method in it.
+const CONTRADICTIONS: &[&str] = &["separator", "header_line", "encoding", "decimal", "rows"];
 /// These are of no use in a file of text, and must always be said to be.
 const NOT_FOR_TEXT: &[&str] = &["sheet"];
 
@@ -95,6 +95,7 @@ const EXAMPLES: &[Example] = &[
     needing("relativities", "levels.csv", &["by", "claims"]),
     example("replicates", "3"),
     example("report", "page.html"),
+    needing("rows", "claims", &["per"]),
     example("sample_size", "40"),
     example("seed", "1"),
     example("segment", "n"),
@@ -281,7 +282,11 @@ fn check_pairs(job: &str) {
                 alone.remove("units");
             }
             let rows = String::from_iter(BTreeSet::from([first.rows, second.rows]));
-            for mut before in BTreeSet::from([with_needs(alone.clone(), second), alone]) {
+            // Without what it needs, a contradiction may be true, and so change nothing.
+            let bare = (!CONTRADICTIONS.contains(&second.name)).then(|| alone.clone());
+            for mut before in
+                BTreeSet::from_iter(bare.into_iter().chain([with_needs(alone, second)]))
+            {
                 before.retain(|name, _| names.contains(name));
                 let mut after = before.clone();
                 if after.insert(second.name, second.value) == Some(second.value) {

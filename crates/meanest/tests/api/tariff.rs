@@ -1,7 +1,7 @@
 //! Tariffs, against books whose true rates are known.
 
 use meanest::backtest::{Holdout, Predictor};
-use meanest::tariff::{Book, Fit, Risk, Tariff};
+use meanest::tariff::{Book, Fit, Risk, RowKind, Tariff};
 use meanest::{Error, Sample};
 use proptest::prelude::*;
 use rand::seq::SliceRandom;
@@ -30,6 +30,7 @@ struct Columns {
     claims: bool,
     offset: bool,
     terms: bool,
+    rows: Option<RowKind>,
 }
 
 /// Each has one loss or none. Its chance is 0.1 a year times the area's factor, and its mean 1,000 times the age's.
@@ -60,6 +61,7 @@ fn book(policies: &[Policy], columns: Columns) -> Book<'static> {
     book.offset = columns.offset.then(|| column(|it| it.offset));
     book.deductible = columns.terms.then(|| column(|it| it.deductible));
     book.limit = columns.terms.then(|| column(|it| it.limit));
+    book.rows = columns.rows;
     book
 }
 
@@ -74,7 +76,7 @@ fn risk(policy: &Policy) -> Risk {
     risk
 }
 
-const COUNTED: Columns = Columns { claims: true, offset: false, terms: false };
+const COUNTED: Columns = Columns { claims: true, offset: false, terms: false, rows: None };
 
 #[test]
 fn a_large_book_gives_the_true_rates_with_terms_or_without() {
@@ -186,7 +188,7 @@ fn an_impossible_row_is_named() {
     let spoil = |change: fn(&mut Policy)| {
         let mut policies = policies(200, 6, true);
         change(&mut policies[7]);
-        Tariff::default().fit(&book(&policies, Columns { claims: true, offset: true, terms: true }))
+        Tariff::default().fit(&book(&policies, Columns { offset: true, terms: true, ..COUNTED }))
     };
     let changes: [fn(&mut Policy); 6] = [
         |it| it.cost = -1.0,
@@ -202,7 +204,12 @@ fn an_impossible_row_is_named() {
 }
 
 fn columns() -> impl Strategy<Value = Columns> {
-    any::<[bool; 3]>().prop_map(|[claims, offset, terms]| Columns { claims, offset, terms })
+    let rows = prop::option::of(prop::sample::select(&[RowKind::Policies, RowKind::Sums][..]));
+    (any::<[bool; 3]>(), rows).prop_map(|([claims, offset, terms], rows)| {
+        // Sums under terms need their numbers of claims.
+        let claims = claims || terms && rows == Some(RowKind::Sums);
+        Columns { claims, offset, terms, rows }
+    })
 }
 
 /// The first policies' rates, their intervals' ends and their expected costs.

@@ -14,7 +14,7 @@ from ._pickles import opened, versioned
 Floats = NDArray[np.float64]
 
 # The settings that a fit depends on, and those that the prices of new rows do.
-_SETTINGS = ("method", "threshold", "kappa", "fit", "tail", "balance")
+_SETTINGS = ("method", "threshold", "kappa", "fit", "tail", "balance", "rows")
 _PRICING = ("by", "per", "offset", "deductible", "limit", "level", "relabel")
 _REFITTED = (
     "Another release pickled this result. Its figures are as they were, but its model has been"

@@ -17,6 +17,7 @@ from ._predict import priced
 from ._result import Library, Result
 from .records import (
     Arm,
+    Check,
     Comparison,
     Difference,
     Estimate,
@@ -33,8 +34,11 @@ from .records import (
     Notice,
     Plain,
     Population,
+    RowKind,
+    Slope,
     TippingPoint,
     Total,
+    Variances,
 )
 
 # Each list of figures, with what the command's CSV calls one of them.
@@ -108,6 +112,15 @@ class EstimateResult(Result):
     """A tariff's factors, with each level's relativity."""
     base_rate: float | None = None
     """What those relativities multiply. With an offset it is a loading."""
+    rows: RowKind | None = None
+    """What a tariff took its rows for."""
+    checks: tuple[Check, ...] = ()
+    """Actual against expected, for a tariff's whole book and then each level."""
+    variances: tuple[Variances, ...] = ()
+    offset_slope: Slope | None = None
+    """It is 1 if the offset's differences within a cell are right, and 0 if they say nothing."""
+    beyond_cap: float | None = None
+    """What a tariff's fitted tail has beyond the cap on its estimates, as a share of them."""
     _factor_labels: Mapping[str, Labels] = MappingProxyType({})
 
     def __init__(

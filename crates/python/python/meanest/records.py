@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from typing import Literal, NamedTuple
 
 MetricKind = Literal["mean", "ratio", "binary"]
+RowKind = Literal["claims", "policies", "sums"]
 Evidence = Literal["assumption_free", "tail_model", "none"]
 
 
@@ -143,6 +144,46 @@ class Total:
 
     observed: float
     fitted: float
+
+
+@dataclass(frozen=True)
+class Tally:
+    """One sum, as it was and as a tariff has it."""
+
+    actual: float
+    expected: float
+    std_error: float
+    """The sampling error of the actual one, if the fit is right."""
+    disagrees: bool
+    """Whether the two differ by more than chance, allowing for the number of checks."""
+
+
+@dataclass(frozen=True)
+class Check:
+    """Actual against expected, for one level. That of the whole book has no factor or level."""
+
+    factor: str | None
+    level: str | None
+    claims: Tally | None
+    cost: Tally
+    """With the book's few most extreme rows capped."""
+
+
+@dataclass(frozen=True)
+class Variances:
+    """The learned variances of a factor's log effects. Those of the cells' own have no factor."""
+
+    factor: str | None
+    frequency: float | None
+    size: float | None
+
+
+@dataclass(frozen=True)
+class Slope:
+    """A regression's slope."""
+
+    value: float
+    std_error: float
 
 
 @dataclass(frozen=True)

@@ -9,6 +9,7 @@ use super::common::{BINNED, Label, codes, ends};
 use super::diagnostics::Diagnostics;
 use super::factors::{self, Factor};
 use super::figures::Figures;
+use super::review::Review;
 use crate::layout::grid::{Field, Grid, fields};
 use crate::layout::number::{self, Style};
 use crate::layout::{largest, text};
@@ -38,6 +39,8 @@ pub struct Document {
     pub cells: Option<usize>,
     pub total: Option<Total>,
     pub balanced: bool,
+    #[serde(flatten)]
+    pub review: Review,
     /// About the files or all the groups, not any one of them.
     pub warnings: Vec<Notice>,
 }
@@ -204,9 +207,11 @@ impl Document {
     pub fn footnotes(&self) -> Vec<String> {
         let credibility =
             format!("Credibility is the weight on a {}'s own experience.", self.noun());
-        let lines =
-            [self.abridgement(), self.total_line(), self.has_credibility().then_some(credibility)];
-        lines.into_iter().flatten().collect()
+        let lines = self.abridgement().into_iter().chain(self.total_line());
+        lines
+            .chain(self.review.lines())
+            .chain(self.has_credibility().then_some(credibility))
+            .collect()
     }
 
     /// The means, and then any figures from the distribution.

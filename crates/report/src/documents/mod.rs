@@ -10,6 +10,7 @@ pub mod figures;
 
 pub mod holdout;
 pub mod plan;
+pub mod review;
 pub mod score;
 
 pub use self::common::Label;

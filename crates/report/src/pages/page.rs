@@ -5,7 +5,7 @@ use crate::layout::text;
 use crate::notice::{Message, abridged};
 
 /// The most rows of a table that are shown.
-const MAX_ROWS: usize = 60;
+pub const MAX_ROWS: usize = 60;
 
 pub struct Page(String);
 

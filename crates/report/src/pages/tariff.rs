@@ -1,7 +1,7 @@
-//! A tariff's page: its factors, and then its cells.
+//! A tariff's page: its factors, its cells, and its check on itself.
 
 use super::estimate::{each_group, opening};
-use super::page::Page;
+use super::page::{MAX_ROWS, Page};
 use super::parts::{PLOTTED, READING};
 use crate::documents::estimate::{Document, SHOWN};
 use crate::documents::factors::{self, Factor};
@@ -18,6 +18,11 @@ pub fn page(document: &Document) -> Result<String> {
     document.grids().iter().for_each(|grid| page.table(grid));
     document.footnotes().iter().for_each(|line| page.note(line));
     each_group(&mut page, document)?;
+    if let Some((grid, reading)) = document.review.table(MAX_ROWS) {
+        page.heading("Actual against expected");
+        page.table(&grid);
+        page.note(&reading);
+    }
     Ok(page.finish())
 }
 

@@ -1,6 +1,7 @@
 use std::io::Write;
 
 use meanest::portfolio::{Answers, Fit, Questions};
+use meanest::rating::{self, FactorNames};
 use meanest::{Background, FittedDistribution, HeavyTail};
 use rayon::prelude::*;
 
@@ -9,6 +10,7 @@ use crate::documents::Label;
 use crate::documents::common::SCHEMA;
 use crate::documents::estimate::{Document, Row};
 use crate::documents::factors::{self, Factor};
+use crate::documents::review::Review;
 use crate::error::{Error, unwritten};
 use crate::layout::text;
 use crate::notice::{Message, Notice, abridged};
@@ -45,6 +47,10 @@ pub struct EstimateSetting<'a> {
     pub base_rate: Option<f64>,
     /// Whether the values are payments under deductibles or limits, and the estimates are of the losses behind them.
     pub ground_up: bool,
+    /// The fit's account of itself, if it has one.
+    pub review: Option<rating::Review>,
+    /// What the review's factors and levels are called. Without them, it gives their indices.
+    pub names: Vec<FactorNames>,
 }
 
 impl EstimateSetting<'_> {
@@ -63,6 +69,8 @@ impl EstimateSetting<'_> {
             factors: Vec::new(),
             base_rate: None,
             ground_up: false,
+            review: None,
+            names: Vec::new(),
         }
     }
 }
@@ -93,6 +101,7 @@ impl<'a> EstimateReport<'a> {
             Row { levels: setting.by.iter().cloned().zip(label.levels).collect(), ..row }
         };
         let warnings = fit.warnings().iter().map(Notice::from);
+        let review = setting.review.as_ref().map(|it| Review::new(it, &setting.names));
         let document = Document {
             schema: SCHEMA,
             column: setting.column.clone(),
@@ -112,6 +121,7 @@ impl<'a> EstimateReport<'a> {
                 .collect(),
             total: grouped.then(|| fit.total().into()),
             balanced: fit.is_balanced(),
+            review: review.unwrap_or_default(),
             warnings: setting.notices.iter().cloned().chain(warnings).collect(),
         };
         Self { document, setting, fit }
