@@ -5,13 +5,12 @@ use meanest_core::piles::limits_warning;
 use meanest_core::rating::{Book, Review, RowKind, Total};
 use meanest_core::warning::Short;
 use meanest_core::{Source, Warning};
-use meanest_evt::{Sample, is_rounded_from};
+use meanest_evt::Sample;
 
 use super::claims::{Claim, Claims};
 use super::law::Law;
 use super::model::Model;
-use super::rows::Row;
-use super::{findings, kind};
+use super::{findings, kind, misreads};
 
 /// The mean depends on what lies past the largest limit if that is over this share of it.
 const ASSUMED: f64 = 0.01;
@@ -21,8 +20,6 @@ const HIDDEN: f64 = 0.1;
 const FEWEST_CLAIMS: f64 = 30.0;
 /// This many claims, evenly spaced, stand for the book's laws.
 const SAMPLED: usize = 256;
-/// This many payments of just the limit less the deductible are not chance, if they outnumber those at the limit.
-const FEWEST_AT_NET_LIMIT: f64 = 3.0;
 
 pub(super) fn warnings(
     book: &Book<'_>,
@@ -41,7 +38,7 @@ pub(super) fn warnings(
     warnings.extend(under_deductible(model));
     warnings.extend(level_under_deductible(model));
     warnings.extend(past_limit(model));
-    warnings.extend(limit_before_deductible(model));
+    misreads::add_warnings(&model.parts.rows, &mut warnings);
     warnings
 }
 
@@ -174,21 +171,5 @@ fn level_under_deductible(model: &Model) -> Option<Warning> {
             Short(deductible)
         );
         Warning::LevelUnderDeductible { deductible, message }
-    })
-}
-
-fn limit_before_deductible(model: &Model) -> Option<Warning> {
-    let paid = |amount: fn(&Row) -> f64| {
-        let is_paid = |row: &Row| row.value > 0.0 && is_rounded_from(row.value, amount(row));
-        model.parts.rows.sum(|row| f64::from(row.terms.deductible > 0.0 && is_paid(row)))
-    };
-    let count = paid(|row| row.terms.limit - row.terms.deductible);
-    (count >= FEWEST_AT_NET_LIMIT && count > paid(|row| row.terms.limit)).then(|| {
-        let count = count as u64;
-        let message = format!(
-            "{count} payments equal their limit less their deductible. A limit here is the most that is paid, so \
-             those count as whole losses, and the figures are too low. Subtract each deductible from its limit."
-        );
-        Warning::LimitBeforeDeductible { count, message }
     })
 }

@@ -47,6 +47,7 @@ mod kind;
 mod law;
 mod life_table;
 mod loading;
+mod misreads;
 mod model;
 mod posterior;
 mod prior;
