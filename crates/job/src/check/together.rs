@@ -1,5 +1,6 @@
 //! Which settings go together.
 
+use meanest::rating::RowKind;
 use meanest_read::{Message, Note};
 
 use super::Inputs;
@@ -176,6 +177,13 @@ impl Rules {
     fn backtest(&mut self, request: &Backtest) -> Result<()> {
         self.groups(self.has("by"));
         if let Some(holdout) = &request.holdout {
+            // The tariff would refuse this, and the other methods be scored without it.
+            refuse_if(
+                request.rows == Some(RowKind::Claims) && (self.has("per") || self.has("offset")),
+                advice(
+                    "a listing of claims has no exposure or offset; drop {rows claims}, or {per} and {offset}",
+                ),
+            )?;
             return self.holdout(holdout);
         }
         self.needs("group", "by")?;

@@ -28,7 +28,7 @@ const fn needing(name: &'static str, value: &'static str, needs: &'static [&str]
     Example { name, value, needs, rows: "" }
 }
 
-/// These say what the file is, and here say it wrongly. A setting that is heeded then stops the job, or a method in it.
+/// These say what the file is, and here say it wrongly. A setting that is heeded then stops the job.
 const CONTRADICTIONS: &[&str] = &["separator", "header_line", "encoding", "decimal", "rows"];
 /// These are of no use in a file of text, and must always be said to be.
 const NOT_FOR_TEXT: &[&str] = &["sheet"];

@@ -46,6 +46,7 @@ def estimate(
     offset: Companion | None = None,
     deductible: Companion | None = None,
     limit: Companion | None = None,
+    rows: Literal["claims", "policies", "sums"] | None = None,
     relativities: Path | None = None,
     predict: tuple[Path, Path] | None = None,
     method: Literal["auto", "tilt", "winsorized", "pareto", "peng", "bayes-pareto", "mean", "credibility"] | None = None,
@@ -102,6 +103,8 @@ def estimate(
         deductible: Each row's deductible; a blank is none. The values are then payments, and the
             results describe whole losses.
         limit: The most that is paid for one of the row's claims; a blank is no limit.
+        rows: What each row of a tariff's book stands for. By default, the fit guesses, and says
+            what it guessed.
         relativities: Write every level's relativity as CSV.
         predict: Write the rows of the file NEW, each with its estimate, to OUTPUT as CSV. Give the
             two paths. For a frame, use the result's `predict`.
@@ -320,6 +323,7 @@ class _BacktestKeywords(TypedDict, total=False):
 
     column: str | None
     by: Companions | None
+    rows: Literal["claims", "policies", "sums"] | None
     unit: Companion | None
     seed: int | None
     level: float
@@ -377,6 +381,7 @@ def backtest(
     per: Companion | None = None,
     claims: Companion | None = None,
     offset: Companion | None = None,
+    rows: Literal["claims", "policies", "sums"] | None = None,
     unit: Companion | None = None,
     seed: int | None = None,
     history: Path | None = None,
@@ -412,6 +417,7 @@ def backtest(
             exposure.
         claims: With `holdout`, the number of claims in each row.
         offset: With `holdout`, an earlier model's expected value for each row.
+        rows: With `holdout`, what each row stands for. By default, the tariff guesses.
         seed: The seed of the random draws. By default, 0.
         history: Add the results to this file, for an estimate's `threshold` history:FILE.
 
