@@ -1,12 +1,6 @@
-use serde_json::Value;
-
 use crate::support::*;
 
 const POLICIES: &str = "backtest policies.csv --column cost --per years --by region";
-
-fn codes(json: &Value) -> Vec<&str> {
-    json["warnings"].as_array().unwrap().iter().map(|it| it["code"].as_str().unwrap()).collect()
-}
 
 #[test]
 fn a_year_may_be_a_number_text_or_blank() {

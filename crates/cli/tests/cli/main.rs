@@ -1,5 +1,6 @@
 //! The command, run as users run it.
 
+mod awkward_books;
 mod backtest;
 mod compare;
 mod covariates;
@@ -14,6 +15,7 @@ mod misreads;
 mod outputs;
 mod portfolio;
 mod report;
+mod review;
 mod scorecard;
 mod summaries;
 mod support;

@@ -87,3 +87,14 @@ pub fn assert_close(found: &Value, expected: f64, relative: f64) {
         "{found} against {expected}"
     );
 }
+
+/// Each row of a CSV that has no quotes, as its cell under `heading`.
+pub fn column(csv: &str, heading: &str) -> Vec<String> {
+    let mut rows = csv.lines().map(|line| Vec::from_iter(line.split(',')));
+    let at = rows.next().unwrap().iter().position(|name| *name == heading).unwrap();
+    rows.map(|row| row[at].to_owned()).collect()
+}
+
+pub fn codes(json: &Value) -> Vec<&str> {
+    json["warnings"].as_array().unwrap().iter().map(|it| it["code"].as_str().unwrap()).collect()
+}

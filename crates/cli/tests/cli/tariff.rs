@@ -1,25 +1,14 @@
 //! Rating factors, policy terms and new rows' prices.
 
-use serde_json::{Value, json};
+use serde_json::json;
 
 use crate::support::*;
 
 const BOOK: &str = "estimate motor.csv --column paid --per years --by area --by age";
 const TERMS: &str = "--claims claims --deductible deductible --limit limit";
 
-/// Each row of a CSV that has no quotes, as its cell under `heading`.
-fn column(csv: &str, heading: &str) -> Vec<String> {
-    let mut rows = csv.lines().map(|line| Vec::from_iter(line.split(',')));
-    let at = rows.next().unwrap().iter().position(|name| *name == heading).unwrap();
-    rows.map(|row| row[at].to_owned()).collect()
-}
-
 fn total(csv: &str, heading: &str) -> f64 {
     column(csv, heading).iter().map(|cell| cell.parse::<f64>().unwrap()).sum()
-}
-
-fn codes(json: &Value) -> Vec<&str> {
-    json["warnings"].as_array().unwrap().iter().map(|it| it["code"].as_str().unwrap()).collect()
 }
 
 #[test]
