@@ -18,6 +18,7 @@ mod holdout;
 mod invariance;
 mod plan;
 mod portfolio;
+mod random_effects;
 mod reference;
 mod scorecard;
 mod summaries;
