@@ -7,7 +7,7 @@ use meanest::{Error, Rater, Rates};
 use meanest_league::convergence::{Judged, Kind, Suite, Trial};
 use rayon::prelude::*;
 
-const QUICK_SEEDS: u64 = 40;
+const QUICK_SEEDS: u64 = 80;
 
 fn tariffs() -> Suite<'static> {
     Suite::books_with_balance(Tariff::default(), Tariff::default().with_balance(true))
@@ -36,7 +36,6 @@ fn assert_standard(errors: &[f64]) {
 }
 
 #[test]
-#[ignore = "the tariff does not pass it yet"]
 fn a_tariff_converges_on_random_books() {
     let suite = tariffs();
     assert_none_fails(&suite, &quick_run(&suite));
