@@ -2,6 +2,7 @@
 
 mod adaptive;
 mod average;
+mod books;
 mod calibration;
 mod experiments;
 mod exposure;
@@ -47,6 +48,7 @@ const SUITES: &[(&str, Suite)] = &[
     ("pooling", pooling::run),
     ("exposure", exposure::run),
     ("tariff", tariff::run),
+    ("books", books::run),
     ("experiments", experiments::run),
     ("calibration", calibration::run),
     ("panels", panels::run),
@@ -70,10 +72,10 @@ pub struct Options {
     /// A folder of real tables of users and policies, for the panels, scorecard, exposure and tariff suites
     #[arg(long, value_name = "DIR")]
     tables: Option<PathBuf>,
-    /// In calibration, panels and tariff, run only the cells or parts whose names have these whole words; may repeat, and all must match
+    /// In books, calibration, panels and tariff, run only the cells or parts whose names have these whole words; may repeat, and all must match
     #[arg(long, value_name = "TEXT", allow_hyphen_values = true, conflicts_with = "docs")]
     only: Vec<String>,
-    /// In league, calibration and panels, the replicates of each cell [default: 200, or 2000 with --full; in league 100 and 200]
+    /// In league, calibration and panels, the replicates of each cell [default: 200, or 2000 with --full; in league 100 and 200]. In books, the number of seeds [100, or 1000]
     #[arg(long, value_name = "N")]
     replicates: Option<NonZeroUsize>,
     /// Where to write the results [default: target/bench]
@@ -82,7 +84,7 @@ pub struct Options {
     /// Also rewrite the suites' tables and charts in docs/
     #[arg(long, requires = "full")]
     docs: bool,
-    /// The seed of every simulation
+    /// The seed of every simulation; in books, the first
     #[arg(long, default_value_t = 0)]
     seed: u64,
 }
