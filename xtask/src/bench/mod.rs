@@ -8,6 +8,7 @@ mod experiments;
 mod exposure;
 mod filter;
 mod league;
+mod models;
 mod panels;
 mod paper;
 mod pooling;
@@ -72,7 +73,7 @@ pub struct Options {
     /// A folder of real tables of users and policies, for the panels, scorecard, exposure and tariff suites
     #[arg(long, value_name = "DIR")]
     tables: Option<PathBuf>,
-    /// In books, calibration, panels and tariff, run only the cells or parts whose names have these whole words; may repeat, and all must match
+    /// In books, calibration, exposure, panels, pooling and tariff, run only the cells or parts whose names have these whole words; may repeat, and all must match
     #[arg(long, value_name = "TEXT", allow_hyphen_values = true, conflicts_with = "docs")]
     only: Vec<String>,
     /// In league, calibration and panels, the replicates of each cell [default: 200, or 2000 with --full; in league 100 and 200]. In books, the number of seeds [100, or 1000]

@@ -11,7 +11,7 @@ use crate::bench::report::{Cell, Table};
 
 /// Each table is summed by all its other factors, and then more coarsely, by the first alone.
 pub fn table(folder: &Path) -> Result<Table> {
-    let header = "Table: factor | Cells by | Rows | Auto: RMS % | Auto: largest % | Auto: total % | Credibility: RMS % | Credibility: largest % | Credibility: total %";
+    let header = "Table: factor | Cells by | Rows | Auto: RMS % | Auto: largest % | Auto: total % | Tariff: RMS % | Tariff: largest % | Tariff: total % | Credibility: RMS % | Credibility: largest % | Credibility: total %";
     let mut table = Table::new("summed into cells", header);
     for policies in &POLICIES {
         for within in [policies.others, &policies.others[..1]] {
@@ -19,7 +19,7 @@ pub fn table(folder: &Path) -> Result<Table> {
             let summed = book.summed();
             let name = format!("{}: {}", policies.source.name, policies.factor);
             let mut row = vec![name.into(), within.join(", ").into(), summed.rows.len().into()];
-            for method in [Method::Auto, Method::Credibility] {
+            for method in [Method::Auto, Method::Tariff, Method::Credibility] {
                 row.extend(changes(&book, &method.prices(&book)?, &method.prices(&summed)?));
             }
             table.push(row);

@@ -18,9 +18,13 @@ pub fn table(folder: &Path) -> Result<Table> {
     let mut table = Table::new("classes by years", header);
     let reference = left_out_deviances(&book, Method::Credibility)?;
     let plain = Method::PlainMeans.prices(&book)?;
-    for method in
-        [Method::Auto, Method::Credibility, Method::RobustLogCredibility, Method::PlainMeans]
-    {
+    for method in [
+        Method::Auto,
+        Method::Tariff,
+        Method::Credibility,
+        Method::RobustLogCredibility,
+        Method::PlainMeans,
+    ] {
         let pairs = left_out_deviances(&book, method)?.into_iter().zip(reference.iter().copied());
         let prices = method.prices(&book)?;
         let halved = prices.iter().zip(&plain).filter(|&(&price, &mean)| price < mean / 2.0);

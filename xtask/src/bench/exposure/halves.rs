@@ -15,13 +15,21 @@ use crate::bench::average::Average;
 use crate::bench::report::Table;
 use crate::bench::simulate::batches;
 
-const METHODS: [Method; 4] =
-    [Method::Auto, Method::Credibility, Method::CappedCredibility, Method::RobustLogCredibility];
+const METHODS: [Method; 5] = [
+    Method::Auto,
+    Method::Tariff,
+    Method::Credibility,
+    Method::CappedCredibility,
+    Method::RobustLogCredibility,
+];
 
 /// The errors are those of the random halving, for the table as it is.
 pub fn table(options: &Options, folder: &Path) -> Result<Table> {
     let methods = METHODS.map(Method::name).join(" | ");
-    let mut table = Table::new("unseen halves", &format!("Table: factor | Groups | {methods}"));
+    let mut table = Table::new(
+        "unseen halves",
+        &format!("Table: factor | Groups | {methods} | Tariff less auto"),
+    );
     for policies in &POLICIES {
         for by in [&[policies.factor], policies.finer] {
             let name = format!("{}: {}", policies.source.name, by.join(" × "));
@@ -31,7 +39,8 @@ pub fn table(options: &Options, folder: &Path) -> Result<Table> {
             let halvings = halvings.into_iter().collect::<Result<Vec<_>>>()?;
             let cells = (0..METHODS.len())
                 .map(|method| Average::of(halvings.iter().map(|saved| saved[method])).cell_with(2));
-            table.push([name.into(), book.groups.into()].into_iter().chain(cells));
+            let gain = Average::of(halvings.iter().map(|saved| saved[1] - saved[0])).cell_with(2);
+            table.push([name.into(), book.groups.into()].into_iter().chain(cells).chain([gain]));
         }
     }
     Ok(table)

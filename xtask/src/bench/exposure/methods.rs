@@ -1,10 +1,11 @@
 //! The ways to price groups.
 
 use anyhow::Result;
-use meanest::Sample;
 use meanest::portfolio::{Group, Pooling};
+use meanest::{Estimate, Sample};
 
 use super::book::Book;
+use crate::bench::models::Model;
 use crate::bench::simulate::group;
 use crate::yardsticks::means;
 use crate::yardsticks::robust::robust_log_credibility_with_exposure;
@@ -15,6 +16,7 @@ const CAP_LEVEL: f64 = 0.99;
 #[derive(Clone, Copy)]
 pub enum Method {
     Auto,
+    Tariff,
     Credibility,
     CappedCredibility,
     RobustLogCredibility,
@@ -25,6 +27,7 @@ impl Method {
     pub fn name(self) -> &'static str {
         match self {
             Self::Auto => "Auto",
+            Self::Tariff => "Tariff",
             Self::Credibility => "Credibility",
             Self::CappedCredibility => "Capped credibility",
             Self::RobustLogCredibility => "Robust log credibility",
@@ -36,6 +39,9 @@ impl Method {
     pub fn rates(self, groups: &[Group<'_>]) -> Result<Vec<f64>> {
         match self {
             Self::Auto => means(groups, Pooling::Auto),
+            Self::Tariff => {
+                Ok(Model::Tariff.estimates(groups)?.iter().map(Estimate::mean).collect())
+            }
             Self::Credibility => means(groups, Pooling::Credibility),
             Self::CappedCredibility => capped_credibility(groups),
             Self::RobustLogCredibility => Ok(robust_log_credibility_with_exposure(groups)),

@@ -18,10 +18,18 @@ use super::report::Report;
 pub fn run(options: &Options) -> Result<Report> {
     let mut tables = Vec::new();
     if let Some(folder) = &options.tables {
-        tables.push(classes::table(folder)?);
-        tables.push(halves::table(options, folder)?);
-        tables.push(cells::table(folder)?);
+        if options.selects("classes") {
+            tables.push(classes::table(folder)?);
+        }
+        if options.selects("halves") {
+            tables.push(halves::table(options, folder)?);
+        }
+        if options.selects("cells") {
+            tables.push(cells::table(folder)?);
+        }
     }
-    tables.extend(thin::tables(options));
+    if options.selects("thin") {
+        tables.extend(thin::tables(options));
+    }
     Ok(Report { tables, charts: Vec::new() })
 }

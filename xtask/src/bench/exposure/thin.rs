@@ -2,13 +2,13 @@
 
 use anyhow::Result;
 use meanest::Interval;
-use meanest::portfolio::Portfolio;
 use rand_pcg::Pcg64;
 
 use super::methods::Method;
 use super::thin_books::{Design, Layout, Risk};
 use crate::bench::Options;
 use crate::bench::average::Average;
+use crate::bench::models::Model;
 use crate::bench::report::{Cell, Table};
 use crate::bench::simulate::{batches, median};
 
@@ -22,13 +22,15 @@ const LAYOUTS: [(&str, Layout); 3] = [
     ("thin loss ratios", Layout::LossRatios),
 ];
 
-const HEADER: &str = "Claims | Spread | MSE / credibility's | Robust log's MSE / credibility's | Relative MSE / credibility's | Bias % | Coverage % | Lower end / truth | Upper end / truth | Failed books";
+const HEADER: &str = "Claims | Spread | MSE / credibility's | Robust log's MSE / credibility's | Relative MSE / credibility's | Bias % | Coverage % | Lower end / truth | Upper end / truth | Tariff's MSE / auto's | Tariff's bias % | Tariff's coverage % | Failed books";
 
 /// One group of one book.
 struct Trial {
     truth: f64,
     auto: f64,
     interval: Interval,
+    tariff: f64,
+    tariff_interval: Interval,
     credibility: f64,
     robust: f64,
 }
@@ -58,13 +60,14 @@ fn book(design: &Design, rng: &mut Pcg64) -> Result<Vec<Trial>> {
         (0..GROUPS).map(|_| design.draw(rng)).map(|Risk { group, truth }| (group, truth)).unzip();
     let credibility = Method::Credibility.rates(&groups)?;
     let robust = Method::RobustLogCredibility.rates(&groups)?;
-    let fit = Portfolio::default().fit(groups)?;
+    let (auto, tariff) = (Model::Portfolio.estimates(&groups)?, Model::Tariff.estimates(&groups)?);
     let trial = |at: usize| {
-        let auto = fit.estimates()[at].clone()?;
         Ok(Trial {
             truth: truths[at],
-            auto: auto.mean(),
-            interval: auto.interval(0.95)?,
+            auto: auto[at].mean(),
+            interval: auto[at].interval(0.95)?,
+            tariff: tariff[at].mean(),
+            tariff_interval: tariff[at].interval(0.95)?,
             credibility: credibility[at],
             robust: robust[at],
         })
@@ -73,7 +76,7 @@ fn book(design: &Design, rng: &mut Pcg64) -> Result<Vec<Trial>> {
 }
 
 /// The bias is Σ (estimate − truth) / Σ truth, which is 0 for a posterior mean however much it shrinks.
-fn figures(books: &[Vec<Trial>]) -> [Cell; 7] {
+fn figures(books: &[Vec<Trial>]) -> [Cell; 10] {
     let ratio = |above: &dyn Fn(&Trial) -> f64, below: &dyn Fn(&Trial) -> f64| {
         Average::ratio(
             books.iter().map(|book| (book.iter().map(above).sum(), book.iter().map(below).sum())),
@@ -89,6 +92,9 @@ fn figures(books: &[Vec<Trial>]) -> [Cell; 7] {
         ratio(&|it| 100.0 * f64::from(it.interval.contains(it.truth)), &|_| 1.0).cell(),
         median_of(books, |it| it.interval.low() / it.truth).cell_with(2),
         median_of(books, |it| it.interval.high() / it.truth).cell_with(2),
+        ratio(&|it| squared(it, it.tariff), &|it| squared(it, it.auto)).cell_with(2),
+        ratio(&|it| 100.0 * (it.tariff - it.truth), &|it| it.truth).cell(),
+        ratio(&|it| 100.0 * f64::from(it.tariff_interval.contains(it.truth)), &|_| 1.0).cell(),
     ]
 }
 

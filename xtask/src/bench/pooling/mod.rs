@@ -1,14 +1,18 @@
 //! The default estimator on real data, as one sample and as a portfolio, and on simulated portfolios.
 
+pub mod versus;
+
 use anyhow::Result;
 use meanest::evt::Moments;
-use meanest::portfolio::{Group, Portfolio};
-use meanest::{Estimator, SampleMean};
+use meanest::portfolio::Group;
+use meanest::{Estimate, Estimator, Sample, SampleMean};
 
 use super::Options;
+use super::models::Model;
 use super::report::{Cell, Report, Table};
 use super::simulate::{batches, median};
 use crate::cases::designs::{self, PortfolioCase};
+use crate::data::sets::data_sets;
 use crate::tune::cases::{self, Case, Problem};
 use crate::tune::loss::Estimated;
 use crate::yardsticks::{interval_score, portfolio_rivals, winsorized_mean};
@@ -206,6 +210,14 @@ impl Trial {
             rivals: rivals.map(relative),
         }
     }
+
+    fn of(estimate: &Estimate, sample: &Sample<'_>, truth: f64, rivals: [f64; 3]) -> Result<Self> {
+        let (ours, t) =
+            (estimate.interval(0.95)?, SampleMean.estimate(sample, None)?.interval(0.95)?);
+        let estimated = Estimated { value: estimate.mean(), ends: [ours.low(), ours.high()] };
+        let t = [t.width(), interval_score([t.low(), t.high()], truth)];
+        Ok(Self::new(estimated, truth, winsorized_mean(sample)?, rivals, t))
+    }
 }
 
 fn score_case(case: &Case, estimates: Vec<Estimated>) -> Scored {
@@ -219,23 +231,23 @@ fn score_case(case: &Case, estimates: Vec<Estimated>) -> Scored {
     }
 }
 
+fn replicates(options: &Options, case: &PortfolioCase) -> usize {
+    if case.groups.len() > 100 { 10 } else { options.size(40, 100) }
+}
+
 fn score_portfolio(options: &Options, case: &PortfolioCase) -> Result<Scored> {
     let replicate = |rng: &mut _| -> Result<Vec<Trial>> {
         let samples = case.draw(rng)?;
-        let fit = Portfolio::default().fit(samples.iter().cloned().map(Group::new).collect())?;
+        let groups = Vec::from_iter(samples.iter().cloned().map(Group::new));
+        let estimates = Model::Portfolio.estimates(&groups)?;
         let rivals = portfolio_rivals(&samples)?;
         let of_group = |at: usize| {
-            let (auto, truth) = (fit.estimates()[at].clone()?, case.groups[at].0.mean());
-            let (ours, t) =
-                (auto.interval(0.95)?, SampleMean.estimate(&samples[at], None)?.interval(0.95)?);
-            let estimated = Estimated { value: auto.mean(), ends: [ours.low(), ours.high()] };
-            let t = [t.width(), interval_score([t.low(), t.high()], truth)];
-            Ok(Trial::new(estimated, truth, winsorized_mean(&samples[at])?, rivals[at], t))
+            Trial::of(&estimates[at], &samples[at], case.groups[at].0.mean(), rivals[at])
         };
         (0..samples.len()).map(of_group).collect()
     };
-    let replicates = if case.groups.len() > 100 { 10 } else { options.size(40, 100) };
-    let trials = batches(options, &case.name, replicates, |rng| vec![replicate(rng)]);
+    let trials =
+        batches(options, &case.name, replicates(options, case), |rng| vec![replicate(rng)]);
     let trials = trials.into_iter().collect::<Result<Vec<_>>>()?.concat();
     Ok(Scored { name: case.name.clone(), groups: case.groups.len(), trials })
 }
@@ -277,7 +289,7 @@ impl Design {
 pub fn run(options: &Options) -> Result<Report> {
     const PORTFOLIO_RIVALS: &str = "Robust log credibility | Credibility | Cap, credibility, load";
     let mut tables = Vec::new();
-    if let Some(folder) = &options.data {
+    if let Some(folder) = options.data.as_ref().filter(|_| options.selects("cross-validated")) {
         let cases = cases::all(folder, options.seed)?;
         let (joint, single): (Vec<_>, Vec<_>) =
             crate::tune::cross_validated(&cases).into_iter().partition(|it| it.0.groups > 1);
@@ -294,10 +306,32 @@ pub fn run(options: &Options) -> Result<Report> {
             ]);
         }
     }
-    let simulated = designs::reported_portfolios()
-        .iter()
-        .map(|case| score_portfolio(options, case))
-        .collect::<Result<Vec<_>>>()?;
-    tables.push(Design::new(simulated.into_iter()).cases("simulated portfolios", PORTFOLIO_RIVALS));
+    if options.selects("simulated") {
+        let simulated = designs::reported_portfolios()
+            .iter()
+            .map(|case| score_portfolio(options, case))
+            .collect::<Result<Vec<_>>>()?;
+        tables.push(
+            Design::new(simulated.into_iter()).cases("simulated portfolios", PORTFOLIO_RIVALS),
+        );
+    }
+    tables.extend(against_the_tariff(options)?);
     Ok(Report { tables, charts: Vec::new() })
+}
+
+/// The real portfolios and the simulated ones again, with the tariff beside the portfolio.
+fn against_the_tariff(options: &Options) -> Result<Vec<Table>> {
+    let mut real = Vec::new();
+    if let Some(folder) = &options.data {
+        for data in data_sets(folder)? {
+            real.extend(PortfolioCase::real(&data)?);
+        }
+    }
+    let tables = |name: &str, mut cases: Vec<PortfolioCase>| {
+        cases.retain(|case| options.selects(&format!("{name}, {}", case.name)));
+        versus::tables(options, name, &cases, |case| options.size(10, replicates(options, case)))
+    };
+    let mut all = tables("tariff, real", real);
+    all.extend(tables("tariff, simulated", designs::reported_portfolios()));
+    Ok(all)
 }

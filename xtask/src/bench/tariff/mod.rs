@@ -2,6 +2,8 @@
 
 mod flood;
 mod halves;
+mod odd_level;
+mod one_factor;
 mod simulated;
 mod terms;
 
@@ -18,6 +20,12 @@ pub fn run(options: &Options) -> Result<Report> {
     }
     if let Some(folder) = options.data.as_ref().filter(|_| options.selects("terms")) {
         tables.extend(terms::tables(options, folder)?);
+    }
+    if let Some(folder) = &options.data {
+        tables.extend(one_factor::tables(options, folder)?);
+    }
+    if options.selects("odd level") {
+        tables.push(odd_level::table(options)?);
     }
     if options.selects("simulated") {
         tables.push(simulated::table(options)?);
