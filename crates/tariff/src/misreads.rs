@@ -48,7 +48,7 @@ fn limit_before_deductible(rows: &Rows) -> Option<Warning> {
 }
 
 /// Losses heap at round amounts too. So the pile must dwarf all the payments at higher shares together with those at the next two
-/// below, must span different terms, and must not be most of the book, as a fixed benefit is.
+/// below, and must span different limits. Different deductibles will do unless it is most of the book, as a fixed benefit is.
 fn coinsurance(rows: &Rows) -> Option<Warning> {
     let limited = single_payments(rows).filter(|row| row.terms.limit.is_finite());
     let mut shares = Vec::from_iter(limited.map(|row| (share_of_limit(row), row)));
@@ -63,8 +63,9 @@ fn coinsurance(rows: &Rows) -> Option<Warning> {
         next[0] > ABRUPT * around
     })?;
     let (count, (share, first)) = (next[0], pile[0]);
+    let spans_limits = pile.iter().any(|it| it.1.terms.limit != first.terms.limit);
     let spans_terms = pile.iter().any(|it| it.1.terms != first.terms);
-    (share < 1.0 && spans_terms && count < all / 2.0).then(|| {
+    (share < 1.0 && (spans_limits || spans_terms && count < all / 2.0)).then(|| {
         let message = format!(
             "{count} payments pile up at {}% of their limits, as they do under coinsurance. They count as whole losses, so \
              the figures are too low. If that is the share that is paid of each claim, divide the payments by {share}.",
