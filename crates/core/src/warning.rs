@@ -297,8 +297,8 @@ impl fmt::Display for Warning {
                  those rows. If a row sums several claims, give their number.",
             ),
             Self::Unsettled => f.write_str(
-                "The fit did not settle, as can happen when some levels' claims do not overlap the others' in size. Check \
-                 the estimates against the plain means, and price such levels apart.",
+                "The fit did not settle, as can happen when some groups' values do not overlap the others' in size. Check \
+                 the estimates against the plain means, and fit such groups apart.",
             ),
         }
     }

@@ -7,6 +7,7 @@ use meanest_core::{Diagnostics, Error, Estimate, FittedDistribution, Warning};
 use meanest_evt::{Background, Sample};
 use rayon::prelude::*;
 
+use super::checks;
 use super::design::Point;
 use super::heights::{covariance, mean_of};
 use super::model::Model;
@@ -88,7 +89,8 @@ impl Rated {
 
     /// The number of amounts that a row of this exposure expects.
     fn amounts(&self, model: &Model, exposure: f64) -> f64 {
-        self.rate * exposure / model.loaded_law(self.point(model)).0.mean()
+        let point = self.point(model);
+        self.rate * exposure / (model.own_loading(point) * model.law(point).mean())
     }
 
     /// The estimate for rows of this mean exposure.
@@ -107,6 +109,7 @@ impl Rated {
             .on_log_scale()
             .with_degrees_of_freedom(freedom(model))
             .with_tail_index(model.parts.severity.shape.carrier.tail.map(|tail| tail.law.shape()))
+            .with_warnings(checks::cell_past_limit(model, self.cell, point))
             .with_diagnostics(diagnostics))
     }
 
@@ -129,6 +132,19 @@ fn credibility(model: &Model, point: Point<'_>) -> f64 {
     let of_counts =
         model.parts.frequency.elasticity(log_rate.mode.at(point)).max(f64::MIN_POSITIVE);
     (of_counts * log_rate.leverage(point) + of_sizes * scale) / (of_counts + of_sizes)
+}
+
+/// That of a loss in one of a cell's rows, or in a part of one, which expects this many.
+fn chance(model: &Model, cell: usize, losses: f64) -> f64 {
+    let (rows, frequency) = (&model.parts.rows, &model.parts.frequency);
+    match frequency.log_rate {
+        None => 1.0,
+        Some(_) if frequency.is_counted => losses.min(1.0),
+        Some(_) => {
+            let own = rows.of_cell(cell);
+            sum(own, |row| frequency.chance(row, rows.point(row))) / sum(own, |_| 1.0)
+        }
+    }
 }
 
 #[derive(Debug)]
@@ -157,10 +173,13 @@ impl GroupModel for Listed {
         let parts = self.parts(index, group);
         let exposure = group.mean_exposure() / parts;
         let estimate = rated.estimate(model, group.sample(), exposure)?;
+        let losses = rated.amounts(model, exposure);
+        let row = row_law::Losses { expected: losses, chance: chance(model, rated.cell, losses) };
         let fitted = row_law::distribution(
             model,
+            rated.cell,
             rated.point(model),
-            rated.amounts(model, exposure),
+            row,
             estimate,
             group.sample(),
         )?;

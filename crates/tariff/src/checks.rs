@@ -8,12 +8,16 @@ use meanest_core::{Source, Warning};
 use meanest_evt::Sample;
 
 use super::claims::{Claim, Claims};
+use super::design::Point;
 use super::law::Law;
 use super::model::Model;
+use super::rows::Terms;
 use super::{findings, kind, misreads};
 
 /// The mean depends on what lies past the largest limit if that is over this share of it.
 const ASSUMED: f64 = 0.01;
+/// A cell's own mean rests mostly on it from this share.
+const MOSTLY: f64 = 0.5;
 /// A level's rate depends on what lies under its deductibles if that is over this share of its mean,
 const HIDDEN: f64 = 0.1;
 /// and it has this many claims. One with fewer leans on the others in any case.
@@ -62,7 +66,7 @@ fn tail_warnings(book: &Book<'_>, model: &Model) -> Vec<Warning> {
 }
 
 fn law_of<'m>(model: &'m Model, claim: &Claim) -> Law<'m> {
-    model.loaded_law(model.parts.rows.design.point(claim.cell, claim.log_offset)).0
+    model.law(model.parts.rows.design.point(claim.cell, claim.log_offset))
 }
 
 fn mismatched_claims(book: &Book<'_>) -> Option<Warning> {
@@ -90,10 +94,13 @@ fn summed_claims(model: &Model) -> Option<Warning> {
     let several = rows.sum(|row| f64::from(row.claims > 1.0));
     (kind::hold_many_claims(rows) || rows.have_terms() && several > 0.0).then(|| {
         let rows = several as u64;
-        let message = format!(
+        let mut message = format!(
             "Rows that hold several claims: {rows}. Their own sizes are not known, so high layers, \
              quantiles and limit factors can be far too low, and one at its limit may go unseen. A row for each claim would be better."
         );
+        if model.parts.rows.have_terms() && kind::hold_many_claims(&model.parts.rows) {
+            message += " Such sums cannot show losses from the ground up, so rely only on the payments under terms that the book has.";
+        }
         Warning::SummedClaims { rows, message }
     })
 }
@@ -123,6 +130,24 @@ fn past_limit(model: &Model) -> Option<Warning> {
             100.0 * share
         );
         Warning::MeanPastLimit { limit, share, tail_index, message }
+    })
+}
+
+/// A warning if most of a cell's estimate lies past the limit that hides its own largest losses.
+pub(super) fn cell_past_limit(model: &Model, cell: usize, point: Point<'_>) -> Option<Warning> {
+    let own =
+        Some(model.parts.claims.of_cell(cell)).filter(|own| own.iter().any(|it| it.is_censored))?;
+    let limit = Claims::of(own.to_vec()).largest_limit()?;
+    let law = model.law(point);
+    let share = 1.0 - law.payment(Terms { deductible: 0.0, limit }) / law.mean();
+    (share > MOSTLY).then(|| {
+        let message = format!(
+            "Next to none of its own losses can be seen past {}, and {:.0}% of its mean lies there. That part comes from the other \
+             rows, and can be further off than the interval says. Its payments under its own terms are better known.",
+            Short(limit),
+            100.0 * share
+        );
+        Warning::custom("past_limit", message)
     })
 }
 

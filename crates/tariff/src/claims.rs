@@ -7,6 +7,12 @@ use rayon::prelude::*;
 
 use super::rows::{Row, Rows};
 
+/// A cell counts for at most this many single claims in the regressions for sizes. More would only fit the error of their grids, which
+/// under terms is then extrapolated. The loading and the cell's own law use them all.
+const MOST_CLAIMS: f64 = 10_000.0;
+/// A heap of equal claims lies at a slightly different place in each level once it is scaled, and that must not be taken for shape. So a
+/// scaled claim is taken to be known only to within this error in its log.
+pub(super) const BLUR: f64 = 0.25;
 const TOO_FEW: Error = Error::Book(
     "claim sizes need two or more positive values, and one under its limit; check the column, or give more rows",
 );
@@ -105,7 +111,7 @@ impl Claims {
         Self::of(self.claims.par_iter().map(|&claim| change(claim)).collect())
     }
 
-    fn of(claims: Vec<Claim>) -> Self {
+    pub fn of(claims: Vec<Claim>) -> Self {
         let (count, mut descending) = (total(&claims, |claim| claim.count), claims.clone());
         descending.par_sort_by(|a, b| b.loss.total_cmp(&a.loss));
         Self { start: start_of(&descending, count), claims, count, descending }
@@ -113,6 +119,21 @@ impl Claims {
 
     pub fn require_some(rows: &Rows) -> Result<(), Error> {
         if rows.rows.iter().any(|row| row.value > 0.0) { Ok(()) } else { Err(TOO_FEW) }
+    }
+
+    pub fn of_cell(&self, cell: usize) -> &[Claim] {
+        let [first, last] =
+            [cell, cell + 1].map(|cell| self.claims.partition_point(|it| it.cell < cell));
+        &self.claims[first..last]
+    }
+
+    /// For each of so many cells, the share of its single claims that it counts for.
+    pub fn shares(&self, cells: usize) -> Vec<f64> {
+        let mut shares = vec![1.0; cells];
+        for own in self.claims.chunk_by(|a, b| a.cell == b.cell) {
+            shares[own[0].cell] = (MOST_CLAIMS / total(own, |it| it.weight)).min(1.0);
+        }
+        shares
     }
 
     /// The share of all their amounts that are known singly.

@@ -42,17 +42,24 @@ impl Design {
     pub(super) fn new(factors: &[Vec<u32>]) -> Result<(Self, Vec<usize>), Error> {
         let size = |codes: &Vec<u32>| codes.iter().max().map_or(0, |&last| last as usize + 1);
         let sizes = Vec::from_iter(factors.iter().map(size));
+        let most = sizes.iter().max().copied().unwrap_or(0);
+        let dense = SLOPE + 1 + sizes.iter().sum::<usize>() - most;
+        if dense > MOST_DENSE || dense * most > MOST_CROSSED {
+            return Err(Error::Book(
+                "the factors have too many levels: beside the one with the most, there may be 2,000 in all, and ten \
+                 million when multiplied by its own; put numbers into bands, or merge rare levels",
+            ));
+        }
+        Ok(Self::with_sizes(factors, sizes))
+    }
+
+    /// The same, for factors that have these numbers of levels, however many.
+    pub(super) fn with_sizes(factors: &[Vec<u32>], sizes: Vec<usize>) -> (Self, Vec<usize>) {
         let widest = (0..sizes.len()).max_by_key(|&factor| sizes[factor]).unwrap_or(0);
         let (mut starts, mut dense) = (Vec::new(), SLOPE + 1);
         for (factor, size) in sizes.iter().enumerate() {
             starts.push(dense);
             dense += if factor == widest { 0 } else { *size };
-        }
-        if dense > MOST_DENSE || dense * sizes[widest] > MOST_CROSSED {
-            return Err(Error::Book(
-                "the factors have too many levels: beside the one with the most, there may be 2,000 in all, and ten \
-                 million when multiplied by its own; put numbers into bands, or merge rare levels",
-            ));
         }
         let cells = cells_of(factors, &sizes);
         let count = cells.iter().max().map_or(0, |last| last + 1);
@@ -62,7 +69,7 @@ impl Design {
                 levels[cell * factors.len() + factor] = code;
             }
         }
-        Ok((Self { sizes, widest, starts, dense, levels }, cells))
+        (Self { sizes, widest, starts, dense, levels }, cells)
     }
 
     pub fn cells(&self) -> usize {

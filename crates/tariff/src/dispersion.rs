@@ -5,8 +5,8 @@ use meanest_core::formulas::cap_rank;
 use super::regression::Regression;
 use super::scores::Score;
 
-/// The usual dispersion counts as this many rows, which matters only if the effects fit nearly every row.
-const USUAL_ROWS: f64 = 2.0;
+/// Where claims are counted, their usual dispersion is known about as well as this many rows would show it.
+pub(super) const COUNTED_ROWS: f64 = 20.0;
 /// A row within this many standard deviations is never capped.
 const PLAUSIBLE: f64 = 5.0;
 
@@ -19,14 +19,16 @@ const PLAUSIBLE: f64 = 5.0;
 pub(super) struct Dispersion {
     pub value: f64,
     usual: f64,
+    /// The usual one counts as this many rows, which matters only if the effects fit nearly every row.
+    usual_rows: f64,
     least: f64,
     /// Σ g², Σ w (1 − h), Σ w and Σ w².
     sums: [f64; 4],
 }
 
 impl Dispersion {
-    pub fn new(usual: f64, least: f64) -> Self {
-        Self { value: usual, usual, least, sums: [0.0; 4] }
+    pub fn new(usual: f64, usual_rows: f64, least: f64) -> Self {
+        Self { value: usual, usual, usual_rows, least, sums: [0.0; 4] }
     }
 
     /// The score of `weight` rows of a cell, each with this one at φ = 1. They count towards the next φ.
@@ -47,12 +49,13 @@ impl Dispersion {
         score.times(weight / self.value)
     }
 
-    /// Moves to the φ of the rows that have been weighed since the last time.
+    /// Moves halfway to the φ of the rows that have been weighed since the last time, whose leverages lag a step behind.
     pub fn update(&mut self) {
         let [squares, left, information, second] = std::mem::take(&mut self.sums);
-        if information > 0.0 {
-            let prior = USUAL_ROWS * second / information;
-            self.value = ((squares + prior * self.usual) / (left + prior)).max(self.least);
+        if left > 0.0 || information > 0.0 && self.usual_rows > 0.0 {
+            let prior = self.usual_rows * second / information;
+            let found = ((squares + prior * self.usual) / (left + prior)).max(self.least);
+            self.value = (self.value * found).sqrt();
         }
     }
 }

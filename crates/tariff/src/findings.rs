@@ -28,6 +28,7 @@ pub(super) fn warnings(
         model.parts.frequency.capped.iter().filter_map(|it| extreme_count(book, model, it)),
     );
     warnings.extend(orphans(book, model));
+    warnings.extend(unknown_noise(model));
     warnings.extend(review.offset_slope.and_then(far_slope));
     warnings
 }
@@ -37,7 +38,12 @@ fn misfit(book: &Book<'_>, checks: &[Check]) -> Option<Warning> {
         let tallies = [("claims", check.claims), ("a capped cost", Some(check.cost))];
         let figures = tallies.map(|(what, tally)| {
             let Tally { actual, expected, .. } = tally.filter(|it| it.disagrees)?;
-            Some(format!("{what} of {} where {} is expected", Short(actual), Short(expected)))
+            Some(format!(
+                "{what} of {}, which is {:.0}% of the expected {}",
+                Short(actual),
+                100.0 * actual / expected,
+                Short(expected)
+            ))
         });
         let figures = Vec::from_iter(figures.into_iter().flatten());
         let whose = check
@@ -55,8 +61,8 @@ fn misfit(book: &Book<'_>, checks: &[Check]) -> Option<Warning> {
 
 fn far_total(Total { observed, fitted, .. }: Total) -> Option<Warning> {
     let message = format!(
-        "The fitted total, {}, is {:.0}% of the observed {}. The fit does not take its few most extreme rows at their word. Check \
-         them, and balance the book if they are real.",
+        "The fitted total, {}, is {:.0}% of the observed {}. Most often a few extreme rows are the cause, which the fit does not \
+         take at their word. Check the largest, and balance the book if they are real.",
         Short(fitted),
         100.0 * fitted / observed,
         Short(observed)
@@ -94,6 +100,12 @@ fn orphans(book: &Book<'_>, model: &Model) -> Option<Warning> {
          only that of the other factors. Join them to their policies."
     );
     Some(Warning::custom("no_exposure", message))
+}
+
+fn unknown_noise(model: &Model) -> Option<Warning> {
+    let message = "The rows are sums with no number of claims, and too few share a cell to tell chance from a real difference. So a \
+                   cell may be shrunk too much or too little, and the intervals mean little. Give each row's number of claims, or finer rows.";
+    model.loading.is_noise_unknown.then(|| Warning::custom("unknown_noise", message))
 }
 
 fn far_slope(Slope { value, std_error }: Slope) -> Option<Warning> {

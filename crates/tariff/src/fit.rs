@@ -45,7 +45,7 @@ impl<S: SufficientStatistic> Tariff<S> {
     }
 
     /// Makes the rows' expected payments add up to the observed total. As in a portfolio, every loss's excess over one high threshold
-    /// is stretched by one factor.
+    /// is stretched by one factor. Under limits, or if the rows are sums of many claims, every rate gets one factor.
     #[must_use]
     pub fn with_balance(self, balanced: bool) -> Self {
         Self { balanced, ..self }
@@ -62,11 +62,12 @@ impl<S: SufficientStatistic> Tariff<S> {
         if !(total.observed / total.fitted).is_normal() {
             return Err(InputError::OutOfRange { what: "the book's total" }.into());
         }
-        let review = review::review(&model, &expected)?;
+        let mut review = review::review(&model, &expected)?;
         let warnings = checks::warnings(book, &model, &review, total, self.balanced);
         if self.balanced {
             balance::balance(&mut model, total.observed, total.fitted)?;
             total.fitted = total.observed;
+            review.beyond_cap *= f64::from(model.stretch.is_none());
         }
         Ok(Fit { model: Arc::new(model), total, is_balanced: self.balanced, review, warnings })
     }

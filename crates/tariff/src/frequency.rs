@@ -11,17 +11,17 @@ use meanest_core::rating::RowKind;
 use rayon::prelude::*;
 
 use super::design::Point;
-use super::dispersion::{self, Dispersion};
+use super::dispersion::{self, COUNTED_ROWS, Dispersion};
 use super::kind;
 use super::posterior::Posterior;
-use super::prior::{Prior, Usual};
+use super::prior::{OwnEffects, Prior, Usual};
 use super::regression::Regression;
 use super::rows::{Given, Row, Rows};
 use super::scores::{Score, Scores};
 
 /// Levels' log frequencies usually have about this variance: a standard deviation of 14%.
 pub(super) const USUAL: Prior =
-    Prior::Learned { usual: Usual { variance: 0.02, effects: 0.5 }, has_cells: true };
+    Prior::Learned { usual: Usual { variance: 0.02, effects: 0.5 }, cells: OwnEffects::All };
 
 #[derive(Debug)]
 pub(super) struct Frequency {
@@ -68,7 +68,7 @@ impl Frequency {
             volume,
             is_counted,
             is_robust: is_counted && matches!(prior, Prior::Learned { .. }),
-            dispersion: Dispersion::new(1.0, 1.0),
+            dispersion: Dispersion::new(1.0, COUNTED_ROWS, 1.0),
             capped: Vec::new(),
         };
         let log_rate = Posterior::fit(Regression::new(&rows.design, prior, start.ln()), |it| {
@@ -125,17 +125,19 @@ impl Frequency {
             .map(|variance| slope * slope * variance)
     }
 
-    /// A row's expected claims, or its chance of being positive if they are not counted, and the variance of the actual number. It makes
-    /// this `number` of payments per unit of volume.
+    /// That of a row being positive, if claims are not counted.
+    pub fn chance(&self, row: &Row, point: Point<'_>) -> f64 {
+        -(-self.at(point).exp() * (row.volume / self.volume)).exp_m1()
+    }
+
+    /// A row's expected claims, or that chance, and the variance of the actual number. It makes this `number` of payments per unit of
+    /// volume.
     pub fn expected(&self, row: &Row, point: Point<'_>, number: f64) -> (f64, f64) {
-        let claims =
-            row.volume * if self.is_counted { number } else { self.at(point).exp() / self.volume };
-        let chance = -(-claims).exp_m1();
         if self.is_counted {
-            (claims, self.dispersion * claims)
-        } else {
-            (chance, chance * (1.0 - chance))
+            return (row.volume * number, self.dispersion * row.volume * number);
         }
+        let chance = self.chance(row, point);
+        (chance, chance * (1.0 - chance))
     }
 
     /// How many amounts a positive row's value is the sum of. If the claims are not counted, an amount is what a positive row of

@@ -3,7 +3,7 @@
 use meanest_core::Error;
 use meanest_core::rating::RowKind;
 
-use super::rows::{Given, Rows};
+use super::rows::{Given, Row, Rows};
 
 /// Rows hold many claims from this many to a positive row.
 const MANY_CLAIMS: f64 = 2.0;
@@ -53,13 +53,19 @@ fn share_of_zeros(rows: &Rows) -> f64 {
     rows.sum(|row| f64::from(row.value == 0.0)) / rows.sum(|_| 1.0)
 }
 
-/// Whether rows with no payment seem to have been left out, given the share S of each one's losses that pass its deductible. If
-/// each had its m losses, and at least one, (1 − S)ᵐ of them would still be zero. A listing has under half that, or a few nil claims.
+/// Whether rows with no payment seem to have been left out, given the share S of each one's losses that pass its deductible. If a row
+/// had its m losses, and at least one, it would still be zero with the probability (1 − S)ᵐ. A listing has only its nil claims: a few, or
+/// under half of that among the rows that hide most, each of which counts by its 1 − S.
 pub(super) fn lack_zeros(rows: &Rows, passing: &[f64]) -> bool {
-    let over_rows = |of: &dyn Fn(f64) -> f64| -> f64 {
-        rows.rows.iter().zip(passing).map(|(row, &share)| row.weight() * of(share)).sum()
+    let over_rows = |of: &dyn Fn(&Row, f64) -> f64| -> f64 {
+        rows.rows
+            .iter()
+            .zip(passing)
+            .map(|(row, &share)| row.weight() * of(row, (1.0 - share).max(0.0)))
+            .sum()
     };
-    let losses = (rows.sum(|row| row.claims) / over_rows(&|share| share)).max(1.0);
-    let fewest = over_rows(&|share| (1.0 - share).max(0.0).powf(losses)) / rows.sum(|_| 1.0);
-    share_of_zeros(rows) <= NIL_CLAIMS.max(fewest / 2.0)
+    let losses = (rows.sum(|row| row.claims) / over_rows(&|_, hidden| 1.0 - hidden)).max(1.0);
+    let fewest = over_rows(&|_, hidden| hidden * hidden.powf(losses));
+    share_of_zeros(rows) <= NIL_CLAIMS
+        || over_rows(&|row, hidden| hidden * f64::from(row.value == 0.0)) < fewest / 2.0
 }

@@ -16,6 +16,8 @@ pub(super) struct Law<'c> {
     pub masses: Binned,
     pub scale: f64,
     pub floor: f64,
+    /// In the carrier's units.
+    pub cap: f64,
     pub stretch: Stretch,
 }
 
@@ -27,7 +29,7 @@ impl Law<'_> {
 
     /// The most that one loss counts for in a rate or a payment.
     pub fn cap(&self) -> f64 {
-        self.stretch.apply(self.floor + self.scale * self.carrier.cap)
+        self.floor + self.scale * self.cap
     }
 
     /// The probability of a loss above `x`.

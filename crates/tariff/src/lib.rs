@@ -1,16 +1,18 @@
 //! A portfolio with several rating factors, claim counts, an earlier model, deductibles or limits.
 //!
 //! # Model
-//! As in a portfolio, a rate is a frequency times the mean of one pooled law of claim sizes g, tilted:
+//! A rate is a frequency times a mean size. A size is a scale times a draw from one pooled law g, tilted:
 //!
 //! ```text
-//! claims ~ Poisson(λ e)                 ln λ = α + Σ factors' effects + the cell's effect
-//! size   ~ g(x) exp(η · T(x)) / Z(η)    η    = α + Σ factors' effects + the cell's effect
+//! claims ~ Poisson(λ e)                 ln λ = α + Σ effects
+//! size   = s × r                        ln s = Σ effects
+//! r      ~ g(r) exp(η · T(r)) / Z(η)    η    = Σ effects
 //! ```
 //!
-//! That is Rathouz and Gao's semiparametric GLM (2009). Each factor's effects have a normal prior whose variance is
-//! learned, so a thin level or an empty cell falls back on its factors. A claim is seen only if it passes its deductible,
-//! and one at its limit is known only to be that large. docs/tariff-method.md has the details.
+//! A last regression, of actual on expected cost, takes each level to its own total as its data grow. Each factor's effects have a
+//! Student prior whose scale is learned, so a thin level falls back on its factors and an odd one keeps its own rate. A claim is seen
+//! only if it passes its deductible, and one at its limit is known only to be that large. Every fit [checks itself](Fit::review).
+//! docs/tariff-method.md has the details.
 //!
 //! ```
 //! use meanest_tariff::Sample;
@@ -49,6 +51,7 @@ mod life_table;
 mod loading;
 mod misreads;
 mod model;
+mod own_law;
 mod posterior;
 mod prior;
 mod product_limit;
@@ -62,6 +65,7 @@ mod scores;
 mod severity;
 mod shape;
 mod tail;
+mod terms_classes;
 mod uncertainty;
 
 pub use meanest_core::rating::{Book, Cells, Relativity, Review, Risk, RowKind};

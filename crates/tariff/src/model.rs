@@ -1,24 +1,28 @@
 //! Frequency, severity and a loading, fitted to one book.
 
 use meanest_core::Error;
-use meanest_core::rating::Stretch;
+use meanest_core::rating::{RowKind, Stretch};
 use meanest_tilt::SufficientStatistic;
 use rayon::prelude::*;
 
-use super::claims::{Claim, Claims};
+use super::claims::{Claim, Claims, total};
 use super::design::Point;
 use super::frequency::{self, Frequency};
 use super::heights::{self, Heights, Node, covariance, mean_of};
 use super::kind;
 use super::law::Law;
 use super::loading::{Expectation, Loading};
+use super::own_law::OwnLaw;
 use super::posterior::Posterior;
 use super::rows::{Row, Rows, Terms, sum};
+use super::scale::USUAL_VARIATION;
 use super::severity::Severity;
 
 /// Where one cell's claims are all known singly, their law is the product-limit estimate, and needs no loading. It has the whole of
 /// one when this share of them are in sums.
 const SUMMED: f64 = 0.05;
+/// The usual variation of a claim counts as this many single claims, beside that of the fitted law.
+const USUAL_CLAIMS: f64 = 30.0;
 
 /// Frequency and severity, before any loading.
 #[derive(Debug)]
@@ -39,8 +43,10 @@ pub(super) struct Model {
     pub loading: Loading,
     /// Under terms the loading is on the number of losses, since payments are not in proportion to their scale.
     loads_scale: bool,
-    /// What makes the book add up.
-    pub stretch: Stretch,
+    /// For each cell, if they are needed.
+    own_loadings: Vec<f64>,
+    /// What makes the book add up, if it is balanced. It then takes the place of the cap.
+    pub stretch: Option<Stretch>,
     pub largest_limit: Option<f64>,
     pub nodes: Vec<Node>,
     /// The scaled loss in units of its pooled mean: up to the cap, and whole.
@@ -74,6 +80,10 @@ impl Parts {
         })
     }
 
+    pub fn are_uncounted_sums(&self) -> bool {
+        self.frequency.kind == RowKind::Sums && !self.frequency.is_counted
+    }
+
     /// The share of a row's losses that its offset stands for. It is 1 if the book has no offsets.
     pub fn offset_share(&self, point: Point<'_>, terms: Terms) -> f64 {
         offset_share(&self.rows, &self.severity, point, terms)
@@ -96,17 +106,43 @@ impl Parts {
         }
     }
 
+    /// The share of the loading that applies from the ground up. Single claims need none where their law is one cell's own, or where
+    /// every row has terms, since the loading then corrects what those terms pay.
+    fn loading_share(&self) -> f64 {
+        let summed = 1.0 - self.single_share;
+        if self.rows.all_have_terms() {
+            return summed;
+        }
+        if self.severity.scale.log_scale.is_none() { (summed / SUMMED).min(1.0) } else { 1.0 }
+    }
+
+    /// For each cell, what its own law makes of its mean loss. That stands in for the loading where no row shows a whole loss.
+    fn own_loadings(&self) -> Vec<f64> {
+        let of_cell = |cell: usize| {
+            let law = self.severity.law(self.rows.design.point(cell, 0.0));
+            OwnLaw::new(&self.claims, cell, &law).map_or(1.0, |own| own.loading(&law))
+        };
+        let is_needed = self.rows.all_have_terms()
+            && self.severity.scale.log_scale.is_some()
+            && !self.rows.given.offset;
+        (0..if is_needed { self.rows.design.cells() } else { 0 })
+            .into_par_iter()
+            .map(of_cell)
+            .collect()
+    }
+
     /// What they expect of each row.
     fn expectations(&self) -> Vec<Expectation> {
         let (rows, carrier) = (&self.rows, &self.severity.shape.carrier);
         let sizes = carrier.binned(|bin| bin.mean.min(self.severity.scaled.start) / carrier.mean);
+        let singles = total(&self.claims.claims, |it| it.weight);
         let of_alike = |alike: &[Row]| {
             let point = rows.point(&alike[0]);
             let law = self.severity.law(point);
             let of_singles =
                 covariance(&law.masses, &sizes, &sizes) / mean_of(&law.masses, &sizes).powi(2);
-            let variation = self.single_share * of_singles
-                + (1.0 - self.single_share) * self.severity.scale.variation;
+            let variation =
+                (singles * of_singles + USUAL_CLAIMS * USUAL_VARIATION) / (singles + USUAL_CLAIMS);
             let (loss, mut last) = (law.mean(), None::<(Terms, (f64, f64))>);
             let of_row = |row: &Row| {
                 let known = last.filter(|last| last.0 == row.terms).map(|last| last.1);
@@ -120,6 +156,7 @@ impl Parts {
                     number,
                     payment,
                     loss,
+                    size: payment,
                     variation,
                     amounts,
                     kept: 1.0,
@@ -144,11 +181,21 @@ impl Model {
         statistic: &dyn SufficientStatistic,
     ) -> Result<(Self, Vec<Expectation>), Error> {
         let parts = Parts::fit(rows, statistic)?;
-        let (rows, carrier, expected) =
+        let (rows, carrier, mut expected) =
             (&parts.rows, &parts.severity.shape.carrier, parts.expectations());
-        let is_lone = parts.severity.scale.log_scale.is_none();
-        let share = if is_lone { ((1.0 - parts.single_share) / SUMMED).min(1.0) } else { 1.0 };
-        let loading = Loading::fit(rows, &expected, share)?;
+        let share = parts.loading_share();
+        let mut loading = Loading::fit(
+            rows,
+            &mut expected,
+            !parts.are_uncounted_sums(),
+            parts.single_share,
+            share,
+        )?;
+        // Without counts it is only a guess how a row's noise grows with its volume. The total does not depend on that.
+        if !parts.frequency.is_counted && rows.given.has_volume() {
+            loading.overall = loading.shortfall(rows, &expected);
+        }
+        let own_loadings = parts.own_loadings();
         let nodes = heights::nodes_of(carrier);
         let sizes = Heights::new(
             carrier,
@@ -163,7 +210,8 @@ impl Model {
                 parts,
                 loading,
                 loads_scale,
-                stretch: Stretch::NONE,
+                own_loadings,
+                stretch: None,
                 largest_limit,
                 nodes,
                 sizes,
@@ -179,11 +227,26 @@ impl Model {
         frequency.log_rate.iter().chain(sizes).chain([&self.loading.log_loading])
     }
 
-    /// The law of a loss, and the loading on their number.
-    pub fn loaded_law(&self, point: Point<'_>) -> (Law<'_>, f64) {
-        let (law, loading) = (self.parts.severity.law(point), self.loading.at(point));
-        let (on_scale, on_number) = if self.loads_scale { (loading, 1.0) } else { (1.0, loading) };
-        (Law { scale: on_scale * law.scale, stretch: self.stretch, ..law }, on_number)
+    /// The law of a loss, with any loading on its scale.
+    pub fn law(&self, point: Point<'_>) -> Law<'_> {
+        let law = self.parts.severity.law(point);
+        let loading = if self.loads_scale { self.loading.at(point, Terms::NONE) } else { 1.0 };
+        let law = Law { scale: loading * law.scale, ..law };
+        match self.stretch {
+            Some(stretch) => Law { stretch, cap: f64::INFINITY, ..law },
+            None => law,
+        }
+    }
+
+    /// The loading on the number of losses that have these terms.
+    pub fn on_number(&self, point: Point<'_>, terms: Terms) -> f64 {
+        let own = if terms == Terms::NONE { self.own_loading(point) } else { 1.0 };
+        if self.loads_scale { 1.0 } else { own * self.loading.at(point, terms) }
+    }
+
+    /// What a cell's own law makes of its mean loss, from the ground up.
+    pub fn own_loading(&self, point: Point<'_>) -> f64 {
+        point.cell.and_then(|cell| self.own_loadings.get(cell).copied()).unwrap_or(1.0)
     }
 
     /// The expected loss per unit of volume.
@@ -194,15 +257,13 @@ impl Model {
 
     /// The mean loss, with all the loading.
     pub fn loaded_size(&self, point: Point<'_>) -> f64 {
-        let (law, on_number) = self.loaded_law(point);
-        on_number * law.mean()
+        self.on_number(point, Terms::NONE) * self.law(point).mean()
     }
 
     /// The expected payment per unit of volume under these terms. For a listing it is the mean of one payment.
     pub fn payment(&self, point: Point<'_>, terms: Terms) -> f64 {
-        let (law, on_number) = self.loaded_law(point);
-        let (number, payment) = self.parts.payments(point, &law, terms);
-        on_number * number * payment
+        let (number, payment) = self.parts.payments(point, &self.law(point), terms);
+        self.on_number(point, terms) * number * payment
     }
 
     pub fn base_rate(&self) -> f64 {

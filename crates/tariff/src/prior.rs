@@ -23,9 +23,19 @@ const LONGEST_STEP: f64 = 1.0;
 #[derive(Clone, Copy, Debug)]
 pub(super) enum Prior {
     /// Each factor has a scale of its own, and so do the cells if they have effects.
-    Learned { usual: Usual, has_cells: bool },
+    Learned { usual: Usual, cells: OwnEffects },
     /// Main effects alone, all normal with this variance.
     Fixed(f64),
+}
+
+/// Which cells have effects of their own.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum OwnEffects {
+    None,
+    /// Each has a share of σ² that grows with its information. Where a cell has a claim or two, an effect on their size would take up
+    /// the spread of the law itself.
+    Dense,
+    All,
 }
 
 /// σ₀², which counts as k well-determined effects, so that no term is shrunk to nothing.
@@ -42,6 +52,8 @@ pub(super) struct Effect {
     pub value: f64,
     /// γ.
     pub determined: f64,
+    /// Its share of σ².
+    pub share: f64,
 }
 
 /// The prior of one term's effects.
@@ -77,9 +89,10 @@ impl Term {
         self.scale *= growth;
         self.scale_variance = 2.0 / information;
         self.variances.iter_mut().for_each(|variance| *variance *= growth);
-        for &Effect { index, value, determined } in effects {
+        for &Effect { index, value, determined, share } in effects {
             // var β = (1 − γ) v, solved for v.
-            self.variances[index] = (FREEDOM * self.scale + value * value) / (FREEDOM + determined);
+            self.variances[index] =
+                (FREEDOM * share * self.scale + value * value) / (FREEDOM + determined);
         }
     }
 
@@ -94,7 +107,7 @@ impl Term {
     /// The effect is B z, where z is its estimate with no prior, s² the variance of that, and B = v/(v + s²). The error of ln σ² moves
     /// it by β (1 − γ) for each unit (Kass and Steffey, 1989). That of its own v is the mean square of the change in B z over v's
     /// posterior, which has two modes if the level may or may not be odd.
-    pub fn doubt(&self, Effect { index, value, determined }: Effect) -> f64 {
+    pub fn doubt(&self, Effect { index, value, determined, .. }: Effect) -> f64 {
         if self.scale_variance == 0.0 || !(1e-9..1.0).contains(&determined) {
             return 0.0;
         }

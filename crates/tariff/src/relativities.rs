@@ -11,7 +11,7 @@ use super::design::Point;
 use super::heights::{covariance, mean_of};
 use super::model::Model;
 use super::posterior::Posterior;
-use super::rows::{Row, Rows, sum};
+use super::rows::{Row, Rows, Terms, sum};
 use super::uncertainty::WIDEST;
 
 /// This many of the largest cells stand for the book's mix.
@@ -81,9 +81,9 @@ impl Mixed {
             let cell = model.parts.rows.design.find(&levels);
             let parts = base.log_offsets.iter().zip(&levels).map(|(it, &own)| it[own as usize]);
             let point = Point { levels: &levels, cell, log_offset: parts.sum() };
-            let (predictor, (law, on_number)) = (frequency.at(point), model.loaded_law(point));
+            let (predictor, law) = (frequency.at(point), model.law(point));
             mixed.logs[0] += share * frequency.per_volume(predictor).ln();
-            mixed.logs[1] += share * (on_number * law.mean()).ln();
+            mixed.logs[1] += share * (model.on_number(point, Terms::NONE) * law.mean()).ln();
             mixed.elasticity += share * frequency.elasticity(predictor);
             for (slope, statistic) in mixed.slopes.iter_mut().zip(shape.family.statistics()) {
                 *slope +=
@@ -125,7 +125,9 @@ impl Contrasts {
                 .zip(&mixed.slopes)
                 .map(|(it, slope)| slope * slope * it[level])
                 .sum::<f64>();
-        left(&model.loading.log_loading) * earlier + self.loading[level]
+        let applied = model.loading.share.powi(2);
+        (1.0 - applied * (1.0 - left(&model.loading.log_loading))) * earlier
+            + applied * self.loading[level]
     }
 }
 

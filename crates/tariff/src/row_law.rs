@@ -10,29 +10,51 @@ use meanest_evt::Sample;
 use super::carrier::Binned;
 use super::design::Point;
 use super::heights::{Heights, mean_of};
+use super::law::Law;
 use super::model::Model;
+use super::own_law::OwnLaw;
 use super::uncertainty::{Variances, WIDEST};
 
-/// That of a row which expects this many `losses`. Where it cannot have more than one, that one is made larger.
+/// A row's number of losses. Where it cannot have as many as it expects, its one loss is made larger.
+#[derive(Clone, Copy)]
+pub(super) struct Losses {
+    pub expected: f64,
+    /// That of having one.
+    pub chance: f64,
+}
+
 pub(super) fn distribution(
     model: &Arc<Model>,
+    cell: usize,
     point: Point<'_>,
-    losses: f64,
+    Losses { expected, chance }: Losses,
     estimate: Estimate,
     sample: &Sample<'_>,
 ) -> Result<FittedDistribution, Error> {
-    let (law, _) = model.loaded_law(point);
-    let chance = if model.parts.frequency.log_rate.is_some() { losses.min(1.0) } else { 1.0 };
+    let law = Law { stretch: Stretch::NONE, ..model.law(point) };
+    // A lone cell's law is its own already.
+    let own = model
+        .parts
+        .severity
+        .scale
+        .log_scale
+        .as_ref()
+        .and_then(|_| OwnLaw::new(&model.parts.claims, cell, &law));
     // Rounding must not move a loss off a round amount.
-    let growth = if (losses / chance - 1.0).abs() < 1e-9 { 1.0 } else { losses / chance };
+    let growth = if (expected / chance - 1.0).abs() < 1e-9 { 1.0 } else { expected / chance };
     let (scale, floor, share) = (growth * law.scale, law.floor / law.scale, chance / law.seen());
+    let of_model =
+        |value: f64| share * own.as_ref().map_or(1.0, |own| own.share_of_model(law.scale * value));
 
     let nodes = model.nodes.iter().filter(|it| it.value > floor);
-    let amounts = nodes.map(|it| (scale * it.value, share * law.masses[it.bin] * it.share));
-    let atoms = amounts.chain([(0.0, 1.0 - chance)]).collect();
+    let modelled =
+        nodes.map(|it| (scale * it.value, of_model(it.value) * law.masses[it.bin] * it.share));
+    let seen =
+        own.iter().flat_map(|own| &own.atoms).map(|&(loss, mass)| (growth * loss, chance * mass));
+    let atoms = modelled.chain(seen).chain([(0.0, 1.0 - chance)]).collect();
     let tail = law.carrier.tail.map(|tail| {
         let tail = tail.law.above(tail.law.start.max(floor))?;
-        let mass = share * law.masses[law.carrier.bins.len() - 1] * tail.mass;
+        let mass = of_model(f64::INFINITY) * law.masses[law.carrier.bins.len() - 1] * tail.mass;
         SmoothTail::new(scale * tail.start, mass, tail.shape(), scale * tail.scale())
     });
     let variances = Variances::new(model, point);
@@ -40,6 +62,8 @@ pub(super) fn distribution(
         model: Arc::clone(model),
         masses: law.masses,
         variances,
+        own,
+        chance,
         share,
         scale,
         growth,
@@ -47,9 +71,11 @@ pub(super) fn distribution(
     };
     let fit = distribution::Model::new(sample, None, fit)?;
     let fitted = FittedDistribution::continued(estimate.clone(), fit, atoms, tail.transpose()?)?;
-    match law.stretch {
-        Stretch::NONE => Ok(fitted),
-        Stretch { threshold, factor } => fitted.stretched(growth * threshold, factor, estimate),
+    match model.stretch {
+        None => Ok(fitted),
+        Some(Stretch { threshold, factor }) => {
+            fitted.stretched(growth * threshold, factor, estimate)
+        }
     }
 }
 
@@ -58,7 +84,9 @@ struct RowLaw {
     model: Arc<Model>,
     masses: Binned,
     variances: Variances,
-    /// The chance of a loss, over the share of the bins' probability that lies above the floor.
+    own: Option<OwnLaw>,
+    /// That of a loss, and the same over the share of the bins' probability that lies above the floor.
+    chance: f64,
     share: f64,
     /// What the carrier's values are multiplied by, and the part of that which is not the cell's own scale.
     scale: f64,
@@ -68,11 +96,19 @@ struct RowLaw {
 }
 
 impl RowLaw {
+    /// A row's amount, after any balance.
+    fn stretched(&self, amount: f64) -> f64 {
+        self.model
+            .stretch
+            .map_or(amount, |stretch| self.growth * stretch.apply(amount / self.growth))
+    }
+
     /// What a loss adds to a target at this `scale`, in the target's units. It adds nothing under the floor.
     fn heights(&self, Target { f, cuts, unit }: Target<'_>, scale: f64) -> Result<Heights, Error> {
         let cuts = Vec::from_iter(cuts.iter().map(|cut| cut / scale).chain([self.floor]));
-        let gain =
-            |loss: f64| if loss > self.floor { (f(scale * loss) - f(0.0)) / unit } else { 0.0 };
+        let gain = |loss: f64| {
+            if loss > self.floor { (f(self.stretched(scale * loss)) - f(0.0)) / unit } else { 0.0 }
+        };
         Heights::new(&self.model.parts.severity.shape.carrier, &self.model.nodes, &gain, &cuts)
     }
 
@@ -89,7 +125,16 @@ impl TailFit for RowLaw {
         let of_scale = (self.mean_at(target, step)? - self.mean_at(target, step.recip())?) / 2.0;
         let at_scale =
             self.variances.at_scale(&self.model, &self.masses, &self.heights(target, self.scale)?);
-        Ok(target.unit * self.share * at_scale.sqrt().hypot(of_scale))
+        let modelled = self.share * at_scale.sqrt().hypot(of_scale);
+        // The cell's own claims are noisier than the model, as far as they count.
+        let gain = |loss: f64| {
+            ((target.f)(self.stretched(self.growth * loss)) - (target.f)(0.0)) / target.unit
+        };
+        let seen = self
+            .own
+            .as_ref()
+            .map_or(0.0, |own| own.weight * self.chance * own.variance(gain).sqrt());
+        Ok(target.unit * modelled.hypot(seen))
     }
 
     fn own_weight(&self) -> f64 {

@@ -136,6 +136,12 @@ impl Rows {
         self.rows.chunk_by(|a, b| a.cell == b.cell)
     }
 
+    pub fn of_cell(&self, cell: usize) -> &[Row] {
+        let [start, end] =
+            [cell, cell + 1].map(|cell| self.rows.partition_point(|row| row.cell < cell));
+        &self.rows[start..end]
+    }
+
     pub fn sum(&self, of: impl Fn(&Row) -> f64) -> f64 {
         sum(&self.rows, of)
     }
@@ -147,6 +153,10 @@ impl Rows {
     /// Whether any row has a deductible or a limit, and not merely a blank column of them.
     pub fn have_terms(&self) -> bool {
         self.given.terms && self.rows.iter().any(|row| row.terms != Terms::NONE)
+    }
+
+    pub fn all_have_terms(&self) -> bool {
+        self.rows.iter().all(|row| row.terms != Terms::NONE)
     }
 
     pub(super) fn point(&self, row: &Row) -> Point<'_> {

@@ -4,6 +4,7 @@ use meanest_core::Error;
 use meanest_core::rating::Stretch;
 use meanest_tilt::SufficientStatistic;
 
+use super::carrier::Carrier;
 use super::claims::Claims;
 use super::design::Point;
 use super::law::Law;
@@ -18,6 +19,8 @@ pub(super) struct Severity {
     /// The claims, each over its scale.
     pub scaled: Claims,
     floor: f64,
+    /// The most that any loss is capped at, however large its level's scale.
+    largest: f64,
 }
 
 impl Severity {
@@ -29,17 +32,28 @@ impl Severity {
         let scale = Scale::fit(rows, claims)?;
         let scaled = claims
             .map(|claim| claim.over(scale.at(rows.design.point(claim.cell, claim.log_offset))));
-        Ok(Self { shape: Shape::fit(rows, &scaled, statistic)?, scale, scaled, floor: rows.floor })
+        Ok(Self {
+            shape: Shape::fit(rows, &scaled, &scale, statistic)?,
+            scale,
+            scaled,
+            floor: rows.floor,
+            largest: largest(claims)?,
+        })
     }
 
     pub fn law(&self, point: Point<'_>) -> Law<'_> {
         let (carrier, masses) = (&self.shape.carrier, self.shape.law(point));
-        Law {
-            carrier,
-            masses,
-            scale: self.scale.at(point),
-            floor: self.floor,
-            stretch: Stretch::NONE,
-        }
+        let scale = self.scale.at(point);
+        let cap = carrier.cap.min(self.largest / scale);
+        Law { carrier, masses, scale, floor: self.floor, cap, stretch: Stretch::NONE }
     }
+}
+
+/// The largest loss or, if limits cut the few largest, the cap of all the losses pooled as they are. Another level's tail, scaled up, could
+/// otherwise reach far beyond anything in the book.
+fn largest(claims: &Claims) -> Result<f64, Error> {
+    let seen = claims.descending[0].loss;
+    let is_hidden =
+        claims.descending.iter().take_while(|it| it.loss >= claims.start).any(|it| it.is_censored);
+    Ok(if is_hidden { Carrier::new(claims)?.cap.max(seen) } else { seen })
 }

@@ -3,33 +3,40 @@
 //! # Formula
 //! A claim's likelihood is its bin's probability, or all that past its limit if it is censored, over all that past its
 //! deductible. So its score in η is E[T | what was seen] − E[T | past the deductible]. What was seen of a whole claim is T on the line
-//! between the nearest bins, so that a tilt along the loss itself meets a level's own mean.
+//! between the nearest bins, so that a heap does not jump when its level's scale moves. Under terms it is its bin's T, since only
+//! that has the right mean in a bin that a deductible or a limit cuts.
 
 use meanest_core::Error;
 use meanest_evt::Error as InputError;
-use meanest_tilt::newton::{Problem, Step};
+use meanest_tilt::newton::{Problem, Solver, Step};
 use meanest_tilt::{Family, SufficientStatistic};
 use rayon::prelude::*;
 
 use super::carrier::{BINS, Bin, Binned, Carrier, Place};
-use super::claims::{Claim, Claims};
+use super::claims::{BLUR, Claim, Claims};
 use super::design::{Design, Point};
+use super::heights::mean_of;
 use super::posterior::Posterior;
-use super::prior::{Prior, Usual};
-use super::regression::{Regression, SOLVER, Update};
+use super::prior::{OwnEffects, Prior, Usual};
+use super::regression::{MOST_STEPS, Regression, Update};
 use super::rows::Rows;
+use super::scale::Scale;
 use super::scores::{Score, Scores, centre};
 
 /// Levels' tilts usually have about this variance, in units of the statistic's standard deviation.
 const USUAL: Prior =
-    Prior::Learned { usual: Usual { variance: 0.004, effects: 1.0 }, has_cells: false };
+    Prior::Learned { usual: Usual { variance: 0.001, effects: 2.0 }, cells: OwnEffects::None };
+/// Levels that are unlike in scale tend to be unlike in shape. So that variance grows as this power of their scales'.
+const WITH_SCALE: f64 = 0.75;
+/// A tilt of 0.002 standard deviations moves a mean by about a thousandth.
+const TILTS_SOLVER: Solver = Solver::new(2e-3, 1.0).with_steps(8, MOST_STEPS);
 /// The claims that one thread takes at a time.
 const CHUNK: usize = 1024;
 
-/// A tariff's default statistic. At a loss of s times κ, it is s/(s + 2), ln(s + 0.05), s/√(1 + s²/25) and s.
+/// A tariff's default statistic. At a loss of s times κ, it is s/(s + 2), ln(s + 0.05), s/√(1 + s²/25) and ln(1 + s/5).
 ///
-/// The first component is the paper's. The second changes the share of small losses, the third that of large ones, and the last lets
-/// a level with ample data reach its own mean.
+/// The first component is the paper's. The second changes the share of small losses, the third that of large ones, and the last the
+/// tail's index. None grows faster than a log, since a tilt that is fitted under a limit also holds past it.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct SizeStatistic;
 
@@ -40,7 +47,7 @@ impl SufficientStatistic for SizeStatistic {
             size / (size + 2.0),
             (size + 0.05).ln(),
             size / (size / 5.0).hypot(1.0),
-            size,
+            (size / 5.0).ln_1p(),
         ]);
     }
 
@@ -80,7 +87,7 @@ struct Observation {
 }
 
 impl Observation {
-    fn new(claim: Claim, carrier: &Carrier, values: &[f64]) -> Self {
+    fn new(claim: Claim, carrier: &Carrier, values: &[f64], has_terms: bool) -> Self {
         let lower = values.partition_point(|&value| value <= claim.loss).saturating_sub(1);
         let share = |next: &f64| ((claim.loss - values[lower]) / (next - values[lower])).max(0.0);
         // T is constant in the tail, so a place within it says no more than its start.
@@ -88,7 +95,11 @@ impl Observation {
         Self {
             claim,
             bin: (!claim.is_censored).then(|| carrier.bin_of(claim.loss)),
-            between: (lower, values.get(lower + 1).map_or(0.0, share)),
+            between: if has_terms {
+                (carrier.bin_of(claim.loss), 0.0)
+            } else {
+                (lower, values.get(lower + 1).map_or(0.0, share))
+            },
             past_deductible: above(claim.deductible),
             past_limit: claim.top.is_finite().then(|| above(claim.top)).filter(|it| it.share > 0.0),
         }
@@ -144,9 +155,16 @@ impl Conditional {
 struct Fitter<'f> {
     design: &'f Design,
     observations: Vec<Observation>,
+    /// The share of its claims that each cell counts for.
+    shares: Vec<f64>,
+    /// The share of its information that each component has.
+    sharpness: Vec<f64>,
     carrier: &'f Carrier,
     family: Family<BINS>,
     tilts: Vec<Regression>,
+    /// The carrier's last full step, and the share of each that it takes.
+    last_step: Binned,
+    pace: f64,
 }
 
 impl Fitter<'_> {
@@ -174,9 +192,13 @@ impl Fitter<'_> {
         let each = self.fold(|each: &mut Vec<Score>, it, law| each.push(it.score(law, statistic)));
         // The carrier has what all the claims share.
         let (mut each, mut scores) = (each.concat(), Scores::default());
-        centre(&mut each, std::iter::repeat(1.0));
+        centre(&mut each, self.observations.iter().map(|it| self.shares[it.claim.cell]));
         for (Observation { claim, .. }, score) in self.observations.iter().zip(each) {
-            scores.add(claim.cell, score, claim.log_offset);
+            scores.add(
+                claim.cell,
+                score.times(self.sharpness[component] * self.shares[claim.cell]),
+                claim.log_offset,
+            );
         }
         scores
     }
@@ -206,6 +228,10 @@ impl Problem for Fitter<'_> {
         let parts = self.fold(|gradient: &mut Binned, it, law| it.add_gradient(law, gradient));
         let gradient = std::array::from_fn(|bin| parts.iter().map(|part| part[bin]).sum());
         let step = self.carrier.step(&gradient);
+        // That step has the pooled law's information, and overshoots where strong tilts give a bin more.
+        let turns_back = mean_of(&step, &std::mem::replace(&mut self.last_step, step)) < 0.0;
+        self.pace = if turns_back { self.pace / 2.0 } else { (1.25 * self.pace).min(1.0) };
+        let step = step.map(|it| self.pace * it);
         let length = step.into_iter().fold(0.0, |longest: f64, it| longest.max(it.abs()));
         // The tilts alone say when the fit has settled, since they move while the carrier does.
         Ok(Step::new(Change::Carrier(Box::new(step)), 0.0).with_length(length))
@@ -219,12 +245,22 @@ impl Problem for Fitter<'_> {
     }
 }
 
+/// The variance of a component of T, which is 1, over that and what the [`BLUR`] adds to it.
+fn sharpness(statistic: &Binned, values: &[f64], masses: &[f64]) -> f64 {
+    let slope =
+        |at: usize| (statistic[at] - statistic[at - 1]) / (values[at] / values[at - 1]).ln();
+    let steps = (1..values.len()).filter(|&at| values[at] > values[at - 1]);
+    let squares: f64 = steps.map(|at| masses[at].min(masses[at - 1]) * slope(at).powi(2)).sum();
+    (1.0 + BLUR * BLUR * squares).recip()
+}
+
 impl Shape {
     /// The `claims` are over their scales. `statistic` is evaluated at each bin's mean, or the tail's start, with the pooled mean as
     /// its bandwidth.
     pub fn fit(
         rows: &Rows,
         claims: &Claims,
+        scale: &Scale,
         statistic: &dyn SufficientStatistic,
     ) -> Result<Self, Error> {
         let carrier = Carrier::new(claims)?;
@@ -235,13 +271,32 @@ impl Shape {
         let (values, masses): (Vec<_>, Vec<_>) =
             carrier.bins.iter().map(|bin| (value(bin), bin.mass)).unzip();
         let family = Family::new(&values, &masses, statistic, carrier.mean)?;
-        let observations =
-            claims.claims.par_iter().map(|it| Observation::new(*it, &carrier, &values)).collect();
-        let tilts =
-            family.statistics().iter().map(|_| Regression::new(&rows.design, USUAL, 0.0)).collect();
-        let mut fitter =
-            Fitter { design: &rows.design, observations, carrier: &carrier, family, tilts };
-        let is_settled = SOLVER.solve(&mut fitter)?.is_settled();
+        let has_terms = rows.have_terms();
+        let observations = claims
+            .claims
+            .par_iter()
+            .map(|it| Observation::new(*it, &carrier, &values, has_terms))
+            .collect();
+        let multiples = Vec::from_iter(
+            (0..rows.design.sizes.len()).map(|at| scale.unlikeness(at).powf(WITH_SCALE)),
+        );
+        let tilt = |_| Regression::new(&rows.design, USUAL, 0.0).with_multiples(multiples.clone());
+        let tilts = family.statistics().iter().map(tilt).collect();
+        let sharpness =
+            family.statistics().iter().map(|it| sharpness(it, &values, &masses)).collect();
+        let shares = claims.shares(rows.design.cells());
+        let mut fitter = Fitter {
+            design: &rows.design,
+            observations,
+            shares,
+            sharpness,
+            carrier: &carrier,
+            family,
+            tilts,
+            last_step: [0.0; BINS],
+            pace: 1.0,
+        };
+        let is_settled = TILTS_SOLVER.solve(&mut fitter)?.is_settled();
 
         let scores = Vec::from_iter((0..fitter.tilts.len()).map(|at| fitter.scores(at)));
         let Fitter { family, tilts, .. } = fitter;

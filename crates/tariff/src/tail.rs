@@ -15,9 +15,9 @@ use super::claims::{Claim, Claims, total};
 /// γ stays between these, so that the tail is never a cliff and its mean is never mostly unseen.
 const LIGHTEST: f64 = 0.02;
 const HEAVIEST: f64 = 0.8;
-/// Its prior is normal, and spans the indices of real claim files.
-const PRIOR_MEAN: f64 = 0.4;
-const PRIOR_STD_DEV: f64 = 0.3;
+/// Its prior is normal, and spans the indices of real claim files' far tails, which are lighter than their larger claims suggest.
+const PRIOR_MEAN: f64 = 0.3;
+const PRIOR_STD_DEV: f64 = 0.2;
 /// θ times the mean excess runs from e⁻⁵ to e⁴, in so many steps.
 const STEPS: u32 = 180;
 /// A loss over this multiple of the tail's start is taken as censored there, so that no freak can set γ.

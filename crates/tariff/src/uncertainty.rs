@@ -11,6 +11,7 @@ use super::carrier::Binned;
 use super::design::Point;
 use super::heights::{Heights, covariance, mean_of};
 use super::model::{Model, Parts};
+use super::rows::Terms;
 
 /// No interval reaches further than this standard deviation takes it, on the log scale.
 pub(super) const WIDEST: f64 = 2.0;
@@ -31,13 +32,17 @@ impl Variances {
     pub fn new(model: &Model, point: Point<'_>) -> Self {
         let (Parts { frequency, severity, single_share, .. }, loading) =
             (&model.parts, &model.loading.log_loading);
-        let ([shared, own], left, tilts) =
-            (frequency.variances(point), loading.left(point), &severity.shape.tilts);
+        let ([shared, own], tilts) = (frequency.variances(point), &severity.shape.tilts);
+        let (left, of_loading) = model
+            .loading
+            .with_point(point, Terms::NONE, |it| (loading.left(it), loading.own_variance(it)));
+        let applied = model.loading.share.powi(2);
+        let (left, of_loading) = (1.0 - applied * (1.0 - left), applied * of_loading);
         let of_scale = severity.scale.log_scale.as_ref().map_or(0.0, |it| it.own_variance(point));
         Self {
             number: single_share * shared + left * own,
             scale: left * tilts.first().map_or(1.0, |tilt| tilt.left(point)) * of_scale
-                + loading.own_variance(point)
+                + of_loading
                 + (1.0 - single_share) * loading.shared_variance,
             tilts: tilts.iter().map(|tilt| left * tilt.own_variance(point)).collect(),
             carrier: single_share * single_share,
@@ -64,7 +69,11 @@ pub(super) fn log_errors(model: &Model, point: Point<'_>) -> Sides {
         let mean = mean_of(&masses, &sizes.means);
         (mean, (variances.at_scale(model, &masses, sizes) / (mean * mean) + variances.scale).sqrt())
     });
-    let beyond = model.parts.single_share * (whole / capped).ln();
+    let beyond = if model.stretch.is_some() {
+        0.0
+    } else {
+        model.parts.single_share * (whole / capped).ln()
+    };
     Sides { below, above: above + beyond / 2.0 }.map(|error| error.min(WIDEST))
 }
 

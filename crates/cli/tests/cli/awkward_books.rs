@@ -93,11 +93,10 @@ fn a_level_of_odd_sizes_keeps_them() {
 #[test]
 fn a_level_of_odd_frequency_keeps_it() {
     let book = csv("g,n,y", 76_600, |at, draws| {
-        format!(
-            "g{:02},{}",
-            at / 4000,
-            draws.policy(if at < 76_000 { 0.1 } else { 0.01 }, 670.0, 1.0)
-        )
+        // The odd level has just the six claims that it expects, since one draw of so few can miss any interval.
+        let odd = if at % 100 == 0 { "1,670" } else { "0,0" };
+        let row = if at < 76_000 { draws.policy(0.1, 670.0, 1.0) } else { odd.into() };
+        format!("g{:02},{row}", at / 4000)
     });
     let odd = &estimate(&with_book(book), "book.csv --column y --by g --claims n")["results"][19];
     assert_covers(odd, 6.7);

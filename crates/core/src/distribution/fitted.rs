@@ -14,7 +14,7 @@ use crate::{Error, Estimate, Warning};
 /// Sums of probabilities within this share of a level have reached it; the rest is rounding.
 const REACHED: f64 = 1e-10;
 
-/// The fitted distribution F̂, whose mean is the estimator's.
+/// The fitted distribution F̂, whose mean is the estimator's. A tariff's has more: the tail beyond the cap on its estimates.
 ///
 /// Within the reach of the data it is discrete, so it keeps their rounding and clusters. Under `Auto`
 /// and `ParetoTail` it goes on from there as a smooth Pareto tail.

@@ -210,7 +210,7 @@ impl<'a> GroupEstimates<'a> {
     }
 
     /// The distribution of one row of the group at `index`. Its mean is the estimate, times the group's mean
-    /// exposure if it has exposures.
+    /// exposure if it has exposures. A tariff's also has the tail beyond the cap on its estimates.
     ///
     /// # Errors
     /// If there is no such group, it has no estimate, or the method has no distribution.
