@@ -92,8 +92,24 @@ fn what_was_not_seen_is_said() {
 #[test]
 fn a_limit_that_no_claim_reached_still_hides_what_is_past_it() {
     let book = claims(&grid(0.5, 1000.0, 200), &[0.0], &[40_000.0]);
-    assert!(codes(Tariff::default().fit(&book).unwrap().warnings()).contains(&"past_limit"));
+    // The estimate stops at its cap, which is under that limit, and says what it leaves out.
+    let fit = Tariff::default().fit(&book).unwrap();
+    assert!(!codes(fit.warnings()).contains(&"past_limit") && fit.review().beyond_cap > 1.0 / 21.0);
     assert_eq!(codes(&law(&book).layer(40_000.0, 1e4).unwrap().warnings), ["past_limit"]);
+}
+
+#[test]
+fn balance_under_limits_moves_every_layer_by_one_factor() {
+    let book = claims(&grid(0.5, 1000.0, 300), &[0.0], &[2000.0, 20_000.0]);
+    let fits = [false, true].map(|it| Tariff::default().with_balance(it).fit(&book).unwrap());
+    let paid = |limit: f64| {
+        let mut risk = Risk::new(Vec::new());
+        risk.limit = limit;
+        fits.each_ref().map(|fit| fit.price(&risk, 0.95).unwrap().expected)
+    };
+    let (low, high) = (paid(2000.0), paid(20_000.0));
+    assert_close(150.0 * (low[1] + high[1]), book.values.values().iter().sum(), 1e-9);
+    assert_close(low[1] / low[0], high[1] / high[0], 1e-9);
 }
 
 #[test]
