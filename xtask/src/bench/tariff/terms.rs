@@ -53,9 +53,10 @@ struct Errors {
     ignored: f64,
 }
 
-/// The limited mean, the layer, the limit factor between the layer's ends, and the whole mean.
-type Figures = [Errors; 4];
-const FIGURES: [&str; 4] = ["limited mean", "layer", "limit factor", "whole mean"];
+/// The limited mean, the layer, the limit factor between the layer's ends, and the whole mean: as the estimate has it, and
+/// as the distribution does.
+type Figures = [Errors; 5];
+const FIGURES: [&str; 5] = ["limited mean", "layer", "limit factor", "whole mean", "first moment"];
 
 pub fn tables(options: &Options, folder: &Path) -> Result<Vec<Table>> {
     let header = "File | Terms | Bias, % | Coverage, % | RMS error, % | That of the product limit by group | Bias if the terms are ignored";
@@ -150,11 +151,14 @@ impl Populations {
         let (low, top) = (self.limits[0].0, self.limits[2].0);
         let of_group = |(group, claims): (usize, &Vec<Claim>)| {
             let fitted = fit.distribution(group)?;
+            let (estimate, of) =
+                (fit.estimates()[group].clone()?, |it: Quantity| (it.value, it.interval));
             let found = [
-                fitted.layer(0.0, top)?,
-                fitted.layer(low, top - low)?,
-                fitted.limit_factor(low, top)?,
-                fitted.moment(1)?,
+                of(fitted.layer(0.0, top)?),
+                of(fitted.layer(low, top - low)?),
+                of(fitted.limit_factor(low, top)?),
+                (estimate.mean(), estimate.interval(0.95)?),
+                of(fitted.moment(1)?),
             ];
             let evenly = |values: &[f64]| {
                 figures(values.iter().map(|&it| (it, 1.0 / values.len() as f64)), low, top)
@@ -163,7 +167,7 @@ impl Populations {
             let ignored = evenly(&Vec::from_iter(claims.iter().map(|it| it.paid + it.deductible)));
             let by_group = figures(product_limit(claims, top).into_iter(), low, top);
             Ok(std::array::from_fn(|at| {
-                let Quantity { value, interval, .. } = &found[at];
+                let (value, interval) = &found[at];
                 let [auto, by_group, ignored] =
                     [*value, by_group[at], ignored[at]].map(|it| it / truth[at] - 1.0);
                 Errors { auto, is_covered: interval.contains(truth[at]), by_group, ignored }
@@ -174,9 +178,10 @@ impl Populations {
 }
 
 /// Those of a law, from its `(value, probability)` atoms.
-fn figures(atoms: impl Iterator<Item = (f64, f64)> + Clone, low: f64, top: f64) -> [f64; 4] {
+fn figures(atoms: impl Iterator<Item = (f64, f64)> + Clone, low: f64, top: f64) -> [f64; 5] {
     let limited = |at: f64| atoms.clone().map(|(value, mass)| mass * value.min(at)).sum::<f64>();
-    [limited(top), limited(top) - limited(low), limited(top) / limited(low), limited(f64::MAX)]
+    let whole = limited(f64::MAX);
+    [limited(top), limited(top) - limited(low), limited(top) / limited(low), whole, whole]
 }
 
 /// Kaplan and Meier's atoms. What is left when the claims run out goes to `top`, as a restricted mean has it.
