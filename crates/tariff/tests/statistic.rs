@@ -1,6 +1,6 @@
 //! A tariff with a statistic from outside.
 
-use meanest_tariff::{Book, Error, Risk, Sample, Tariff};
+use meanest_tariff::{Book, Error, Sample, Tariff};
 use meanest_tilt::{Identity, SufficientStatistic};
 
 const SIZES: [f64; 3] = [100.0, 200.0, 600.0];

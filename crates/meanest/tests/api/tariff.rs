@@ -301,7 +301,7 @@ fn claims_of_two_sizes_give_each_level_its_own_mean() {
 fn uncounted_sums_with_a_row_to_a_level_are_believed_with_a_warning() {
     let mut book = Book::new(Sample::from_vec(vec![5e6, 2.4e7, 9e6, 1.2e7]).unwrap());
     book.factors = vec![vec![0, 1, 2, 3]];
-    book.exposure = Some(vec![5e4, 8e4, 6e4, 3e4].into());
+    book.exposure = Some(vec![5e4, 8e4, 6e4, 3e4]);
     let fit = Tariff::default().fit(&book).unwrap();
     let rate = |level| fit.price(&Risk::new(vec![Some(level)]), 0.95).unwrap().expected;
     assert_all_close(&[0, 1, 2, 3].map(rate), &[100.0, 300.0, 150.0, 400.0], 0.01);
