@@ -2,7 +2,7 @@
 
 use meanest_core::diagnostics::{exceedances_warning, extreme_warnings, heaviness_warning};
 use meanest_core::piles::limits_warning;
-use meanest_core::rating::{Book, Review, RowKind, Total};
+use meanest_core::rating::{Book, RowKind};
 use meanest_core::warning::Short;
 use meanest_core::{Source, Warning};
 use meanest_evt::Sample;
@@ -12,7 +12,7 @@ use super::design::Point;
 use super::law::Law;
 use super::model::Model;
 use super::rows::Terms;
-use super::{findings, kind, misreads};
+use super::{kind, misreads};
 
 /// The mean depends on what lies past the largest limit if that is over this share of it.
 const ASSUMED: f64 = 0.01;
@@ -25,15 +25,8 @@ const FEWEST_CLAIMS: f64 = 30.0;
 /// This many claims, evenly spaced, stand for the book's laws.
 const SAMPLED: usize = 256;
 
-pub(super) fn warnings(
-    book: &Book<'_>,
-    model: &Model,
-    review: &Review,
-    total: Total,
-    is_balanced: bool,
-) -> Vec<Warning> {
-    let mut warnings = findings::warnings(book, model, review, total, is_balanced);
-    warnings.extend(mismatched_claims(book));
+pub(super) fn warnings(book: &Book<'_>, model: &Model) -> Vec<Warning> {
+    let mut warnings = Vec::from_iter(mismatched_claims(book));
     warnings.extend(summed_claims(model));
     warnings.extend(claims_alone(model));
     warnings.extend((!model.regressions().all(|it| it.is_settled)).then_some(Warning::Unsettled));
@@ -92,13 +85,14 @@ fn mismatched_claims(book: &Book<'_>) -> Option<Warning> {
 fn summed_claims(model: &Model) -> Option<Warning> {
     let rows = &model.parts.rows;
     let several = rows.sum(|row| f64::from(row.claims > 1.0));
-    (kind::hold_many_claims(rows) || rows.have_terms() && several > 0.0).then(|| {
+    let hold_many = kind::hold_many_claims(rows);
+    (hold_many || rows.have_terms() && several > 0.0).then(|| {
         let rows = several as u64;
         let mut message = format!(
             "Rows that hold several claims: {rows}. Their own sizes are not known, so high layers, \
              quantiles and limit factors can be far too low, and one at its limit may go unseen. A row for each claim would be better."
         );
-        if model.parts.rows.have_terms() && kind::hold_many_claims(&model.parts.rows) {
+        if model.parts.rows.have_terms() && hold_many {
             message += " Such sums cannot show losses from the ground up, so rely only on the payments under terms that the book has.";
         }
         Warning::SummedClaims { rows, message }

@@ -19,7 +19,7 @@ use super::relativities;
 use super::rows::{Rows, Terms};
 use super::shape::SizeStatistic;
 use super::uncertainty::{freedom, log_errors};
-use super::{balance, review};
+use super::{balance, findings, review};
 
 /// The settings of a tariff's fit. See the [module's example](super).
 #[derive(Clone, Copy, Debug)]
@@ -63,7 +63,8 @@ impl<S: SufficientStatistic> Tariff<S> {
             return Err(InputError::OutOfRange { what: "the book's total" }.into());
         }
         let mut review = review::review(&model, &expected)?;
-        let warnings = checks::warnings(book, &model, &review, total, self.balanced);
+        let mut warnings = findings::warnings(book, &model, &review, total, self.balanced);
+        warnings.extend(checks::warnings(book, &model));
         if self.balanced {
             balance::balance(&mut model, total.observed, total.fitted)?;
             total.fitted = total.observed;
